@@ -1,0 +1,1 @@
+"""Talks to hardware. Imports nothing from `rig`."""

@@ -1,0 +1,1 @@
+"""ST's configuration files, as register operations."""

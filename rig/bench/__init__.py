@@ -1,0 +1,1 @@
+"""The boards in rig.yaml: describing, opening and recording them."""

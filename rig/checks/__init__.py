@@ -1,0 +1,1 @@
+"""Recording in, Result out. A check never touches a bus."""

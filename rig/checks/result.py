@@ -1,0 +1,71 @@
+"""The one record of what a check found. Every report is a function of it."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any, Self
+
+from drivers.errors import BenchError, ChipFaultError
+
+EXIT_BAD_INPUT = 2
+
+
+class Verdict(StrEnum):
+    """Worst first."""
+
+    FAIL = "fail"
+    ERROR = "error"
+    INCONCLUSIVE = "inconclusive"
+    PASS = "pass"
+
+    @property
+    def exit_code(self) -> int:
+        return {Verdict.PASS: 0, Verdict.FAIL: 1, Verdict.ERROR: 3, Verdict.INCONCLUSIVE: 4}[self]
+
+    @classmethod
+    def worst(cls, verdicts: Iterable["Verdict"]) -> "Verdict":
+        """No verdicts at all is no evidence, and so not a pass."""
+        return min(verdicts, key=list(cls).index, default=cls.INCONCLUSIVE)
+
+
+@dataclass(frozen=True)
+class Result:
+    verdict: Verdict
+    reason: str
+    virtual: bool
+    windows: int = 0
+    changes: int = 0
+    mismatches: int = 0
+    marginal: int = 0
+    notes: tuple[str, ...] = ()
+    """What else a reader should know, such as an inferred rule that the verdict rests on."""
+    measurements: Mapping[str, float] = field(default_factory=dict)
+    """Figures worth following from night to night."""
+    details: Mapping[str, Any] = field(default_factory=dict)
+    """Each check's own findings, as JSON data under keys that differ from the fields above."""
+
+    @classmethod
+    def from_error(cls, error: BenchError | ChipFaultError, *, virtual: bool) -> Self:
+        return cls(Verdict.FAIL if isinstance(error, ChipFaultError) else Verdict.ERROR, str(error), virtual)
+
+    @property
+    def passed(self) -> bool:
+        return self.verdict is Verdict.PASS
+
+    def __bool__(self) -> bool:
+        """So that a bare `assert result` cannot pass on a failure."""
+        return self.passed
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "verdict": self.verdict.value,
+            "reason": self.reason,
+            "virtual": self.virtual,
+            "windows": self.windows,
+            "changes": self.changes,
+            "mismatches": self.mismatches,
+            "marginal": self.marginal,
+            "notes": list(self.notes),
+            "measurements": dict(self.measurements),
+            **self.details,
+        }

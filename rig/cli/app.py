@@ -1,0 +1,52 @@
+"""The entry point: finds the commands, and turns errors into one message and an exit code."""
+
+import importlib
+import pkgutil
+import sys
+from typing import Annotated, NoReturn
+
+import typer
+
+from drivers.errors import BenchError, ChipFaultError, InputError
+from rig.checks.result import EXIT_BAD_INPUT, Verdict
+from rig.cli import commands
+from rig.version import rig_version
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+for _module in pkgutil.iter_modules(commands.__path__):
+    app.command(_module.name)(importlib.import_module(f"{commands.__name__}.{_module.name}").command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"mlc-rig {rig_version()}")
+        raise typer.Exit
+
+
+@app.callback()
+def _rig(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Test the machine learning core of ST's LSM6DSOX and ISM6HG256X against an emulator.
+
+    Exit codes: 0 pass, 1 fail, 2 bad file or usage, 3 bench error, 4 inconclusive.
+    """
+
+
+def main(arguments: list[str] | None = None) -> None:
+    try:
+        app(arguments, prog_name="rig")
+    except InputError as error:
+        _stop(error, EXIT_BAD_INPUT)
+    except ChipFaultError as error:
+        _stop(error, Verdict.FAIL.exit_code)
+    except (BenchError, OSError) as error:
+        _stop(error, Verdict.ERROR.exit_code)
+
+
+def _stop(error: Exception, exit_code: int) -> NoReturn:
+    print(f"rig: {error}", file=sys.stderr)
+    sys.exit(exit_code)

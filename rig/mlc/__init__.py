@@ -1,0 +1,1 @@
+"""The machine learning core: its program, memory image and arithmetic. No I/O."""

@@ -1,0 +1,46 @@
+"""A decoded configuration: all that the rig knows about one config file."""
+
+import hashlib
+from dataclasses import dataclass, field
+
+from drivers.chips.model import Chip, Rate
+from drivers.chips.settings import Settings
+from drivers.config.model import ConfigFile, Snapshot
+from rig.mlc.program import Layout, Program
+
+
+@dataclass(frozen=True, eq=False)
+class Config:
+    name: str
+    """The file's path as the user gave it. Its suffix tells the form."""
+    source: bytes = field(repr=False)
+    """The file, byte for byte."""
+    chip: Chip = field(repr=False)
+    file: ConfigFile = field(repr=False)
+    snapshot: Snapshot = field(repr=False)
+    settings: Settings = field(repr=False)
+    program: Program = field(repr=False)
+    layout: Layout = field(repr=False)
+
+    @property
+    def digest(self) -> str:
+        """Identifies what the file does to a chip, whatever its form, comments or line ends."""
+        steps = "".join(f"{step.action} {step.address} {step.value}\n" for step in self.file.operations)
+        return hashlib.sha256(steps.encode()).hexdigest()
+
+    @property
+    def row_rate(self) -> Rate:
+        """The rate of the fastest sensor that the program reads: a recording has a row for each of its samples."""
+        running = self.settings.sensors
+        rates = [running[sensor].rate for sensor in self.program.used_sensors if sensor in running]
+        return min(rates, key=lambda rate: rate.ticks, default=self.settings.mlc_rate)
+
+    @property
+    def rows_per_sample(self) -> int:
+        """The decimation. Inferred: an MLC set faster than its sensors runs at their rate."""
+        return max(1, self.settings.mlc_rate.ticks // self.row_rate.ticks)
+
+    def label(self, tree: int, result: int) -> str:
+        """The class as a person reads it: `walking (4)`, or `4` where the file has no name for it."""
+        name = self.file.labels.get(tree, {}).get(result)
+        return str(result) if name is None else f"{name} ({result})"

@@ -1,0 +1,1 @@
+"""What a chip saw and said, and the files that hold it."""

@@ -1,0 +1,105 @@
+"""A recording: rows of samples, and what the chip reported along the way.
+
+Positions are counted in rows consumed, so position `n` is the moment after row `n - 1` and before row `n`.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drivers.chips.model import Sensor
+
+Positions = NDArray[np.int64]
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    values: NDArray[np.floating[Any]]
+    """One row of X, Y, Z for each row of the recording, in the sensor's unit. A slower sensor repeats its last."""
+    rounding: float = 0.0
+    """How far a value may lie from the register value behind it, because a log printed too few digits."""
+    sensitivity: float | None = None
+    """The unit per LSB at which it was recorded, where the source says."""
+
+
+@dataclass(frozen=True, eq=False)
+class Outputs:
+    """One tree's output, as sightings in time order.
+
+    Sighting `k` says that the output was `values[k]` at some position no later than `seen_by[k]`, still was at some
+    position no earlier than `held_until[k]`, and did not change in between. So it held throughout
+    `seen_by..held_until`; where that range is empty, it is only known to have held somewhere in `held_until..seen_by`.
+    """
+
+    seen_by: Positions
+    held_until: Positions
+    values: NDArray[np.uint8]
+
+    @classmethod
+    def from_readings(cls, earliest: Positions, latest: Positions, values: NDArray[np.uint8], max_gap: int) -> Self:
+        """Join readings, each taken somewhere in `earliest..latest`.
+
+        Equal neighbours are joined only if they span `max_gap` rows at most. With that set to the window length,
+        no change and change back can hide between them.
+        """
+        if not len(values):
+            return cls(latest, earliest, values)
+        apart = (values[1:] != values[:-1]) | (latest[1:] - earliest[:-1] > max_gap)
+        first, last = np.append(True, apart), np.append(apart, True)
+        return cls(latest[first], earliest[last], values[first])
+
+
+@dataclass(frozen=True, eq=False)
+class Probe:
+    """The values that the chip put in its FIFO for one filter output or feature."""
+
+    positions: Positions
+    values: NDArray[np.float32]
+
+
+@dataclass(frozen=True)
+class Event:
+    """Something that happened on the bench during a recording, such as a stimulus step."""
+
+    kind: str
+    host_time: float
+    """Seconds on the board's `Clock`."""
+    position: int
+    details: Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Origin:
+    name: str
+    """The file's path as the user gave it."""
+    virtual: bool = False
+    board: str | None = None
+    chip: str | None = None
+    config_digest: str | None = None
+    rig_version: str | None = None
+    fault: str | None = None
+    """Why the bench stopped the recording early or lost samples, if it did."""
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    origin: Origin
+    samples: Mapping[Sensor, Samples]
+    outputs: Mapping[int, Outputs] = field(default_factory=dict)
+    """By tree index, from 0."""
+    row_ticks: int | None = None
+    """The row period in the chip's timestamp counts. A log does not say, and is taken to be at the config's rate."""
+    rate_hz: float | None = None
+    """Rows per second, as measured or as trimmed in the chip."""
+    truth: Mapping[int, NDArray[np.str_]] = field(default_factory=dict)
+    """A log's label columns, by tree index: a class number or name for each row, empty where there is none."""
+    probes: Mapping[int, Probe] = field(default_factory=dict)
+    """By identifier."""
+    events: tuple[Event, ...] = ()
+
+    @property
+    def rows(self) -> int:
+        return min((len(samples.values) for samples in self.samples.values()), default=0)

@@ -1,0 +1,1 @@
+"""Simulated chips, and simulated adapters underneath the real bus libraries."""

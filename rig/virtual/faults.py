@@ -1,0 +1,13 @@
+"""The faults that a virtual board can be given."""
+
+from enum import StrEnum
+
+
+class Fault(StrEnum):
+    STUCK_MLC = "stuck_mlc"
+    WRONG_THRESHOLD = "wrong_threshold"
+    LATE_RESULT = "late_result"
+    BIT_FLIP_ON_LOAD = "bit_flip_on_load"
+    FIFO_OVERRUN = "fifo_overrun"
+    UNPLUG = "unplug"
+    HANG = "hang"

@@ -1,0 +1,35 @@
+"""What a virtual adapter is plugged into."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from rig.virtual.clock import SimulatedClock
+from rig.virtual.faults import Fault
+
+
+class Target(Protocol):
+    """A chip as its I2C or SPI pins show it: a transaction names a register, then moves bytes in any portions."""
+
+    def select(self, address: int) -> None: ...
+
+    def read(self, count: int) -> bytes: ...
+
+    def write(self, data: bytes) -> None: ...
+
+
+@dataclass
+class Link:
+    """An adapter sleeps on `clock` for as long as each transfer would take."""
+
+    target: Target
+    clock: SimulatedClock
+    fault: Fault | None = None
+    fails_at: float = 2.0
+
+    @property
+    def unplugged(self) -> bool:
+        return self.fault is Fault.UNPLUG and self.clock.now() >= self.fails_at
+
+    @property
+    def hung(self) -> bool:
+        return self.fault is Fault.HANG and self.clock.now() >= self.fails_at

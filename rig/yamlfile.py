@@ -1,0 +1,171 @@
+"""YAML files checked against a model, with every complaint tied to a line."""
+
+import difflib
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+import yaml
+from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic_core import ErrorDetails
+
+from drivers.errors import InputError
+from drivers.textfile import MEBIBYTE, read_text
+
+MAX_BYTES = MEBIBYTE
+MAX_DEPTH = 32
+MAX_VALUES = 50_000
+
+Location = tuple[str | int, ...]
+ModelT = TypeVar("ModelT", bound=BaseModel)
+
+
+class Section(BaseModel):
+    """Base of every model that a user's YAML is checked against."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True, use_attribute_docstrings=True
+    )
+
+
+@dataclass(frozen=True)
+class Document:
+    path: Path
+    data: Any
+    lines: dict[Location, int]
+
+    def error(self, cause: str, *location: str | int) -> InputError:
+        """A complaint about the value at `location`, or about the nearest one around it."""
+        return InputError(cause, self.path, self.lines.get(self._known(location)))
+
+    def parse(self, model: type[ModelT]) -> ModelT:
+        try:
+            return model.model_validate(self.data, context={"folder": self.path.parent})
+        except ValidationError as invalid:
+            # A mistyped key also leaves the right one missing; the typo is the cause.
+            problem = min(invalid.errors(), key=lambda error: error["type"] != "extra_forbidden")
+            raise self.error(self._describe(problem, model), *problem["loc"]) from None
+
+    def _known(self, location: Location) -> Location:
+        """The location without the steps that pydantic adds for unions, and without a missing last key."""
+        known: Location = ()
+        for step in location:
+            if (*known, step) in self.lines:
+                known = (*known, step)
+        return known
+
+    def _describe(self, problem: ErrorDetails, model: type[BaseModel]) -> str:
+        known = self._known(problem["loc"])
+        if problem["type"] == "extra_forbidden":
+            key = str(problem["loc"][-1])
+            allowed = _keys_at(model.model_json_schema(), problem["loc"][:-1])
+            nearest = difflib.get_close_matches(key.lower(), allowed, n=1, cutoff=0.5)
+            advice = f"did you mean '{nearest[0]}'?" if nearest else f"the keys here are {', '.join(sorted(allowed))}"
+            return f"unknown key '{key}'; {advice}"
+        if problem["type"] == "missing":
+            cause = f"the key '{problem['loc'][-1]}' is missing"
+        elif problem["type"] == "union_tag_not_found":
+            cause = f"the key {problem['ctx']['discriminator']} is missing"
+        elif problem["type"] == "union_tag_invalid":
+            cause = f"'{problem['ctx']['tag']}' is not one of {problem['ctx']['expected_tags']}"
+        elif problem["type"] in ("model_type", "model_attributes_type", "dict_type"):
+            cause = "should be a mapping of keys to values"
+        else:
+            cause = problem["msg"].removeprefix("Value error, ").removeprefix("Input ")
+        return f"{'.'.join(map(str, known))}: {cause}" if known else cause
+
+
+def read_yaml(path: Path) -> Document:
+    text = read_text(path, MAX_BYTES)
+    try:
+        loader = _Loader(text)
+        root = loader.get_single_node()
+        if root is None:
+            raise InputError("is empty", path)
+        lines: dict[Location, int] = {(): root.start_mark.line + 1}
+        _index(root, (), lines)
+        return Document(path, loader.construct_document(root), lines)
+    except yaml.MarkedYAMLError as error:
+        mark = error.problem_mark or error.context_mark
+        cause = "a tab cannot stand here; use spaces" if "'\\t'" in str(error.problem) else str(error.problem)
+        raise InputError(cause, path, mark.line + 1 if mark else None) from None
+    except yaml.reader.ReaderError as error:
+        raise InputError("holds a control character", path, text.count("\n", 0, error.position) + 1) from None
+    except ValueError as error:
+        raise InputError(f"holds a value that cannot be read: {error}", path) from None
+
+
+class _Loader(yaml.SafeLoader):
+    """Refuses deep nesting, and keeps `on`, `no`, `02:30` and dates as the text that they look like."""
+
+    _depth = 0
+    _values = 0
+
+    def compose_node(self, parent: yaml.Node | None, index: int) -> yaml.Node | None:
+        self._depth += 1
+        self._values += 1
+        _check_size(self._depth, self._values // 2, self.get_mark())
+        try:
+            return super().compose_node(parent, index)
+        finally:
+            self._depth -= 1
+
+    def resolve(self, kind: type[yaml.Node], value: str, implicit: tuple[bool, bool]) -> str:
+        tag: str = super().resolve(kind, value, implicit)  # type: ignore[no-untyped-call]
+        surprising = (
+            tag.endswith((":timestamp", ":value"))
+            or (tag.endswith(":bool") and value.lower() not in ("true", "false"))
+            or (tag.endswith((":int", ":float")) and re.search(r":|^0\d", value))
+        )
+        return self.DEFAULT_SCALAR_TAG if surprising else tag
+
+
+def _check_size(depth: int, values: int, mark: Any) -> None:
+    if depth > MAX_DEPTH:
+        raise yaml.MarkedYAMLError(problem=f"is nested deeper than the limit of {MAX_DEPTH} levels", problem_mark=mark)
+    if values > MAX_VALUES:
+        raise yaml.MarkedYAMLError(problem=f"holds more than the limit of {MAX_VALUES:,} values", problem_mark=mark)
+
+
+def _index(node: yaml.Node, location: Location, lines: dict[Location, int]) -> None:
+    """Note each value's line. Aliases are followed, so the limits hold for the expanded document."""
+    _check_size(len(location), len(lines), node.start_mark)
+    if isinstance(node, yaml.SequenceNode):
+        for position, item in enumerate(node.value):
+            lines[*location, position] = item.start_mark.line + 1
+            _index(item, (*location, position), lines)
+    elif isinstance(node, yaml.MappingNode):
+        for key, value in node.value:
+            if not isinstance(key, yaml.ScalarNode):
+                raise yaml.MarkedYAMLError(problem="a key must be plain text", problem_mark=key.start_mark)
+            here = (*location, key.value)
+            if here in lines:
+                problem = f"the key '{key.value}' is repeated; it is also on line {lines[here]}"
+                raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+            lines[here] = key.start_mark.line + 1
+            _index(value, here, lines)
+
+
+def _keys_at(root: dict[str, Any], location: Location) -> list[str]:
+    """The keys that a JSON Schema allows at one of pydantic's error locations."""
+
+    def choices(schema: dict[str, Any]) -> list[dict[str, Any]]:
+        if "$ref" in schema:
+            return choices(root["$defs"][schema["$ref"].rpartition("/")[2]])
+        if "anyOf" in schema:
+            return [choice for option in schema["anyOf"] for choice in choices(option)]
+        return [schema]
+
+    def child(schema: dict[str, Any], step: str | int) -> Any:
+        if "discriminator" in schema:
+            return {"$ref": schema["discriminator"]["mapping"][step]}
+        named = schema.get("properties", {}).get(step)
+        patterned = next(iter(schema.get("patternProperties", {}).values()), None)
+        return named or schema.get("items") or patterned or schema.get("additionalProperties")
+
+    schemas = choices(root)
+    for step in location:
+        children = [found for schema in schemas if isinstance(found := child(schema, step), dict)]
+        schemas = [choice for found in children for choice in choices(found)] or schemas
+    return [key for schema in schemas for key in schema.get("properties", {})]
