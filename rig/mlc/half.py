@@ -1,0 +1,89 @@
+"""The MLC's arithmetic: binary16 values, held in ordinary floats, with rounding that is not IEEE's.
+
+Every function but `round_half` expects operands that half precision holds. docs/mlc-arithmetic.md has the evidence.
+"""
+
+import numpy as np
+
+from rig.mlc.jit import compiled
+
+LARGEST = 65504.0
+SMALLEST = 2.0**-24
+SMALLEST_NORMAL = 2.0**-14
+
+_EXPONENT_BITS = 0x7FF << 52
+_SPARE_BITS = 42
+"""How many more fraction bits a float64 has than a half."""
+_REBIAS = (1023 - 15) << 10
+_RSQRT_SEED = 0x59BA
+
+
+@compiled
+def last_place(value: float) -> float:
+    """The distance from this value to the next half further from zero."""
+    power_of_two = np.int64(np.float64(value).view(np.int64) & _EXPONENT_BITS).view(np.float64)
+    return float(max(power_of_two * 2.0**-10, SMALLEST))
+
+
+@compiled
+def round_half(value: float) -> float:
+    """To the nearest half, ties away from zero, saturating at ±65504."""
+    if abs(value) < SMALLEST_NORMAL:
+        return float(np.trunc(value / SMALLEST + np.copysign(0.5, value)) * SMALLEST)
+    bits = np.float64(min(max(value, -LARGEST), LARGEST)).view(np.int64)
+    return float(np.int64((bits + (1 << _SPARE_BITS - 1)) & -(1 << _SPARE_BITS)).view(np.float64))
+
+
+@compiled
+def add(a: float, b: float) -> float:
+    if a * b <= 0:
+        return round_half(a + b)
+    place = last_place(max(abs(a), abs(b)))
+    return round_half(np.trunc((a + b) / place + np.copysign(0.5, a)) * place)
+
+
+@compiled
+def subtract(a: float, b: float) -> float:
+    return add(a, -b)
+
+
+@compiled
+def multiply(a: float, b: float) -> float:
+    return round_half(a * b)
+
+
+@compiled
+def rsqrt(value: float) -> float:
+    """1 / √value, roughly: a guess from the bit pattern, then two Newton steps. Not monotonic."""
+    if value < SMALLEST_NORMAL:
+        bits = np.int64(value / SMALLEST)
+    else:
+        bits = (np.float64(value).view(np.int64) >> _SPARE_BITS) - _REBIAS
+    root = float(np.int64((_RSQRT_SEED - (bits >> 1) + _REBIAS) << _SPARE_BITS).view(np.float64))
+    halved = multiply(0.5, value)
+    for _ in range(2):
+        root = multiply(root, subtract(1.5, multiply(multiply(halved, root), root)))
+    return root
+
+
+@compiled
+def sqrt(value: float) -> float:
+    """Zero for a negative value. Not monotonic."""
+    return multiply(value, rsqrt(value)) if value > 0 else 0.0
+
+
+@compiled
+def norm_squared(x: float, y: float, z: float) -> float:
+    return add(add(multiply(x, x), multiply(y, y)), multiply(z, z))
+
+
+@compiled
+def norm(x: float, y: float, z: float) -> float:
+    return sqrt(norm_squared(z, y, x))
+
+
+@compiled
+def mean_scale(window: float) -> float:
+    """What a window's sum is multiplied by, since the MLC cannot divide."""
+    root = rsqrt(float(window))
+    return multiply(root, root)

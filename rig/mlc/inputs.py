@@ -1,0 +1,61 @@
+"""From a sensor's own unit to the values that the MLC computes with."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drivers.chips import ISM6HG256X
+from drivers.chips.model import Sensor
+from rig.mlc.half import round_half
+from rig.mlc.jit import compiled
+from rig.mlc.program import Program
+
+ACCELEROMETER_STEP_MG = 0.061
+"""The MLC reads the accelerometer in these steps at every full scale, so more finely than the registers above ±2 g."""
+
+_G_PER_STEP = 2.0**-14
+_MG_PER_HIGH_G_UNIT = 100_000
+
+
+def to_mlc_units(program: Program, sensor: Sensor, values: NDArray[np.floating[Any]]) -> NDArray[np.float32]:
+    """Convert finite values of any shape. A greater value never gives a smaller result.
+
+    | Sensor        | From      | To            | Rule                                                             |
+    | accelerometer | mg        | g             | whole steps of 0.061 mg, each worth 2⁻¹⁴, as in ST's tools       |
+    | gyroscope     | dps       | rad/s         | inferred: the exact product, rounded once                        |
+    | high-g        | mg        | hundreds of g | inferred: fractional LSB × the stored sensitivity, rounded once  |
+    | external      | gauss/bar | the same      | inferred: rounded once; the caller has applied sensitivity       |
+
+    Nothing is clipped to the full scale or snapped to the output registers' steps.
+    """
+    flat = np.ascontiguousarray(values, dtype=np.float64).reshape(-1)
+    converted = np.empty(len(flat), np.float32)
+    if sensor is Sensor.ACCELEROMETER:
+        _convert(flat, ACCELEROMETER_STEP_MG, _G_PER_STEP, converted)
+    else:
+        _convert(flat, 0.0, _gain(program, sensor), converted)
+    return converted.reshape(np.shape(values))
+
+
+def _gain(program: Program, sensor: Sensor) -> float:
+    if sensor is Sensor.GYROSCOPE:
+        return math.pi / 180
+    if sensor is Sensor.EXTERNAL:
+        return 1.0
+    stored = program.third_sensor_sensitivity
+    if not stored:
+        return 1 / _MG_PER_HIGH_G_UNIT
+    # A program does not hold the full scale: take the one that its sensitivity was written for.
+    mg_per_lsb = (scale.sensitivity for scale in ISM6HG256X.sensors[Sensor.HIGH_G].scales.values())
+    return abs(stored) / min(mg_per_lsb, key=lambda mg: abs(mg - stored * _MG_PER_HIGH_G_UNIT))
+
+
+@compiled
+def _convert(values: NDArray[np.float64], step: float, gain: float, converted: NDArray[np.float32]) -> None:
+    for index in range(len(values)):
+        value = values[index]
+        if step:
+            value = np.trunc(value / step + np.copysign(0.5, value))
+        converted[index] = round_half(value * gain)

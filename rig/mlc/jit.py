@@ -1,0 +1,38 @@
+"""Compiles with numba, and keeps the machine code on disk for as long as the arithmetic behind it is unchanged."""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from types import FunctionType
+from typing import ParamSpec, TypeVar, cast
+
+import numba
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+
+def _arithmetic_digest() -> str:
+    package = Path(__file__).parent
+    sources = [package / "jit.py", package / "half.py", *sorted(package.glob("kernel/*.py"))]
+    return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:12]
+
+
+_DIGEST = _arithmetic_digest()
+
+
+def compiled(function: Callable[P, R]) -> Callable[P, R]:
+    """For a function that Python calls. Compiled code may call it too."""
+    # numba watches only the function's own file, so it would keep running an old rule from a callee's.
+    # It names cache files after the function, and a new name is a new cache.
+    cast(FunctionType, function).__qualname__ += f"_{_DIGEST}"
+    try:
+        return cast(Callable[P, R], numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True)(function))
+    except RuntimeError:  # No folder is writable.
+        return cast(Callable[P, R], numba.njit(nogil=True, no_cfunc_wrapper=True)(function))
+
+
+def inner(function: Callable[P, R]) -> Callable[P, R]:
+    """For a function that only compiled code calls. It compiles sooner, having no entry from Python."""
+    options = {"forceinline": True, "no_cfunc_wrapper": True, "_nrt": False}
+    return cast(Callable[P, R], numba.extending.register_jitable(**options)(function))
