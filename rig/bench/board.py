@@ -1,0 +1,66 @@
+"""An open board: the one thing that commands, tests and the service record from."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import count
+from pathlib import Path
+
+from drivers.chips import CHIPS
+from drivers.errors import InputError
+from drivers.imu import Imu
+from rig.bench.acquire import acquire
+from rig.bench.board_spec import BoardSpec
+from rig.bench.connect import Connection, open_bus
+from rig.bench.fields import MAX_SECONDS
+from rig.bench.file import Bench
+from rig.bench.simulation import simulate
+from rig.mlc.config import Config
+from rig.recording.capture import read_capture
+from rig.recording.model import Origin, Recording
+from rig.version import rig_version
+
+
+class Board:
+    """Of this class, `name`, `chip`, `virtual` and `record` are public API."""
+
+    def __init__(self, name: str, spec: BoardSpec, connection: Connection, folder: Path) -> None:
+        self.name = name
+        self.chip: str = spec.chip
+        self.virtual = connection.virtual
+        self.spec = spec
+        self.connection = connection
+        self.imu = Imu(connection.bus, CHIPS[spec.chip], connection.clock)
+        self.captures: list[Path] = []
+        self._folder = folder
+
+    def record(
+        self, config: Config, seconds: float, *, path: Path | str | None = None, probe: bool = False
+    ) -> Recording:
+        """Reset the chip, load and verify `config`, and stream into a capture file.
+
+        Raises `BenchError` if the bench fails, and `ChipFaultError` if the chip will not hold the program.
+        """
+        if config.chip.name != self.chip:
+            raise InputError(f"is for {config.chip.name}, but board '{self.name}' is {self.chip}", config.name)
+        if not 0 < seconds <= MAX_SECONDS:
+            raise InputError(f"cannot record for {seconds:g} s: the limits are above 0 and up to {MAX_SECONDS:,} s")
+        capture = self._unused_path() if path is None else Path(path)
+        origin = Origin(str(capture), self.virtual, self.name, self.chip, config.digest, rig_version())
+        self.captures.append(capture)
+        acquire(self.imu, config, seconds, capture, origin, probe=probe)
+        return read_capture(capture).recording
+
+    def _unused_path(self) -> Path:
+        self._folder.mkdir(parents=True, exist_ok=True)
+        paths = (self._folder / f"capture-{number}.sqlite" for number in count(1))
+        return next(path for path in paths if not path.exists())
+
+
+@contextmanager
+def open_board(bench: Bench, name: str, *, folder: Path = Path(), trace: Path | None = None) -> Iterator[Board]:
+    """Captures that are given no path go in `folder`. The adapter is released however the block ends."""
+    spec = bench.board(name)
+    chip = CHIPS[spec.chip]
+    link = spec.simulation and simulate(chip, spec.simulation)
+    with open_bus(spec.bus, chip, link, trace=trace) as connection:
+        yield Board(name, spec, connection, folder)

@@ -1,0 +1,30 @@
+"""Kinds of value that several sections of rig.yaml share."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
+
+MAX_SECONDS = 24 * 3600
+
+
+def _beside_bench_file(path: Path, info: ValidationInfo) -> Path:
+    if "\0" in str(path):
+        raise ValueError("should be a path, but holds a NUL character")
+    return Path((info.context or {}).get("folder", ""), path)
+
+
+def _printable(name: str) -> str:
+    if not name.isprintable() or not name.strip():
+        raise ValueError("should be a name on one line")
+    return name
+
+
+def lower_case(value: Any) -> Any:
+    return value.lower() if isinstance(value, str) else value
+
+
+BenchPath = Annotated[Path, AfterValidator(_beside_bench_file)]
+Name = Annotated[str, Field(min_length=1, max_length=64), AfterValidator(_printable)]
+ChipName = Annotated[Literal["lsm6dsox", "ism6hg256x"], BeforeValidator(lower_case)]
+Seconds = Annotated[float, Field(gt=0, le=MAX_SECONDS)]

@@ -1,0 +1,118 @@
+"""rig.yaml: the boards of a bench and the cases to run on them."""
+
+import difflib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from drivers.errors import InputError
+from rig.bench.board_spec import BoardSpec
+from rig.bench.case_spec import CaseSpec
+from rig.bench.fields import Name
+from rig.configs.load import load_config
+from rig.mlc.config import Config
+from rig.yamlfile import Document, Section, read_yaml
+
+FORMAT_VERSION = 1
+
+
+class BenchSpec(Section):
+    """A bench of mlc-rig. Paths are relative to this file."""
+
+    version: Literal[1]
+    """The format version."""
+    boards: dict[Name, BoardSpec]
+    cases: tuple[CaseSpec, ...] = ()
+
+
+@dataclass(frozen=True)
+class Case:
+    """A case with its config loaded and its boards worked out."""
+
+    spec: CaseSpec
+    config: Config
+    boards: tuple[str, ...]
+
+    @property
+    def name(self) -> str:
+        return self.spec.name
+
+
+@dataclass(frozen=True)
+class Bench:
+    spec: BenchSpec
+    document: Document
+
+    @property
+    def path(self) -> Path:
+        return self.document.path
+
+    @property
+    def boards(self) -> Mapping[str, BoardSpec]:
+        return self.spec.boards
+
+    def board(self, name: str) -> BoardSpec:
+        if name not in self.boards:
+            raise InputError(unknown_name("board", name, self.boards), self.path)
+        return self.boards[name]
+
+    def load_cases(self) -> list[Case]:
+        """Apart from `load_bench`, so that one broken config does not stop commands that never use it."""
+        cases = [self._load_case(position, case) for position, case in enumerate(self.spec.cases)]
+        taken: set[tuple[str, str]] = set()
+        for position, case in enumerate(cases):
+            for board in case.boards:
+                if (board, case.name) in taken:
+                    cause = f"board '{board}' already has a case named '{case.name}'"
+                    raise self.document.error(cause, "cases", position, "name")
+                taken.add((board, case.name))
+        return cases
+
+    def _load_case(self, position: int, case: CaseSpec) -> Case:
+        if not case.config.is_file():
+            raise self.document.error(f"there is no config file {case.config}", "cases", position, "config")
+        config = load_config(case.config, case.chip)
+        fitting = tuple(name for name, board in self.boards.items() if board.chip == config.chip.name)
+        for name in case.boards or ():
+            if name not in fitting:
+                cause = f"the config is for {config.chip.name}, but board '{name}' is {self.boards[name].chip}"
+                raise self.document.error(cause, "cases", position, "boards")
+        boards = tuple(name for name in fitting if case.boards is None or name in case.boards)
+        if not boards:
+            cause = f"case '{case.name}' is for {config.chip.name} and has no such board to run on"
+            raise self.document.error(cause, "cases", position)
+        return Case(case, config, boards)
+
+
+def load_bench(path: Path | str) -> Bench:
+    path = Path(path)
+    if not path.exists():
+        raise InputError("there is no such bench file; name one with --bench, or write one with `rig init`", path)
+    document = read_yaml(path)
+    _refuse_newer_format(document)
+    if isinstance(document.data, dict) and document.data.get("boards", ...) in (None, {}, []):
+        raise document.error("the bench has no boards", "boards")
+    bench = Bench(document.parse(BenchSpec), document)
+    _check_board_names(bench)
+    return bench
+
+
+def unknown_name(kind: str, name: str, known: Iterable[str]) -> str:
+    names = list(known)
+    nearest = difflib.get_close_matches(name, names, n=1)
+    advice = f"did you mean '{nearest[0]}'?" if nearest else f"there are: {', '.join(names) or 'none'}"
+    return f"there is no {kind} '{name}'; {advice}"
+
+
+def _refuse_newer_format(document: Document) -> None:
+    version = document.data.get("version") if isinstance(document.data, dict) else None
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise document.error(f"is format version {version}, which needs a newer mlc-rig", "version")
+
+
+def _check_board_names(bench: Bench) -> None:
+    for position, case in enumerate(bench.spec.cases):
+        for name in case.boards or ():
+            if name not in bench.boards:
+                raise bench.document.error(unknown_name("board", name, bench.boards), "cases", position, "boards")
