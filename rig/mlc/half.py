@@ -1,6 +1,6 @@
 """The MLC's arithmetic: binary16 values, held in ordinary floats, with rounding that is not IEEE's.
 
-Every function but `round_half` expects operands that half precision holds. docs/mlc-arithmetic.md has the evidence.
+Operands, other than those to be rounded, must be values that half precision holds. docs/mlc-arithmetic.md has the evidence.
 """
 
 import numpy as np
@@ -15,6 +15,7 @@ _EXPONENT_BITS = 0x7FF << 52
 _SPARE_BITS = 42
 """How many more fraction bits a float64 has than a half."""
 _REBIAS = (1023 - 15) << 10
+_GUARD_BITS = 5
 _RSQRT_SEED = 0x59BA
 
 
@@ -26,20 +27,25 @@ def last_place(value: float) -> float:
 
 
 @compiled
+def round_whole(value: float) -> float:
+    """To the nearest whole number, ties away from zero."""
+    return float(np.trunc(value + np.copysign(0.5, value)))
+
+
+@compiled
 def round_half(value: float) -> float:
     """To the nearest half, ties away from zero, saturating at ±65504."""
     if abs(value) < SMALLEST_NORMAL:
-        return float(np.trunc(value / SMALLEST + np.copysign(0.5, value)) * SMALLEST)
+        return round_whole(value / SMALLEST) * SMALLEST
     bits = np.float64(min(max(value, -LARGEST), LARGEST)).view(np.int64)
     return float(np.int64((bits + (1 << _SPARE_BITS - 1)) & -(1 << _SPARE_BITS)).view(np.float64))
 
 
 @compiled
 def add(a: float, b: float) -> float:
-    if a * b <= 0:
-        return round_half(a + b)
-    place = last_place(max(abs(a), abs(b)))
-    return round_half(np.trunc((a + b) / place + np.copysign(0.5, a)) * place)
+    """The smaller operand is rounded first: to the larger one's last place, or 5 bits finer if the signs differ."""
+    step = last_place(max(abs(a), abs(b))) * (1.0 if a * b > 0 else 2.0**-_GUARD_BITS)
+    return round_half((round_whole(a / step) + round_whole(b / step)) * step)
 
 
 @compiled
@@ -87,3 +93,11 @@ def mean_scale(window: float) -> float:
     """What a window's sum is multiplied by, since the MLC cannot divide."""
     root = rsqrt(float(window))
     return multiply(root, root)
+
+
+@compiled
+def crosses(before: float, after: float, level: float) -> bool:
+    """Judged by the sign of a product, so a step is missed where that underflows: below 2⁻²⁵."""
+    if (before < level) == (after < level):
+        return False
+    return multiply(subtract(before, level), subtract(after, level)) < 0

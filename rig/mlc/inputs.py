@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from drivers.chips import ISM6HG256X
 from drivers.chips.model import Sensor
-from rig.mlc.half import round_half
+from rig.mlc.half import add, round_half, round_whole
 from rig.mlc.jit import compiled
 from rig.mlc.program import Program
 
@@ -16,6 +16,8 @@ ACCELEROMETER_STEP_MG = 0.061
 """The MLC reads the accelerometer in these steps at every full scale, so more finely than the registers above ±2 g."""
 
 _G_PER_STEP = 2.0**-14
+_WORD = 2.0**16
+_SATURATED_MG = 1e8
 _MG_PER_HIGH_G_UNIT = 100_000
 
 
@@ -33,9 +35,9 @@ def to_mlc_units(program: Program, sensor: Sensor, values: NDArray[np.floating[A
     flat = np.ascontiguousarray(values, dtype=np.float64).reshape(-1)
     converted = np.empty(len(flat), np.float32)
     if sensor is Sensor.ACCELEROMETER:
-        _convert(flat, ACCELEROMETER_STEP_MG, _G_PER_STEP, converted)
+        _convert_acceleration(flat, converted)
     else:
-        _convert(flat, 0.0, _gain(program, sensor), converted)
+        _scale(flat, _gain(program, sensor), converted)
     return converted.reshape(np.shape(values))
 
 
@@ -53,9 +55,16 @@ def _gain(program: Program, sensor: Sensor) -> float:
 
 
 @compiled
-def _convert(values: NDArray[np.float64], step: float, gain: float, converted: NDArray[np.float32]) -> None:
+def _convert_acceleration(mg: NDArray[np.float64], converted: NDArray[np.float32]) -> None:
+    """The count's two 16-bit words become halves apart, so from 4 g up it is rounded twice."""
+    for index in range(len(mg)):
+        steps = round_whole(min(max(mg[index], -_SATURATED_MG), _SATURATED_MG) / ACCELEROMETER_STEP_MG)
+        upper = np.trunc(steps / _WORD) * _WORD
+        lower = round_half((steps - upper) * _G_PER_STEP)
+        converted[index] = add(round_half(upper * _G_PER_STEP), lower) if upper else lower
+
+
+@compiled
+def _scale(values: NDArray[np.float64], gain: float, converted: NDArray[np.float32]) -> None:
     for index in range(len(values)):
-        value = values[index]
-        if step:
-            value = np.trunc(value / step + np.copysign(0.5, value))
-        converted[index] = round_half(value * gain)
+        converted[index] = round_half(values[index] * gain)

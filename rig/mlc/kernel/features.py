@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rig.mlc.half import LARGEST, add, multiply, sqrt, subtract
+from rig.mlc.half import LARGEST, add, crosses, multiply, sqrt, subtract
 from rig.mlc.jit import inner
 from rig.mlc.program import Coefficients, FeatureKind, Program
 
@@ -92,9 +92,9 @@ def take_sample(feature: Any, x: float) -> None:
 @inner
 def _count_crossings(feature: Any, x: float) -> None:
     feature.total = add(feature.total, x)
-    for level in (feature.low, feature.high):
-        feature.count += feature.counts_positive & (feature.previous < level) & (x > level)
-        feature.count += feature.counts_negative & (feature.previous > level) & (x < level)
+    if feature.counts_positive if x > feature.previous else feature.counts_negative:
+        for level in (feature.low, feature.high):
+            feature.count += crosses(feature.previous, x, level)
     feature.previous = x
 
 
@@ -133,20 +133,20 @@ def _envelope(x: float, top: float, decay: float, rest: float, first_decay: floa
 def feature_value(feature: Any, mean_scale: float) -> float:
     kind = feature.kind
     scale = mean_scale if kind < RECURSIVE_MEAN else 1.0
-    if kind == MEAN or kind == RECURSIVE_MEAN:
+    if kind in (MEAN, RECURSIVE_MEAN):
         value = multiply(feature.total, scale)
-    elif kind == VARIANCE or kind == RECURSIVE_VARIANCE:
+    elif kind in (VARIANCE, RECURSIVE_VARIANCE):
         mean = multiply(feature.total, scale)
         value = max(0.0, subtract(multiply(feature.squares, scale), multiply(mean, mean)))
     elif kind == ENERGY:
         value = feature.squares
     elif kind == RECURSIVE_RMS:
         value = sqrt(feature.squares)
-    elif kind == MINIMUM or kind == RECURSIVE_MINIMUM:
+    elif kind in (MINIMUM, RECURSIVE_MINIMUM):
         value = feature.low
-    elif kind == MAXIMUM or kind == RECURSIVE_MAXIMUM:
+    elif kind in (MAXIMUM, RECURSIVE_MAXIMUM):
         value = feature.high
-    elif kind == PEAK_TO_PEAK or kind == RECURSIVE_PEAK_TO_PEAK:
+    elif kind in (PEAK_TO_PEAK, RECURSIVE_PEAK_TO_PEAK):
         value = subtract(feature.high, feature.low)
     else:
         value = float(feature.count)
