@@ -1,11 +1,17 @@
-"""The one place where a user's text file becomes a string."""
+"""The one place where a user's text file becomes a string, and where one is written safely."""
 
 import codecs
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path, PurePath
+from typing import TextIO
 
 from drivers.errors import InputError
 
 MEBIBYTE = 1 << 20
+BLOCK_BYTES = MEBIBYTE
+MAX_LINE_LENGTH = MEBIBYTE
 
 # UTF-32 comes first: its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -15,39 +21,103 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_ESCAPED_TO_LATIN_1 = {0xDC00 + byte: byte for byte in range(0x80, 0x100)}
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
     """The file's content, refused if it is longer than `limit` bytes."""
-    try:
-        with path.open("rb") as file:
-            too_long = path.stat().st_size > limit
-            data = b"" if too_long else file.read(limit + 1)
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}", path) from error
-    if too_long or len(data) > limit:
-        raise InputError(f"is larger than the limit of {limit / MEBIBYTE:g} MiB", path)
-    return data
+    return b"".join(_byte_blocks(path, limit))
 
 
 def decode_text(data: bytes, path: PurePath | str) -> str:
     """Decode UTF-8, UTF-16, UTF-32 or Latin-1, and turn every kind of line end into a newline."""
-    encoding = _marked_encoding(data)
-    try:
-        text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError as error:
-        if encoding:
-            raise InputError(f"is cut short or is not valid {encoding.upper()} text", path) from error
-        text = data.decode("latin-1")
-    if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    if "\0" in text:
-        raise InputError("holds a NUL byte, so it is not a text file", path, text.count("\n", 0, text.index("\0")) + 1)
-    return text
+    return _normalised(_Decoder(data, path).decode(data, final=True), path, first_line=1)
 
 
 def read_text(path: Path, limit: int) -> str:
     return decode_text(read_bytes(path, limit), path)
+
+
+def read_text_blocks(path: Path, limit: int) -> Iterator[tuple[int, str]]:
+    """What `read_text` gives, for files too long to hold: blocks of whole lines, each after its first line's number."""
+    decoder, pending, line = None, "", 1
+    for data in _byte_blocks(path, limit):
+        decoder = decoder or _Decoder(data, path)
+        text = pending + decoder.decode(data, final=False)
+        # A carriage return at the very end may be the first half of a line end.
+        settled = text.rstrip("\r")
+        end = max(settled.rfind("\n"), settled.rfind("\r")) + 1
+        block, pending = _normalised(text[:end], path, line), text[end:]
+        if block:
+            yield line, block
+            line += block.count("\n")
+        if len(pending) > MAX_LINE_LENGTH:
+            _normalised(pending, path, line)
+            raise InputError(f"is longer than the limit of {MAX_LINE_LENGTH:,} characters a line", path, line)
+    if decoder and (rest := pending + decoder.decode(b"", final=True)):
+        yield line, _normalised(rest, path, line)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[TextIO]:
+    """A UTF-8 file to write, which takes the place of `path` only once it is complete."""
+    target = draft = path
+    try:
+        if not path.exists() or path.is_file():  # Anything else, such as /dev/stdout, is written in place.
+            target = path.resolve()
+            draft = target.with_name(f".{target.name}.{os.getpid()}.part")
+        with draft.open("w", encoding="utf-8", errors="replace", newline="\n") as file:
+            yield file
+        if draft != target:
+            draft.replace(target)
+    except OSError as error:
+        raise InputError(f"cannot be written: {error.strerror}", path) from error
+    finally:
+        if draft != target:
+            with suppress(OSError):
+                draft.unlink()
+
+
+def _byte_blocks(path: Path, limit: int) -> Iterator[bytes]:
+    too_long = InputError(f"is larger than the limit of {limit / MEBIBYTE:g} MiB", path)
+    try:
+        with path.open("rb") as file:
+            if path.stat().st_size > limit:
+                raise too_long
+            size = 0
+            while data := file.read(BLOCK_BYTES):
+                size += len(data)  # A pipe has no size to ask for.
+                if size > limit:
+                    raise too_long
+                yield data
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}", path) from error
+
+
+class _Decoder:
+    """Decodes as the file's first bytes say. Without a mark, whatever is not UTF-8 is Latin-1."""
+
+    def __init__(self, start: bytes, path: PurePath | str) -> None:
+        self._path = path
+        marked = _marked_encoding(start)
+        self._encoding = marked or "utf-8"
+        self._decoder = codecs.getincrementaldecoder(self._encoding)("strict" if marked else "surrogateescape")
+
+    def decode(self, data: bytes, *, final: bool) -> str:
+        try:
+            text = self._decoder.decode(data, final)
+        except UnicodeDecodeError as error:
+            raise InputError(f"is cut short or is not valid {self._encoding.upper()} text", self._path) from error
+        return text if text.isascii() else text.translate(_ESCAPED_TO_LATIN_1)
+
+
+def _normalised(text: str, path: PurePath | str, first_line: int) -> str:
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\0" in text:
+        line = first_line + text.count("\n", 0, text.index("\0"))
+        raise InputError("holds a NUL byte, so it is not a text file", path, line)
+    return text
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -1,0 +1,62 @@
+"""The flags of every command that reads a log."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+
+def _log_options(
+    units: Annotated[
+        str, typer.Option("--units", metavar="LIST", help="Units of log columns that name none, such as g,rad/s.")
+    ] = "",
+    columns: Annotated[
+        str,
+        typer.Option("--columns", metavar="LIST", help="Names for all the log's columns, in place of its header."),
+    ] = "",
+    log_rate: Annotated[
+        float | None,
+        typer.Option(
+            "--log-rate", metavar="HZ", help="The log's rate, if not the config's. A faster log is decimated."
+        ),
+    ] = None,
+    ignore_timestamps: Annotated[
+        bool, typer.Option("--ignore-timestamps", help="Take the log's rows as evenly spaced, whatever their times.")
+    ] = False,
+    empty_cells: Annotated[
+        str | None,
+        typer.Option(
+            "--empty-cells", metavar="repeat|skip", help="For an empty sensor cell, use the one above or drop the row."
+        ),
+    ] = None,
+    decimal_mark: Annotated[
+        str | None,
+        typer.Option("--decimal-mark", metavar=".|,", help="The log's decimal mark; the other separates thousands."),
+    ] = None,
+) -> object:
+    from rig.recording.logs import LogOptions
+
+    return LogOptions(_listed(units), _listed(columns), log_rate, ignore_timestamps, empty_cells, decimal_mark)
+
+
+def with_log_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the log flags. It receives them as one keyword argument, `log_options: "LogOptions"`."""
+    flags = inspect.signature(_log_options).parameters
+    own = [parameter for name, parameter in inspect.signature(command).parameters.items() if name != "log_options"]
+    parameters = [*own, *(flag.replace(kind=flag.KEYWORD_ONLY) for flag in flags.values())]
+
+    @functools.wraps(command)
+    def with_flags(**arguments: Any) -> None:
+        log_options = _log_options(**{name: arguments.pop(name) for name in flags})
+        command(**arguments, log_options=log_options)
+
+    # Typer builds the command line from these two.
+    with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return with_flags
+
+
+def _listed(text: str) -> tuple[str, ...]:
+    return tuple(item.strip() for item in text.split(",")) if text else ()

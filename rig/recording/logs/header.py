@@ -1,0 +1,111 @@
+"""Finds a log's header among its first lines, and with it how the rows are cut into cells."""
+
+import csv
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from drivers.chips.model import Sensor
+from drivers.errors import InputError
+from rig.recording.logs.columns import Column, recognise
+
+MAX_PREAMBLE_LINES = 200
+MAX_COLUMNS = 1000
+SPACES = " "
+"""As a delimiter: any run of spaces and tabs."""
+
+_DELIMITERS = (";", ",", "|", "\t", SPACES)
+_SPACED_TITLE = re.compile(r'"[^"]*"|[^\s\[(]+(?:\s*[\[(][^\])]{0,40}[\])])?')
+_SPACED_CELL = re.compile(r'"[^"]*"|\S+')
+_NUMBER = re.compile(r"[-+]?\d[\d.,]*(?:[eE][-+]?\d+)?")
+_CUT_TITLE = re.compile(r"[^\[]*\[(\d+)")
+
+
+@dataclass(frozen=True)
+class Header:
+    line: int
+    delimiter: str
+    width: int
+    """The number of cells in a row, not counting those that trailing separators make."""
+    columns: tuple[Column, ...]
+    preamble: tuple[str, ...] = ()
+    first_row: str = ""
+    """A row that shares the header's line."""
+
+
+def split_cells(line: str, delimiter: str) -> list[str]:
+    if delimiter == SPACES:
+        return [cell.strip('"') for cell in _SPACED_CELL.findall(line)]
+    cells = line.split(delimiter)
+    if '"' in line and len(line) < csv.field_size_limit():
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    return [cell.strip() for cell in cells]
+
+
+def find_header(text: str, names: Sequence[str], path: Path) -> Header:
+    """`text` is the start of the log. With `names`, the line above the first row counts as the header."""
+    lines = text.split("\n", MAX_PREAMBLE_LINES + 1)[:-1] if text.count("\n") > MAX_PREAMBLE_LINES else text.split("\n")
+    for index, line in enumerate(lines):
+        header = _named_by_user(line, index, names) if names else _named_in_line(line, index + 1, path)
+        if header:
+            # Some of ST's logs have spaces in the header and tabs in the rows.
+            below = next((row for row in lines[header.line :] if row.strip()), "")
+            tabbed = header.delimiter == SPACES and len(below.strip().split("\t")) == header.width
+            return replace(header, delimiter="\t" if tabbed else header.delimiter, preamble=tuple(lines[:index]))
+        if _row_delimiter(line) and not names and not any(_named_in_line(row, 0, path) for row in lines[index:]):
+            raise InputError(f"has numbers, but no header above names a sensor's axes; {_ADVICE}", path, index + 1)
+    if not text.strip():
+        raise InputError("is empty", path)
+    missing = "row of numbers" if names else f"header that names a sensor's axes; {_ADVICE}"
+    raise InputError(f"is not a log: its first lines hold no {missing}", path)
+
+
+_ADVICE = "add one, or name the columns as in --columns 'acc_x[mg],acc_y[mg],acc_z[mg]'"
+
+
+def _named_in_line(line: str, number: int, path: Path) -> Header | None:
+    readings = {delimiter: _titles(line, delimiter) for delimiter in _DELIMITERS}
+    delimiter = max(readings, key=lambda each: len(_recognised(readings[each])))
+    titles = readings[delimiter]
+    columns = _recognised(titles)
+    if sum(isinstance(column.holds, Sensor) for column in columns) < 2:
+        return None
+    if len(titles) > MAX_COLUMNS:
+        raise InputError(f"has more than the limit of {MAX_COLUMNS:,} columns", path, number)
+    for index, title in enumerate(titles):
+        # One of ST's loggers cuts its header short and goes straight on with the first row: `hum[0,510,21`.
+        if cut := _CUT_TITLE.fullmatch(title):
+            row = [cut[1], *titles[index + 1 :]]
+            return Header(number, delimiter, _width(row), columns, first_row=delimiter.join(row))
+    return Header(number, delimiter, _width(titles), columns)
+
+
+def _named_by_user(line: str, number: int, names: Sequence[str]) -> Header | None:
+    delimiter = _row_delimiter(line)
+    return Header(number, delimiter, len(names), _recognised(names)) if delimiter else None
+
+
+def _row_delimiter(line: str) -> str | None:
+    """The delimiter, if the line is a row with three axes' worth of numbers. Commas may be decimal, so come late."""
+    if line.lstrip().startswith("#"):
+        return None
+    for delimiter in (";", "|", "\t", ",", SPACES):
+        if sum(bool(_NUMBER.fullmatch(cell)) for cell in split_cells(line, delimiter)[:MAX_COLUMNS]) >= 3:
+            return delimiter
+    return None
+
+
+def _titles(line: str, delimiter: str) -> list[str]:
+    if delimiter == SPACES:
+        return [title.strip('"') for title in _SPACED_TITLE.findall(line.lstrip("# "))]
+    return split_cells(line, delimiter)
+
+
+def _recognised(titles: Sequence[str]) -> tuple[Column, ...]:
+    columns = (recognise(index, title.strip()) for index, title in enumerate(titles[:MAX_COLUMNS]))
+    return tuple(column for column in columns if column)
+
+
+def _width(cells: Sequence[str]) -> int:
+    return max(index for index, cell in enumerate(cells) if cell) + 1

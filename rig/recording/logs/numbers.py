@@ -1,0 +1,79 @@
+"""Numbers as logs and spreadsheets print them."""
+
+import re
+from datetime import UTC, datetime
+
+from drivers.errors import InputError
+
+_NUMBER = re.compile(r"([-+]?(?:\d{1,40}(?:([.,])\d{0,40})?|([.,])\d{1,40}))(?:[eE]([-+]?\d{1,3}))?", re.ASCII)
+_MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_THOUSANDS = {
+    ".": re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
+    ",": re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
+}
+_CLOCK = re.compile(r"(\d{1,4}):([0-5]\d):([0-5]\d(?:\.\d+)?)")
+_SHOWN = 40
+
+
+def quoted(cell: str) -> str:
+    return repr(cell if len(cell) <= _SHOWN else f"{cell[:_SHOWN]}…")
+
+
+class NumberReader:
+    """Reads one file's numbers, learning its decimal mark on the way. `1,024` alone does not tell it."""
+
+    def __init__(self, delimiter: str, stated_mark: str | None) -> None:
+        self._stated_mark = stated_mark
+        self._usual_mark = None if delimiter == ";" else "."
+        self._mark = stated_mark
+        self._proven = stated_mark is not None
+        self._met_whole_number = False
+        self._first_doubt: tuple[str, int] | None = None
+
+    @property
+    def settled_mark(self) -> str | None:
+        """The decimal mark, once no later cell can cast doubt on it."""
+        return self._mark if self._proven else None
+
+    @property
+    def doubt(self) -> tuple[str, int] | None:
+        """A cell and its line, if every mark in the file could as well separate thousands."""
+        return self._first_doubt if self._met_whole_number and not self._proven else None
+
+    def read(self, cell: str, shift: int, line: int) -> float:
+        """The float nearest to the cell's value times 10 ** shift."""
+        text = cell.replace("−", "-")
+        if self._stated_mark and _THOUSANDS[self._stated_mark].fullmatch(text):
+            text = text.replace("," if self._stated_mark == "." else ".", "")
+        match = _NUMBER.fullmatch(text)
+        if not match:
+            grouped = any(pattern.fullmatch(text) for pattern in _THOUSANDS.values())
+            advice = "; if it has thousands separators, give --decimal-mark" if grouped else ""
+            raise InputError(f"{quoted(cell)} is not a number{advice}")
+        if mark := match[2] or match[3]:
+            self._meet_mark(mark, text, shift, line)
+        else:
+            self._met_whole_number = True
+        return float(f"{match[1].replace(',', '.')}e{int(match[4] or 0) + shift}")
+
+    def _meet_mark(self, mark: str, text: str, shift: int, line: int) -> None:
+        if self._mark not in (None, mark):
+            advice = "" if self._stated_mark else "; if one of them separates thousands, give --decimal-mark"
+            raise InputError(f"{quoted(text)} has {mark!r} where the log's decimal mark is {self._mark!r}{advice}")
+        self._mark = mark
+        # A shift up means g, and no sensor reads a thousand of those.
+        if self._proven or mark == self._usual_mark or shift > 0 or not _MAYBE_THOUSANDS.fullmatch(text):
+            self._proven = True
+        elif not self._first_doubt:
+            self._first_doubt = text, line
+
+
+def clock_seconds(cell: str) -> float:
+    """A time of day, or an ISO 8601 date and time."""
+    if match := _CLOCK.fullmatch(cell.replace(",", ".")):
+        return int(match[1]) * 3600 + int(match[2]) * 60 + float(match[3])
+    try:
+        moment = datetime.fromisoformat(cell)
+    except ValueError:
+        raise InputError(f"{quoted(cell)} is not a time; to do without, give --ignore-timestamps") from None
+    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()

@@ -1,0 +1,73 @@
+"""Reads a log: header, columns, rows, and then the recording that they make."""
+
+from collections.abc import Iterator
+from itertools import chain
+from pathlib import Path
+
+from drivers.errors import InputError
+from drivers.textfile import MEBIBYTE, read_text_blocks
+from rig.mlc.config import Config
+from rig.recording.logs.classes import read_labels, read_outputs
+from rig.recording.logs.columns import Column
+from rig.recording.logs.header import Header, find_header
+from rig.recording.logs.options import LogOptions
+from rig.recording.logs.remarks import origin_from
+from rig.recording.logs.samples import is_blank, read_samples, without_empty_cells
+from rig.recording.logs.selection import Selection, select_columns
+from rig.recording.logs.table import TableReader
+from rig.recording.logs.timestamps import measured_rate, row_ticks
+from rig.recording.model import Recording
+
+MAX_LOG_BYTES = 2048 * MEBIBYTE
+_NO_OPTIONS = LogOptions()
+
+
+def read_log(path: Path | str, config: Config | None = None, options: LogOptions = _NO_OPTIONS) -> Recording:
+    """The sensors that `config` reads, or without one all that the log has, with its outputs and labels."""
+    path = Path(path)
+    ticks = row_ticks(options.rate_hz, config, path) if config and options.rate_hz else None
+    header, rows = _open(path, options)
+    selection = select_columns(header, config, options, path)
+    table = TableReader(path, header, _shifts(selection), options.decimal_mark).read(rows)
+    sensors = {sensor: axes for sensor, axes in selection.sensors.items() if config or not is_blank(table, axes)}
+    if not sensors:
+        raise InputError("has nothing in its sensor columns", path, header.line)
+    table = without_empty_cells(table, sensors, options.empty_cells)
+    rate_hz = measured_rate(table, selection.time, config, options.rate_hz) if selection.time else None
+    window_rows = _window_rows(config, ticks)
+    outputs = {tree: read_outputs(table, column, window_rows) for tree, column in selection.outputs.items()}
+    truth = {tree: read_labels(table, column) for tree, column in selection.labels.items()}
+    return Recording(
+        origin_from(str(path), header.preamble),
+        {sensor: read_samples(table, sensor, axes) for sensor, axes in sensors.items()},
+        {tree: readings for tree, readings in outputs.items() if readings is not None},
+        row_ticks=ticks,
+        rate_hz=rate_hz or options.rate_hz,
+        truth={tree: labels for tree, labels in truth.items() if labels is not None},
+    )
+
+
+def _open(path: Path, options: LogOptions) -> tuple[Header, Iterator[tuple[int, str]]]:
+    """The header, and the blocks of text below it."""
+    blocks = read_text_blocks(path, MAX_LOG_BYTES)
+    start = ""
+    for _, text in blocks:
+        start += text
+        if len(start) > MEBIBYTE // 8:
+            break
+    header = find_header(start, options.columns, path)
+    below = "".join(start.split("\n", header.line)[header.line :])
+    return header, chain([(header.line, header.first_row), (header.line + 1, below)], blocks)
+
+
+def _shifts(selection: Selection) -> dict[Column, int]:
+    shifts = {column: axes.unit.shift for axes in selection.sensors.values() for column in axes.columns}
+    others = (selection.time, *selection.outputs.values(), *selection.labels.values())
+    return shifts | {column: 0 for column in others if column}
+
+
+def _window_rows(config: Config | None, ticks: int | None) -> int:
+    """The least distance between two changes of an output."""
+    if config is None:
+        return 1
+    return config.program.window * max(1, config.settings.mlc_rate.ticks // (ticks or config.row_rate.ticks))

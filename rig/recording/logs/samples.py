@@ -1,0 +1,67 @@
+"""From a table's sensor columns to samples."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drivers.chips.model import Sensor
+from rig.recording.logs.precision import printing_error
+from rig.recording.logs.selection import Axes
+from rig.recording.logs.table import Table
+from rig.recording.model import Samples
+
+# Far beyond any sensor, in mg, dps or gauss, and enough for 24 bits in LSB.
+MAX_MAGNITUDE = 1e7
+_LSB_LIMIT = 1 << 15
+
+
+def is_blank(table: Table, axes: Axes) -> bool:
+    cells = table.of(axes.columns[0], 3)
+    return bool(np.isnan(cells[0]).all() and np.isnan(cells).all())
+
+
+def without_empty_cells(table: Table, sensors: Mapping[Sensor, Axes], remedy: str | None) -> Table:
+    columns = [column for axes in sensors.values() for column in axes.columns]
+    empty = {column: np.isnan(table.of(column)[:, 0]) for column in columns}
+    incomplete = np.logical_or.reduce(list(empty.values()))
+    if not incomplete.any():
+        return table
+    for column in columns:
+        if empty[column].all():
+            raise table.error(f"column {column.title} is empty from here to the end", 0)
+    if remedy is None:
+        row = incomplete.argmax()
+        title = next(column.title for column in columns if empty[column][row])
+        advice = "give --empty-cells repeat to use the value above, or --empty-cells skip to drop such rows"
+        raise table.error(f"column {title} is empty; {advice}", row)
+    rows = np.arange(len(incomplete))
+    if remedy == "repeat":
+        for column in columns:
+            cells = table.of(column)
+            cells[:] = cells[np.maximum.accumulate(np.where(empty[column], 0, rows))]
+        incomplete = rows < max(flags.argmin() for flags in empty.values())
+    if incomplete.all():
+        raise table.error("no row has a value in every sensor column; give --empty-cells repeat", 0)
+    return replace(table, cells=table.cells[~incomplete], lines=table.lines[~incomplete])
+
+
+def read_samples(table: Table, sensor: Sensor, axes: Axes) -> Samples:
+    printed = table.of(axes.columns[0], 3)
+    largest = max(printed.max(), -printed.min())
+    if largest > MAX_MAGNITUDE:
+        _refuse_first(table, axes, np.abs(printed) > MAX_MAGNITUDE, "is beyond any sensor's range")
+    values = np.ascontiguousarray(printed) if axes.unit.factor == 1 else printed * axes.unit.factor
+    if not axes.in_lsb:
+        return Samples(values, printing_error(printed, largest, axes.unit, axes.sensitivity))
+    _refuse_first(table, axes, printed != np.rint(printed), "is not a whole number of LSB")
+    if sensor is not Sensor.EXTERNAL:
+        _refuse_first(table, axes, (printed < -_LSB_LIMIT) | (printed >= _LSB_LIMIT), "is not a signed 16-bit number")
+    return Samples(values, sensitivity=axes.sensitivity)
+
+
+def _refuse_first(table: Table, axes: Axes, wrong: NDArray[np.bool_], cause: str) -> None:
+    if wrong.any():
+        row, axis = divmod(int(wrong.argmax()), 3)
+        raise table.error(f"column {axes.columns[axis].title}: the value {cause}", row)

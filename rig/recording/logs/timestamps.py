@@ -1,0 +1,89 @@
+"""Checks that a log's rows are evenly spaced, and at a rate that the config can use."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+
+from drivers.errors import InputError
+from rig.mlc.config import Config
+from rig.recording.logs.columns import Column
+from rig.recording.logs.table import Floats, Table
+from rig.recording.logs.units import TIME_UNITS
+
+# ST's own logs are up to 7 % off their nominal rate; 26 Hz and 30 Hz are 15 % apart.
+RATE_TOLERANCE = 0.10
+_IGNORE = "--ignore-timestamps takes the rows as they come"
+_MAX_HALVINGS = 9
+
+
+def measured_rate(table: Table, column: Column, config: Config | None, stated_hz: float | None) -> float | None:
+    """Rows per second by the timestamps, or None where they cannot tell."""
+    times = table.of(column)[:, 0]
+    if len(times) < 2 or np.isnan(times).all():
+        return None
+    if not (finite := np.isfinite(times)).all():
+        raise table.error(f"column {column.title} holds no time; {_IGNORE}", finite.argmin())
+    uncertainty = _check_spacing(table, np.diff(times))
+    expected = stated_hz or (config.chip.tick_hz / config.row_rate.ticks if config else None)
+    per_unit = float((len(times) - 1) / (times[-1] - times[0]))
+    unit = TIME_UNITS.get("s" if table.clock_times else column.unit or "")
+    # Units are a thousand apart, so at most one of them can fit the expected rate.
+    rates = [per_unit / 10.0**each.shift for each in ([unit] if unit else TIME_UNITS.values())]
+    if expected is None:
+        return rates[0] if unit else None
+    rate = min(rates, key=lambda rate: abs(math.log(rate / expected)))
+    if abs(rate / expected - 1) > RATE_TOLERANCE + uncertainty:
+        raise table.error(_contradiction(rate if unit else None, column, config, stated_hz), 1)
+    return rate
+
+
+def row_ticks(rate_hz: float, config: Config, path: Path) -> int:
+    """The period of the chip's rate that a log at `rate_hz` stands for."""
+    ticks = _fitting_ticks(rate_hz, config)
+    if ticks is None:
+        raise InputError(
+            f"a log at {rate_hz:g} Hz cannot feed an MLC at {config.settings.mlc_rate.hz:g} Hz: --log-rate must be"
+            " that rate, or 2, 4, 8… times it; resample the log",
+            path,
+        )
+    return ticks
+
+
+def _fitting_ticks(rate_hz: float, config: Config) -> int | None:
+    faster = (config.settings.mlc_rate.ticks >> halvings for halvings in range(_MAX_HALVINGS + 1))
+    periods = (config.row_rate.ticks, *faster)
+    return next((ticks for ticks in periods if abs(rate_hz * ticks / config.chip.tick_hz - 1) <= RATE_TOLERANCE), None)
+
+
+def _check_spacing(table: Table, steps: Floats) -> float:
+    """Refuses a step back, a repeat or a gap. Returns the share by which jitter may have moved the mean rate."""
+    if (steps < 0).any():
+        raise table.error(f"the time goes backwards; {_IGNORE}", (steps < 0).argmax() + 1)
+    if not steps.any():
+        raise table.error(f"the time never advances; {_IGNORE}", 1)
+    short, usual, long = np.quantile(steps, (0.05, 0.75, 0.95), method="lower")
+    tick = steps[steps > 0].min()
+    period = steps[steps <= 3 * max(usual, tick)].mean()
+    # Loggers stamp rows with a coarse or a polled clock, which spreads the steps but must not hide a doubled one.
+    longest = period + np.clip(long - short, 0.5 * period, 0.75 * period)
+    if short == 0:
+        longest = max(longest, 1.5 * tick)
+    elif not steps.all():
+        raise table.error(f"the time is that of the row before, so a row may be doubled; {_IGNORE}", steps.argmin() + 1)
+    if (steps > longest).any():
+        row = (steps > longest).argmax()
+        cause = f"the time jumps by {steps[row] / period:.1f} sample periods, so rows are missing"
+        raise table.error(f"{cause}; split the log here, or {_IGNORE}", row + 1)
+    return float(np.ptp(steps) / steps.sum())
+
+
+def _contradiction(rate: float | None, column: Column, config: Config | None, stated_hz: float | None) -> str:
+    expected = f"--log-rate says {stated_hz:g} Hz" if stated_hz else ""
+    if config and not stated_hz:
+        expected = f"the config samples at {config.row_rate.hz:g} Hz"
+    if rate is None:
+        return f"{expected}, which column {column.title} fits in none of s, ms, us and ns; {_IGNORE}"
+    usable = config and not stated_hz and _fitting_ticks(rate, config)
+    advice = f"--log-rate {rate:.4g} runs the MLC at its own rate on these rows, and " if usable else ""
+    return f"the timestamps show {rate:.4g} Hz, but {expected}; {advice}{_IGNORE}"
