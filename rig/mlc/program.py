@@ -1,6 +1,6 @@
 """An MLC program as plain data. Every threshold and coefficient is a float that half precision holds exactly."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
 
@@ -54,6 +54,13 @@ class FeatureKind(StrEnum):
     RECURSIVE_PEAK_TO_PEAK = "recursive_peak_to_peak"
 
 
+RECURSIVE_MOMENTS = (FeatureKind.RECURSIVE_MEAN, FeatureKind.RECURSIVE_VARIANCE, FeatureKind.RECURSIVE_RMS)
+"""The values of one recursive record, in the order in which the chip stores them."""
+RECURSIVE_EXTREMES = (FeatureKind.RECURSIVE_MAXIMUM, FeatureKind.RECURSIVE_MINIMUM, FeatureKind.RECURSIVE_PEAK_TO_PEAK)
+CROSSING_COUNTS = (FeatureKind.ZERO_CROSSINGS, FeatureKind.POSITIVE_ZERO_CROSSINGS, FeatureKind.NEGATIVE_ZERO_CROSSINGS)
+PEAK_COUNTS = (FeatureKind.PEAKS, FeatureKind.POSITIVE_PEAKS, FeatureKind.NEGATIVE_PEAKS)
+
+
 @dataclass(frozen=True)
 class Coefficients:
     """gain × (b1 + b2 z⁻¹ + b3 z⁻²) / (1 + a2 z⁻¹ + a3 z⁻²), including the values that a filter's kind fixes."""
@@ -83,6 +90,11 @@ class Signal:
     sensor: Sensor
     component: Component
     filter: int | None = None
+
+    @property
+    def signed(self) -> bool:
+        """Only a raw norm is never negative."""
+        return self.filter is not None or self.component in AXES
 
 
 @dataclass(frozen=True)
@@ -115,12 +127,25 @@ class Node:
     less_or_equal: Leaf | int
     greater: Leaf | int
 
+    @property
+    def forks(self) -> bool:
+        """Whether neither side is a leaf."""
+        return not isinstance(self.less_or_equal, Leaf) and not isinstance(self.greater, Leaf)
+
 
 @dataclass(frozen=True)
 class Tree:
     nodes: tuple[Node, ...]
     """The root comes first."""
     end_counters: tuple[int, ...] = (0,) * SUBGROUPS
+    relative_links: bool = field(default=False, compare=False)
+    """Whether the image counts each link from its own node, as one beta of ST's tool wrote them, not from the root."""
+
+    @property
+    def results(self) -> tuple[int, ...]:
+        """The classes on its leaves, in rising order."""
+        sides = [side for node in self.nodes for side in (node.less_or_equal, node.greater)]
+        return tuple(sorted({side.result for side in sides if isinstance(side, Leaf)}))
 
 
 @dataclass(frozen=True)
@@ -133,6 +158,8 @@ class Program:
     trees: tuple[Tree, ...]
     third_sensor_sensitivity: float | None = None
     """MLC units per LSB of the high-g or external sensor, where the image gives it."""
+    external_offset: int | None = None
+    """Set when the external sensor gives one 24-bit value: the count subtracted before the sensitivity applies."""
 
     @cached_property
     def signals(self) -> tuple[Signal, ...]:

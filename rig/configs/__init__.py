@@ -1,0 +1,1 @@
+"""Config files and build specs: loading, describing and writing them."""

@@ -1,0 +1,104 @@
+"""Decodes the tree state and the nodes."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from drivers.errors import InputError
+from rig.mlc import format as fmt
+from rig.mlc.cursor import Cursor
+from rig.mlc.program import MAX_END_COUNTER, MAX_NODES, SUBGROUPS, Layout, Leaf, Node, Tree
+
+
+def decode_trees(memory: Mapping[int, int], layout: Layout, count: int, features: int) -> tuple[Tree, ...]:
+    if layout.nodes not in memory:
+        raise InputError(
+            f"no nodes are written at {layout.nodes:03X}h; "
+            "ISM330DHCX, LSM6DSRX and ASM330LHHX keep theirs elsewhere, and are not supported"
+        )
+    state = Cursor(memory, layout.tree_state, "the tree state")
+    end_counters = _end_counters(state) if count == 1 else (0,) * SUBGROUPS
+    sizes = _tree_sizes(state, count) if count > 1 else b""
+    cursor = Cursor(memory, layout.nodes, "the nodes")
+    trees: list[Tree] = []
+    for index in range(count):
+        tree = _tree(cursor, features, room=MAX_NODES - sum(len(earlier.nodes) for earlier in trees))
+        if index < len(sizes) and sizes[index] != len(tree.nodes):
+            raise InputError(f"tree {index + 1} has {len(tree.nodes)} nodes, but the tree state says {sizes[index]}")
+        trees.append(replace(tree, end_counters=end_counters))
+    return tuple(trees)
+
+
+def _end_counters(state: Cursor) -> tuple[int, ...]:
+    state.expect(bytes(fmt.END_COUNTERS_AT))
+    nibbles = state.word()
+    state.expect(bytes(fmt.tree_state_size(1) - fmt.END_COUNTERS_AT - 2))
+    counters = tuple(nibbles >> 4 * subgroup & 0xF for subgroup in range(SUBGROUPS))
+    if max(counters) > MAX_END_COUNTER:
+        raise InputError(f"a meta-classifier end counter is {max(counters)}, above the limit of {MAX_END_COUNTER}")
+    return counters
+
+
+def _tree_sizes(state: Cursor, count: int) -> bytes:
+    """The number of nodes in each tree but the last."""
+    before, sizes = state.take(fmt.TREE_SIZES_AT), state.take(count - 1)
+    if any(before) or any(state.take(fmt.tree_state_size(count) - len(before) - len(sizes))):
+        raise InputError(
+            f"the state of its {count} trees is not all zero. It probably holds meta-classifier end counters, "
+            "whose place is not known when there are several trees"
+        )
+    return sizes
+
+
+def _tree(cursor: Cursor, features: int, room: int) -> Tree:
+    """Nodes lie depth first, so their flags alone give the shape. Links are checked against it, never followed."""
+    start = cursor.address
+    nodes: list[Node] = []
+    links: list[int] = []
+    forks: list[int] = []
+    while len(nodes) < room:
+        node, link = _node(cursor, len(nodes) + 1, features)
+        if node.forks:
+            forks.append(len(nodes))
+        nodes.append(node)
+        links.append(link)
+        if isinstance(node.less_or_equal, Leaf) and isinstance(node.greater, Leaf):
+            if not forks:
+                return _checked(nodes, links, start)
+            fork = forks.pop()
+            nodes[fork] = replace(nodes[fork], greater=len(nodes))
+    raise InputError(f"the trees do not end within the limit of {MAX_NODES} nodes")
+
+
+def _checked(nodes: list[Node], links: list[int], start: int) -> Tree:
+    wrong = [index for index, node in enumerate(nodes) if node.forks and links[index] != node.greater]
+    if not wrong or _links_are_relative(nodes, links):
+        return Tree(tuple(nodes), relative_links=bool(wrong))
+    index, target = wrong[0], links[wrong[0]]
+    fault = "makes a cycle" if target <= index else "is out of range" if target >= len(nodes) else "joins two branches"
+    raise InputError(
+        f"the node at {start + fmt.NODE_BYTES * index:03X}h links to node {target}, which {fault}; "
+        f"its branch starts at node {nodes[index].greater}"
+    )
+
+
+def _links_are_relative(nodes: list[Node], links: list[int]) -> bool:
+    """Such a tree shows it in its unused nibbles too, which tells it from one with a damaged link."""
+    steps = [
+        (index, node.forks, node.greater - index) for index, node in enumerate(nodes) if isinstance(node.greater, int)
+    ]
+    marked = any(index % 16 and not forks for index, forks, _ in steps)
+    return marked and all(step == (links[index] if forks else links[index] >> 4) for index, forks, step in steps)
+
+
+def _node(cursor: Cursor, following: int, features: int) -> tuple[Node, int]:
+    """The node, with every side that is no leaf leading to the following one, and its links byte."""
+    place = f"the node at {cursor.address:03X}h"
+    threshold, links, flags = cursor.half(), cursor.byte(), cursor.byte()
+    if not flags & fmt.NODE_MARK:
+        raise InputError(f"{place} has bit 7 of its flags clear, which has no known meaning")
+    feature = flags & fmt.NODE_FEATURE
+    if feature >= features:
+        raise InputError(f"{place} tests feature {feature + 1}, but the program has {features}")
+    less_or_equal: Leaf | int = Leaf(links & 0xF) if flags & fmt.LESS_OR_EQUAL_IS_LEAF else following
+    greater: Leaf | int = Leaf(links >> 4) if flags & fmt.GREATER_IS_LEAF else following
+    return Node(feature, threshold, less_or_equal, greater), links
