@@ -1,1 +1,54 @@
-"""A hardware-in-the-loop test rig for the machine learning core in ST's motion sensors."""
+"""A hardware-in-the-loop test rig for the machine learning core in ST's motion sensors.
+
+The names in `__all__` are the whole public API. Every submodule is internal and may change.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from drivers.errors import BenchError, ChipFaultError, InputError, RigError
+    from rig.bench.board import Board
+    from rig.checks.compare import compare
+    from rig.checks.result import Result, Verdict
+    from rig.configs.load import load_config
+    from rig.mlc.config import Config
+    from rig.recording.load import load_recording
+    from rig.recording.model import Recording
+
+__all__ = [
+    "BenchError",
+    "Board",
+    "ChipFaultError",
+    "Config",
+    "InputError",
+    "Recording",
+    "Result",
+    "RigError",
+    "Verdict",
+    "compare",
+    "load_config",
+    "load_recording",
+]
+
+# Imported on first use: pytest loads this package in every project, and `rig --help` must not wait for numba.
+_HOMES = {
+    "BenchError": "drivers.errors",
+    "Board": "rig.bench.board",
+    "ChipFaultError": "drivers.errors",
+    "Config": "rig.mlc.config",
+    "InputError": "drivers.errors",
+    "Recording": "rig.recording.model",
+    "Result": "rig.checks.result",
+    "RigError": "drivers.errors",
+    "Verdict": "rig.checks.result",
+    "compare": "rig.checks.compare",
+    "load_config": "rig.configs.load",
+    "load_recording": "rig.recording.load",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'rig' has no attribute '{name}'")
+    return getattr(importlib.import_module(_HOMES[name]), name)

@@ -1,7 +1,7 @@
 """Arguments and options that mean the same in every command."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -16,3 +16,23 @@ BenchOption = Annotated[Path, typer.Option("--bench", metavar="FILE", help="The 
 BoardOption = Annotated[str, typer.Option("--board", metavar="NAME", help="A board in the bench file.")]
 SecondsOption = Annotated[float, typer.Option("--seconds", metavar="S", help="How long to record.")]
 TraceOption = Annotated[Path | None, typer.Option("--trace", metavar="FILE", help="Record all bus traffic there.")]
+ProbeOption = Annotated[
+    bool, typer.Option("--probe", help="Also record the chip's filter and feature values (ISM6HG256X only).")
+]
+HtmlOption = Annotated[Path | None, typer.Option("--html", metavar="FILE", help="Write a self-contained report.")]
+FolderOption = Annotated[
+    Path | None,
+    typer.Option(
+        "-o", "--output", metavar="DIR", help="Where to leave the files. By default a new folder in reports/."
+    ),
+]
+
+
+def _share(flag: str, meaning: str) -> Any:
+    return typer.Option(flag, metavar="SHARE", help=f"Inconclusive {meaning}, from 0 to 1.")
+
+
+MinNodesOption = Annotated[float, _share("--min-nodes", "below this share of a tree's nodes")]
+MinLeavesOption = Annotated[float, _share("--min-leaves", "below this share of a tree's leaves")]
+MinClassesOption = Annotated[float, _share("--min-classes", "below this share of a tree's classes")]
+MaxMarginalOption = Annotated[float, _share("--max-marginal", "above this share of marginal windows")]

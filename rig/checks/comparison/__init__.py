@@ -1,0 +1,1 @@
+"""The parts of `rig.checks.compare`. docs/verdicts.md explains the method."""

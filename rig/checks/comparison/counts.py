@@ -1,0 +1,54 @@
+"""Sorts a trial's windows into those that count and those that do not."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rig.checks.comparison.outputs import Flags, changes
+from rig.checks.comparison.subject import Subject
+from rig.checks.comparison.trial import Trial
+from rig.mlc.bounds.decisions import is_single
+
+
+@dataclass(frozen=True, eq=False)
+class Counts:
+    compared: Flags
+    marginal: Flags
+    settling: int
+    """Whole windows at the start whose output still depends on the time before the recording."""
+    unobserved: int
+    """Later windows into which no reading of the output fell."""
+    changes: int
+
+    @property
+    def marginal_share(self) -> float:
+        return int(self.marginal.sum()) / max(int(self.compared.sum()), 1)
+
+
+def count_windows(subject: Subject, trial: Trial) -> Counts:
+    trees = trial.trees.values()
+    doubtful = np.logical_or.reduce([~is_single(tree.allowed) for tree in trees])
+    observed = np.logical_or.reduce([tree.seen != 0 for tree in trees])
+    first_whole = trial.grid.first_whole_window - trial.windows.start
+    slowest_counter = max(max(subject.program.trees[tree].end_counters) for tree in subject.trees)
+    early = doubtful[first_whole:][: subject.history + slowest_counter]
+    settling = int(np.cumprod(early).sum())
+    settled = np.arange(len(trial.windows)) >= first_whole + settling
+    compared = settled & observed | trial.mismatch
+    return Counts(
+        compared=compared,
+        marginal=compared & doubtful & ~trial.mismatch,
+        settling=settling,
+        unobserved=int((settled & ~compared).sum()),
+        changes=sum(_count_changes(subject, trial, tree) for tree in subject.trees),
+    )
+
+
+def _count_changes(subject: Subject, trial: Trial, tree: int) -> int:
+    """Leaving the 0 that the register holds before the first result is not a change of class."""
+    outputs, judgement = subject.recording.outputs[tree], trial.trees[tree]
+    by = changes(outputs)[1]
+    if not len(by) or outputs.values[0] != 0:
+        return len(by)
+    before_change = trial.grid.window_at(int(by[0])) - trial.windows.start
+    return len(by) if (judgement.agreed | judgement.mismatch)[:before_change].any() else len(by) - 1

@@ -1,0 +1,55 @@
+"""Checks the class that a stimulus step says it expects."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rig.checks.comparison.subject import Subject
+from rig.checks.comparison.trial import Trial
+from rig.mlc.bounds.decisions import classes_in
+from rig.mlc.config import Config
+
+STEP_EVENT = "step"
+
+
+@dataclass(frozen=True)
+class Expectation:
+    step: str
+    seconds: float
+    expected: str
+    shown: str | None
+    """The chip's output by the end of the step. None if the step was too short for it to follow."""
+    met: bool
+
+
+def check_expectations(subject: Subject, trial: Trial) -> list[Expectation]:
+    steps = [event for event in subject.recording.events if event.kind == STEP_EVENT]
+    stops = [step.position for step in steps[1:]] + [subject.recording.rows]
+    found = []
+    for step, stop in zip(steps, stops, strict=False):
+        tree, expect = step.details.get("tree", 0), step.details.get("expect")
+        if expect is None or tree not in trial.trees:
+            continue
+        # The window in which the step starts is mixed, and the meta-classifier then counts up.
+        first = trial.grid.window_at(step.position) + 2 + max(subject.program.trees[tree].end_counters)
+        seen = trial.trees[tree].seen[
+            first - trial.windows.start : trial.grid.window_at(stop) + 1 - trial.windows.start
+        ]
+        shown = classes_in(seen[np.flatnonzero(seen)[-1]])[0] if seen.any() else None
+        expected = _class_number(subject.config, tree, expect)
+        found.append(
+            Expectation(
+                step=str(step.details["name"]),
+                seconds=subject.seconds(step.position),
+                expected=str(expect) if expected is None else subject.config.label(tree, expected),
+                shown=None if shown is None else subject.config.label(tree, shown),
+                met=shown is not None and shown == expected,
+            )
+        )
+    return found
+
+
+def _class_number(config: Config, tree: int, expect: int | str) -> int | None:
+    if isinstance(expect, int):
+        return expect
+    return next((result for result, name in config.file.labels.get(tree, {}).items() if name == expect), None)

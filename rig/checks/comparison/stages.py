@@ -1,0 +1,97 @@
+"""With the chip's filter and feature values at hand, finds the first stage of the MLC that differs."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from rig.checks.comparison.outputs import classes_of
+from rig.checks.comparison.probes import ProbeTally
+from rig.checks.comparison.subject import Subject
+from rig.checks.comparison.trial import Trial
+from rig.configs.names import feature_names, filter_output_name
+from rig.mlc.program import MAX_END_COUNTER, Signal
+
+
+@dataclass(frozen=True)
+class Point:
+    """A filter output or feature that the chip reported."""
+
+    identifier: int
+    name: str
+    stage: str
+    reads: Signal
+    tally: ProbeTally
+
+    @property
+    def wrong(self) -> bool:
+        return self.tally.first_window is not None
+
+    def to_json(self) -> dict[str, Any]:
+        return {"identifier": self.identifier, "name": self.name, "stage": self.stage, **asdict(self.tally)}
+
+
+def probed_points(subject: Subject, trial: Trial) -> list[Point]:
+    """Filters first."""
+    program, layout = subject.program, subject.config.layout
+    filters = [
+        (
+            layout.signal_address(slot),
+            filter_output_name(program.filters[signal.filter], signal),
+            "filter",
+            Signal(signal.sensor, signal.component),
+        )
+        for slot, signal in enumerate(program.signals)
+        if signal.filter is not None
+    ]
+    features = [
+        (layout.feature_address(index), name, "feature", feature.signal)
+        for index, (feature, name) in enumerate(zip(program.features, feature_names(subject.config), strict=True))
+    ]
+    return [Point(*point, trial.probes[point[0]]) for point in filters + features if point[0] in trial.probes]
+
+
+def first_stage(subject: Subject, trial: Trial, points: list[Point]) -> str | None:
+    """One of input, filter, feature, tree and meta-classifier. None if nothing differs, or too little was probed."""
+    if wrong := [point for point in points if point.wrong]:
+        return "input" if _input_differs(points) else wrong[0].stage
+    if sum(point.stage == "feature" for point in points) < len(subject.program.features):
+        return None
+    for index, judgement in trial.trees.items():
+        if judgement.mismatch.any():
+            end = max(subject.program.trees[index].end_counters)
+            window = int(judgement.mismatch.argmax())
+            # A meta-classifier can only pass on a result too soon, or hold the last output too long.
+            results, outputs = judgement.results[: window + 1], judgement.seen[:window]
+            within_its_power = {*classes_of(results[-1:]), *classes_of(outputs[outputs != 0][-1:])}
+            shown = classes_of(judgement.seen[window : window + 1])
+            if not end or not within_its_power.issuperset(shown):
+                return "tree"
+            return "tree" if _never_gives_way(trial, index, window, end) else "meta-classifier"
+    return None
+
+
+def describe_probe_mismatch(subject: Subject, trial: Trial, points: list[Point]) -> str:
+    window, point = min(
+        ((point.tally.first_window, point) for point in points if point.tally.first_window is not None),
+        key=lambda found: found[0],
+    )
+    when, example = f"at {subject.seconds(trial.grid.end(window)):.2f} s", point.tally.example
+    if not example:
+        return f"{when} the chip stopped reporting {point.name}"
+    limits = f"{example['low']:.5g} to {example['high']:.5g}"
+    worst = f"up to {point.tally.worst_ulps} units of the last place out"
+    return f"{when} the chip gave {example['chip']:.5g} for {point.name} where the emulator gives {limits} ({worst})"
+
+
+def _input_differs(points: list[Point]) -> bool:
+    """Several stages read one raw signal and all are wrong, so the signal is a likelier culprit than each of them."""
+    for signal in {point.reads for point in points if point.reads.filter is None}:
+        readers = [point for point in points if point.reads == signal]
+        if len(readers) > 1 and all(point.tally.differing for point in readers):
+            return True
+    return False
+
+
+def _never_gives_way(trial: Trial, tree: int, window: int, end: int) -> bool:
+    """Whether the output stays wrong for longer than any end counter could hold it."""
+    following = trial.trees[tree].mismatch[window : window + MAX_END_COUNTER + 2 - end]
+    return len(following) == MAX_END_COUNTER + 2 - end and bool(following.all())

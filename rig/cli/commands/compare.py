@@ -1,0 +1,41 @@
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from rig.checks.minimums import Minimums
+from rig.cli import options
+from rig.cli.finish import finish
+from rig.cli.log_options import with_log_options
+
+if TYPE_CHECKING:
+    from rig.recording.logs import LogOptions
+
+
+@with_log_options
+def command(
+    config: options.ConfigArgument,
+    recording: Annotated[Path, typer.Argument(metavar="RECORDING", help="A capture, or a log with output columns.")],
+    chip: options.ChipOption = None,
+    min_nodes: options.MinNodesOption = Minimums.min_nodes,
+    min_leaves: options.MinLeavesOption = Minimums.min_leaves,
+    min_classes: options.MinClassesOption = Minimums.min_classes,
+    max_marginal: options.MaxMarginalOption = Minimums.max_marginal,
+    html: options.HtmlOption = None,
+    as_json: options.JsonOption = False,
+    *,
+    log_options: "LogOptions",
+) -> None:
+    """Judge a recorded chip against the emulator."""
+    from rig.checks.compare import examine
+    from rig.configs.load import load_config
+    from rig.recording.load import read_recording
+
+    minimums = Minimums(min_nodes, min_leaves, min_classes, max_marginal)
+    loaded = load_config(config, chip)
+    comparison = examine(loaded, read_recording(recording, loaded, log_options), minimums)
+    if html:
+        from rig.report.comparison import write_comparison_page
+
+        write_comparison_page(comparison, f"{config.name} against {recording.name}", html)
+    finish(comparison.result, as_json=as_json, report=html)

@@ -1,0 +1,122 @@
+"""Limits on each feature, window by window."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rig.mlc import half
+from rig.mlc.bounds.filters import filter_bounds, memory
+from rig.mlc.bounds.intervals import Bounds, Floats
+from rig.mlc.bounds.signals import SignalBounds
+from rig.mlc.program import Feature, FeatureKind, Program
+
+_CROSSINGS = (FeatureKind.ZERO_CROSSINGS, FeatureKind.POSITIVE_ZERO_CROSSINGS, FeatureKind.NEGATIVE_ZERO_CROSSINGS)
+_PEAKS = (FeatureKind.PEAKS, FeatureKind.POSITIVE_PEAKS, FeatureKind.NEGATIVE_PEAKS)
+_NEVER_RISING = (FeatureKind.NEGATIVE_ZERO_CROSSINGS, FeatureKind.NEGATIVE_PEAKS)
+_NEVER_FALLING = (FeatureKind.POSITIVE_ZERO_CROSSINGS, FeatureKind.POSITIVE_PEAKS)
+
+
+def history_windows(program: Program) -> int:
+    """How many windows before its own can bear on a feature."""
+    return max(-(-_history_samples(program, feature) // program.window) for feature in program.features)
+
+
+def _history_samples(program: Program, feature: Feature) -> int:
+    samples = program.window if feature.kind in _CROSSINGS else 2 if feature.kind in _PEAKS else 0
+    if feature.signal.filter is not None:
+        samples += memory(program.filters[feature.signal.filter].coefficients) - 1
+    return samples + (memory(feature.coefficients) - 1 if feature.coefficients else 0)
+
+
+def feature_bounds(feature: Feature, signals: SignalBounds, window: int) -> Bounds:
+    """The signals must start with a window and hold whole ones. Nothing is assumed about the time before."""
+    x = signals[feature.signal]
+    if feature.kind in _CROSSINGS:
+        value = _crossings(feature, x, window)
+    elif feature.kind in _PEAKS:
+        value = _peaks(feature, x, window)
+    elif feature.kind in _OF_ONE_WINDOW:
+        value = _OF_ONE_WINDOW[feature.kind](x.in_rows(window))
+    else:
+        value = _recursive(feature, x, signals.reach(feature.signal))[window - 1 :: window]
+    return abs(value) if feature.absolute else value
+
+
+def _mean(rows: Bounds) -> Bounds:
+    return rows.row_sums().scaled(half.mean_scale(float(rows.low.shape[1])))
+
+
+def _minimum(rows: Bounds) -> Bounds:
+    return Bounds(rows.low.min(axis=1), rows.high.min(axis=1))
+
+
+def _maximum(rows: Bounds) -> Bounds:
+    return -_minimum(-rows)
+
+
+_OF_ONE_WINDOW: dict[FeatureKind, Callable[[Bounds], Bounds]] = {
+    FeatureKind.MEAN: _mean,
+    FeatureKind.VARIANCE: lambda rows: (_mean(rows.squared()) - _mean(rows).squared()).at_least(0),
+    FeatureKind.ENERGY: lambda rows: rows.squared().row_sums(),
+    FeatureKind.MINIMUM: _minimum,
+    FeatureKind.MAXIMUM: _maximum,
+    FeatureKind.PEAK_TO_PEAK: lambda rows: (_maximum(rows) - _minimum(rows)).at_least(0),
+}
+
+
+def _recursive(feature: Feature, x: Bounds, reach: float) -> Bounds:
+    if feature.coefficients is None:  # The envelope features, which no config can hold.
+        return Bounds.unknown(len(x))
+    mean = filter_bounds(feature.coefficients, x, reach)
+    if feature.kind is FeatureKind.RECURSIVE_MEAN:
+        return mean
+    squares = filter_bounds(feature.coefficients, x.squared(), min(reach**2, half.LARGEST))
+    return squares.root() if feature.kind is FeatureKind.RECURSIVE_RMS else (squares - mean.squared()).at_least(0)
+
+
+def _crossings(feature: Feature, x: Bounds, window: int) -> Bounds:
+    before = _delayed(x)
+    centre = _delayed(_mean(x.in_rows(window)))[np.arange(len(x)) // window]
+    events = []
+    for level in (centre - feature.threshold, centre + feature.threshold):
+        if feature.kind not in _NEVER_RISING:
+            events.append(_rises_through(before, x, level))
+        if feature.kind not in _NEVER_FALLING:
+            events.append(_rises_through(-before, -x, -level))
+    return _count(events, window)
+
+
+_Event = tuple[NDArray[np.bool_], NDArray[np.bool_]]
+"""For each sample, whether something certainly happened, and whether it may have."""
+
+
+def _rises_through(before: Bounds, now: Bounds, level: Bounds) -> _Event:
+    """As `half.crosses`: the product of the two distances must not round to zero."""
+
+    def crosses(below: Floats, above: Floats) -> NDArray[np.bool_]:
+        return (below > 0) & (below * above >= half.SMALLEST / 2)
+
+    below, above = level - before, now - level
+    return crosses(below.low, above.low), crosses(below.high, above.high)
+
+
+def _peaks(feature: Feature, x: Bounds, window: int) -> Bounds:
+    middle = _delayed(x)
+    rise, fall = middle - _delayed(middle), middle - x
+    height = feature.threshold
+    events = []
+    if feature.kind not in _NEVER_RISING:
+        events.append(((rise.low > height) & (fall.low >= height), (rise.high > height) & (fall.high >= height)))
+    if feature.kind not in _NEVER_FALLING:
+        events.append(((rise.high <= -height) & (fall.high < -height), (rise.low <= -height) & (fall.low < -height)))
+    return _count(events, window)
+
+
+def _count(events: list[_Event], window: int) -> Bounds:
+    certain, possible = (np.reshape(flags, (len(events), -1, window)) for flags in zip(*events, strict=True))
+    return Bounds(certain.sum(axis=(0, 2), dtype=np.float64), possible.sum(axis=(0, 2), dtype=np.float64))
+
+
+def _delayed(x: Bounds) -> Bounds:
+    return Bounds(np.append(-half.LARGEST, x.low[:-1]), np.append(half.LARGEST, x.high[:-1]))

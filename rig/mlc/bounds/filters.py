@@ -1,0 +1,138 @@
+"""Limits on a filter's output.
+
+Intervals would grow without end in a feedback loop. So the filter runs exactly on the middle of its input, and each
+source of doubt (the input's width, every rounding, the time before the first sample) goes through the absolute value
+of its impulse response.
+"""
+
+from dataclasses import astuple
+from functools import lru_cache
+
+import numpy as np
+
+from rig.mlc import half
+from rig.mlc.bounds.intervals import Bounds, Floats
+from rig.mlc.jit import compiled, inner
+from rig.mlc.program import Coefficients
+
+LONGEST_MEMORY = 1 << 14
+"""In samples. A filter that has not forgotten its past by then is taken to be unstable, and has no limits."""
+
+_FORGOTTEN = 1e-9
+_DIRECT_CONVOLUTION_TAPS = 64
+_ADD_ERROR = 0.75
+"""In last places: an addition may round an operand, and then the sum."""
+
+
+def memory(coefficients: Coefficients) -> int:
+    """How many samples it takes until the earlier ones no longer matter."""
+    return len(_responses(coefficients)[0])
+
+
+def filter_bounds(coefficients: Coefficients, source: Bounds, reach: float) -> Bounds:
+    """`reach` is the largest magnitude that the source can have had before its first sample."""
+    to_input, to_rounding = _responses(coefficients)
+    if len(to_input) == LONGEST_MEMORY:
+        return Bounds.unknown(len(source))
+    x, x_doubt = source.middle, (source.high - source.low) / 2
+    y = _run(coefficients, x)
+    unrounded_doubt = doubt = _spread(to_input, x_doubt, reach)
+    past_rounding = _rounding(coefficients, np.zeros(3), np.full(3, reach), np.zeros(3), reach * to_input.sum())[-1]
+    for _ in range(2):  # Rounding depends on the size of values that rounding has moved.
+        doubt = unrounded_doubt + _spread(to_rounding, _rounding(coefficients, x, x_doubt, y, doubt), past_rounding)
+    gain = coefficients.gain
+    bounds = Bounds.rounded(y * gain - doubt * abs(gain), y * gain + doubt * abs(gain))
+    state_may_saturate = np.abs(y) + doubt > half.LARGEST / 4
+    if state_may_saturate.any():
+        affected = _spread(np.ones(len(to_input)), state_may_saturate.astype(np.float64), 0.0) > 0.5
+        bounds.low[affected], bounds.high[affected] = -half.LARGEST, half.LARGEST
+    return bounds
+
+
+@lru_cache(maxsize=64)
+def _responses(coefficients: Coefficients) -> tuple[Floats, Floats]:
+    """The absolute impulse responses, before the gain, from the input and from a rounding error."""
+    impulse = np.zeros(LONGEST_MEMORY)
+    impulse[0] = 1
+    to_input = np.abs(_run(coefficients, impulse))
+    to_rounding = np.abs(_run(Coefficients(b1=1, a2=coefficients.a2, a3=coefficients.a3), impulse))
+    length = np.flatnonzero(~(to_input + to_rounding < _FORGOTTEN))[-1] + 1
+    # An oscillation may pass through zero on the very last sample.
+    length = LONGEST_MEMORY if length > LONGEST_MEMORY - 8 else length
+    return to_input[:length], to_rounding[:length]
+
+
+def _spread(response: Floats, doubt: Floats, before: float) -> Floats:
+    count = len(doubt)
+    if len(response) <= _DIRECT_CONVOLUTION_TAPS:
+        spread: Floats = np.convolve(doubt, response)[:count].astype(np.float64)
+    else:
+        size = 1 << (count + len(response)).bit_length()
+        spread = np.abs(np.fft.irfft(np.fft.rfft(doubt, size) * np.fft.rfft(response, size), size)[:count])
+    remaining = (response.sum() - np.cumsum(response))[:count]
+    spread[: len(remaining)] += before * remaining
+    return spread
+
+
+def _run(coefficients: Coefficients, x: Floats) -> Floats:
+    y = np.empty_like(x)
+    _run_exactly(np.array(astuple(coefficients), np.float64), x, y)
+    return y
+
+
+def _rounding(coefficients: Coefficients, x: Floats, x_doubt: Floats, y: Floats, y_doubt: Floats | float) -> Floats:
+    errors = np.zeros(len(x) + 2)
+    _add_rounding_errors(np.array(astuple(coefficients), np.float64), x, x_doubt, y, y_doubt + np.zeros_like(y), errors)
+    return errors[:-2]
+
+
+@compiled
+def _run_exactly(coefficients: Floats, x: Floats, y: Floats) -> None:
+    b1, b2, b3, a2, a3 = coefficients[0], coefficients[1], coefficients[2], coefficients[3], coefficients[4]
+    first = second = 0.0
+    for n in range(len(x)):
+        y[n] = b1 * x[n] + first
+        first, second = b2 * x[n] - a2 * y[n] + second, b3 * x[n] - a3 * y[n]
+
+
+@compiled
+def _add_rounding_errors(
+    coefficients: Floats, x: Floats, x_doubt: Floats, y: Floats, y_doubt: Floats, errors: Floats
+) -> None:
+    """The worst that each sample's operations can add to the output, now and through the two delays."""
+    b1, b2, b3, a2, a3 = coefficients[0], coefficients[1], coefficients[2], coefficients[3], coefficients[4]
+    middle_additions = (b2 != 0) * 1 + (a2 != 0) * 1 + (b3 != 0 or a3 != 0) * 1 - 1
+    second = second_doubt = 0.0
+    for n in range(len(x)):
+        x_size, y_size = abs(x[n]) + x_doubt[n], abs(y[n]) + y_doubt[n]
+        errors[n] += _product_error(b1, x_size) + _sum_error(
+            b1 * x[n], y[n] - b1 * x[n], _doubt(b1, 1.0, x_doubt[n], y_doubt[n])
+        )
+
+        # The order of the middle tap's additions is not known, so allow for the worse one.
+        forward, back = b2 * x[n], -a2 * y[n]
+        doubt = _doubt(b2, a2, x_doubt[n], y_doubt[n]) + second_doubt
+        worst = max(_sum_error(forward + second, back, doubt), _sum_error(forward + back, second, doubt))
+        errors[n + 1] += _product_error(b2, x_size) + _product_error(a2, y_size) + max(middle_additions, 0) * worst
+
+        second, second_doubt = b3 * x[n] - a3 * y[n], _doubt(b3, a3, x_doubt[n], y_doubt[n])
+        errors[n + 2] += _product_error(b3, x_size) + _product_error(a3, y_size)
+        if b3 != 0 and a3 != 0:
+            errors[n + 2] += _sum_error(b3 * x[n], -a3 * y[n], second_doubt)
+
+
+@inner
+def _doubt(b: float, a: float, x_doubt: float, y_doubt: float) -> float:
+    return abs(b) * x_doubt + abs(a) * y_doubt
+
+
+@inner
+def _product_error(coefficient: float, size: float) -> float:
+    if coefficient == 0 or abs(coefficient) == 1:
+        return 0.0
+    return half.SMALLEST if abs(coefficient) == 0.5 else half.last_place(coefficient * size) / 2
+
+
+@inner
+def _sum_error(a: float, b: float, doubt: float) -> float:
+    return _ADD_ERROR * half.last_place(max(abs(a), abs(b), abs(a + b)) + doubt)
