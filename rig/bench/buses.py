@@ -3,24 +3,25 @@
 import os
 import re
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import AfterValidator, Field, ValidationInfo
 
+from rig.bench.fields import BenchPath
 from rig.yamlfile import Section
 
 
-def _beside_bench_file(path: Path, info: ValidationInfo) -> Path:
-    return Path((info.context or {}).get("folder", ""), path)
+def _beside_bench_file(name: str, info: ValidationInfo) -> str:
+    return str(Path((info.context or {}).get("folder", ""), name))
 
 
 def _device_path(name: str, info: ValidationInfo) -> str:
     """A bare name such as COM3 is left alone, and so is a Windows device path."""
-    return str(_beside_bench_file(Path(name), info)) if "/" in name else name
+    return _beside_bench_file(name, info) if "/" in name else name
 
 
 def _i2c_device_path(name: str, info: ValidationInfo) -> str:
-    return f"/dev/i2c-{name}" if name.isdecimal() else str(_beside_bench_file(Path(name), info))
+    return f"/dev/i2c-{name}" if name.isdecimal() else _beside_bench_file(name, info)
 
 
 def _seven_bit_address(address: int) -> int:
@@ -49,10 +50,17 @@ _Address = Annotated[int, AfterValidator(_seven_bit_address)]
 
 
 class _BusSection(Section):
+    _location_key: ClassVar[str | None] = None
+
+    @property
+    def location(self) -> str | None:
+        """The port, URL or device."""
+        return getattr(self, self._location_key) if self._location_key else None
+
     @property
     def missing_key(self) -> str | None:
         """The key that a real board needs and this section lacks."""
-        return None
+        return None if self.location else self._location_key
 
     @property
     def adapter_id(self) -> str | None:
@@ -69,6 +77,8 @@ class DirectSpec(_BusSection):
 class Mki109Spec(_BusSection):
     """An STEVAL-MKI109V3 or STEVAL-MKI109D motherboard with ST's firmware."""
 
+    _location_key = "port"
+
     type: Literal["mki109"]
     port: Annotated[_DeviceName, AfterValidator(_device_path)] | None = None
     """The serial port, best by its name under /dev/serial/by-id."""
@@ -76,12 +86,8 @@ class Mki109Spec(_BusSection):
     """The adapter board's order code after "MKI". By default 197v1 for LSM6DSOX and 248ka for ISM6HG256X."""
     startup: tuple[Annotated[str, AfterValidator(_mki109_command)], ...] = ()
     """Firmware commands to send once the adapter board is selected."""
-    write_delay: Annotated[float, Field(ge=0, le=0.1)] = 0.0
-    """Seconds to wait after each register write, for firmware that drops commands."""
-
-    @property
-    def missing_key(self) -> str | None:
-        return None if self.port else "port"
+    write_delay: Annotated[float, Field(ge=0, le=0.1)] | None = None
+    """Seconds to wait after each register write. By default 0.002 on a V3 and 0.01 on an MKI109D."""
 
     @property
     def adapter_id(self) -> str | None:
@@ -89,12 +95,10 @@ class Mki109Spec(_BusSection):
 
 
 class _FtdiSection(_BusSection):
+    _location_key = "url"
+
     url: Annotated[str, AfterValidator(_ftdi_url)] | None = None
     """The adapter's pyftdi URL, best with its serial number: ftdi://ftdi:232h:FT1234/1."""
-
-    @property
-    def missing_key(self) -> str | None:
-        return None if self.url else "url"
 
     @property
     def adapter_id(self) -> str | None:
@@ -130,6 +134,8 @@ class FtdiSpiSpec(_FtdiSection):
 class I2cDevSpec(_BusSection):
     """A Linux I2C bus, such as the one on a Raspberry Pi's header."""
 
+    _location_key = "device"
+
     type: Literal["i2c-dev"]
     device: Annotated[_DeviceName, AfterValidator(_i2c_device_path)] | None = None
     """The bus: /dev/i2c-1, or just its number."""
@@ -137,10 +143,6 @@ class I2cDevSpec(_BusSection):
     """The chip's 7-bit address: 0x6a with SA0 low, 0x6b with SA0 high."""
     frequency: Annotated[int, Field(ge=10_000, le=1_000_000)] = 100_000
     """The clock in Hz that the system has given this bus. The rig cannot set it, and only plans with it."""
-
-    @property
-    def missing_key(self) -> str | None:
-        return None if self.device else "device"
 
     @property
     def adapter_id(self) -> str | None:
@@ -151,7 +153,7 @@ class ReplaySpec(_BusSection):
     """Plays back a file recorded with --trace, and refuses any other traffic."""
 
     type: Literal["replay"]
-    trace: Annotated[Path, AfterValidator(_beside_bench_file)]
+    trace: BenchPath
     """The trace file."""
 
 

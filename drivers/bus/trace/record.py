@@ -1,0 +1,107 @@
+"""Writes down everything that a driver learns from its bus and its clock."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TextIO
+
+from drivers.bus.protocol import Bus
+from drivers.bus.trace.format import END, FAIL, NOW, Header, read_call, read_words_call, sleep_call, write_call
+from drivers.chips import CHIPS
+from drivers.chips.register_names import register_names
+from drivers.clock import Clock
+from drivers.errors import BenchError, BusError, InputError
+
+_BANK_REGISTER = 0x01
+_BANK_BITS = 0xC0
+
+
+class Recorder:
+    """Both the bus and the clock of a traced run: what a driver does next depends on the time too."""
+
+    def __init__(self, bus: Bus, clock: Clock, header: Header, file: TextIO) -> None:
+        self.speed = header.speed
+        self.write_error: OSError | None = None
+        self._bus = bus
+        self._clock = clock
+        self._file = file
+        self._names = register_names(CHIPS[header.chip])
+        self._bank = 0
+        self.note("\n".join(header.lines()))
+
+    def read(self, address: int, count: int = 1) -> bytes:
+        return self._read(read_call(address, count), address, 1, lambda: self._bus.read(address, count))
+
+    def read_words(self, address: int, word_size: int, count: int) -> bytes:
+        call = read_words_call(address, word_size, count)
+        return self._read(call, address, word_size, lambda: self._bus.read_words(address, word_size, count))
+
+    def write(self, writes: Sequence[tuple[int, int]]) -> None:
+        for address, value in writes:
+            self.note(write_call(address, value), address)
+            if address == _BANK_REGISTER:
+                self._bank = value & _BANK_BITS
+        try:
+            self._bus.write(writes)
+        except BusError as error:
+            self._note_failure(error)
+            raise
+
+    def close(self) -> None:
+        self._bus.close()
+
+    def now(self) -> float:
+        time = self._clock.now()
+        self.note(f"{NOW} = {time!r}")
+        return time
+
+    def sleep(self, seconds: float) -> None:
+        self.note(sleep_call(seconds))
+        self._clock.sleep(seconds)
+
+    def note(self, line: str, address: int = -1) -> None:
+        """A full disk is reported at the end, so that it cannot cut a page write in two."""
+        name = self._names.get((self._bank, address))
+        try:
+            self._file.write(f"{line:<24}  # {name}\n" if name else f"{line}\n")
+        except OSError as error:
+            self.write_error = error
+
+    def _read(self, call: str, address: int, group: int, transfer: Callable[[], bytes]) -> bytes:
+        try:
+            data = transfer()
+        except BusError as error:
+            self.note(call, address)
+            self._note_failure(error)
+            raise
+        self.note(f"{call} = {data.hex(' ', group).upper()}", address)
+        return data
+
+    def _note_failure(self, error: BusError) -> None:
+        self.note(f"{FAIL} {' '.join(str(error).split())}")
+
+
+@contextmanager
+def recording(bus: Bus, clock: Clock, header: Header, path: Path) -> Iterator[Recorder]:
+    """The trace is kept however the run ends. Until then it grows in a .part file, and `path` is untouched."""
+    if path.exists() and not path.is_file():
+        raise InputError("cannot hold a trace: it is not a regular file", path)
+    part = path.with_name(f"{path.name}.part")
+    try:
+        file = part.open("w", encoding="utf-8", errors="backslashreplace", newline="\n", buffering=1)
+    except OSError as error:
+        raise InputError(f"cannot be written: {error.strerror}", path) from error
+    recorder = Recorder(bus, clock, header, file)
+    try:
+        yield recorder
+    finally:
+        recorder.note(END)
+        try:
+            file.close()
+            if recorder.write_error:
+                raise recorder.write_error
+            part.replace(path)
+        except OSError as error:
+            with suppress(OSError):
+                part.unlink()
+            raise BenchError(f"the trace {path} could not be written: {error.strerror}") from error

@@ -1,0 +1,1 @@
+"""Simulated adapters, each underneath the unmodified library that drives the real one."""

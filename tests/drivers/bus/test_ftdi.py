@@ -1,0 +1,166 @@
+import errno
+import sys
+from contextlib import closing
+from types import SimpleNamespace
+
+import pytest
+from pyftdi.usbtools import UsbTools
+from usb.core import USBError
+
+from drivers.bus.ftdi import FtdiI2cBus, FtdiSpiBus
+from drivers.errors import BusError
+from rig.virtual.adapters.ft232h import VirtualFt232h
+from rig.virtual.adapters.wires import I2cWires, SpiWires
+from rig.virtual.faults import Fault
+from tests.drivers.bus.helpers import FIFO, break_now, connect, new_link
+
+URL = "ftdi://ftdi:232h:VIRTUAL/1"
+
+
+@pytest.fixture
+def link():
+    return new_link()
+
+
+@pytest.fixture(params=[FtdiI2cBus, FtdiSpiBus])
+def driver(request):
+    return request.param
+
+
+@pytest.fixture
+def adapter(driver, link):
+    wires = I2cWires(link.target, 0x6A) if driver is FtdiI2cBus else SpiWires(link.target, 0)
+    return VirtualFt232h(link, wires, input_levels=lambda: 0x0130)
+
+
+@pytest.fixture
+def usb(monkeypatch, adapter):
+    """Makes a virtual adapter the whole of pyftdi's USB, so that URLs can be tried."""
+    usb = SimpleNamespace(backend=adapter)
+    monkeypatch.setitem(sys.modules, "virtual_usb", SimpleNamespace(get_backend=lambda: usb.backend))
+    monkeypatch.setattr(UsbTools, "BACKENDS", ("virtual_usb",))
+    yield usb
+    UsbTools.flush_cache()
+
+
+def test_an_adapter_is_found_by_url_and_released(driver, usb, adapter):
+    with closing(driver(URL)) as bus:
+        assert bus.read(0x0F) == b"\x0f"
+        assert adapter.claimed
+    assert not adapter.claimed
+    assert not UsbTools.Devices
+
+
+def test_an_adapter_is_found_again_after_a_replug(driver, usb, link):
+    with closing(driver(URL)):
+        break_now(link, Fault.UNPLUG)
+    replugged = new_link()
+    wires = I2cWires(replugged.target, 0x6A) if driver is FtdiI2cBus else SpiWires(replugged.target, 0)
+    usb.backend = VirtualFt232h(replugged, wires)
+    with closing(driver(URL)) as bus:
+        assert bus.read(0x0F) == b"\x0f"
+
+
+@pytest.mark.parametrize("url", ["ftdi://ftdi:232h:OTHER/1", "ftdi://ftdi:2232h/1"])
+def test_an_absent_adapter_points_to_the_doctor(driver, usb, url):
+    with pytest.raises(BusError, match=f"{url}: no such adapter.*rig doctor"):
+        driver(url)
+
+
+def test_an_interface_that_the_adapter_lacks_is_named_and_the_adapter_released(driver, usb):
+    with pytest.raises(BusError, match="use an FT232H, or interface 1"):
+        driver("ftdi://ftdi:232h:VIRTUAL/2")
+    assert not UsbTools.Devices
+
+
+def test_missing_libusb_is_named(driver, usb):
+    usb.backend = None
+    with pytest.raises(BusError, match="apt install libusb"):
+        driver(URL)
+
+
+@pytest.mark.parametrize(
+    ("step", "error", "remedy"),
+    [
+        ("open_device", USBError("Access denied (insufficient permissions)", -3, errno.EACCES), "udev rule.*plugdev"),
+        ("claim_interface", USBError("Resource busy", -6, errno.EBUSY), "another program"),
+    ],
+)
+def test_an_adapter_that_cannot_be_opened_gives_the_remedy(driver, usb, adapter, step, error, remedy):
+    def refuse(*_):
+        raise error
+
+    setattr(adapter, step, refuse)
+    with pytest.raises(BusError, match=remedy):
+        driver(URL)
+
+
+def test_an_adapter_that_falls_silent_within_a_long_read_is_an_error_for_good(driver, adapter, link):
+    with closing(driver(adapter.device())) as bus:
+        link.fault, link.fails_at = Fault.HANG, link.clock.now() + (0.01 if driver is FtdiI2cBus else 0)
+        with pytest.raises(BusError, match=r"sent \d+ of 3584 bytes"):
+            bus.read_words(FIFO, 7, 512)
+        link.fault = None
+        with pytest.raises(BusError, match="replug"):
+            bus.read(0x0F)
+
+
+def test_a_read_beyond_the_payload_limit_is_split(driver, adapter, link):
+    words = 3200 if driver is FtdiI2cBus else 9400
+    with closing(driver(adapter.device())) as bus:
+        assert len(bus.read_words(FIFO, 7, words)) == 7 * words
+    assert link.target.selections == 2
+
+
+def test_spare_pins_are_read_beside_the_bus_and_earlier_ones_stay_watched(driver, adapter):
+    with closing(driver(adapter.device())) as bus:
+        bus.watch_pins(0x0010)
+        assert bus.read_pins() == 0x0010
+        bus.watch_pins(0x0140)
+        assert (bus.read(0x0F), bus.read_pins()) == (b"\x0f", 0x0110)
+        with pytest.raises(BusError, match="pin 2 is used by the bus"):
+            bus.watch_pins(0x0004)
+
+
+def test_a_lost_acknowledge_does_not_store_a_page_byte_twice(link):
+    class LosesOneAcknowledge(I2cWires):
+        def acknowledged(self):
+            return super().acknowledged() and len(link.target.writes) != 1
+
+    with closing(FtdiI2cBus(VirtualFt232h(link, LosesOneAcknowledge(link.target, 0x6A)).device())) as bus:
+        with pytest.raises(BusError):
+            bus.write([(0x09, 0x42)])
+        assert link.target.writes == [(0x09, 0x42)]
+
+
+def test_a_wrong_address_suggests_the_other_one_and_int1(link):
+    bus = FtdiI2cBus(VirtualFt232h(link, I2cWires(link.target, 0x6B)).device())
+    with closing(bus), pytest.raises(BusError, match=r"address: 0x6b.*INT1 is high.*AD1 and AD2"):
+        bus.read(0x0F)
+
+
+def test_an_i2c_write_does_not_wait_for_the_default_latency_timer(link):
+    with connect("ftdi-i2c", link) as connection:
+        start = link.clock.now()
+        connection.bus.write([(0x10, 0)])
+        assert 0.0015 < link.clock.now() - start < 0.0025
+
+
+@pytest.mark.parametrize("keys", [{"mode": 3}, {"cs": 2}, {"frequency": 10_000_000}, {"frequency": 100_000}])
+def test_spi_works_with_other_settings(link, keys):
+    with connect("ftdi-spi", link, **keys) as connection:
+        connection.bus.write([(0x10, 0xA5)])
+        assert connection.bus.read(0x0F, 2) == b"\x0f\xa5"
+
+
+def test_spi_idles_its_clock_low_unless_told_otherwise(link):
+    seen = []
+
+    class Watched(SpiWires):
+        def set_levels(self, levels):
+            seen.append(levels)
+            super().set_levels(levels)
+
+    with closing(FtdiSpiBus(VirtualFt232h(link, Watched(link.target, 0)).device())) as bus:
+        bus.read(0x0F)
+    assert {levels & 0x01 for levels in seen} == {0}
