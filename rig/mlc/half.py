@@ -15,6 +15,8 @@ _EXPONENT_BITS = 0x7FF << 52
 _SPARE_BITS = 42
 """How many more fraction bits a float64 has than a half."""
 _REBIAS = (1023 - 15) << 10
+_ALMOST_HALF = 0.5 - 2.0**-54
+"""Adding a full 0.5 would round the float just below 0.5 up to 1."""
 _GUARD_BITS = 5
 _RSQRT_SEED = 0x59BA
 
@@ -29,7 +31,7 @@ def last_place(value: float) -> float:
 @compiled
 def round_whole(value: float) -> float:
     """To the nearest whole number, ties away from zero."""
-    return float(np.trunc(value + np.copysign(0.5, value)))
+    return float(np.trunc(value + np.copysign(_ALMOST_HALF, value)))
 
 
 @compiled

@@ -24,14 +24,17 @@ _MG_PER_HIGH_G_UNIT = 100_000
 def to_mlc_units(program: Program, sensor: Sensor, values: NDArray[np.floating[Any]]) -> NDArray[np.float32]:
     """Convert finite values of any shape. A greater value never gives a smaller result.
 
-    | Sensor        | From      | To            | Rule                                                             |
-    | accelerometer | mg        | g             | whole steps of 0.061 mg, each worth 2⁻¹⁴, as in ST's tools       |
-    | gyroscope     | dps       | rad/s         | inferred: the exact product, rounded once                        |
-    | high-g        | mg        | hundreds of g | inferred: fractional LSB × the stored sensitivity, rounded once  |
-    | external      | gauss/bar | the same      | inferred: rounded once; the caller has applied sensitivity       |
+    - Accelerometer, mg to g: whole steps of 0.061 mg, each worth 2⁻¹⁴, exactly as in ST's tools.
+    - Gyroscope, dps to rad/s. Inferred: the exact product, rounded once.
+    - High-g, mg to hundreds of g. Inferred: fractional LSB times the stored sensitivity, rounded once.
+    - External, in LSB times the sensitivity already. Inferred: rounded once. A 24-bit sensor needs rows of X, Y, Z:
+      X loses the program's offset, and Y and Z read zero.
 
     Nothing is clipped to the full scale or snapped to the output registers' steps.
     """
+    if sensor is Sensor.EXTERNAL and program.external_offset is not None:
+        offset = program.external_offset * (program.third_sensor_sensitivity or 0.0)
+        values = (np.asarray(values, np.float64) - offset) * (1, 0, 0)
     flat = np.ascontiguousarray(values, dtype=np.float64).reshape(-1)
     converted = np.empty(len(flat), np.float32)
     if sensor is Sensor.ACCELEROMETER:

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from types import FunctionType
 from typing import ParamSpec, TypeVar, cast
@@ -12,20 +13,20 @@ P = ParamSpec("P")
 R = TypeVar("R")
 
 
-def _arithmetic_digest() -> str:
+@cache
+def _digest(folder: Path) -> str:
+    """Of what a compiled function in this folder may call: the arithmetic, and in a subpackage its neighbours."""
     package = Path(__file__).parent
-    sources = [package / "jit.py", package / "half.py", *sorted(package.glob("kernel/*.py"))]
+    neighbours = [] if folder == package else sorted(folder.glob("*.py"))
+    sources = [package / "jit.py", package / "half.py", *neighbours]
     return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:12]
-
-
-_DIGEST = _arithmetic_digest()
 
 
 def compiled(function: Callable[P, R]) -> Callable[P, R]:
     """For a function that Python calls. Compiled code may call it too."""
     # numba watches only the function's own file, so it would keep running an old rule from a callee's.
     # It names cache files after the function, and a new name is a new cache.
-    cast(FunctionType, function).__qualname__ += f"_{_DIGEST}"
+    cast(FunctionType, function).__qualname__ += f"_{_digest(Path(function.__code__.co_filename).parent)}"
     try:
         return cast(Callable[P, R], numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True)(function))
     except RuntimeError:  # No folder is writable.

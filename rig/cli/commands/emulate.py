@@ -1,0 +1,78 @@
+"""`rig emulate`."""
+
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from drivers.errors import InputError
+from drivers.textfile import replacing
+from rig.cli.log_options import with_log_options
+from rig.cli.options import ChipOption, JsonOption
+from rig.cli.progress import log_progress
+
+if TYPE_CHECKING:
+    from rig.recording.logs import LogOptions
+
+
+@with_log_options
+def command(
+    config: Annotated[Path, typer.Argument(metavar="CONFIG", help="A .ucf, .json or .h file, or a .yaml build spec.")],
+    log: Annotated[Path, typer.Argument(metavar="LOG", help="A text log or a capture.")],
+    as_csv: Annotated[bool, typer.Option("--csv", help="A row a window: sample, f1…, tree1…, out1….")] = False,
+    as_json: JsonOption = False,
+    as_arff: Annotated[bool, typer.Option("--arff", help="Features and a class, to train a tree on.")] = False,
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="FILE", help="Write there; the suffix can name the format.")
+    ] = None,
+    label: Annotated[
+        str | None, typer.Option("--label", metavar="NAME", help="The class of every window in the ARFF file.")
+    ] = None,
+    chip: ChipOption = None,
+    *,
+    log_options: "LogOptions",
+) -> None:
+    """Run the emulator over a log, from a fresh start."""
+    form = _chosen_form({"csv": as_csv, "json": as_json, "arff": as_arff}, output)
+    if label is not None and (form != "arff" or not label):
+        raise InputError("--label needs a name, and goes with --arff")
+    if output and output.is_file() and any(path.exists() and output.samefile(path) for path in (config, log)):
+        raise InputError("is an input; write to another file", output)
+
+    from rig.checks.emulate import emulate
+    from rig.configs.source import load_config_or_spec
+    from rig.recording.load import read_recording
+    from rig.report import arff
+    from rig.report import emulation as report
+
+    loaded = load_config_or_spec(config, chip)
+    with log_progress(log) as progress:
+        recording = read_recording(log, loaded, log_options)
+        emulation = emulate(loaded, recording, progress)
+    notes = emulation.notes
+    if form == "arff":
+        _write(arff.as_arff(emulation, label), output)
+        notes += arff.arff_notes(emulation, label)
+    else:
+        _write({"csv": report.as_csv, "json": report.as_json}.get(form, report.as_table)(emulation), output)
+    for note in notes:
+        print(f"Note: {note}", file=sys.stderr)
+
+
+def _chosen_form(flags: dict[str, bool], output: Path | None) -> str:
+    chosen = [form for form, given in flags.items() if given]
+    if len(chosen) > 1:
+        raise InputError("give only one of --csv, --json and --arff")
+    suffix = output.suffix.lower().removeprefix(".") if output else ""
+    return chosen[0] if chosen else suffix if suffix in flags else "table"
+
+
+def _write(pieces: Iterable[str], output: Path | None) -> None:
+    if output is None:
+        sys.stdout.writelines(pieces)
+        sys.stdout.flush()
+    else:
+        with replacing(output) as file:
+            file.writelines(pieces)

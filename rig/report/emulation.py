@@ -1,0 +1,116 @@
+"""An emulation as CSV, JSON or a table for people. Each writer yields text in pieces."""
+
+import json
+import struct
+from collections.abc import Callable, Iterator
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rig.checks.emulate import Emulation
+from rig.configs.names import feature_names
+
+_BLOCK_WINDOWS = 1 << 14
+
+Cells = list[list[str]]
+
+
+def as_csv(emulation: Emulation) -> Iterator[str]:
+    program = emulation.config.program
+    counts = {"f": len(program.features), "tree": len(program.trees), "out": len(program.trees)}
+    columns = [f"{prefix}{index + 1}" for prefix, count in counts.items() for index in range(count)]
+    yield ",".join(["sample", *columns]) + "\n"
+    for block in blocks(emulation):
+        rows = _rows(emulation, block)
+        yield "".join(f"{end},{','.join(values + results + outputs)}\n" for end, values, results, outputs in rows)
+
+
+def as_json(emulation: Emulation) -> Iterator[str]:
+    config = emulation.config
+    head = {
+        "config": config.name,
+        "log": emulation.recording.origin.name,
+        "chip": config.chip.name,
+        "virtual": emulation.recording.origin.virtual,
+        "rows": emulation.recording.rows,
+        "features": feature_names(config),
+        "labels": [config.file.labels.get(tree, {}) for tree in range(len(config.program.trees))],
+        "notes": emulation.notes,
+    }
+    # Written by hand, a window a line, because millions of windows would not fit in memory as objects.
+    yield json.dumps(head).removesuffix("}") + ', "windows": ['
+    for block in blocks(emulation):
+        yield ("," if block.start else "") + ",".join(
+            f'\n{{"sample": {end}, "features": [{", ".join(values)}], '
+            f'"results": [{", ".join(results)}], "outputs": [{", ".join(outputs)}]}}'
+            for end, values, results, outputs in _rows(emulation, block)
+        )
+    yield "\n]}\n"
+
+
+def as_table(emulation: Emulation) -> Iterator[str]:
+    """A line for each change of output, then each class's share."""
+    config, total = emulation.config, len(emulation.ends)
+    period = max(config.settings.mlc_rate.ticks, emulation.recording.row_ticks or config.row_rate.ticks)
+    seconds = config.program.window * period / config.chip.tick_hz
+    yield f"{emulation.recording.rows:,} rows, {total:,} windows of {seconds:.3g} s, emulated from a fresh start\n"
+    if not total:
+        return
+    trees = range(len(config.program.trees))
+    changes = np.flatnonzero(np.append(True, np.diff(emulation.outputs, axis=0).any(axis=1))).tolist()
+    timeline = [
+        [str(emulation.ends[first]), f"{(first + 1) * seconds:.2f}", str(following - first)]
+        + [_printable(config.label(tree, int(emulation.outputs[first, tree]))) for tree in trees]
+        for first, following in zip(changes, [*changes[1:], total], strict=True)
+    ]
+    yield from _aligned([["sample", "seconds", "windows", *(f"out{tree + 1}" for tree in trees)], *timeline], 3)
+    shares = [
+        [str(tree + 1), str(count), f"{count / total:.1%}", _printable(config.label(tree, result))]
+        for tree in trees
+        for result, count in enumerate(np.bincount(emulation.outputs[:, tree]).tolist())
+        if count
+    ]
+    yield from _aligned([["tree", "windows", "share", "output"], *shares], 3)
+    yield "\nFor every window's features, give --csv, --json or --arff.\n"
+
+
+def blocks(emulation: Emulation) -> Iterator[slice]:
+    """The windows, in batches whose text is small enough to hold."""
+    return (slice(start, start + _BLOCK_WINDOWS) for start in range(0, len(emulation.ends), _BLOCK_WINDOWS))
+
+
+def feature_cells(features: NDArray[np.float32]) -> Cells:
+    """Text that reads back as the same value in any precision."""
+    return _cells(features.astype(np.float16).view(np.uint16), _half_text)
+
+
+def _rows(emulation: Emulation, block: slice) -> Iterator[tuple[int, list[str], list[str], list[str]]]:
+    results, outputs = (_cells(classes[block], str) for classes in (emulation.results, emulation.outputs))
+    return zip(emulation.ends[block].tolist(), feature_cells(emulation.features[block]), results, outputs, strict=True)
+
+
+def _cells(codes: NDArray[np.uint8] | NDArray[np.uint16], text: Callable[[int], str]) -> Cells:
+    """Formats each distinct code once, which is several times faster than each cell."""
+    counts = np.bincount(codes.ravel())
+    texts = np.empty(len(counts), object)
+    texts[counts > 0] = [text(code) for code in np.flatnonzero(counts).tolist()]
+    cells: Cells = texts[codes].tolist()
+    return cells
+
+
+@cache
+def _half_text(bits: int) -> str:
+    return repr(struct.unpack("<e", bits.to_bytes(2, "little"))[0]).removesuffix(".0")
+
+
+def _printable(text: str) -> str:
+    return "".join(character if character.isprintable() else "?" for character in text)
+
+
+def _aligned(rows: Cells, numbers: int) -> Iterator[str]:
+    """After a blank line, with the first `numbers` columns set to the right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    layout = "  ".join(f"{{:{'>' if index < numbers else '<'}{width}}}" for index, width in enumerate(widths))
+    yield "\n"
+    yield from (layout.format(*row).rstrip() + "\n" for row in rows)
