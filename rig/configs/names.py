@@ -2,7 +2,7 @@
 
 import re
 
-from drivers.chips.model import Sensor
+from drivers.chips.model import Chip, Sensor
 from rig.mlc.config import Config
 from rig.mlc.program import AXES, Feature, Filter, FilterKind, Signal
 
@@ -39,3 +39,7 @@ def signal_input(signal: Signal) -> str:
 
 def filter_input(stage: Filter) -> str:
     return f"{stage.sensor}_{'xyz' if stage.components == AXES else stage.components[0]}"
+
+
+def output_register(chip: Chip, tree: int) -> str:
+    return f"MLC{chip.first_output_number + tree}_SRC"

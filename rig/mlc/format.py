@@ -6,7 +6,15 @@ from dataclasses import dataclass
 
 from drivers.chips import ISM6HG256X, LSM6DSOX
 from drivers.chips.model import Chip, Sensor
-from rig.mlc.program import AXES, Coefficients, Component, FeatureKind, FilterKind
+from rig.mlc.program import (
+    AXES,
+    RECURSIVE_EXTREMES,
+    RECURSIVE_MOMENTS,
+    Coefficients,
+    Component,
+    FeatureKind,
+    FilterKind,
+)
 
 HIGH_G_SENSITIVITY = 0x158
 EXTERNAL_SENSITIVITY = 0x1E8
@@ -128,3 +136,11 @@ def shortest_decimal(half: float) -> float:
     candidates = (float(f"{half:.{digits}g}") for digits in range(1, 6))
     exact_integer = half.is_integer()
     return half if exact_integer else next(number for number in candidates if nearest_half(number) == half)
+
+
+def feature_parameters(kind: FeatureKind) -> tuple[str, ...]:
+    """The names of the numbers that a feature of this kind takes."""
+    if kind in RECURSIVE_EXTREMES:
+        return ("threshold", "decay")
+    record = FEATURES[RECURSIVE_MOMENTS[0] if kind in RECURSIVE_MOMENTS else kind]
+    return ("threshold",) if record.has_threshold else record.stored

@@ -1,0 +1,33 @@
+import json
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rig.cli.options import JsonOption
+
+
+def command(
+    spec: Annotated[Path, typer.Argument(metavar="SPEC", help="A build spec in YAML.")],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="CONFIG", help="The .ucf or .json file to write.")],
+    as_json: JsonOption = False,
+) -> None:
+    """Make a config from features and trees."""
+    from drivers.textfile import replacing
+    from rig.configs.build import build_config
+    from rig.configs.describe import describe
+
+    config = build_config(spec, output)
+    with replacing(output) as file:
+        file.write(config.source.decode())
+    description = describe(config)
+    if as_json:
+        print(json.dumps(description, indent=2))
+        return
+    uses = (f"{use['used']} of {use['limit']} {name}" for name, use in description["resources"].items())
+    print(f"Wrote {output} for {config.chip.name.upper()}: {', '.join(uses)}.")
+    for rule in description["inferred"]:
+        print(f"note: {rule}", file=sys.stderr)
+    for warning in description["warnings"]:
+        print(f"warning: {warning}", file=sys.stderr)

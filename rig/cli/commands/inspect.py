@@ -1,0 +1,32 @@
+import json
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rig.cli.options import ChipOption, ConfigArgument, JsonOption
+
+
+def command(
+    config: ConfigArgument,
+    chip: ChipOption = None,
+    spec: Annotated[
+        Path | None, typer.Option("--spec", metavar="FILE", help="Also write the program there as a build spec.")
+    ] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Show the program in a config, and warn of what would stop it working."""
+    from rig.configs.describe import describe
+    from rig.configs.load import load_config
+    from rig.configs.summary import summary_text
+
+    loaded = load_config(config, chip)
+    description = describe(loaded)
+    if spec is not None:
+        from rig.configs.spec.export import write_spec
+
+        write_spec(loaded, spec)
+        left_out = " The FSM program is not in it." if description["fsm"] else ""
+        print(f"Wrote {spec}.{left_out}", file=sys.stderr)
+    print(json.dumps(description, indent=2) if as_json else summary_text(description))

@@ -1,0 +1,75 @@
+"""From a build spec to a config."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from drivers.config.model import ConfigFile
+from drivers.errors import InputError
+from rig.configs.design import Design
+from rig.configs.load import parse_config
+from rig.configs.names import default_feature_name
+from rig.configs.sequence import load_sequence
+from rig.configs.spec.read import read_design
+from rig.configs.write import json_text, ucf_text
+from rig.mlc.config import Config
+from rig.mlc.encode import encode
+from rig.mlc.program import MAX_FEATURES, RECURSIVE_EXTREMES, RECURSIVE_MOMENTS, Feature, Tree
+from rig.yamlfile import Document, read_yaml
+
+_EMULATE_INSTEAD = "'rig emulate' can run this spec as it is"
+
+
+def build_config(spec: Path, output: Path) -> Config:
+    """The config that `output` is to hold, in the form that its suffix names. Its text is in `source`."""
+    form = output.suffix.lower()
+    if form not in (".ucf", ".json"):
+        raise InputError("should end in .ucf or .json, to tell which form to write", output)
+    document = read_yaml(spec)
+    design = read_design(document)
+    _check_can_be_written(document, design)
+    design = _with_whole_records(design)
+    if (count := len(design.program.features)) > MAX_FEATURES:
+        cause = f"recursive features come in threes, which makes {count} features; the limit is {MAX_FEATURES}"
+        raise document.error(cause, "features")
+
+    memory, layout = encode(design.program, design.chip)
+    operations = load_sequence(design.chip, design.registers, memory)
+    file = ConfigFile(operations, design.chip.name.upper(), design.labels, design.identifiers(layout))
+    text = ucf_text(file, design.chip) if form == ".ucf" else json_text(file, design.chip, layout)
+    config = parse_config(text.encode(), str(output))
+    for tree, labels in design.labels.items():
+        if config.file.labels.get(tree) != labels:
+            raise document.error(f"a {form} file cannot hold these labels; leave out quotes", "trees", tree, "classes")
+    return config
+
+
+def _check_can_be_written(document: Document, design: Design) -> None:
+    for index, feature in enumerate(design.program.features):
+        if feature.kind in RECURSIVE_EXTREMES:
+            cause = f"{feature.kind} cannot be written to a config, as its opcode is not known; {_EMULATE_INSTEAD}"
+            raise document.error(cause, "features", index, "kind")
+    for index, tree in enumerate(design.program.trees):
+        if len(design.program.trees) > 1 and any(tree.end_counters):
+            cause = "end counters cannot be written to a config with several trees, as their place is not known"
+            raise document.error(f"{cause}; {_EMULATE_INSTEAD}", "trees", index, "end_counters")
+
+
+def _with_whole_records(design: Design) -> Design:
+    """The chip computes recursive mean, variance and RMS together, so one of them brings the other two."""
+    features: list[Feature] = []
+    names: dict[int, str] = {}
+    for feature, name in zip(design.program.features, design.feature_names, strict=True):
+        if not any(known == feature and index not in names for index, known in enumerate(features)):
+            kinds = RECURSIVE_MOMENTS if feature.kind in RECURSIVE_MOMENTS else (feature.kind,)
+            features += [replace(feature, kind=kind) for kind in kinds]
+        names[next(index for index, known in enumerate(features) if known == feature and index not in names)] = name
+    trees = tuple(_renumbered(tree, list(names)) for tree in design.program.trees)
+    return replace(
+        design,
+        program=replace(design.program, features=tuple(features), trees=trees),
+        feature_names=tuple(names.get(at) or default_feature_name(at, feature) for at, feature in enumerate(features)),
+    )
+
+
+def _renumbered(tree: Tree, new_indices: list[int]) -> Tree:
+    return replace(tree, nodes=tuple(replace(node, feature=new_indices[node.feature]) for node in tree.nodes))

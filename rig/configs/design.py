@@ -1,0 +1,27 @@
+"""What a build spec asks for, checked against the chip."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from drivers.chips.model import Chip, Registers
+from rig.configs.names import filter_output_name
+from rig.mlc.program import Layout, Program
+
+
+@dataclass(frozen=True)
+class Design:
+    chip: Chip
+    registers: Registers
+    """Rates, full scales and interrupt routing."""
+    program: Program
+    feature_names: tuple[str, ...]
+    labels: Mapping[int, Mapping[int, str]]
+
+    def identifiers(self, layout: Layout) -> dict[int, str]:
+        """The names of filter outputs and features, by address."""
+        outputs = {
+            layout.signal_address(slot): filter_output_name(self.program.filters[signal.filter], signal)
+            for slot, signal in enumerate(self.program.signals)
+            if signal.filter is not None
+        }
+        return outputs | {layout.feature_address(index): name for index, name in enumerate(self.feature_names)}

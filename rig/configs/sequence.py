@@ -1,0 +1,48 @@
+"""The writes that load a program, in the order that ST's own configs use."""
+
+from collections.abc import Iterator, Mapping
+
+from drivers.chips.common import (
+    EMB_FUNC_EN_A,
+    EMB_FUNC_EN_B,
+    FIRST_PAGE,
+    FUNC_CFG_ACCESS,
+    PAGE_ADDRESS,
+    PAGE_RW,
+    PAGE_SEL,
+    PAGE_VALUE,
+    PAGE_WRITE,
+)
+from drivers.chips.model import Bank, Chip, Registers
+from drivers.config.model import Action, Operation
+from rig.configs.registers import MLC_ENABLE
+
+
+def load_sequence(chip: Chip, registers: Registers, memory: Mapping[int, int]) -> tuple[Operation, ...]:
+    """The sensors stop first and start last: a full scale may change only while its sensor is off."""
+    rate_addresses = [sensor.rate.address for sensor in chip.sensors.values()]
+    main = {address: value for (bank, address), value in registers.items() if bank is Bank.MAIN}
+    writes = [
+        *((address, 0) for address in rate_addresses),
+        (FUNC_CFG_ACCESS, Bank.EMBEDDED),
+        (EMB_FUNC_EN_A.address, 0),
+        (EMB_FUNC_EN_B.address, 0),
+        *_page_writes(memory),
+        (EMB_FUNC_EN_B.address, MLC_ENABLE.mask),
+        *sorted((address, value) for (bank, address), value in registers.items() if bank is Bank.EMBEDDED),
+        (FUNC_CFG_ACCESS, Bank.MAIN),
+        *sorted(main.items(), key=lambda write: (write[0] in rate_addresses, write[0])),
+    ]
+    return tuple(Operation(Action.WRITE, address, int(value)) for address, value in writes)
+
+
+def _page_writes(memory: Mapping[int, int]) -> Iterator[tuple[int, int]]:
+    yield PAGE_RW, PAGE_WRITE
+    for address in sorted(memory):
+        page, offset = divmod(address, 0x100)
+        if offset == 0 or address - 1 not in memory:
+            yield PAGE_SEL, page << 4 | FIRST_PAGE
+            yield PAGE_ADDRESS, offset
+        yield PAGE_VALUE, memory[address]
+    yield PAGE_RW, 0
+    yield PAGE_SEL, FIRST_PAGE

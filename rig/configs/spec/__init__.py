@@ -1,0 +1,1 @@
+"""Build specs: a program as YAML. See docs/build-specs.md."""

@@ -1,0 +1,131 @@
+"""The keys of a build spec."""
+
+import re
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from rig.configs.names import NAME_PATTERN
+from rig.mlc.format import HALF_MAX, MAX_SLOTS, nearest_half
+from rig.mlc.program import (
+    CLASSES,
+    MAX_END_COUNTER,
+    MAX_FEATURES,
+    MAX_TREES,
+    MAX_WINDOW,
+    SUBGROUPS,
+    FeatureKind,
+    FilterKind,
+)
+from rig.yamlfile import Section
+
+FORMAT_VERSION = 1
+MAX_LABEL = 80
+
+
+def _word(value: Any) -> Any:
+    return value.strip().lower().replace("-", "_") if isinstance(value, str) else value
+
+
+def _name(name: str) -> str:
+    if not (re.fullmatch(NAME_PATTERN, name) and name.isprintable()):
+        raise ValueError("should be one word of at most 80 characters, without quotes or any of | : < > =")
+    return name
+
+
+def _label(label: str) -> str:
+    if not (label.strip() and label.isprintable() and len(label) <= MAX_LABEL):
+        raise ValueError(f"should be one line of 1 to {MAX_LABEL} printable characters")
+    return " ".join(label.split())
+
+
+def _one_or_many(value: Any) -> Any:
+    return value if isinstance(value, list) else [] if _word(value) in (None, "none") else [value]
+
+
+_Caseless = BeforeValidator(_word)
+_Half = Annotated[float, Field(ge=-HALF_MAX, le=HALF_MAX), AfterValidator(nearest_half)]
+_Name = Annotated[str, AfterValidator(_name)]
+_Pins = Annotated[list[Annotated[Literal["int1", "int2"], _Caseless]], BeforeValidator(_one_or_many)]
+
+
+class SensorSpec(Section):
+    full_scale: float | None = None
+    """In g or dps."""
+    rate: float | None = None
+    """In Hz; 0 is off. By default the slowest that keeps up with the MLC."""
+
+
+class HighGSpec(SensorSpec):
+    sensitivity: Annotated[_Half, Field(gt=0)] | None = None
+    """In hundreds of g per LSB. By default it follows from the full scale."""
+
+
+class ExternalSpec(Section):
+    sensitivity: _Half | None = None
+    """In gauss or bar per LSB."""
+    bits: Literal[16, 24] = 16
+    offset: Annotated[int, Field(ge=-(1 << 23), lt=1 << 23)] = 0
+
+
+class SensorsSpec(Section):
+    acc: SensorSpec | None = None
+    gyro: SensorSpec | None = None
+    high_g: HighGSpec | None = None
+    ext: ExternalSpec | None = None
+
+
+class FilterSpec(Section):
+    name: _Name
+    kind: Annotated[FilterKind, _Caseless]
+    input: Annotated[str, _Caseless]
+    b1: _Half | None = None
+    b2: _Half | None = None
+    b3: _Half | None = None
+    a2: _Half | None = None
+    a3: _Half | None = None
+    gain: _Half | None = None
+    fifo: bool = False
+
+
+class FeatureSpec(Section):
+    name: _Name | None = None
+    kind: Annotated[FeatureKind, _Caseless]
+    input: Annotated[str, _Caseless]
+    filter: str | None = None
+    absolute: bool = False
+    threshold: _Half | None = None
+    b1: _Half | None = None
+    b2: _Half | None = None
+    a2: _Half | None = None
+    decay: Annotated[float, Field(ge=0, le=1), AfterValidator(nearest_half)] | None = None
+    fifo: bool = False
+
+
+class TreeSpec(Section):
+    classes: dict[Annotated[int, Field(ge=0, lt=CLASSES)], Annotated[str, AfterValidator(_label)]] = Field(
+        default_factory=dict
+    )
+    text: str | None = None
+    file: str | None = None
+    end_counters: Annotated[
+        list[Annotated[int, Field(ge=0, le=MAX_END_COUNTER)]], Field(min_length=SUBGROUPS, max_length=SUBGROUPS)
+    ] = [0] * SUBGROUPS
+    interrupt: _Pins = Field(default=["int1"])
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> "TreeSpec":
+        if (self.text is None) == (self.file is None):
+            raise ValueError("give the tree as either 'text' or 'file'")
+        return self
+
+
+class Spec(Section):
+    version: int
+    chip: Annotated[str, _Caseless]
+    rate: float
+    window: Annotated[int, Field(ge=1, le=MAX_WINDOW)]
+    sensors: SensorsSpec
+    filters: Annotated[list[FilterSpec], Field(max_length=MAX_SLOTS)] = Field(default_factory=list)
+    features: Annotated[list[FeatureSpec], Field(min_length=1, max_length=MAX_FEATURES)]
+    trees: Annotated[list[TreeSpec], Field(min_length=1, max_length=MAX_TREES)]

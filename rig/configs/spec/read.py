@@ -1,0 +1,61 @@
+"""From a build spec to a Design."""
+
+from dataclasses import replace
+
+from drivers.chips.model import Chip
+from drivers.errors import InputError
+from drivers.textfile import MEBIBYTE, read_text
+from rig.configs.design import Design
+from rig.configs.identify import chip_named
+from rig.configs.spec.model import FORMAT_VERSION, Spec, TreeSpec
+from rig.configs.spec.sensors import read_inputs, read_registers
+from rig.configs.spec.signals import SignalReader
+from rig.configs.treetext import parse_tree
+from rig.mlc.program import MAX_NODES, Tree
+from rig.yamlfile import Document
+
+MAX_TREE_BYTES = MEBIBYTE
+
+
+def read_design(document: Document) -> Design:
+    """The result can be emulated. It may still hold what no config can."""
+    _check_version(document)
+    spec = document.parse(Spec)
+    chip = _chip(document, spec)
+    program, names = SignalReader(document, spec, chip).read(read_inputs(document, spec, chip))
+    registers = read_registers(document, spec, chip)
+    trees = tuple(_tree(document, index, tree, names) for index, tree in enumerate(spec.trees))
+    if (nodes := sum(len(tree.nodes) for tree in trees)) > MAX_NODES:
+        raise document.error(f"the trees have {nodes} nodes in all; the limit is {MAX_NODES}", "trees")
+    labels = {index: dict(sorted(tree.classes.items())) for index, tree in enumerate(spec.trees)}
+    return Design(chip, registers, replace(program, trees=trees), names, labels)
+
+
+def _check_version(document: Document) -> None:
+    """Before the other keys, which a newer version may have changed."""
+    version = document.data.get("version", FORMAT_VERSION) if isinstance(document.data, dict) else FORMAT_VERSION
+    if str(version) != str(FORMAT_VERSION):
+        cause = f"this rig reads build specs of version {FORMAT_VERSION} only; a newer spec needs a newer mlc-rig"
+        raise document.error(cause, "version")
+
+
+def _chip(document: Document, spec: Spec) -> Chip:
+    try:
+        return chip_named(spec.chip)
+    except InputError as error:
+        raise document.error(error.cause, "chip") from None
+
+
+def _tree(document: Document, index: int, wanted: TreeSpec, names: tuple[str, ...]) -> Tree:
+    if wanted.file is None:
+        path, text = document.path, wanted.text or ""
+        lines_above = document.error("", "trees", index, "text").line or 0
+    else:
+        path, lines_above = document.path.parent / wanted.file.replace("\\", "/"), 0
+        if not (wanted.file.isprintable() and len(wanted.file) < 256 and path.is_file()):
+            raise document.error(f"there is no tree file {str(path)[:300]!r}", "trees", index, "file")
+        text = read_text(path, MAX_TREE_BYTES)
+    try:
+        return replace(parse_tree(text, names, wanted.classes), end_counters=tuple(wanted.end_counters))
+    except InputError as error:
+        raise InputError(error.cause, path, lines_above + (error.line or 0) or None) from None

@@ -1,0 +1,154 @@
+"""Decision trees as text, in the form that Weka's J48, RapidMiner and ST's tools print."""
+
+import difflib
+import re
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from drivers.config.text import quote
+from drivers.errors import InputError
+from rig.configs.names import NAME_PATTERN
+from rig.mlc.format import HALF_MAX, nearest_half, shortest_decimal
+from rig.mlc.program import CLASSES, MAX_NODES, Leaf, Node, Tree
+
+MAX_LINE = 4096
+
+_NUMBER = r"[-+]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][-+]?[0-9]+)?"
+_START = re.compile(rf"([| ]*)({NAME_PATTERN}) ?(<=|≤|>=|≥|<|>) ?({_NUMBER})")
+_LEAF = re.compile(r" ?: ?(.+?)(?: ?\([0-9.,/ ]+\)| ?\{[^{}]*\})?")
+
+
+@dataclass(frozen=True)
+class _Condition:
+    line: int
+    depth: int
+    name: str
+    greater: bool
+    threshold: float
+    leaf: str | None
+
+
+@dataclass(frozen=True)
+class _Split:
+    condition: _Condition
+    less_or_equal: "_Split | Leaf"
+    greater: "_Split | Leaf"
+
+
+def parse_tree(text: str, feature_names: Sequence[str], labels: Mapping[int, str]) -> Tree:
+    """Titles above the tree and statistics below it are passed over. Errors have a line but no path."""
+    conditions = deque(_conditions(text))
+    if not conditions:
+        raise InputError("holds no tree: no line is a condition such as 'F1_MEAN_ACC_X <= 0.5: still'")
+    root = _split(conditions, 0, labels)
+    if conditions:
+        raise InputError("the tree is complete before this line; check the '|' marks", line=conditions[0].line)
+    nodes: list[Node] = []
+    _flatten(root, feature_names, nodes)
+    return Tree(tuple(nodes))
+
+
+def format_tree(tree: Tree, feature_names: Sequence[str], label: Callable[[int], str]) -> list[str]:
+    def lines(index: int, depth: int) -> Iterator[str]:
+        node = tree.nodes[index]
+        for sign, side in (("<=", node.less_or_equal), (">", node.greater)):
+            condition = f"{'|   ' * depth}{feature_names[node.feature]} {sign} {shortest_decimal(node.threshold):g}"
+            if isinstance(side, Leaf):
+                yield f"{condition}: {label(side.result)}"
+            else:
+                yield condition
+                yield from lines(side, depth + 1)
+
+    return list(lines(0, 0))
+
+
+def _conditions(text: str) -> Iterator[_Condition]:
+    count = 0
+    for number, raw in enumerate(text.split("\n"), start=1):
+        line = " ".join(raw.split()).rstrip(",; ")
+        if start := _START.match(line[:MAX_LINE]):
+            if len(line) > MAX_LINE:
+                raise InputError(f"the line is longer than the limit of {MAX_LINE} characters", line=number)
+            if (count := count + 1) > 2 * MAX_NODES:
+                raise InputError(f"the tree has more than the limit of {MAX_NODES} nodes", line=number)
+            yield _condition(start, line, number)
+        elif line.startswith("|"):
+            raise InputError(f"{quote(line)} is not a condition such as 'NAME <= 0.5' or 'NAME > 0.5'", line=number)
+
+
+def _condition(start: re.Match[str], line: str, number: int) -> _Condition:
+    bars, name, sign, digits = start.groups()
+    if sign not in ("<=", "≤", ">"):
+        raise InputError(f"the MLC cannot test '{sign}'; a node splits into '<=' and '>'", line=number)
+    leaf = _LEAF.fullmatch(line, start.end())
+    if not leaf and start.end() < len(line):
+        raise InputError(f"after the threshold comes {quote(line[start.end() :])}, not ': class'", line=number)
+    threshold = float(digits.replace(",", "."))
+    if abs(threshold) > HALF_MAX:
+        raise InputError(f"the threshold {quote(digits)} is beyond the MLC's range of ±{HALF_MAX:g}", line=number)
+    return _Condition(number, bars.count("|"), name, sign == ">", threshold, leaf[1] if leaf else None)
+
+
+def _split(conditions: deque[_Condition], depth: int, labels: Mapping[int, str]) -> _Split:
+    """A node is two lines of one depth, in either order, each with a class or with a subtree below it."""
+    first = conditions.popleft()
+    if first.depth != depth:
+        raise InputError(f"the line has {first.depth} '|' marks, where {depth} should be", line=first.line)
+    if depth == MAX_NODES:
+        raise InputError(f"the tree has more than the limit of {MAX_NODES} nodes", line=first.line)
+    first_side = _side(first, conditions, labels)
+    wanted = f"'{first.name} {'<=' if first.greater else '>'} {first.threshold:g}'"
+    if not conditions:
+        raise InputError(f"the other side of this condition, {wanted}, is missing", line=first.line)
+    second = conditions.popleft()
+    mirror = (depth, first.name.casefold(), not first.greater, first.threshold)
+    if (second.depth, second.name.casefold(), second.greater, second.threshold) != mirror:
+        raise InputError(f"this should be {wanted} with {depth} '|' marks, to match the line above", line=second.line)
+    second_side = _side(second, conditions, labels)
+    return _Split(first, second_side, first_side) if first.greater else _Split(first, first_side, second_side)
+
+
+def _side(condition: _Condition, conditions: deque[_Condition], labels: Mapping[int, str]) -> _Split | Leaf:
+    if condition.leaf is not None:
+        return Leaf(_result(condition.leaf, labels, condition.line))
+    if not conditions or conditions[0].depth <= condition.depth:
+        raise InputError("the condition has neither ': class' nor a subtree below it", line=condition.line)
+    return _split(conditions, condition.depth + 1, labels)
+
+
+def _result(leaf: str, labels: Mapping[int, str], line: int) -> int:
+    exact = [result for result, label in labels.items() if label == leaf]
+    matches = exact or [result for result, label in labels.items() if label.casefold() == leaf.casefold()]
+    if len(matches) > 1:
+        raise InputError(f"the class {quote(leaf)} could be result {matches[0]} or {matches[1]}", line=line)
+    if matches:
+        return matches[0]
+    if re.fullmatch(r"[0-9]{1,20}", leaf) and int(leaf) < CLASSES:
+        return int(leaf)
+    advice = _nearest(leaf, list(labels.values())) or f"give it a result from 0 to {CLASSES - 1} under 'classes'"
+    raise InputError(f"unknown class {quote(leaf)}; {advice}", line=line)
+
+
+def _flatten(side: _Split | Leaf, names: Sequence[str], nodes: list[Node]) -> Leaf | int:
+    """Append the nodes depth first, the '<=' side before the other, as the chip stores them."""
+    if isinstance(side, Leaf):
+        return side
+    index = len(nodes)
+    nodes.append(Node(_feature(side.condition, names), nearest_half(side.condition.threshold), index, index))
+    less_or_equal = _flatten(side.less_or_equal, names, nodes)
+    greater = _flatten(side.greater, names, nodes)
+    nodes[index] = replace(nodes[index], less_or_equal=less_or_equal, greater=greater)
+    return index
+
+
+def _feature(condition: _Condition, names: Sequence[str]) -> int:
+    folded = [name.casefold() for name in names]
+    if condition.name.casefold() not in folded:
+        advice = _nearest(condition.name, names) or f"the features are {', '.join(names)}"
+        raise InputError(f"unknown feature {quote(condition.name)}; {advice}", line=condition.line)
+    return folded.index(condition.name.casefold())
+
+
+def _nearest(word: str, known: Sequence[str]) -> str | None:
+    return next((f"did you mean '{match}'?" for match in difflib.get_close_matches(word, known, n=1)), None)
