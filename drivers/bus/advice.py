@@ -1,4 +1,4 @@
-"""Remedies that more than one bus gives."""
+"""Remedies that are given in more than one place."""
 
 
 def no_acknowledge(address: int) -> str:
@@ -12,3 +12,11 @@ def no_acknowledge(address: int) -> str:
 
 def join_group(group: str) -> str:
     return f"join the group {group} (`sudo usermod -aG {group} $USER`) and log in again"
+
+
+_UDEV_RULE = 'SUBSYSTEM=="usb", ATTR{idVendor}=="0403", GROUP="plugdev", MODE="0664"'
+NO_USB_PERMISSION = (
+    f"no permission to use the adapter. Put the udev rule `{_UDEV_RULE}` in /etc/udev/rules.d/11-ftdi.rules, "
+    f"{join_group('plugdev')}, then replug the adapter"
+)
+NO_LIBUSB = "libusb is missing; install it (Debian: `apt install libusb-1.0-0`, macOS: `brew install libusb`)"

@@ -1,20 +1,15 @@
 """pyftdi's errors, which have no common root and seldom an errno, as advice."""
 
-from drivers.bus.advice import join_group
+from drivers.bus.advice import NO_LIBUSB, NO_USB_PERMISSION
 
-_UDEV_RULE = 'SUBSYSTEM=="usb", ATTR{idVendor}=="0403", GROUP="plugdev", MODE="0664"'
-_NO_PERMISSION = (
-    f"no permission to use the adapter. Put the udev rule `{_UDEV_RULE}` in /etc/udev/rules.d/11-ftdi.rules, "
-    f"{join_group('plugdev')}, then replug the adapter"
-)
 _NOT_FOUND = "no such adapter is attached; check its cable, and compare the URL with those that `rig doctor` lists"
 _NO_ENGINE = "this interface cannot do I2C or SPI; use an FT232H, or interface 1 or 2 of an FT2232H or FT4232H"
 _SILENT = "the adapter stopped answering; replug it or cycle its power"
 
 _ADVICE_BY_WORDS = {
-    "no backend": "libusb is missing; install it (Debian: `apt install libusb-1.0-0`, macOS: `brew install libusb`)",
-    "langid": _NO_PERMISSION,  # how pyusb reports a device that it may not open
-    "access denied": _NO_PERMISSION,
+    "no backend": NO_LIBUSB,
+    "langid": NO_USB_PERMISSION,  # how pyusb reports a device that it may not open
+    "access denied": NO_USB_PERMISSION,
     "busy": "another program is using the adapter; close it",
     "devices match": "several adapters match; put the serial number in the URL, as `rig doctor` lists it",
     "no usb device": _NOT_FOUND,

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 from drivers.bus.adapter import PATIENCE_SECONDS, AdapterBus, ReadTooLongError
 from drivers.bus.advice import join_group, no_acknowledge
 from drivers.bus.protocol import BusSpeed
+from drivers.chips.common import WHO_AM_I
 
 if TYPE_CHECKING:
     from smbus2 import SMBus
 
-_WHO_AM_I = 0x0F
 _SMBUS_BLOCK = 32
 # The kernel allows 8,192 bytes a message, but a Raspberry Pi has been seen to refuse more than this.
 _LONGEST_MESSAGE = 4096
@@ -39,7 +39,7 @@ class I2cDevBus(AdapterBus):
         self._bus = SMBus()
         self._bus.open(self._device)
         # Only an SMBus call notices a kernel driver that owns the chip; a plain transfer would race with it.
-        self._bus.read_byte_data(self._address, _WHO_AM_I)
+        self._bus.read_byte_data(self._address, WHO_AM_I)
         self._opened = True
         if self._bus.funcs & I2cFunc.I2C:
             self._plan(min(_LONGEST_MESSAGE, int(_LONGEST_TRANSFER_SECONDS / self._byte_seconds)))

@@ -12,6 +12,8 @@ from drivers.bus.adapter import PATIENCE_SECONDS, AdapterBus
 from drivers.bus.advice import join_group
 from drivers.bus.mki109_port import CommandPort, NoReplyError
 from drivers.bus.protocol import BusSpeed
+from drivers.chips.common import FUNC_CFG_ACCESS
+from drivers.chips.model import Bank
 from drivers.clock import Clock
 
 ADAPTER_IDS = {"lsm6dsox": "197v1", "ism6hg256x": "248ka"}
@@ -23,8 +25,6 @@ _ROUND_TRIP_SECONDS = 1.5e-3
 _V3_WRITE_DELAY = 0.002
 _D_WRITE_DELAY = 0.01
 
-_BANK_REGISTER = 0x01  # present in every bank, and reading it changes nothing
-_OTHER_BANKS = 0xC0
 # Control registers and WHO_AM_I, which hold still. No longer burst is ever used: 21 bytes are three FIFO words.
 _PROBED = range(0x05, 0x1A)
 
@@ -64,8 +64,8 @@ class Mki109Bus(AdapterBus):
         self._port.tell("*echooff", _SHORT_PAUSE)  # an echo reads PAGE_VALUE back, which may move the page address
         usual_delay = _D_WRITE_DELAY if is_mki109d else _V3_WRITE_DELAY
         self._write_delay = usual_delay if self._chosen_write_delay is None else self._chosen_write_delay
-        if self._read_one(_BANK_REGISTER) & _OTHER_BANKS:
-            self._write(_BANK_REGISTER, 0)  # a killed run may have left a bank in which the probe means nothing
+        if self._read_one(FUNC_CFG_ACCESS) in (Bank.EMBEDDED, Bank.SENSOR_HUB):
+            self._write(FUNC_CFG_ACCESS, Bank.MAIN)  # a killed run left a bank in which the probe means nothing
         if self._bursts_work():
             self._longest_read = len(_PROBED)
         # A write is the dearest transfer, and a stream needs some to switch banks.
@@ -86,7 +86,7 @@ class Mki109Bus(AdapterBus):
             # Equal bytes could not show that the address moves on.
             return len(set(singly)) > 1 and self._read_burst(_PROBED.start, len(_PROBED)) == singly
         except NoReplyError:
-            self._read_one(_BANK_REGISTER)
+            self._read_one(FUNC_CFG_ACCESS)
             return False
 
     def _read(self, address: int, count: int) -> bytes:
@@ -104,7 +104,7 @@ class Mki109Bus(AdapterBus):
 
     def _finish_writes(self) -> None:
         """Writes get no reply, so only a read shows that the firmware is alive and has got through them."""
-        self._read_one(_BANK_REGISTER)
+        self._read_one(FUNC_CFG_ACCESS)  # every bank has it, and reading it changes nothing
 
     def _release(self) -> None:
         try:

@@ -1,18 +1,19 @@
 """Writes down everything that a driver learns from its bus and its clock."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TextIO
 
 from drivers.bus.protocol import Bus
 from drivers.bus.trace.format import END, FAIL, NOW, Header, read_call, read_words_call, sleep_call, write_call
 from drivers.chips import CHIPS
+from drivers.chips.common import FUNC_CFG_ACCESS
 from drivers.chips.register_names import register_names
 from drivers.clock import Clock
-from drivers.errors import BenchError, BusError, InputError
+from drivers.errors import BusError
+from drivers.textfile import replacing
 
-_BANK_REGISTER = 0x01
 _BANK_BITS = 0xC0
 
 
@@ -39,7 +40,7 @@ class Recorder:
     def write(self, writes: Sequence[tuple[int, int]]) -> None:
         for address, value in writes:
             self.note(write_call(address, value), address)
-            if address == _BANK_REGISTER:
+            if address == FUNC_CFG_ACCESS:
                 self._bank = value & _BANK_BITS
         try:
             self._bus.write(writes)
@@ -83,25 +84,12 @@ class Recorder:
 
 @contextmanager
 def recording(bus: Bus, clock: Clock, header: Header, path: Path) -> Iterator[Recorder]:
-    """The trace is kept however the run ends. Until then it grows in a .part file, and `path` is untouched."""
-    if path.exists() and not path.is_file():
-        raise InputError("cannot hold a trace: it is not a regular file", path)
-    part = path.with_name(f"{path.name}.part")
-    try:
-        file = part.open("w", encoding="utf-8", errors="backslashreplace", newline="\n", buffering=1)
-    except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror}", path) from error
-    recorder = Recorder(bus, clock, header, file)
-    try:
-        yield recorder
-    finally:
-        recorder.note(END)
+    with ExitStack() as stack:
+        recorder = Recorder(bus, clock, header, stack.enter_context(replacing(path)))
         try:
-            file.close()
+            yield recorder
+        finally:
+            recorder.note(END)
             if recorder.write_error:
                 raise recorder.write_error
-            part.replace(path)
-        except OSError as error:
-            with suppress(OSError):
-                part.unlink()
-            raise BenchError(f"the trace {path} could not be written: {error.strerror}") from error
+            stack.close()  # the trace of a failed run is the one most wanted

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from drivers.chips import ISM6HG256X
-from drivers.errors import BenchError, BusError, InputError
+from drivers.errors import BusError, InputError
 from rig.bench.connect import is_virtual
 from tests.drivers.bus.helpers import FIFO, bus_spec, connect, new_link, replay
 
@@ -90,6 +90,13 @@ def test_a_run_steered_by_its_clock_replays(path):
     assert play(path, [poll]) == [readings]
 
 
+def test_the_trace_of_an_interrupted_run_is_kept(path):
+    with suppress(KeyboardInterrupt), connect("direct", new_link(), path) as connection:
+        connection.bus.read(0x0F)
+        raise KeyboardInterrupt
+    assert play(path, STEPS[:1]) == [b"\x0f"]
+
+
 def test_registers_are_named_by_bank(path):
     with connect("direct", new_link(), path) as connection:
         connection.bus.write([(0x01, 0x80), (0x09, 1), (0x01, 0), (0x09, 2)])
@@ -141,6 +148,6 @@ def test_a_full_disk_is_an_error_that_spares_the_earlier_trace(path, monkeypatch
 
     with monkeypatch.context() as patch:
         patch.setattr(Path, "open", lambda *_, **__: FullFile())
-        with pytest.raises(BenchError, match="No space left"), connect("direct", new_link(), path) as connection:
+        with pytest.raises(InputError, match="No space left"), connect("direct", new_link(), path) as connection:
             connection.bus.read(0x0F)
     assert path.read_text() == TRACE
