@@ -1,6 +1,6 @@
 """The MLC's arithmetic: binary16 values, held in ordinary floats, with rounding that is not IEEE's.
 
-Operands, other than those to be rounded, must be values that half precision holds. docs/mlc-arithmetic.md has the evidence.
+Only the rounding functions take operands that are not halves. docs/mlc-arithmetic.md has the evidence.
 """
 
 import numpy as np
@@ -15,8 +15,6 @@ _EXPONENT_BITS = 0x7FF << 52
 _SPARE_BITS = 42
 """How many more fraction bits a float64 has than a half."""
 _REBIAS = (1023 - 15) << 10
-_ALMOST_HALF = 0.5 - 2.0**-54
-"""Adding a full 0.5 would round the float just below 0.5 up to 1."""
 _GUARD_BITS = 5
 _RSQRT_SEED = 0x59BA
 
@@ -29,17 +27,20 @@ def last_place(value: float) -> float:
 
 
 @compiled
-def round_whole(value: float) -> float:
-    """To the nearest whole number, ties away from zero."""
-    return float(np.trunc(value + np.copysign(_ALMOST_HALF, value)))
+def round_to(value: float, step: float) -> float:
+    """To the nearest multiple of a power of two, ties away from zero. For values below 2⁵¹ steps."""
+    # Setting the lowest bit leaves no ties, and a sum with `shift` has no room for anything finer than `step`.
+    untied = np.int64(np.float64(value).view(np.int64) | 1).view(np.float64)
+    shift = step * (1.5 * 2.0**52)
+    return float((untied + shift) - shift)
 
 
 @compiled
 def round_half(value: float) -> float:
     """To the nearest half, ties away from zero, saturating at ±65504."""
-    if abs(value) < SMALLEST_NORMAL:
-        return round_whole(value / SMALLEST) * SMALLEST
-    bits = np.float64(min(max(value, -LARGEST), LARGEST)).view(np.int64)
+    if not SMALLEST_NORMAL <= abs(value) <= LARGEST:
+        return round_to(min(max(value, -LARGEST), LARGEST), SMALLEST)
+    bits = np.float64(value).view(np.int64)
     return float(np.int64((bits + (1 << _SPARE_BITS - 1)) & -(1 << _SPARE_BITS)).view(np.float64))
 
 
@@ -47,7 +48,7 @@ def round_half(value: float) -> float:
 def add(a: float, b: float) -> float:
     """The smaller operand is rounded first: to the larger one's last place, or 5 bits finer if the signs differ."""
     step = last_place(max(abs(a), abs(b))) * (1.0 if a * b > 0 else 2.0**-_GUARD_BITS)
-    return round_half((round_whole(a / step) + round_whole(b / step)) * step)
+    return round_half(round_to(a, step) + round_to(b, step))
 
 
 @compiled

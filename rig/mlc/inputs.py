@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from drivers.chips import ISM6HG256X
+from drivers.chips.ism6hg256x import ISM6HG256X
 from drivers.chips.model import Sensor
-from rig.mlc.half import add, round_half, round_whole
+from rig.mlc.half import add, round_half, round_to
 from rig.mlc.jit import compiled
 from rig.mlc.program import Program
 
@@ -61,7 +61,7 @@ def _gain(program: Program, sensor: Sensor) -> float:
 def _convert_acceleration(mg: NDArray[np.float64], converted: NDArray[np.float32]) -> None:
     """The count's two 16-bit words become halves apart, so from 4 g up it is rounded twice."""
     for index in range(len(mg)):
-        steps = round_whole(min(max(mg[index], -_SATURATED_MG), _SATURATED_MG) / ACCELEROMETER_STEP_MG)
+        steps = round_to(min(max(mg[index], -_SATURATED_MG), _SATURATED_MG) / ACCELEROMETER_STEP_MG, 1.0)
         upper = np.trunc(steps / _WORD) * _WORD
         lower = round_half((steps - upper) * _G_PER_STEP)
         converted[index] = add(round_half(upper * _G_PER_STEP), lower) if upper else lower

@@ -12,6 +12,8 @@ import numba
 P = ParamSpec("P")
 R = TypeVar("R")
 
+_OPTIONS = {"forceinline": True, "no_cfunc_wrapper": True}
+
 
 @cache
 def _digest(folder: Path) -> str:
@@ -28,12 +30,11 @@ def compiled(function: Callable[P, R]) -> Callable[P, R]:
     # It names cache files after the function, and a new name is a new cache.
     cast(FunctionType, function).__qualname__ += f"_{_digest(Path(function.__code__.co_filename).parent)}"
     try:
-        return cast(Callable[P, R], numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True)(function))
+        return cast(Callable[P, R], numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
     except RuntimeError:  # No folder is writable.
-        return cast(Callable[P, R], numba.njit(nogil=True, no_cfunc_wrapper=True)(function))
+        return cast(Callable[P, R], numba.njit(nogil=True, **_OPTIONS)(function))
 
 
 def inner(function: Callable[P, R]) -> Callable[P, R]:
-    """For a function that only compiled code calls. It compiles sooner, having no entry from Python."""
-    options = {"forceinline": True, "no_cfunc_wrapper": True, "_nrt": False}
-    return cast(Callable[P, R], numba.extending.register_jitable(**options)(function))
+    """For a function that only compiled code calls, and that allocates nothing. It compiles sooner."""
+    return cast(Callable[P, R], numba.extending.register_jitable(_nrt=False, **_OPTIONS)(function))
