@@ -71,11 +71,51 @@ class Scale:
 
 
 @dataclass(frozen=True)
+class SelfTest:
+    switch: Field
+    negative_code: int
+    """Positive is always 1."""
+    rate_code: int
+    scale_code: int
+    limits: tuple[float, float] | None
+    """The deflection of a good part at this rate and scale, in the sensor's unit, where ST gives one."""
+
+
+@dataclass(frozen=True)
 class SensorMap:
     rate: Field
     rates: Mapping[int, Rate]
     scale: Field
     scales: Mapping[int, Scale]
+    output: int
+    """The address of X's low byte."""
+    ready: Field
+    batch: Field
+    """Takes the rate's code, or 1 if it is a single bit."""
+    self_test: SelfTest
+    output_enable: Field | None = None
+
+
+@dataclass(frozen=True)
+class FifoMap:
+    depth: int
+    """In words."""
+    status: int
+    """The address of the first of two bytes: the level from bit 0 up, then the flags."""
+    level_bits: int
+    parity: bool
+    tags: frozenset[int]
+    mlc_results: Field | None = None
+    mlc_probes: Field | None = None
+    """Batches the filters and features that the program marks."""
+
+
+@dataclass(frozen=True)
+class Mode:
+    """A named state of the chip, which it is in when every field has its value."""
+
+    name: str
+    values: Mapping[Field, int]
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,3 +128,21 @@ class Chip:
     mlc_rates: Mapping[int, Rate]
     first_output_number: int
     """Whether ST calls the first tree's register MLC0_SRC or MLC1_SRC."""
+    fifo: FifoMap
+    timestamp_enable: Field
+    frequency_trim: Field
+    """INTERNAL_FREQ_FINE, a signed count of `frequency_step`."""
+    frequency_step: float
+    mlc_enables: tuple[Field, ...]
+    mlc_status: Field
+    active_low: Field
+    open_drain: Field
+    i3c_disable: Field | None
+    """Only where INT1 can trap the chip in I3C mode."""
+    bus_breakers: tuple[Field, ...]
+    """Bits that would cut the chip off from a four-wire SPI or an I2C adapter."""
+    output_shapers: Mapping[str, Field]
+    """Whatever may make the FIFO's samples differ from the MLC's, unless it is zero."""
+    unknown_timing: tuple[Mode, ...]
+    """Modes in which the rate tables do not hold."""
+    page_reads_advance: bool

@@ -1,0 +1,43 @@
+"""Registers that both chips have at the same address, after ST's lsm6dsox-pid and ism6hg256x-pid drivers."""
+
+from drivers.chips.model import Bank, Field
+
+FUNC_CFG_ACCESS = 0x01
+"""Selects the bank, and is reachable from each of them."""
+BANK_BITS = 0xC0
+
+WHO_AM_I = 0x0F
+CTRL3 = 0x12
+BOOT = Field(CTRL3, 7, 1)
+BLOCK_DATA_UPDATE = Field(CTRL3, 6, 1)
+AUTO_INCREMENT = Field(CTRL3, 2, 1)
+SOFTWARE_RESET = Field(CTRL3, 0, 1)
+CTRL4 = 0x13
+INT1_CTRL = 0x0D
+MD1_CFG = 0x5E
+TIMESTAMP = 0x40
+
+FIFO_WATERMARK = Field(0x07)
+FIFO_OPTIONS = 0x08
+FIFO_RATES = 0x09
+FIFO_CONTROL = 0x0A
+FIFO_MODE = Field(FIFO_CONTROL, 0, 3)
+FIFO_TIMESTAMPS = Field(FIFO_CONTROL, 6, 2)
+FIFO_DATA = 0x78
+
+EMB_FUNC_EN_A = Field(0x04, bank=Bank.EMBEDDED)
+EMB_FUNC_EN_B = Field(0x05, bank=Bank.EMBEDDED)
+MLC_INT1 = Field(0x0D, bank=Bank.EMBEDDED)
+MLC_INT2 = Field(0x11, bank=Bank.EMBEDDED)
+
+# In the embedded bank.
+PAGE_SEL = 0x02
+PAGE_ADDRESS = 0x08
+PAGE_VALUE = 0x09
+PAGE_RW = 0x17
+PAGE_WRITE = 0x40
+PAGE_READ = 0x20
+LATCH = 0x80
+FIRST_PAGE = 0x01
+"""PAGE_SEL's low nibble must stay 1."""
+MLC_SRC = 0x70

@@ -1,0 +1,1 @@
+"""The FIFO: starting and draining it, decoding its words, and proving that none was lost."""

@@ -1,0 +1,125 @@
+"""Reads a capture file."""
+
+import json
+import sqlite3
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import BaseModel, Field, ValidationError
+
+from drivers.errors import InputError
+from drivers.fifo.port import Drain
+from rig.configs.load import parse_config
+from rig.mlc.config import Config
+from rig.mlc.program import MAX_TREES
+from rig.recording.capture_clock import PAIR, ChipClock
+from rig.recording.capture_file import damaged, is_capture, open_capture
+from rig.recording.capture_outputs import Readings, place_outputs
+from rig.recording.capture_rows import DecodedStream, Grid
+from rig.recording.model import Event, Origin, Recording
+
+__all__ = ["Capture", "is_capture", "read_capture"]
+
+
+@dataclass(frozen=True, eq=False)
+class Capture:
+    config: Config
+    recording: Recording
+    finished: bool
+    """False if it was killed, interrupted or failed, or is still being written. Its rows are good all the same."""
+    clock: ChipClock
+    grid: Grid
+    readings: Readings
+    """These and `results` are the outputs in the chip's own time."""
+    results: NDArray[np.void]
+
+
+class _Header(BaseModel):
+    config_name: str
+    config: bytes
+    config_digest: str
+    chip: Literal["lsm6dsox", "ism6hg256x"]
+    board: str | None
+    virtual: bool
+    rig_version: str | None
+    start_ticks: int = Field(0, gt=-(2**48), lt=2**48)
+    tick_hz: float | None = Field(None, gt=0, allow_inf_nan=False)
+    fault: str | None = None
+    finished: bool = False
+
+
+def read_capture(path: Path | str) -> Capture:
+    """The stream is checked afresh. If samples were lost, the rows end before the loss and `origin.fault` says so."""
+    with open_capture(path) as database:
+        header = _read_header(database, path)
+        config = _read_config(header, path)
+        stream = DecodedStream(config, header.start_ticks, _read_drains(database, path))
+        try:
+            pairs = np.fromiter(database.execute("SELECT began, ended, low, high FROM clock ORDER BY rowid"), PAIR)
+            clock = ChipClock(pairs, config.chip.tick_hz, header.tick_hz or config.chip.tick_hz)
+            readings = _read_readings(database, len(config.program.trees))
+            events = _read_events(database, clock, stream.grid)
+        except (ValueError, TypeError, OverflowError, RecursionError) as error:
+            raise damaged(path, "a reading or an event is malformed") from error
+    fault = header.fault or stream.fault
+    recording = Recording(
+        Origin(str(path), header.virtual, header.board, header.chip, config.digest, header.rig_version, fault),
+        stream.take_samples(),
+        place_outputs(config, stream.grid, readings, stream.results),
+        row_ticks=stream.grid.period,
+        rate_hz=clock.tick_hz / stream.grid.period,
+        probes=stream.probes(),
+        events=events,
+    )
+    return Capture(config, recording, header.finished, clock, stream.grid, readings, stream.results)
+
+
+def _read_header(database: sqlite3.Connection, path: Path | str) -> _Header:
+    try:
+        return _Header.model_validate(dict(database.execute("SELECT key, value FROM header")))
+    except ValidationError as error:
+        raise damaged(path, f"its header has no usable {error.errors()[0]['loc'][0]}") from error
+
+
+def _read_config(header: _Header, path: Path | str) -> Config:
+    try:
+        config = parse_config(header.config, header.config_name, header.chip)
+    except InputError as error:
+        raise InputError(f"holds a config that cannot be used: {error}", path) from error
+    if config.digest != header.config_digest:
+        raise damaged(path, "its config is not the one that was loaded")
+    if not config.settings.sensors.keys() & config.program.used_sensors:
+        raise damaged(path, "its config records no sensor")
+    return config
+
+
+def _read_drains(database: sqlite3.Connection, path: Path | str) -> Iterator[Drain]:
+    for overrun, words, crc32 in database.execute("SELECT overrun, words, crc32 FROM drains ORDER BY rowid"):
+        if not isinstance(words, bytes) or zlib.crc32(words) != crc32:
+            raise damaged(path, "FIFO words do not match their checksum")
+        yield Drain(bool(overrun), words)
+
+
+def _read_readings(database: sqlite3.Connection, trees: int) -> Readings:
+    query = "SELECT earliest, latest, outputs, length(outputs) FROM readings ORDER BY rowid"
+    rows = np.fromiter(database.execute(query), np.dtype(f"i8, i8, S{MAX_TREES}, u1"))
+    earliest, latest, outputs, lengths = (rows[f"f{column}"] for column in range(4))
+    if (lengths != trees).any() or (earliest > latest).any() or (np.diff(latest) < 0).any():
+        raise ValueError("not readings of this config's outputs, in order")
+    values = np.ascontiguousarray(outputs).view(np.uint8).reshape(-1, MAX_TREES)[:, :trees]
+    return Readings(earliest, latest, values)
+
+
+def _read_events(database: sqlite3.Connection, clock: ChipClock, grid: Grid) -> tuple[Event, ...]:
+    rows = database.execute("SELECT host_time, kind, details FROM events ORDER BY host_time, rowid").fetchall()
+    times = np.array([row[0] for row in rows], np.float64)
+    positions = np.clip(grid.sampled_by(clock.ticks_at(times)), 0, grid.rows)
+    return tuple(
+        Event(str(kind), host_time, position, dict(json.loads(details)))
+        for (_, kind, details), host_time, position in zip(rows, times.tolist(), positions.tolist(), strict=True)
+    )

@@ -1,0 +1,131 @@
+"""From a capture's FIFO words to rows of samples, and from the chip's time to positions among them."""
+
+from collections.abc import Iterable, Iterator
+from copy import deepcopy
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drivers.chips.model import Sensor
+from drivers.errors import SamplesLostError
+from drivers.fifo.decode import FifoDecoder
+from drivers.fifo.port import Drain
+from drivers.fifo.words import PROBE, RESULT, Numbers
+from rig.mlc.config import Config
+from rig.recording.model import Positions, Probe, Samples
+
+_CHUNK_BYTES = 1 << 18
+_ROUNDING_TICKS = 2
+
+
+@dataclass(frozen=True)
+class Grid:
+    """When each row was sampled, in the chip's ticks."""
+
+    first: int
+    period: int
+    rows: int
+    slack: int
+    """How far from this grid a sample's own time may lie."""
+
+    def sampled_by(self, ticks: Numbers) -> Positions:
+        """How many rows lie at or before each time. The count runs on beyond both ends of the recording."""
+        return (ticks - self.first) // self.period + 1
+
+
+class DecodedStream:
+    """Decodes and checks all the drains. After a loss it keeps what came before, and says why in `fault`."""
+
+    def __init__(self, config: Config, start_ticks: int, drains: Iterable[Drain]) -> None:
+        running = config.settings.sensors
+        self._settings = {sensor: running[sensor] for sensor in config.program.used_sensors if sensor in running}
+        periods = {sensor: setting.rate.ticks for sensor, setting in self._settings.items()}
+        self._decoder = FifoDecoder(config.chip, periods, start_ticks)
+        self._counts: dict[Sensor, list[NDArray[np.int16]]] = {sensor: [] for sensor in periods}
+        self._first_slots: dict[Sensor, int] = {}
+        self._results, self._probes = [np.empty(0, RESULT)], [np.empty(0, PROBE)]
+        self.fault: str | None = None
+        try:
+            for chunk in _chunks(drains):
+                self._take_chunk(chunk)
+        except SamplesLostError as error:
+            self.fault = str(error)
+        self.results = np.concatenate(self._results)
+        self._probes = [np.concatenate(self._probes)]
+        self._slots = self._whole_slots(config.rows_per_sample)
+        continuity = self._decoder.continuity
+        first = continuity.ticks_at(self._slots.start) or 0
+        self.grid = Grid(first, continuity.slot_ticks, len(self._slots), _ROUNDING_TICKS + continuity.jitter)
+
+    def take_samples(self) -> dict[Sensor, Samples]:
+        """Can be called once: it frees the counts as it goes."""
+        return {sensor: self._take_samples(sensor) for sensor in self._settings}
+
+    def probes(self) -> dict[int, Probe]:
+        words = self._probes[0]
+        words = words[(words["slot"] >= self._slots.start) & (words["slot"] < self._slots.stop)]
+        groups = ((int(name), words[words["identifier"] == name]) for name in np.unique(words["identifier"]))
+        return {
+            name: Probe(own["slot"] - self._slots.start + 1, own["value"].astype(np.float32)) for name, own in groups
+        }
+
+    def _take_chunk(self, drains: list[Drain]) -> None:
+        before = deepcopy(self._decoder)
+        try:
+            self._take(Drain(any(drain.overrun for drain in drains), b"".join(drain.data for drain in drains)))
+        except SamplesLostError:
+            self._decoder = before
+            if len(drains) == 1:
+                raise
+            self._take_chunk(drains[: len(drains) // 2])
+            self._take_chunk(drains[len(drains) // 2 :])
+
+    def _take(self, drain: Drain) -> None:
+        drain.check()
+        words = self._decoder.feed(drain.data)
+        for sensor, run in words.samples.items():
+            if len(run.slots):
+                self._first_slots.setdefault(sensor, int(run.slots[0]))
+                self._counts[sensor].append(run.counts)
+        self._results.append(words.results)
+        self._probes.append(words.probes)
+
+    def _whole_slots(self, rows_per_sample: int) -> range:
+        """Between two timestamps, with every sensor there. Slot 0 is left out, as the FIFO started during it."""
+        continuity = self._decoder.continuity
+        if self._first_slots.keys() != self._counts.keys():
+            return range(0)
+        start, stop = max(1, continuity.proven.start, *self._first_slots.values()), continuity.proven.stop
+        if len(probe_slots := self._probes[0]["slot"]):
+            # A probe may follow its cause by half an MLC period. End where none can be on its way.
+            delay = rows_per_sample // 2
+            stop -= delay
+            while stop > start and ((probe_slots >= stop) & (probe_slots < stop + delay)).any():
+                stop -= 1
+        for sensor, first in self._first_slots.items():
+            stop = min(stop, first + sum(map(len, self._counts[sensor])) * continuity.strides[sensor])
+        return range(start, max(start, stop))
+
+    def _take_samples(self, sensor: Sensor) -> Samples:
+        sensitivity, stride = self._settings[sensor].scale.sensitivity, self._decoder.continuity.strides[sensor]
+        values = np.empty((len(self._slots), 3), np.float32)
+        row = self._first_slots.get(sensor, 0) - self._slots.start
+        for counts in self._counts.pop(sensor):
+            held = np.repeat(counts * sensitivity, stride, axis=0) if stride > 1 else counts * sensitivity
+            wanted = held[max(-row, 0) : max(len(values) - row, 0)]
+            values[max(row, 0) :][: len(wanted)] = wanted
+            row += len(held)
+        return Samples(values, sensitivity=sensitivity)
+
+
+def _chunks(drains: Iterable[Drain]) -> Iterator[list[Drain]]:
+    chunk, size = [], 0
+    for drain in drains:
+        chunk.append(drain)
+        size += len(drain.data)
+        if size >= _CHUNK_BYTES:
+            yield chunk
+            chunk, size = [], 0
+    if chunk:
+        yield chunk

@@ -1,0 +1,81 @@
+"""What differs between the two virtual chips.
+
+These addresses are deliberately not taken from the driver's maps, so that a slip in either shows in the tests.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from drivers.chips.model import Sensor
+
+Bits = tuple[int, int]
+"""An address and a mask."""
+
+
+@dataclass(frozen=True)
+class Die:
+    identity: int
+    defaults: Mapping[int, int]
+    survives_reset: tuple[int, ...]
+    boot_seconds: float
+    trim_address: int
+    trim_step: float
+    timestamp_enable: Bits
+    fifo_words: int
+    fifo_status: int
+    mlc_status: int
+    self_tests: Mapping[Sensor, tuple[Bits, int]]
+    """Each sensor's switch, and its code for the negative direction."""
+    low_pass: Bits
+    high_pass: Bits
+    offset_enable: Bits
+    offset_weight: Bits
+    offset_sign: int
+    newer: bool
+    """MLC words in the FIFO, no parity, page reads that advance, a whole-chip reset, and no I3C trap."""
+
+
+DIES = {
+    "lsm6dsox": Die(
+        identity=0x6C,
+        defaults={0x02: 0x3F, 0x12: 0x04, 0x18: 0xE0},
+        survives_reset=(),
+        boot_seconds=0.01,
+        trim_address=0x63,
+        trim_step=0.0015,
+        timestamp_enable=(0x19, 0x20),
+        fifo_words=512,
+        fifo_status=0x3A,
+        mlc_status=0x38,
+        self_tests={Sensor.ACCELEROMETER: ((0x14, 0x03), 2), Sensor.GYROSCOPE: ((0x14, 0x0C), 3)},
+        low_pass=(0x10, 0x02),
+        high_pass=(0x17, 0x04),
+        offset_enable=(0x16, 0x02),
+        offset_weight=(0x15, 0x08),
+        offset_sign=-1,
+        newer=False,
+    ),
+    "ism6hg256x": Die(
+        identity=0x73,
+        defaults={0x02: 0x23, 0x12: 0x44, 0x15: 0x08},
+        survives_reset=(0x02, 0x03),
+        boot_seconds=0.03,
+        trim_address=0x4F,
+        trim_step=0.0013,
+        timestamp_enable=(0x50, 0x40),
+        fifo_words=256,
+        fifo_status=0x1B,
+        mlc_status=0x4B,
+        self_tests={
+            Sensor.ACCELEROMETER: ((0x19, 0x03), 2),
+            Sensor.GYROSCOPE: ((0x19, 0x0C), 2),
+            Sensor.HIGH_G: ((0x4D, 0x03), 2),
+        },
+        low_pass=(0x18, 0x08),
+        high_pass=(0x18, 0x10),
+        offset_enable=(0x18, 0x01),
+        offset_weight=(0x18, 0x02),
+        offset_sign=1,
+        newer=True,
+    ),
+}

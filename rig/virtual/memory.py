@@ -1,0 +1,62 @@
+"""A virtual chip's page memory and the registers in front of it."""
+
+from drivers.chips.model import Chip
+from drivers.errors import InputError
+from rig.mlc.decode import decode
+from rig.mlc.image import working_addresses
+from rig.mlc.program import Layout, Program
+
+_FIRST_PROGRAM_ADDRESS = 0x200
+
+
+class PageMemory:
+    """With `weak_byte`, that byte of every load, counted from 0 in the program pages, is stored with a bit flipped."""
+
+    def __init__(self, chip: Chip, reads_advance: bool, weak_byte: int | None) -> None:
+        self._chip, self._reads_advance, self._weak_byte = chip, reads_advance, weak_byte
+        self._stored: dict[int, int] = {}
+        self._state: dict[int, int] = {}
+        """What the running MLC has put over the stored bytes."""
+        self._decoded: list[tuple[Program, Layout] | None] = []
+        self._loaded: list[int] = []
+        self.offset = 0
+
+    def reset(self) -> None:
+        """The content stays."""
+        self._loaded.clear()
+        self.offset = 0
+
+    def read(self, page_rw: int, page_sel: int) -> int:
+        if not page_rw & 0x20 or page_sel & 0x0F != 1:
+            return 0
+        address = self._address(page_sel, self._reads_advance)
+        return self._state.get(address, self._stored.get(address, 0))
+
+    def write(self, page_rw: int, page_sel: int, value: int) -> None:
+        if not page_rw & 0x40 or page_sel & 0x0F != 1:
+            return
+        address = self._address(page_sel, advance=True)
+        if self._weak_byte is not None and address >= _FIRST_PROGRAM_ADDRESS:
+            if len(self._loaded) <= self._weak_byte:
+                self._loaded.append(address)
+            value ^= 0x04 if address in self._loaded[self._weak_byte :] else 0
+        self._stored[address] = value
+        self._state.pop(address, None)
+        self._decoded.clear()
+
+    def program(self) -> tuple[Program, Layout] | None:
+        if not self._decoded:
+            try:
+                self._decoded.append(decode(self._stored, self._chip))
+            except InputError:
+                self._decoded.append(None)
+        return self._decoded[0]
+
+    def overwrite_state(self, program: Program, layout: Layout) -> None:
+        """Stands for the MLC's working values. Only their being different matters."""
+        self._state = {address: self._stored.get(address, 0) ^ 0x5A for address in working_addresses(program, layout)}
+
+    def _address(self, page_sel: int, advance: bool) -> int:
+        address = (page_sel >> 4) * 256 + self.offset
+        self.offset = (self.offset + advance) % 256
+        return address

@@ -1,0 +1,61 @@
+"""What a virtual chip's sensors measure: a pure function of time, so any stretch can be computed twice."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drivers.chips.model import Sensor
+from drivers.fifo.words import Numbers
+from rig.recording.model import Recording
+from rig.virtual.setup import Channel, Setup
+
+Values = NDArray[np.float64]
+
+_AT_REST = {Sensor.ACCELEROMETER: (0.0, 0.0, 1000.0), Sensor.GYROSCOPE: (0.0, 0.0, 0.0)}
+_NOISE_RMS = {Sensor.ACCELEROMETER: 0.5, Sensor.GYROSCOPE: 0.04, Sensor.HIGH_G: 15.0}
+_NOISE_SAMPLES = 8191
+_START_UP_NOISE = 400
+"""How many times noisier a sensor is until it has settled."""
+_SELF_TEST = {Sensor.ACCELEROMETER: (300, 600), Sensor.GYROSCOPE: (0.12, 0.25), Sensor.HIGH_G: (3000, 6000)}
+"""In mg, but the gyroscope's as a share of its full scale."""
+
+
+class Sensing:
+    def __init__(self, motion: Recording | None, tick_hz: float, random: np.random.Generator) -> None:
+        self._noise = {sensor: random.normal(0, rms, (_NOISE_SAMPLES, 3)) for sensor, rms in _NOISE_RMS.items()}
+        self._deflection = {sensor: random.uniform(*limits, 3) for sensor, limits in _SELF_TEST.items()}
+        self._motion = {sensor: np.array([rest]) for sensor, rest in _AT_REST.items()}
+        if motion and motion.rows:
+            self._motion |= {sensor: samples.values[: motion.rows] for sensor, samples in motion.samples.items()}
+        self._motion.setdefault(Sensor.HIGH_G, self._motion[Sensor.ACCELEROMETER])
+        self._ticks_per_row = tick_hz / motion.rate_hz if motion and motion.rate_hz else None
+
+    def fine(self, sensor: Sensor, channel: Channel, ticks: Numbers, row_period: int) -> Values:
+        """The latest sample at each time, before the registers round it. A motion with no rate has `row_period`."""
+        numbers = ticks // channel.period
+        taken = numbers * channel.period
+        noise = self._noise[sensor][numbers % _NOISE_SAMPLES]
+        noise[taken < channel.valid_from] *= _START_UP_NOISE
+        values = self._moved(sensor, taken, row_period) + noise
+        if channel.self_test:
+            size = channel.scale.full_scale if sensor is Sensor.GYROSCOPE else 1
+            values += channel.self_test * size * self._deflection[sensor]
+        return np.clip(values, -32768 * channel.scale.sensitivity, 32767 * channel.scale.sensitivity)
+
+    def counts(self, sensor: Sensor, setup: Setup, ticks: Numbers, row_period: int) -> NDArray[np.int16]:
+        """As the output registers and the FIFO show it. The two filters are crude: they only have to differ."""
+        channel = setup.channels[sensor]
+        values = self.fine(sensor, channel, ticks, row_period)
+        if sensor is Sensor.ACCELEROMETER:
+            if setup.low_pass or setup.high_pass:
+                before = self.fine(sensor, channel, ticks - channel.period, row_period)
+                values = (values - before if setup.high_pass else values + before) / 2
+            values += setup.offset_mg
+        return np.clip(np.rint(values / channel.scale.sensitivity), -32768, 32767).astype("<i2")
+
+    def _moved(self, sensor: Sensor, ticks: Numbers, row_period: int) -> Values:
+        rows = (ticks // (self._ticks_per_row or row_period)).astype(np.int64)
+        return np.asarray(self._motion[sensor][rows % len(self._motion[sensor])], np.float64)
+
+
+def sample_ticks(after: int, until: int, period: int, phase: int = 0) -> Numbers:
+    return np.arange(after + 1 + (phase - after - 1) % period, until + 1, period, dtype=np.int64)

@@ -1,0 +1,86 @@
+"""What a virtual chip's registers tell it to do."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from drivers.chips.model import Chip, Scale, Sensor
+from rig.virtual.die import Bits, Die
+
+_GYROSCOPE_START_SECONDS = 0.07
+
+
+@dataclass(frozen=True)
+class Channel:
+    """A running sensor. Times are in ticks, and samples fall on the multiples of the period."""
+
+    period: int
+    scale: Scale
+    self_test: int
+    batch_period: int | None
+    valid_from: int
+
+
+@dataclass(frozen=True)
+class Setup:
+    channels: Mapping[Sensor, Channel] = field(default_factory=dict)
+    low_pass: bool = False
+    high_pass: bool = False
+    offset_mg: tuple[float, ...] = (0, 0, 0)
+    """These three shape the accelerometer's outputs, but not what the MLC gets."""
+    mlc_period: int | None = None
+    fifo_mode: int = 0
+    slots_per_timestamp: int = 0
+    batch_results: bool = False
+    batch_probes: bool = False
+    counter_zero: int | None = None
+    """When the timestamp was zero. None while it is off."""
+
+    def counter_restarted(self, zero: int) -> "Setup":
+        return self if self.counter_zero is None else replace(self, counter_zero=zero)
+
+
+def read_setup(chip: Chip, die: Die, main: bytearray, embedded: bytearray, previous: Setup, now: int) -> Setup:
+    channels = {sensor: _channel(chip, die, main, sensor, previous, now) for sensor in chip.sensors}
+    mlc_on = embedded[0x05] & 0x10 or (die.newer and embedded[0x04] & 0x80)
+    mlc_rate = chip.mlc_rates.get(embedded[0x60] >> 4 & (7 if die.newer else 3))
+    weight = die.offset_sign * _bits(main, die.offset_enable) * 1000 / (64 if _bits(main, die.offset_weight) else 1024)
+    counter_zero = now if previous.counter_zero is None else previous.counter_zero
+    return Setup(
+        channels={sensor: channel for sensor, channel in channels.items() if channel},
+        low_pass=bool(_bits(main, die.low_pass)),
+        high_pass=bool(_bits(main, die.high_pass)),
+        offset_mg=tuple(weight * ((byte ^ 0x80) - 0x80) for byte in main[0x73:0x76]),
+        mlc_period=mlc_rate.ticks if mlc_on and mlc_rate else None,
+        fifo_mode=main[0x0A] & 7,
+        slots_per_timestamp=(0, 1, 8, 32)[main[0x0A] >> 6],
+        batch_results=die.newer and bool(embedded[0x44] & 0x80),
+        batch_probes=die.newer and bool(embedded[0x45] & 0x02),
+        counter_zero=counter_zero if _bits(main, die.timestamp_enable) else None,
+    )
+
+
+def _channel(chip: Chip, die: Die, main: bytearray, sensor: Sensor, previous: Setup, now: int) -> Channel | None:
+    fields = chip.sensors[sensor]
+    rate = fields.rates.get(fields.rate.extract(main[fields.rate.address]))
+    scale = fields.scales.get(fields.scale.extract(main[fields.scale.address]))
+    if rate is None or scale is None:
+        return None
+    if sensor is Sensor.HIGH_G:
+        batch = rate if main[0x0B] & 0x08 else None
+    else:
+        batch = fields.rates.get(main[0x09] >> 4 if sensor is Sensor.GYROSCOPE else main[0x09] & 0x0F)
+    before = previous.channels.get(sensor)
+    if before and before.period == rate.ticks:
+        valid_from = before.valid_from
+    elif sensor is Sensor.GYROSCOPE:
+        valid_from = now + int(_GYROSCOPE_START_SECONDS * chip.tick_hz) + 3 * rate.ticks
+    else:
+        valid_from = now + 2 * rate.ticks
+    switch, negative = die.self_tests[sensor]
+    self_test = {1: 1, negative: -1}.get(_bits(main, switch), 0)
+    return Channel(rate.ticks, scale, self_test, max(batch.ticks, rate.ticks) if batch else None, valid_from)
+
+
+def _bits(registers: bytearray, bits: Bits) -> int:
+    address, mask = bits
+    return (registers[address] & mask) // (mask & -mask)
