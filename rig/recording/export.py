@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
 from drivers.chips.model import Sensor
 from drivers.errors import InputError
 from drivers.textfile import replacing
 from rig.recording.logs.remarks import remarks_for
-from rig.recording.model import Outputs, Recording
+from rig.recording.model import Recording
+from rig.recording.proven import proven_outputs
 
 _TITLES = {
     Sensor.ACCELEROMETER: "acc_{}[mg]",
@@ -19,17 +19,21 @@ _TITLES = {
     Sensor.EXTERNAL: "mag_{}[mG]",
 }
 _CHUNK_ROWS = 1 << 15
-_UNKNOWN = -1
+# An unproven output takes the last entry: a guess there could fail a healthy chip.
+_OUTPUT_CELLS = np.array([*map(str, range(256)), ""], object)
 
 
 def export_csv(recording: Recording, path: Path) -> None:
     if not recording.rows:
         raise InputError("holds no samples to export", recording.origin.name)
+    outputs = [proven_outputs(recording.outputs[tree], recording.rows) for tree in sorted(recording.outputs)]
     with replacing(path) as file:
         for line in (*remarks_for(recording.origin), ",".join(_titles(recording))):
             file.write(f"{line}\n")
         for start in range(0, recording.rows, _CHUNK_ROWS):
-            columns = _columns(recording, start, min(start + _CHUNK_ROWS, recording.rows))
+            stop = min(start + _CHUNK_ROWS, recording.rows)
+            columns = [*_sample_columns(recording, start, stop)]
+            columns += [_OUTPUT_CELLS[output[start:stop]].tolist() for output in outputs]
             file.write("\n".join(map(",".join, zip(*columns, strict=True))) + "\n")
 
 
@@ -42,10 +46,9 @@ def _titles(recording: Recording) -> Iterator[str]:
     yield from (f"dec_tree_out_{tree + 1}" for tree in sorted(recording.outputs))
 
 
-def _columns(recording: Recording, start: int, stop: int) -> Iterator[list[str]]:
-    rows = np.arange(start, stop)
+def _sample_columns(recording: Recording, start: int, stop: int) -> Iterator[list[str]]:
     if recording.rate_hz:
-        yield list(map(str, np.rint(rows * 1e6 / recording.rate_hz).astype(np.int64).tolist()))
+        yield list(map(str, np.rint(np.arange(start, stop) * 1e6 / recording.rate_hz).astype(np.int64).tolist()))
     for sensor, samples in recording.samples.items():
         values = samples.values[start:stop].astype(np.float64)
         if samples.sensitivity and not samples.rounding:
@@ -54,24 +57,3 @@ def _columns(recording: Recording, start: int, stop: int) -> Iterator[list[str]]
         for axis in (values * 1000 if sensor is Sensor.EXTERNAL else values).T:
             distinct, order = np.unique(axis + 0.0, return_inverse=True)
             yield np.array([f"{value:.15g}" for value in distinct.tolist()], object)[order].tolist()
-    for tree in sorted(recording.outputs):
-        proven = _proven_at(recording.outputs[tree], rows + 1)
-        yield np.array([*map(str, range(256)), ""], object)[proven].tolist()
-
-
-def _proven_at(outputs: Outputs, positions: NDArray[np.int64]) -> NDArray[np.int16]:
-    """The output at each position where a sighting covers it. A guess at the rest could fail a healthy chip."""
-    proven = np.full(len(positions), _UNKNOWN, np.int16)
-    first, last = positions[0], positions[-1]
-    covering = (outputs.seen_by <= np.minimum(outputs.held_until, last)) & (outputs.held_until >= first)
-    previous_end = first - 1
-    for start, end, value in zip(
-        outputs.seen_by[covering], outputs.held_until[covering], outputs.values[covering], strict=True
-    ):
-        span = proven[max(start - first, 0) : end - first + 1]
-        shared = span[: max(0, previous_end - max(start, first) + 1)]
-        clash = shared != value
-        span[:] = value
-        shared[clash] = _UNKNOWN
-        previous_end = end
-    return proven

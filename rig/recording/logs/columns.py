@@ -10,6 +10,7 @@ from rig.recording.logs.units import is_unit, unit_name
 
 class Role(Enum):
     TIME = auto()
+    PRESSURE = auto()
     OUTPUT = auto()
     LABEL = auto()
 
@@ -33,6 +34,7 @@ _SENSORS = {
 }
 _ROLES = {
     Role.TIME: r"(?P<key>t|time|timestamp|datetime)(?P<number>)",
+    Role.PRESSURE: r"(?P<key>p|press|pressure)(?P<number>)",
     Role.OUTPUT: r"(?P<key>mlc|src|mlcsrc|dectree|dectreeout)(?P<number>\d)(?:src)?",
     Role.LABEL: r"(?P<key>label|class)(?P<number>\d?)",
 }

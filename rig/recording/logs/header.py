@@ -8,13 +8,14 @@ from pathlib import Path
 
 from drivers.chips.model import Sensor
 from drivers.errors import InputError
-from rig.recording.logs.columns import Column, recognise
+from rig.recording.logs.columns import Column, Role, recognise
 
 MAX_PREAMBLE_LINES = 200
 MAX_COLUMNS = 1000
 SPACES = " "
 """As a delimiter: any run of spaces and tabs."""
 
+_ADVICE = "add one, or name the columns as in --columns 'acc_x[mg],acc_y[mg],acc_z[mg]'"
 _DELIMITERS = (";", ",", "|", "\t", SPACES)
 _SPACED_TITLE = re.compile(r'"[^"]*"|[^\s\[(]+(?:\s*[\[(][^\])]{0,40}[\])])?')
 _SPACED_CELL = re.compile(r'"[^"]*"|\S+')
@@ -45,23 +46,25 @@ def split_cells(line: str, delimiter: str) -> list[str]:
 
 def find_header(text: str, names: Sequence[str], path: Path) -> Header:
     """`text` is the start of the log. With `names`, the line above the first row counts as the header."""
-    lines = text.split("\n", MAX_PREAMBLE_LINES + 1)[:-1] if text.count("\n") > MAX_PREAMBLE_LINES else text.split("\n")
+    lines = text.split("\n", MAX_PREAMBLE_LINES + 1)[: MAX_PREAMBLE_LINES + 1]
+    first_numbers = None
     for index, line in enumerate(lines):
         header = _named_by_user(line, index, names) if names else _named_in_line(line, index + 1, path)
         if header:
+            if rows_above := [n for n, row in enumerate(lines[:index], 1) if _is_row(row, header)]:
+                raise InputError(f"is a row, but the header comes only on line {index + 1}", path, rows_above[0])
             # Some of ST's logs have spaces in the header and tabs in the rows.
             below = next((row for row in lines[header.line :] if row.strip()), "")
             tabbed = header.delimiter == SPACES and len(below.strip().split("\t")) == header.width
             return replace(header, delimiter="\t" if tabbed else header.delimiter, preamble=tuple(lines[:index]))
-        if _row_delimiter(line) and not names and not any(_named_in_line(row, 0, path) for row in lines[index:]):
-            raise InputError(f"has numbers, but no header above names a sensor's axes; {_ADVICE}", path, index + 1)
+        if not first_numbers and _row_delimiter(line):
+            first_numbers = index + 1
+    if first_numbers:
+        raise InputError(f"has numbers, but no header above names a sensor's axes; {_ADVICE}", path, first_numbers)
     if not text.strip():
         raise InputError("is empty", path)
     missing = "row of numbers" if names else f"header that names a sensor's axes; {_ADVICE}"
     raise InputError(f"is not a log: its first lines hold no {missing}", path)
-
-
-_ADVICE = "add one, or name the columns as in --columns 'acc_x[mg],acc_y[mg],acc_z[mg]'"
 
 
 def _named_in_line(line: str, number: int, path: Path) -> Header | None:
@@ -69,7 +72,7 @@ def _named_in_line(line: str, number: int, path: Path) -> Header | None:
     delimiter = max(readings, key=lambda each: len(_recognised(readings[each])))
     titles = readings[delimiter]
     columns = _recognised(titles)
-    if sum(isinstance(column.holds, Sensor) for column in columns) < 2:
+    if not _names_a_sensor(columns):
         return None
     if len(titles) > MAX_COLUMNS:
         raise InputError(f"has more than the limit of {MAX_COLUMNS:,} columns", path, number)
@@ -77,8 +80,15 @@ def _named_in_line(line: str, number: int, path: Path) -> Header | None:
         # One of ST's loggers cuts its header short and goes straight on with the first row: `hum[0,510,21`.
         if cut := _CUT_TITLE.fullmatch(title):
             row = [cut[1], *titles[index + 1 :]]
-            return Header(number, delimiter, _width(row), columns, first_row=delimiter.join(row))
+            named = tuple(column for column in columns if column.index < _width(row))
+            return Header(number, delimiter, _width(row), named, first_row=delimiter.join(row))
     return Header(number, delimiter, _width(titles), columns)
+
+
+def _names_a_sensor(columns: Sequence[Column]) -> bool:
+    """One word that looks like an axis may be part of a title."""
+    axes = sum(isinstance(column.holds, Sensor) for column in columns)
+    return axes >= 2 or any(column.holds is Role.PRESSURE and column.unit for column in columns)
 
 
 def _named_by_user(line: str, number: int, names: Sequence[str]) -> Header | None:
@@ -94,6 +104,11 @@ def _row_delimiter(line: str) -> str | None:
         if sum(bool(_NUMBER.fullmatch(cell)) for cell in split_cells(line, delimiter)[:MAX_COLUMNS]) >= 3:
             return delimiter
     return None
+
+
+def _is_row(line: str, header: Header) -> bool:
+    cells = split_cells(line, header.delimiter)
+    return len(cells) >= header.width and all(_NUMBER.fullmatch(cells[column.index]) for column in header.columns)
 
 
 def _titles(line: str, delimiter: str) -> list[str]:

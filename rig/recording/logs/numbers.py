@@ -75,5 +75,5 @@ def clock_seconds(cell: str) -> float:
     try:
         moment = datetime.fromisoformat(cell)
     except ValueError:
-        raise InputError(f"{quoted(cell)} is not a time; to do without, give --ignore-timestamps") from None
+        raise InputError(f"{quoted(cell)} is not a time") from None
     return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()

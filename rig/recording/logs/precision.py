@@ -14,12 +14,14 @@ from rig.recording.logs.units import Unit
 _ROWS_INSPECTED = 500
 _FEWEST_SIGNIFICANT_DIGITS = 3
 _GRID_TOLERANCE_LSB = 1e-6
+# Loggers scale in single precision, however many digits they then print.
+_SINGLE_PRECISION = 2.0**-22
 _CHUNK_ROWS = 1 << 14
 
 
 def printing_error(printed: Floats, largest: float, unit: Unit, sensitivity: float | None) -> float:
     """One whole last place, since tools truncate as well as round; 0 if the values are evidently the registers'."""
-    error = _last_place(printed, largest, unit.shift) * unit.factor
+    error = max(_last_place(printed, largest, unit.shift), largest * _SINGLE_PRECISION) * unit.factor
     if sensitivity and error <= sensitivity and _on_grid(printed, sensitivity / unit.factor):
         return 0.0
     return error
@@ -33,7 +35,7 @@ def _last_place(printed: Floats, largest: float, shift: int) -> float:
     if place >= shift:
         return 10.0**shift
     digits = max(_FEWEST_SIGNIFICANT_DIGITS, *(len(number.digits) for number in numbers))
-    return 10.0 ** max(place, Decimal(repr(float(largest))).adjusted() + 1 - digits)
+    return 10.0 ** max(place, Decimal(repr(largest)).adjusted() + 1 - digits)
 
 
 def _on_grid(printed: Floats, step: float) -> bool:

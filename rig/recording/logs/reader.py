@@ -19,6 +19,7 @@ from rig.recording.logs.timestamps import measured_rate, row_ticks
 from rig.recording.model import Recording
 
 MAX_LOG_BYTES = 2048 * MEBIBYTE
+_FIRST_ROWS = 100
 _NO_OPTIONS = LogOptions()
 
 
@@ -39,7 +40,7 @@ def read_log(path: Path | str, config: Config | None = None, options: LogOptions
     truth = {tree: read_labels(table, column) for tree, column in selection.labels.items()}
     return Recording(
         origin_from(str(path), header.preamble),
-        {sensor: read_samples(table, sensor, axes) for sensor, axes in sensors.items()},
+        {sensor: read_samples(table, axes) for sensor, axes in sensors.items()},
         {tree: readings for tree, readings in outputs.items() if readings is not None},
         row_ticks=ticks,
         rate_hz=rate_hz or options.rate_hz,
@@ -56,8 +57,11 @@ def _open(path: Path, options: LogOptions) -> tuple[Header, Iterator[tuple[int, 
         if len(start) > MEBIBYTE // 8:
             break
     header = find_header(start, options.columns, path)
-    below = "".join(start.split("\n", header.line)[header.line :])
-    return header, chain([(header.line, header.first_row), (header.line + 1, below)], blocks)
+    # The first rows go apart: read one by one, they settle the decimal mark for the scanner.
+    lines = start.split("\n", header.line + _FIRST_ROWS)[header.line :]
+    first_rows = "\n".join([header.first_row, *lines[:_FIRST_ROWS]])
+    rest = "".join(lines[_FIRST_ROWS:])
+    return header, chain([(header.line, first_rows), (header.line + _FIRST_ROWS + 1, rest)], blocks)
 
 
 def _shifts(selection: Selection) -> dict[Column, int]:

@@ -12,13 +12,13 @@ from rig.recording.logs.selection import Axes
 from rig.recording.logs.table import Table
 from rig.recording.model import Samples
 
-# Far beyond any sensor, in mg, dps or gauss, and enough for 24 bits in LSB.
+# Far beyond any sensor, in mg, dps or gauss.
 MAX_MAGNITUDE = 1e7
 _LSB_LIMIT = 1 << 15
 
 
 def is_blank(table: Table, axes: Axes) -> bool:
-    cells = table.of(axes.columns[0], 3)
+    cells = table.of(*axes.columns)
     return bool(np.isnan(cells[0]).all() and np.isnan(cells).all())
 
 
@@ -47,21 +47,22 @@ def without_empty_cells(table: Table, sensors: Mapping[Sensor, Axes], remedy: st
     return replace(table, cells=table.cells[~incomplete], lines=table.lines[~incomplete])
 
 
-def read_samples(table: Table, sensor: Sensor, axes: Axes) -> Samples:
-    printed = table.of(axes.columns[0], 3)
-    largest = max(printed.max(), -printed.min())
+def read_samples(table: Table, axes: Axes) -> Samples:
+    printed = table.of(*axes.columns)
+    largest = float(max(printed.max(), -printed.min()))
     if largest > MAX_MAGNITUDE:
         _refuse_first(table, axes, np.abs(printed) > MAX_MAGNITUDE, "is beyond any sensor's range")
     values = np.ascontiguousarray(printed) if axes.unit.factor == 1 else printed * axes.unit.factor
+    if len(axes.columns) == 1:
+        values = np.pad(values, ((0, 0), (0, 2)))
     if not axes.in_lsb:
         return Samples(values, printing_error(printed, largest, axes.unit, axes.sensitivity))
     _refuse_first(table, axes, printed != np.rint(printed), "is not a whole number of LSB")
-    if sensor is not Sensor.EXTERNAL:
-        _refuse_first(table, axes, (printed < -_LSB_LIMIT) | (printed >= _LSB_LIMIT), "is not a signed 16-bit number")
+    _refuse_first(table, axes, (printed < -_LSB_LIMIT) | (printed >= _LSB_LIMIT), "is not a signed 16-bit number")
     return Samples(values, sensitivity=axes.sensitivity)
 
 
 def _refuse_first(table: Table, axes: Axes, wrong: NDArray[np.bool_], cause: str) -> None:
     if wrong.any():
-        row, axis = divmod(int(wrong.argmax()), 3)
+        row, axis = divmod(int(wrong.argmax()), len(axes.columns))
         raise table.error(f"column {axes.columns[axis].title}: the value {cause}", row)

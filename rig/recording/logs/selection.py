@@ -11,7 +11,7 @@ from rig.mlc.program import MAX_TREES
 from rig.recording.logs.columns import Column, Role
 from rig.recording.logs.header import Header
 from rig.recording.logs.options import LogOptions
-from rig.recording.logs.units import LSB, SENSOR_UNITS, Unit, stated_unit
+from rig.recording.logs.units import LSB, PRESSURE_UNITS, SENSOR_UNITS, Unit, stated_unit
 
 _EXAMPLES = {
     Sensor.ACCELEROMETER: ("accelerometer", "acc_x[mg]", "mg"),
@@ -42,13 +42,19 @@ def select_columns(header: Header, config: Config | None, options: LogOptions, p
     def holding(what: Sensor | Role) -> list[Column]:
         return [column for column in header.columns if column.holds is what]
 
+    def axes_of(sensor: Sensor) -> Axes:
+        single_axis = sensor is Sensor.EXTERNAL and config and config.program.external_offset is not None
+        if single_axis and (holding(Role.PRESSURE) or not holding(sensor)):
+            return _pressure(holding(Role.PRESSURE))
+        return _axes(sensor, holding(sensor), config, options)
+
     sensors = config.program.used_sensors if config else [sensor for sensor in Sensor if holding(sensor)]
     times = sorted(holding(Role.TIME), key=lambda column: column.unit is None)
     try:
         if not sensors:
-            raise InputError("--columns names no sensor's axes, such as acc_x[mg]")
+            raise InputError("no column is a sensor's axis, such as acc_x[mg]; see --columns")
         return Selection(
-            {sensor: _axes(sensor, holding(sensor), config, options) for sensor in sensors},
+            {sensor: axes_of(sensor) for sensor in sensors},
             times[0] if times and not options.ignore_timestamps else None,
             _by_tree(holding(Role.OUTPUT), config),
             _by_tree(holding(Role.LABEL), config),
@@ -75,6 +81,14 @@ def _axes(sensor: Sensor, columns: Sequence[Column], config: Config | None, opti
     return Axes(tuple(chosen), _unit(sensor, unit, chosen[0].title, sensitivity), unit == LSB, sensitivity)
 
 
+def _pressure(columns: Sequence[Column]) -> Axes:
+    usable = [(column, unit) for column in columns if (unit := PRESSURE_UNITS.get(column.unit or ""))]
+    if len(usable) != 1:
+        raise InputError("needs one pressure column in hPa or bar, such as press[hPa]; see --columns")
+    column, unit = usable[0]
+    return Axes((column,), unit, in_lsb=False, sensitivity=None)
+
+
 def _unit(sensor: Sensor, unit: str | None, title: str, sensitivity: float | None) -> Unit:
     name, example, usual = _EXAMPLES[sensor]
     if unit is None:
@@ -93,7 +107,7 @@ def _sensitivity(sensor: Sensor, config: Config | None) -> float | None:
     if config is None:
         return None
     if sensor is Sensor.EXTERNAL:
-        return config.program.third_sensor_sensitivity
+        return config.program.third_sensor_sensitivity if config.program.external_offset is None else None
     setting = config.settings.sensors.get(sensor)
     return setting.scale.sensitivity if setting else None
 

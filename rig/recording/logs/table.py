@@ -1,7 +1,9 @@
 """Turns a log's rows into arrays, block by block."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,6 +18,11 @@ from rig.recording.logs.numbers import NumberReader, clock_seconds, quoted
 MAX_ROWS = 50_000_000
 MAX_WORDS = 1000
 MAX_WORD_LENGTH = 64
+SCAN_FROM = 1 << 18
+"""Text shorter than this is read before compiled code could be loaded."""
+
+_SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]?|#{3,}")
+_WORDS = (Role.OUTPUT, Role.LABEL)
 
 Floats = NDArray[np.float64]
 Lines = NDArray[np.int32]
@@ -33,9 +40,9 @@ class Table:
     clock_times: bool
     """Whether times were written with colons, and so are in seconds whatever the header says."""
 
-    def of(self, first: Column, count: int = 1) -> Floats:
-        start = self.columns.index(first)
-        return self.cells[:, start : start + count]
+    def of(self, *neighbours: Column) -> Floats:
+        start = self.columns.index(neighbours[0])
+        return self.cells[:, start : start + len(neighbours)]
 
     def error(self, cause: str, row: int | np.intp) -> InputError:
         return InputError(cause, self.path, int(self.lines[row]))
@@ -52,10 +59,16 @@ class TableReader:
         self._clock_times = False
 
     def read(self, blocks: Iterable[tuple[int, str]]) -> Table:
-        parts, rows = [], 0
+        # Unlike a list of arrays joined at the end, these grow in place.
+        all_cells, all_lines = bytearray(), bytearray()
+        rows = length = 0
         for first_line, text in blocks:
-            parts.append(self._read_lines(first_line, text))
-            rows += len(parts[-1][1])
+            length += len(text)
+            scanned = self._scan(first_line, text) if length >= SCAN_FROM else None
+            cells, lines = scanned or self._read_lines(first_line, text)
+            all_cells += cells.tobytes()
+            all_lines += lines.tobytes()
+            rows += len(lines)
             if rows > MAX_ROWS:
                 raise InputError(f"has more than the limit of {MAX_ROWS:,} rows", self._path)
         if not rows:
@@ -63,15 +76,23 @@ class TableReader:
         if doubt := self._numbers.doubt:
             cause = f"{quoted(doubt[0])} may be a decimal or a number in thousands; say which with --decimal-mark"
             raise InputError(cause, self._path, doubt[1])
-        cells, lines = zip(*parts, strict=True)
-        columns, words = list(self._shifts), list(self._words)
-        return Table(self._path, columns, np.concatenate(cells), np.concatenate(lines), words, self._clock_times)
+        cells, lines = np.frombuffer(all_cells).reshape(rows, -1), np.frombuffer(all_lines, np.int32)
+        return Table(self._path, list(self._shifts), cells, lines, list(self._words), self._clock_times)
+
+    def _scan(self, first_line: int, text: str) -> tuple[Floats, Lines] | None:
+        from rig.recording.logs.scanner import scan
+
+        wanted = [(column.index, None if column.holds in _WORDS else shift) for column, shift in self._shifts.items()]
+        with suppress(InputError):  # Met again line by line, where it gets its place.
+            if scanned := scan(text, self._header, self._numbers.settled_mark, wanted, self._word_index):
+                return scanned[0], scanned[1] + first_line
+        return None
 
     def _read_lines(self, first_line: int, text: str) -> tuple[Floats, Lines]:
         rows, lines = [], []
         for line, row in enumerate(text.split("\n"), first_line):
             cells = split_cells(row.rstrip("\x1a"), self._header.delimiter)
-            if any(cells) and not cells[0].startswith("#"):
+            if any(cells) and not _is_comment(cells):
                 try:
                     rows.append(self._read_row(cells, line))
                 except InputError as error:
@@ -86,19 +107,20 @@ class TableReader:
             raise InputError(f"has {count} cell{'s' * (count != 1)} where {width} columns are named")
         row = []
         for column, shift in self._shifts.items():
-            cell = cells[column.index] if column.index < width else ""
+            cell = cells[column.index]
             try:
                 row.append(self._read_cell(cell, column, shift, line))
             except InputError as error:
                 if recognise(column.index, cell):
                     raise InputError("is a second header; give each log a file of its own") from None
-                raise InputError(f"column {column.title}: {error.cause}") from None
+                advice = "; --ignore-timestamps does without this column" if column.holds is Role.TIME else ""
+                raise InputError(f"column {column.title}: {error.cause}{advice}") from None
         return row
 
     def _read_cell(self, cell: str, column: Column, shift: int, line: int) -> float:
         if not cell:
             return math.nan
-        if column.holds in (Role.OUTPUT, Role.LABEL):
+        if column.holds in _WORDS:
             return self._word_index(cell)
         if column.holds is Role.TIME and ":" in cell:
             self._clock_times = True
@@ -113,3 +135,8 @@ class TableReader:
                 raise InputError(f"has more than the limit of {MAX_WORDS:,} different values")
             self._words[word] = len(self._words)
         return self._words[word]
+
+
+def _is_comment(cells: Sequence[str]) -> bool:
+    """A spreadsheet's `#N/A` at the start of a row is a bad cell, not a comment."""
+    return cells[0].startswith("#") and not (_SPREADSHEET_ERROR.fullmatch(cells[0]) and any(cells[1:]))

@@ -27,8 +27,9 @@ SENSOR_UNITS: Mapping[Sensor, Mapping[str, Unit]] = {
     Sensor.ACCELEROMETER: _ACCELERATION,
     Sensor.GYROSCOPE: _ROTATION,
     Sensor.HIGH_G: _ACCELERATION,
-    Sensor.EXTERNAL: {**_FIELD, "g": _FIELD["gauss"], "mg": _FIELD["mgauss"], "bar": Unit(), "hpa": Unit(-3)},
+    Sensor.EXTERNAL: {**_FIELD, "g": _FIELD["gauss"], "mg": _FIELD["mgauss"]},
 }
+PRESSURE_UNITS = {"bar": Unit(), "hpa": Unit(-3)}
 TIME_UNITS = {"s": Unit(), "ms": Unit(-3), "us": Unit(-6), "ns": Unit(-9)}
 
 _SPELLINGS = {

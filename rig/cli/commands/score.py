@@ -1,0 +1,81 @@
+"""`rig score`."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from drivers.errors import InputError
+from rig.checks.result import Verdict
+from rig.cli.log_options import with_log_options
+from rig.cli.options import ChipOption, ConfigArgument, JsonOption
+
+if TYPE_CHECKING:
+    from rig.recording.logs import LogOptions
+
+Logs = Annotated[list[Path], typer.Argument(metavar="LOG...", help="Logs or captures.")]
+SourceOption = Annotated[str, typer.Option("--source", metavar="emulator|chip", help="Whose output to score.")]
+TreeOption = Annotated[int, typer.Option("--tree", metavar="N", help="Which tree, counted from 1.")]
+LabelOption = Annotated[
+    list[str] | None,
+    typer.Option("--label", metavar="CLASS", help="The true class: give it once for all logs, or once for each."),
+]
+ClassOption = Annotated[
+    list[str] | None,
+    typer.Option("--class", metavar="NAME=NUMBER", help="A class name that the config lacks. May be repeated."),
+]
+IgnoreInitialOption = Annotated[
+    bool, typer.Option("--ignore-initial", help="Leave out the 0 that the output holds before the first decision.")
+]
+HtmlOption = Annotated[Path | None, typer.Option("--html", metavar="FILE", help="Also write a page with plots.")]
+
+
+@with_log_options
+def command(
+    config: ConfigArgument,
+    logs: Logs,
+    source: SourceOption = "emulator",
+    tree: TreeOption = 1,
+    labels: LabelOption = None,
+    classes: ClassOption = None,
+    ignore_initial: IgnoreInitialOption = False,
+    html: HtmlOption = None,
+    chip: ChipOption = None,
+    as_json: JsonOption = False,
+    *,
+    log_options: "LogOptions",
+) -> None:
+    """Judge a config against labelled logs.
+
+    The truth is the first that there is of: --label, a label column, stimulus steps, a class in the file's name.
+    """
+    from drivers.textfile import replacing
+    from rig.checks.score import ScoreOptions, make_track, score
+    from rig.configs.load import load_config
+    from rig.recording.load import read_recording
+    from rig.report.score import score_json
+    from rig.report.score_page import score_page
+    from rig.report.score_text import score_text
+
+    options = ScoreOptions.parse(source, tree, ignore_initial, classes or ())
+    if html and html.resolve() in {path.resolve() for path in (config, *logs)}:
+        raise InputError("is an input, so --html will not replace it", html)
+    loaded = load_config(config, chip)
+    tracks = [
+        make_track(loaded, read_recording(log, loaded, log_options), options, label)
+        for log, label in zip(logs, _label_for_each(labels or [], len(logs)), strict=True)
+    ]
+    result = score(loaded, tracks, options)
+    if html:
+        with replacing(html) as page:
+            page.write(score_page(result))
+    print(json.dumps(score_json(result), indent=2) if as_json else score_text(result))
+    if not result.rows:
+        raise typer.Exit(Verdict.INCONCLUSIVE.exit_code)
+
+
+def _label_for_each(labels: list[str], logs: int) -> list[str | None]:
+    if len(labels) not in (0, 1, logs):
+        raise InputError(f"--label is given {len(labels)} times for {logs} logs; give it once, or once for each")
+    return [labels[index % len(labels)] if labels else None for index in range(logs)]

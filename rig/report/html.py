@@ -1,0 +1,28 @@
+"""Renders the pages in `templates/`. Each is one file that loads nothing, and whatever goes into it is escaped."""
+
+from functools import cache
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from rig.report import figures, plots
+from rig.version import rig_version
+
+
+def render_page(template: str, /, **context: object) -> str:
+    return _environment().get_template(template).render(context)
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("rig.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals.update(rig_version=rig_version(), plots=plots)
+    environment.filters.update(
+        thousands=figures.count, percent=figures.percent, duration=figures.duration, figure=figures.figure
+    )
+    return environment

@@ -1,0 +1,44 @@
+import re
+
+import numpy as np
+
+from rig.checks.score import Source
+from rig.recording.model import Origin
+from rig.report.plots import class_colour
+from rig.report.score_page import MAX_PICTURES, score_page
+from rig.report.score_text import score_text
+from tests.rig.checks.score.helpers import recording, scored
+from tests.rig.recording.logs.helpers import make_config
+
+HOSTILE = '<script>"[bold]\x1b[2J'
+
+
+def test_users_text_stays_text():
+    log = recording([1] * 8, origin=Origin(HOSTILE, fault=HOSTILE))
+    result = scored(log, config=make_config(labels={8: HOSTILE}), label="8")
+    assert "<script>" not in score_page(result)
+    assert "&lt;script&gt;" in score_page(result)
+    assert '<script>"[bold]?[2J (8)' in score_text(result)
+
+
+def test_only_a_virtual_board_is_called_virtual():
+    for virtual in (True, False):
+        result = scored(recording([1] * 8, origin=Origin("right.csv", virtual=virtual)))
+        assert ("Virtual board" in score_page(result), "Virtual board" in score_text(result)) == (virtual, virtual)
+
+
+def test_the_signal_is_painted_with_its_classes_and_the_page_loads_nothing():
+    page = score_page(scored(recording([1] * 8), label="left"))
+    pattern = re.search(r'<pattern id="(.*?)".*?</pattern>', page, re.DOTALL)
+    assert f'fill="url(#{pattern[1]})"' in page
+    assert (class_colour(8) in pattern[0], class_colour(4) in pattern[0]) == (True, False)
+    assert not re.search(r'src=|@import|href="(?!data:)|url\((?!#)', page)
+
+
+def test_the_page_stays_small_for_many_long_noisy_recordings():
+    random = np.random.default_rng(0)
+    truth, chip = random.choice([4, 8], (2, 5000))
+    log = recording(random.normal(size=5000), truth, chip)
+    page = score_page(scored(*[log] * (MAX_PICTURES + 1), source=Source.CHIP))
+    assert f"The {MAX_PICTURES} least accurate of {MAX_PICTURES + 1}" in page
+    assert len(page) < 1_000_000
