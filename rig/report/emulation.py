@@ -4,6 +4,7 @@ import json
 import struct
 from collections.abc import Callable, Iterator
 from functools import cache
+from itertools import islice, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,7 @@ from rig.checks.emulate import Emulation
 from rig.configs.names import feature_names
 
 _BLOCK_WINDOWS = 1 << 14
+_SHOWN_CHANGES = 200
 
 Cells = list[list[str]]
 
@@ -55,24 +57,10 @@ def as_table(emulation: Emulation) -> Iterator[str]:
     period = max(config.settings.mlc_rate.ticks, emulation.recording.row_ticks or config.row_rate.ticks)
     seconds = config.program.window * period / config.chip.tick_hz
     yield f"{emulation.recording.rows:,} rows, {total:,} windows of {seconds:.3g} s, emulated from a fresh start\n"
-    if not total:
-        return
-    trees = range(len(config.program.trees))
-    changes = np.flatnonzero(np.append(True, np.diff(emulation.outputs, axis=0).any(axis=1))).tolist()
-    timeline = [
-        [str(emulation.ends[first]), f"{(first + 1) * seconds:.2f}", str(following - first)]
-        + [_printable(config.label(tree, int(emulation.outputs[first, tree]))) for tree in trees]
-        for first, following in zip(changes, [*changes[1:], total], strict=True)
-    ]
-    yield from _aligned([["sample", "seconds", "windows", *(f"out{tree + 1}" for tree in trees)], *timeline], 3)
-    shares = [
-        [str(tree + 1), str(count), f"{count / total:.1%}", _printable(config.label(tree, result))]
-        for tree in trees
-        for result, count in enumerate(np.bincount(emulation.outputs[:, tree]).tolist())
-        if count
-    ]
-    yield from _aligned([["tree", "windows", "share", "output"], *shares], 3)
-    yield "\nFor every window's features, give --csv, --json or --arff.\n"
+    if total:
+        yield from _timeline(emulation, seconds)
+        yield from _shares(emulation)
+        yield "\nFor every window and its features, give --csv, --json or --arff.\n"
 
 
 def blocks(emulation: Emulation) -> Iterator[slice]:
@@ -104,7 +92,32 @@ def _half_text(bits: int) -> str:
     return repr(struct.unpack("<e", bits.to_bytes(2, "little"))[0]).removesuffix(".0")
 
 
-def _printable(text: str) -> str:
+def _timeline(emulation: Emulation, window_seconds: float) -> Iterator[str]:
+    outputs = emulation.outputs
+    changes = np.flatnonzero(np.append(True, np.diff(outputs, axis=0).any(axis=1))).tolist()
+    rows = [["sample", "seconds", "windows", *(f"out{tree + 1}" for tree in range(outputs.shape[1]))]]
+    for first, following in islice(pairwise([*changes, len(outputs)]), _SHOWN_CHANGES):
+        labels = [_label(emulation, tree, result) for tree, result in enumerate(outputs[first].tolist())]
+        rows.append(
+            [str(emulation.ends[first]), f"{(first + 1) * window_seconds:.2f}", str(following - first), *labels]
+        )
+    yield from _aligned(rows, 3)
+    if len(changes) > _SHOWN_CHANGES:
+        yield f"and {len(changes) - _SHOWN_CHANGES:,} more\n"
+
+
+def _shares(emulation: Emulation) -> Iterator[str]:
+    rows = [
+        [str(tree + 1), str(count), f"{count / len(outputs):.1%}", _label(emulation, tree, result)]
+        for tree, outputs in enumerate(emulation.outputs.T)
+        for result, count in enumerate(np.bincount(outputs).tolist())
+        if count
+    ]
+    return _aligned([["tree", "windows", "share", "output"], *rows], 3)
+
+
+def _label(emulation: Emulation, tree: int, result: int) -> str:
+    text = emulation.config.label(tree, result)
     return "".join(character if character.isprintable() else "?" for character in text)
 
 

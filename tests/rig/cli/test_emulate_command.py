@@ -74,6 +74,11 @@ def test_the_table_shows_changes_and_shares(cli, spec, log):
     assert {"2 0.08 2 low (1)", "6 0.23 1 high (4)", "1 2 66.7% low (1)", "1 1 33.3% high (4)"} <= set(lines)
 
 
+def test_the_table_counts_the_changes_that_it_leaves_out(cli, spec, log, monkeypatch):
+    monkeypatch.setattr(emulation, "_SHOWN_CHANGES", 1)
+    assert "low (1)\nand 1 more\n" in cli("emulate", spec, log).stdout
+
+
 def test_another_reader_loads_the_arff_file_that_a_suffix_asks_for(cli, spec, log, tmp_path):
     finished = cli("emulate", spec, log, "-o", tmp_path / "features.ARFF")
     rows, attributes = arff.loadarff(tmp_path / "features.ARFF")
