@@ -1,19 +1,24 @@
 """An open board: the one thing that commands, tests and the service record from."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 from drivers.chips import CHIPS
 from drivers.errors import InputError
 from drivers.imu import Imu
 from rig.bench.acquire import acquire
 from rig.bench.board_spec import BoardSpec
+from rig.bench.companion import Companion
 from rig.bench.connect import Connection, open_bus
 from rig.bench.fields import MAX_SECONDS
 from rig.bench.file import Bench
+from rig.bench.locks import lock_board
 from rig.bench.simulation import simulate
+from rig.bench.stimulus.companions import stimulate
+from rig.bench.stimulus.spec import parse_stimulus
 from rig.mlc.config import Config
 from rig.recording.capture import read_capture
 from rig.recording.model import Origin, Recording
@@ -34,12 +39,31 @@ class Board:
         self._folder = folder
 
     def record(
-        self, config: Config, seconds: float, *, path: Path | str | None = None, probe: bool = False
+        self,
+        config: Config,
+        seconds: float,
+        *,
+        path: Path | str | None = None,
+        probe: bool = False,
+        stimulus: str | Sequence[Mapping[str, Any]] = "none",
     ) -> Recording:
         """Reset the chip, load and verify `config`, and stream into a capture file.
 
-        Raises `BenchError` if the bench fails, and `ChipFaultError` if the chip will not hold the program.
+        `probe` and `stimulus` are as in a case of rig.yaml. Raises `BenchError` if the bench fails, and
+        `ChipFaultError` if the chip will not hold the program.
         """
+        companions = stimulate(parse_stimulus(stimulus), config, seconds, self.name, Path())
+        return read_capture(self.capture(config, seconds, path, probe=probe, companions=companions)).recording
+
+    def capture(
+        self,
+        config: Config,
+        seconds: float,
+        path: Path | str | None = None,
+        *,
+        probe: bool = False,
+        companions: Sequence[Companion] = (),
+    ) -> Path:
         if config.chip.name != self.chip:
             raise InputError(f"is for {config.chip.name}, but board '{self.name}' is {self.chip}", config.name)
         if not 0 < seconds <= MAX_SECONDS:
@@ -47,8 +71,8 @@ class Board:
         capture = self._unused_path() if path is None else Path(path)
         origin = Origin(str(capture), self.virtual, self.name, self.chip, config.digest, rig_version())
         self.captures.append(capture)
-        acquire(self.imu, config, seconds, capture, origin, probe=probe)
-        return read_capture(capture).recording
+        acquire(self.imu, config, seconds, capture, origin, probe=probe, companions=companions)
+        return capture
 
     def _unused_path(self) -> Path:
         self._folder.mkdir(parents=True, exist_ok=True)
@@ -58,9 +82,12 @@ class Board:
 
 @contextmanager
 def open_board(bench: Bench, name: str, *, folder: Path = Path(), trace: Path | None = None) -> Iterator[Board]:
-    """Captures that are given no path go in `folder`. The adapter is released however the block ends."""
+    """Captures that are given no path go in `folder`. The adapter is locked until the block ends, however it ends."""
     spec = bench.board(name)
+    if spec.host:
+        cause = f"board '{name}' is attached to {spec.host}; only `rig run` reaches it from this machine"
+        raise bench.document.error(cause, "boards", name, "host")
     chip = CHIPS[spec.chip]
-    link = spec.simulation and simulate(chip, spec.simulation)
-    with open_bus(spec.bus, chip, link, trace=trace) as connection:
+    link = simulate(chip, spec.simulation) if spec.simulation else None
+    with lock_board(bench, name), open_bus(spec.bus, chip, link, trace=trace) as connection:
         yield Board(name, spec, connection, folder)

@@ -1,13 +1,18 @@
 """Runs one case on one board. Commands, pytest and the service all come through here."""
 
+from dataclasses import replace
 from pathlib import Path
 
-from drivers.errors import BenchError, ChipFaultError
+from drivers.errors import BenchError, ChipFaultError, InputError
 from rig.bench.board import open_board
+from rig.bench.buses import ReplaySpec
 from rig.bench.connect import is_virtual
 from rig.bench.file import Bench, Case
-from rig.checks.compare import compare
+from rig.bench.stimulus.companions import stimulate
+from rig.checks.compare import Comparison, examine
 from rig.checks.result import Result
+from rig.recording.capture import Capture, read_capture
+from rig.report.comparison import write_comparison_page
 
 CAPTURE_NAME = "capture.sqlite"
 REPORT_NAME = "report.html"
@@ -15,11 +20,37 @@ REPORT_NAME = "report.html"
 
 def run_case(bench: Bench, board_name: str, case: Case, folder: Path, *, trace: Path | None = None) -> Result:
     """Leaves the capture and the report in `folder`. A failing bench or chip is a result, not an exception."""
-    spec = bench.board(board_name)
-    folder.mkdir(parents=True, exist_ok=True)
     try:
-        with open_board(bench, board_name, trace=trace) as board:
-            recording = board.record(case.config, case.spec.seconds, path=folder / CAPTURE_NAME, probe=case.spec.probe)
+        folder.mkdir(parents=True, exist_ok=True)
+    except (FileExistsError, NotADirectoryError, PermissionError) as error:
+        raise InputError(f"cannot be made a folder: {error.strerror}", folder) from error
+    try:
+        comparison = _validate(bench, board_name, case, folder / CAPTURE_NAME, trace)
     except (BenchError, ChipFaultError) as error:
-        return Result.from_error(error, virtual=is_virtual(spec.bus, spec.simulation is not None))
-    return compare(case.config, recording)
+        comparison = Comparison(error_result(bench, board_name, error))
+    write_comparison_page(comparison, f"{case.name} on {board_name}", folder / REPORT_NAME)
+    return comparison.result
+
+
+def capture_case(bench: Bench, board_name: str, case: Case, path: Path, trace: Path | None = None) -> Capture:
+    spec = case.spec
+    companions = stimulate(spec.stimulus, case.config, spec.seconds, board_name, bench.path.parent)
+    with open_board(bench, board_name, trace=trace) as board:
+        board.capture(case.config, spec.seconds, path, probe=spec.probe, companions=companions)
+    return read_capture(path)
+
+
+def error_result(bench: Bench, board_name: str, error: BenchError | ChipFaultError) -> Result:
+    spec = bench.board(board_name)
+    return Result.from_error(error, virtual=is_virtual(spec.bus, spec.simulation is not None))
+
+
+def _validate(bench: Bench, board_name: str, case: Case, path: Path, trace: Path | None) -> Comparison:
+    capture = capture_case(bench, board_name, case, path, trace)
+    comparison = examine(case.config, capture.recording, case.spec.minimums)
+    result = comparison.result
+    if capture.clock.error is not None:
+        result = replace(result, measurements={**result.measurements, "clock_error": capture.clock.error})
+    if isinstance(bench.board(board_name).bus, ReplaySpec):
+        result = replace(result, notes=("The bus traffic was replayed from a trace.", *result.notes))
+    return replace(comparison, result=result)

@@ -27,4 +27,6 @@ def lower_case(value: Any) -> Any:
 BenchPath = Annotated[Path, AfterValidator(_beside_bench_file)]
 Name = Annotated[str, Field(min_length=1, max_length=64), AfterValidator(_printable)]
 ChipName = Annotated[Literal["lsm6dsox", "ism6hg256x"], BeforeValidator(lower_case)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Command = Annotated[tuple[Annotated[str, Field(pattern=r"^[^\x00]*$")], ...], Field(min_length=1)]
 Seconds = Annotated[float, Field(gt=0, le=MAX_SECONDS)]

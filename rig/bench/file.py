@@ -10,6 +10,7 @@ from drivers.errors import InputError
 from rig.bench.board_spec import BoardSpec
 from rig.bench.case_spec import CaseSpec
 from rig.bench.fields import Name
+from rig.bench.stimulus.plan import plan_stimulus
 from rig.configs.load import load_config
 from rig.mlc.config import Config
 from rig.yamlfile import Document, Section, read_yaml
@@ -82,6 +83,12 @@ class Bench:
         if not boards:
             cause = f"case '{case.name}' is for {config.chip.name} and has no such board to run on"
             raise self.document.error(cause, "cases", position)
+        if case.probe and config.chip.fifo.mlc_probes is None:
+            raise self.document.error(f"{config.chip.name} cannot be probed", "cases", position, "probe")
+        try:
+            plan_stimulus(case.stimulus, config, case.seconds, self.path.parent)
+        except InputError as error:
+            raise self.document.error(error.cause, "cases", position, "stimulus") from None
         return Case(case, config, boards)
 
 

@@ -69,4 +69,9 @@ def _notes(findings: Findings) -> tuple[str, ...]:
             notes.append(f"No change of class was confirmed for tree {tree + 1}.")
     if config.row_rate.ticks > config.settings.mlc_rate.ticks:
         notes.append("The MLC is set faster than its sensors. That it then runs at their rate is inferred.")
+    for event in findings.subject.recording.events:
+        if event.kind == "reloaded":
+            notes.append("The program read back wrong once, and right after it was loaded again.")
+        elif event.kind == "switched_off":
+            notes.append(f"The config's {event.details.get('setting')} was switched off, to record what the MLC sees.")
     return (*notes, *inferred_rules(config.program))

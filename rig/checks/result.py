@@ -46,7 +46,8 @@ class Result:
 
     @classmethod
     def from_error(cls, error: BenchError | ChipFaultError, *, virtual: bool) -> Self:
-        return cls(Verdict.FAIL if isinstance(error, ChipFaultError) else Verdict.ERROR, str(error), virtual)
+        verdict = Verdict.FAIL if isinstance(error, ChipFaultError) else Verdict.ERROR
+        return cls(verdict, _as_sentence(str(error)), virtual)
 
     @property
     def passed(self) -> bool:
@@ -69,3 +70,9 @@ class Result:
             "measurements": dict(self.measurements),
             **self.details,
         }
+
+
+def _as_sentence(message: str) -> str:
+    """A message that starts with a path or a name such as i2c-dev keeps its first letter."""
+    capital = message[:1].upper() if message.partition(" ")[0].isalpha() else message[:1]
+    return f"{capital}{message[1:].removesuffix('.')}."

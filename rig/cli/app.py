@@ -2,7 +2,9 @@
 
 import importlib
 import pkgutil
+import signal
 import sys
+import traceback
 from typing import Annotated, NoReturn
 
 import typer
@@ -11,6 +13,9 @@ from drivers.errors import BenchError, ChipFaultError, InputError
 from rig.checks.result import EXIT_BAD_INPUT, Verdict
 from rig.cli import commands
 from rig.version import rig_version
+
+_KILLED_BY = 128
+_SIGPIPE = 13
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -37,6 +42,8 @@ def _rig(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    # Unwind on SIGTERM as on Ctrl-C, so that the chip is left quiet and the adapter released.
+    earlier_handler = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(_KILLED_BY + number))
     try:
         app(arguments, prog_name="rig")
     except InputError as error:
@@ -45,6 +52,14 @@ def main(arguments: list[str] | None = None) -> None:
         _stop(error, Verdict.FAIL.exit_code)
     except (BenchError, OSError) as error:
         _stop(error, Verdict.ERROR.exit_code)
+    except SystemExit as stop:
+        # typer answers a closed pipe with 1, which here would mean that a chip failed.
+        sys.exit(_KILLED_BY + _SIGPIPE if isinstance(stop.__context__, BrokenPipeError) else stop.code)
+    except Exception:  # noqa: BLE001 - a bug of ours must not exit as a chip's failure does
+        traceback.print_exc()
+        sys.exit(Verdict.ERROR.exit_code)
+    finally:
+        signal.signal(signal.SIGTERM, earlier_handler)
 
 
 def _stop(error: Exception, exit_code: int) -> NoReturn:

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 DEFAULT_BENCH = Path("rig.yaml")
+DEFAULT_SECONDS = 30.0
 
 ConfigArgument = Annotated[Path, typer.Argument(metavar="CONFIG", help="A .ucf, .json or .h file.")]
 ChipOption = Annotated[
@@ -36,3 +37,15 @@ MinNodesOption = Annotated[float, _share("--min-nodes", "below this share of a t
 MinLeavesOption = Annotated[float, _share("--min-leaves", "below this share of a tree's leaves")]
 MinClassesOption = Annotated[float, _share("--min-classes", "below this share of a tree's classes")]
 MaxMarginalOption = Annotated[float, _share("--max-marginal", "above this share of marginal windows")]
+
+StimulusOption = Annotated[
+    str, typer.Option("--stimulus", metavar="PATTERN", help="none, self-test, or prompts for a person.")
+]
+StepOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--step",
+        metavar="KEYS",
+        help="A stimulus step, such as 'seconds=5 command=\"shaker --hz 20\" expect=shaking'. Repeat for more.",
+    ),
+]

@@ -14,6 +14,9 @@ from drivers.chips.model import Sensor
 
 Positions = NDArray[np.int64]
 
+STEP_EVENT = "step"
+"""A stimulus step begins, and lasts until the next. Its details are `name`, `tree` and the class to `expect`."""
+
 
 @dataclass(frozen=True, eq=False)
 class Samples:

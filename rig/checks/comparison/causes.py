@@ -1,19 +1,18 @@
 """Names the likely cause of a failure, where the pattern of mismatches shows one."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from rig.checks.comparison.explanation import Explanation
+from rig.checks.comparison.explanation import explain
 from rig.checks.comparison.outputs import changes, classes_of, judge
 from rig.checks.comparison.search import changes_off_grid
 from rig.checks.comparison.subject import Subject
 from rig.checks.comparison.trial import Trial
 from rig.mlc.bounds.decisions import ANY_CLASS
-from rig.mlc.program import Leaf
 
 _MOST_WINDOWS_LATE = 3
+_MISMATCHES_SAMPLED = 24
 _ENOUGH_TO_TELL = 3
 """Fewer mismatches than this fit almost any cause."""
 
@@ -24,20 +23,20 @@ class Cause:
     text: str
 
 
-def likely_cause(subject: Subject, trial: Trial, explanations: Sequence[Explanation]) -> Cause | None:
+def likely_cause(subject: Subject, trial: Trial) -> Cause | None:
     digest = subject.recording.origin.config_digest
     if digest and digest != subject.config.digest:
         return Cause("other_config", "the capture was made with another config loaded")
-    if not explanations:
+    tree = next((tree for tree, judgement in trial.trees.items() if judgement.mismatch.any()), None)
+    if tree is None:
         return None
-    tree = explanations[0].tree - 1
     return (
         _never_started(subject)
         or _foreign_class(subject, trial, tree)
         or _late(subject, trial, tree)
         or _frozen(subject, trial, tree)
         or _other_window(subject, trial, tree)
-        or _one_node(subject, [explanation for explanation in explanations if explanation.tree == tree + 1])
+        or _one_node(subject, trial, tree)
     )
 
 
@@ -49,9 +48,7 @@ def _never_started(subject: Subject) -> Cause | None:
 
 
 def _foreign_class(subject: Subject, trial: Trial, tree: int) -> Cause | None:
-    sides = [side for node in subject.program.trees[tree].nodes for side in (node.less_or_equal, node.greater)]
-    own = {0, *(side.result for side in sides if isinstance(side, Leaf))}
-    if own.issuperset(classes_of(trial.trees[tree].seen)):
+    if {0, *subject.program.trees[tree].results}.issuperset(classes_of(trial.trees[tree].seen)):
         return None
     return Cause("other_config", "another config is loaded, since the chip gives classes that this tree does not have")
 
@@ -72,7 +69,8 @@ def _frozen(subject: Subject, trial: Trial, tree: int) -> Cause | None:
         return None
     last_change = int(changes(subject.recording.outputs[tree])[1].max(initial=0))
     text = f"the MLC is frozen: its output has not changed since {subject.seconds(last_change):.2f} s"
-    return Cause("frozen", f"{text}, though samples kept coming")
+    alternative = _one_node(subject, trial, tree)
+    return Cause("frozen", f"{text}, though samples kept coming" + (f"; or {alternative.text}" if alternative else ""))
 
 
 def _other_window(subject: Subject, trial: Trial, tree: int) -> Cause | None:
@@ -82,9 +80,12 @@ def _other_window(subject: Subject, trial: Trial, tree: int) -> Cause | None:
     return Cause("other_window", f"{text}, so another config is loaded or rows are missing")
 
 
-def _one_node(subject: Subject, explanations: Sequence[Explanation]) -> Cause | None:
-    if len(explanations) < _ENOUGH_TO_TELL or any(subject.program.trees[explanations[0].tree - 1].end_counters):
+def _one_node(subject: Subject, trial: Trial, tree: int) -> Cause | None:
+    offsets = np.flatnonzero(trial.trees[tree].mismatch)
+    if len(offsets) < _ENOUGH_TO_TELL or any(subject.program.trees[tree].end_counters):
         return None
+    sampled = offsets[:: -(-len(offsets) // _MISMATCHES_SAMPLED)]
+    explanations = [explain(subject, trial, tree, int(offset)) for offset in sampled]
     culprits = [
         {(step.node, step.greater) for step in explanation.path if [step.other_way] == explanation.chip}
         for explanation in explanations

@@ -38,14 +38,13 @@ def measure_coverage(tree: Tree, index: int, trial: Trial) -> Coverage:
     judgement, leaves = trial.trees[index], trial.leaves[index]
     witnessed = (leaves != NO_LEAF) & (judgement.seen != 0) & ~trial.mismatch
     visits = np.bincount(leaves[witnessed], minlength=leaf_id(len(tree.nodes), False))
-    node_windows, leaf_windows, classes = [0] * len(tree.nodes), {}, set()
+    node_windows, leaf_windows = [0] * len(tree.nodes), {}
     for position, node in reversed(list(enumerate(tree.nodes))):
         for greater, side in ((False, node.less_or_equal), (True, node.greater)):
             if isinstance(side, Leaf):
                 leaf_windows[leaf_id(position, greater)] = windows = int(visits[leaf_id(position, greater)])
-                classes.add(side.result)
             else:
                 windows = node_windows[side]
             node_windows[position] += windows
     seen = classes_of(judgement.seen[judgement.agreed])
-    return Coverage(node_windows, leaf_windows, seen, sorted(classes.difference(seen)))
+    return Coverage(node_windows, leaf_windows, seen, [result for result in tree.results if result not in seen])

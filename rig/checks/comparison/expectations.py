@@ -7,9 +7,7 @@ import numpy as np
 from rig.checks.comparison.subject import Subject
 from rig.checks.comparison.trial import Trial
 from rig.mlc.bounds.decisions import classes_in
-from rig.mlc.config import Config
-
-STEP_EVENT = "step"
+from rig.recording.model import STEP_EVENT
 
 
 @dataclass(frozen=True)
@@ -36,20 +34,13 @@ def check_expectations(subject: Subject, trial: Trial) -> list[Expectation]:
             first - trial.windows.start : trial.grid.window_at(stop) + 1 - trial.windows.start
         ]
         shown = classes_in(seen[np.flatnonzero(seen)[-1]])[0] if seen.any() else None
-        expected = _class_number(subject.config, tree, expect)
         found.append(
             Expectation(
                 step=str(step.details["name"]),
                 seconds=subject.seconds(step.position),
-                expected=str(expect) if expected is None else subject.config.label(tree, expected),
+                expected=subject.config.label(tree, expect),
                 shown=None if shown is None else subject.config.label(tree, shown),
-                met=shown is not None and shown == expected,
+                met=shown == expect,
             )
         )
     return found
-
-
-def _class_number(config: Config, tree: int, expect: int | str) -> int | None:
-    if isinstance(expect, int):
-        return expect
-    return next((result for result, name in config.file.labels.get(tree, {}).items() if name == expect), None)

@@ -64,10 +64,12 @@ def explain_mismatches(subject: Subject, trial: Trial) -> list[Explanation]:
         for tree, judgement in trial.trees.items()
         for offset in np.flatnonzero(judgement.mismatch)[:MAX_EXPLAINED]
     ]
-    return [_explain(subject, trial, tree, offset) for offset, tree in sorted(found)[:MAX_EXPLAINED]]
+    return [explain(subject, trial, tree, offset) for offset, tree in sorted(found)[:MAX_EXPLAINED]]
 
 
-def _explain(subject: Subject, trial: Trial, tree: int, offset: int) -> Explanation:
+def explain(subject: Subject, trial: Trial, tree: int, offset: int) -> Explanation:
+    """`offset` counts from the trial's first window."""
+
     def label(result: int) -> str:
         return "a value above 15" if result == NOT_A_CLASS else subject.config.label(tree, result)
 

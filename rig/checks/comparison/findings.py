@@ -30,14 +30,14 @@ class Findings:
     @classmethod
     def of(cls, subject: Subject) -> Self:
         trial = best_trial(subject)
-        explanations, points = explain_mismatches(subject, trial), probed_points(subject, trial)
+        points = probed_points(subject, trial)
         return cls(
             subject=subject,
             trial=trial,
             counts=count_windows(subject, trial),
             coverage={tree: measure_coverage(subject.program.trees[tree], tree, trial) for tree in subject.trees},
-            explanations=explanations,
-            cause=likely_cause(subject, trial, explanations) if trial.mismatch.any() else None,
+            explanations=explain_mismatches(subject, trial),
+            cause=likely_cause(subject, trial) if trial.mismatch.any() else None,
             points=points,
             first_stage=first_stage(subject, trial, points),
             expectations=check_expectations(subject, trial),

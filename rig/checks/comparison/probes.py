@@ -50,6 +50,10 @@ class Words:
         first_due = grid.first_whole_window * per_window + per_window - 1
         return cls(values, np.arange(offset, offset + count) >= first_due, per_window)
 
+    def at_window_ends(self) -> "Words":
+        last = slice(self.per_window - 1, None, self.per_window)
+        return Words(self.values[last], self.due[last], 1)
+
     def check(self, bounds: Bounds, windows: range, skip: int, tally: ProbeTally) -> NDArray[np.bool_]:
         """Which windows hold a wrong or missing word. The first `skip` were checked before, and are left out."""
         fresh = slice(skip * self.per_window, None)

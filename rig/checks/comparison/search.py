@@ -12,7 +12,7 @@ from rig.checks.comparison.grid import Grid
 from rig.checks.comparison.outputs import changes
 from rig.checks.comparison.subject import Subject
 from rig.checks.comparison.trial import Trial, all_windows, run_trial
-from rig.mlc.program import MAX_END_COUNTER
+from rig.mlc.program import MAX_END_COUNTER, RECURSIVE_MOMENTS
 from rig.recording.model import Positions
 
 _FIRST_STRETCH_SAMPLES = 4096
@@ -64,7 +64,7 @@ def _window_ends(subject: Subject) -> Iterator[tuple[Positions, Positions]]:
         yield changes(subject.recording.outputs[tree])
     for index, feature in enumerate(subject.program.features):
         probe = subject.recording.probes.get(subject.config.layout.feature_address(index))
-        if probe is not None and feature.coefficients is None:
+        if probe is not None and feature.kind not in RECURSIVE_MOMENTS:
             yield probe.positions - subject.rows_per_sample, probe.positions
 
 

@@ -15,6 +15,7 @@ from rig.checks.comparison.subject import Subject
 from rig.mlc.bounds.decisions import ANY_CLASS, NO_LEAF, tree_results
 from rig.mlc.bounds.features import feature_bounds
 from rig.mlc.bounds.intervals import Bounds
+from rig.mlc.program import RECURSIVE_MOMENTS
 
 _CHUNK_SAMPLES = 60_000
 """Keeps memory flat, however long the recording."""
@@ -92,6 +93,8 @@ def features_of(subject: Subject, grid: Grid, windows: range, tallies: defaultdi
         if identifier not in subject.recording.probes:
             return bounds
         words = Words.place(subject.recording.probes[identifier], grid, stretch, every_sample=every_sample)
+        if len(words.values) > len(bounds):  # A recursive feature, which counts only where a tree reads it.
+            words = words.at_window_ends()
         mismatch[:] |= words.check(bounds, stretch, lead, tallies[identifier])
         return bounds.narrowed_to(words.values)
 
@@ -99,8 +102,8 @@ def features_of(subject: Subject, grid: Grid, windows: range, tallies: defaultdi
     for slot, signal in enumerate(program.signals):
         if layout.signal_address(slot) in subject.recording.probes and signal.sensor in program.used_sensors:
             signals[signal] = probed(layout.signal_address(slot), signals[signal], every_sample=True)
-    bounds = [
-        probed(layout.feature_address(index), feature_bounds(feature, signals, grid.window), every_sample=False)[lead:]
-        for index, feature in enumerate(program.features)
-    ]
+    bounds = []
+    for index, feature in enumerate(program.features):
+        limits, recursive = feature_bounds(feature, signals, grid.window), feature.kind in RECURSIVE_MOMENTS
+        bounds.append(probed(layout.feature_address(index), limits, every_sample=recursive)[lead:])
     return Features(bounds, mismatch)

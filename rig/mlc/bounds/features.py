@@ -9,10 +9,8 @@ from rig.mlc import half
 from rig.mlc.bounds.filters import filter_bounds, memory
 from rig.mlc.bounds.intervals import Bounds, Floats
 from rig.mlc.bounds.signals import SignalBounds
-from rig.mlc.program import Feature, FeatureKind, Program
+from rig.mlc.program import CROSSING_COUNTS, PEAK_COUNTS, Feature, FeatureKind, Program
 
-_CROSSINGS = (FeatureKind.ZERO_CROSSINGS, FeatureKind.POSITIVE_ZERO_CROSSINGS, FeatureKind.NEGATIVE_ZERO_CROSSINGS)
-_PEAKS = (FeatureKind.PEAKS, FeatureKind.POSITIVE_PEAKS, FeatureKind.NEGATIVE_PEAKS)
 _NEVER_RISING = (FeatureKind.NEGATIVE_ZERO_CROSSINGS, FeatureKind.NEGATIVE_PEAKS)
 _NEVER_FALLING = (FeatureKind.POSITIVE_ZERO_CROSSINGS, FeatureKind.POSITIVE_PEAKS)
 
@@ -23,7 +21,7 @@ def history_windows(program: Program) -> int:
 
 
 def _history_samples(program: Program, feature: Feature) -> int:
-    samples = program.window if feature.kind in _CROSSINGS else 2 if feature.kind in _PEAKS else 0
+    samples = program.window if feature.kind in CROSSING_COUNTS else 2 if feature.kind in PEAK_COUNTS else 0
     if feature.signal.filter is not None:
         samples += memory(program.filters[feature.signal.filter].coefficients) - 1
     return samples + (memory(feature.coefficients) - 1 if feature.coefficients else 0)
@@ -32,9 +30,9 @@ def _history_samples(program: Program, feature: Feature) -> int:
 def feature_bounds(feature: Feature, signals: SignalBounds, window: int) -> Bounds:
     """The signals must start with a window and hold whole ones. Nothing is assumed about the time before."""
     x = signals[feature.signal]
-    if feature.kind in _CROSSINGS:
+    if feature.kind in CROSSING_COUNTS:
         value = _crossings(feature, x, window)
-    elif feature.kind in _PEAKS:
+    elif feature.kind in PEAK_COUNTS:
         value = _peaks(feature, x, window)
     elif feature.kind in _OF_ONE_WINDOW:
         value = _OF_ONE_WINDOW[feature.kind](x.in_rows(window))

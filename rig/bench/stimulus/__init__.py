@@ -1,0 +1,1 @@
+"""Ways to move a board, or seem to, while it is recorded."""

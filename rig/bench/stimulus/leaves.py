@@ -1,0 +1,62 @@
+"""Follows which leaves the motion has reached so far.
+
+It runs the emulator at a phase of its own, so it is a guide for the person. The verdict's coverage may differ.
+"""
+
+import numpy as np
+
+from drivers.fifo.words import Words
+from rig.configs.names import feature_names
+from rig.mlc.bounds.decisions import leaf_id, tree_results
+from rig.mlc.bounds.intervals import Bounds
+from rig.mlc.config import Config
+from rig.mlc.emulator import Emulator
+from rig.mlc.inputs import to_mlc_units
+from rig.mlc.program import Leaf
+
+
+class LeafTracker:
+    def __init__(self, config: Config) -> None:
+        self._config = config
+        self._emulator = Emulator(config.program)
+        self._held = {sensor: np.zeros((1, 3)) for sensor in config.program.used_sensors}
+        self._next_slot = 0
+        self._unvisited = _describe_leaves(config)
+        # Compile now, before the FIFO starts to fill.
+        Emulator(config.program).feed({s: to_mlc_units(config.program, s, row) for s, row in self._held.items()})
+
+    def unvisited(self) -> list[str]:
+        return list(self._unvisited.values())
+
+    def take(self, words: Words) -> None:
+        runs = {sensor: run for sensor, run in words.samples.items() if len(run.slots)}
+        if not runs:
+            return
+        config = self._config
+        slots = np.arange(self._next_slot, max(run.slots[-1] for run in runs.values()) + 1, config.rows_per_sample)
+        self._next_slot += len(slots) * config.rows_per_sample
+        inputs = {}
+        for sensor, held in self._held.items():
+            rows = np.repeat(held, len(slots), axis=0)
+            if run := runs.get(sensor):
+                values = np.vstack([held, run.counts * config.settings.sensors[sensor].scale.sensitivity])
+                rows, self._held[sensor] = values[np.searchsorted(run.slots, slots, side="right")], values[-1:]
+            inputs[sensor] = to_mlc_units(config.program, sensor, rows)
+        features = self._emulator.feed(inputs).features.astype(np.float64)
+        for index, tree in enumerate(config.program.trees if len(features) else ()):
+            for leaf in tree_results(tree, [Bounds(column, column) for column in features.T])[1].tolist():
+                self._unvisited.pop((index, leaf), None)
+
+
+def _describe_leaves(config: Config) -> dict[tuple[int, int], str]:
+    names = feature_names(config)
+    return {
+        (index, leaf_id(position, greater)): (
+            f"{config.label(index, side.result)} "
+            f"by {names[node.feature]} {'>' if greater else '<='} {node.threshold:.4g}"
+        )
+        for index, tree in enumerate(config.program.trees)
+        for position, node in enumerate(tree.nodes)
+        for greater, side in ((False, node.less_or_equal), (True, node.greater))
+        if isinstance(side, Leaf)
+    }

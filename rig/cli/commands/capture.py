@@ -1,0 +1,52 @@
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rig.cli import options
+
+
+def command(
+    config: options.ConfigArgument,
+    board: options.BoardOption,
+    output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help="The capture to write.")],
+    seconds: options.SecondsOption = options.DEFAULT_SECONDS,
+    stimulus: options.StimulusOption = "none",
+    step: options.StepOption = None,
+    probe: options.ProbeOption = False,
+    bench: options.BenchOption = options.DEFAULT_BENCH,
+    chip: options.ChipOption = None,
+    trace: options.TraceOption = None,
+    as_json: options.JsonOption = False,
+) -> None:
+    """Load a config into a board and stream into a capture file."""
+    from drivers.errors import BenchError, ChipFaultError, SamplesLostError
+    from rig.bench.cases import capture_case, error_result
+    from rig.bench.file import load_bench
+    from rig.cli.finish import finish
+    from rig.cli.single_case import case_from_options, stimulus_from_options
+    from rig.report.terminal import VIRTUAL_NOTICE
+
+    loaded = load_bench(bench)
+    keys = {"seconds": seconds, "stimulus": stimulus_from_options(stimulus, step), "probe": probe}
+    case = case_from_options(loaded, board, config, chip, **keys)
+    try:
+        recording = capture_case(loaded, board, case, output, trace).recording
+        if recording.origin.fault:
+            raise SamplesLostError(recording.origin.fault)
+    except (BenchError, ChipFaultError) as error:
+        finish(error_result(loaded, board, error), as_json=as_json)
+    virtual = recording.origin.virtual
+    if as_json:
+        print(
+            json.dumps(
+                {"capture": str(output), "rows": recording.rows, "rate_hz": recording.rate_hz, "virtual": virtual}
+            )
+        )
+    else:
+        print(
+            f"Wrote {recording.rows:,} rows at {recording.rate_hz:.2f} Hz to {output}.",
+            *[VIRTUAL_NOTICE] * virtual,
+            sep="\n",
+        )

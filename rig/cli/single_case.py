@@ -1,0 +1,45 @@
+"""What the commands that use one board share."""
+
+from datetime import datetime
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from drivers.errors import InputError
+from rig.bench.case_spec import CaseSpec
+from rig.bench.file import Bench, Case
+from rig.bench.stimulus.spec import parse_step
+from rig.configs.load import load_config
+
+
+def case_from_options(bench: Bench, board: str, config: Path, chip: str | None, **keys: Any) -> Case:
+    """`keys` are those of a case in rig.yaml, and each has the flag of the same name."""
+    bench.board(board)
+    loaded = load_config(config, chip)
+    name = "".join(filter(str.isprintable, config.name))[-64:]
+    try:
+        return Case(CaseSpec.model_validate({"name": name, "config": config, **keys}), loaded, (board,))
+    except ValidationError as invalid:
+        problem = invalid.errors()[0]
+        flag = str(problem["loc"][0]).replace("_", "-")
+        raise InputError(f"--{flag} {problem['msg'].removeprefix('Input ')}") from None
+
+
+def stimulus_from_options(pattern: str, steps: list[str] | None) -> object:
+    if steps and pattern != "none":
+        raise InputError("give --stimulus or --step, not both")
+    return [parse_step(step) for step in steps] if steps else pattern
+
+
+def new_folder(bench: Bench, command: str) -> Path:
+    """Under reports/, beside the bench file. It is not made yet."""
+    stem = f"{datetime.now():%Y%m%d-%H%M%S}"
+    folders = (bench.path.parent / "reports" / command / (f"{stem}-{n}" if n > 1 else stem) for n in count(1))
+    return next(folder for folder in folders if not folder.exists())
+
+
+def modified(path: Path) -> int | None:
+    """To tell a file that a command wrote from one that was there before."""
+    return path.stat().st_mtime_ns if path.is_file() else None
