@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-from drivers.chips import ISM6HG256X, LSM6DSOX
+from drivers.chips.ism6hg256x import ISM6HG256X
+from drivers.chips.lsm6dsox import LSM6DSOX
 from drivers.chips.model import Chip, Field, Registers, Sensor
 from drivers.config.text import printable
 

@@ -9,7 +9,7 @@ from drivers.config.ucf import parse_ucf
 from drivers.errors import InputError
 from drivers.textfile import MEBIBYTE, decode_text
 
-MAX_BYTES = 2 * MEBIBYTE
+MAX_BYTES = MEBIBYTE
 
 _PARSERS = {".ucf": parse_ucf, ".json": parse_regconfig, ".h": parse_header}
 

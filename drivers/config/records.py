@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from drivers.chips.common import MLC_SRC
 from drivers.config.model import Action, Operation
 from drivers.config.text import printable, quote
 from drivers.errors import InputError
@@ -12,7 +13,6 @@ from drivers.errors import InputError
 MAX_DELAY_MS = 10_000
 MAX_DEPTH = 32
 
-_FIRST_RESULT_REGISTER = 0x70
 _NUMBER = re.compile(r"(?:0x([0-9a-f]{1,8})|(0|[1-9][0-9]{0,8}))u?")
 _ACTION_PREFIX = re.compile(r"^mems_(?:conf_op_type|ucf_op)_")
 
@@ -77,7 +77,7 @@ def read_labels(outputs: Iterable[Record]) -> dict[int, dict[int, str]]:
     trees = [output for output in outputs if output.text("core", "").upper().endswith("MLC")]
     labels = {}
     for position, output in enumerate(trees):
-        tree = output.number("reg_addr", 0xFF) - _FIRST_RESULT_REGISTER if "reg_addr" in output.fields else position
+        tree = output.number("reg_addr", 0xFF) - MLC_SRC if "reg_addr" in output.fields else position
         labels[tree] = {result.number("code", 0xFF): result.text("label") for result in output.records("results")}
     return labels
 

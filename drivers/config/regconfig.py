@@ -55,7 +55,7 @@ class _Decoder(json.JSONDecoder):
     parse_array: Callable[..., tuple[Any, int]]
 
     def __init__(self, text: str) -> None:
-        super().__init__(object_pairs_hook=self._record, parse_int=str, parse_float=str)
+        super().__init__(object_pairs_hook=self._record, parse_int=str, parse_float=str, strict=False)
         self._line_ends = [found.start() for found in re.finditer("\n", text)]
         self._open_lines: list[int] = []
         self.parse_object = self._tracked(self.parse_object)

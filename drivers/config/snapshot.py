@@ -2,21 +2,21 @@
 
 from collections.abc import Iterable
 
+from drivers.chips.common import (
+    BANK_BITS,
+    FUNC_CFG_ACCESS,
+    PAGE_ADDRESS,
+    PAGE_RW,
+    PAGE_SEL,
+    PAGE_VALUE,
+    PAGE_WRITE,
+    SOFTWARE_RESET,
+)
 from drivers.chips.model import Bank
 from drivers.config.model import Action, Operation, Snapshot
 from drivers.errors import InputError
 
-FUNC_CFG_ACCESS = 0x01
-PAGE_SEL = 0x02
-PAGE_ADDRESS = 0x08
-PAGE_VALUE = 0x09
-PAGE_RW = 0x17
-PAGE_WRITE = 0x40
-
-_BANK_BITS = 0xC0
 _SW_POR = 0x04
-_CTRL3 = 0x12
-_SW_RESET = 0x01
 
 
 def take_snapshot(operations: Iterable[Operation]) -> Snapshot:
@@ -39,7 +39,7 @@ class _Replay:
         register, value = (self._bank, operation.address), operation.value
         if operation.address == FUNC_CFG_ACCESS:
             self._switch_bank(operation)
-        elif register == (Bank.MAIN, _CTRL3) and value & _SW_RESET:
+        elif register == SOFTWARE_RESET.register and SOFTWARE_RESET.extract(value):
             self.registers.clear()
         elif register == (Bank.EMBEDDED, PAGE_ADDRESS):
             self._offset = value
@@ -49,9 +49,9 @@ class _Replay:
             self.registers[register] = value
 
     def _switch_bank(self, operation: Operation) -> None:
-        if operation.value & _BANK_BITS == _BANK_BITS:
+        if operation.value & BANK_BITS == BANK_BITS:
             raise InputError("selects the embedded and the sensor hub bank at once", line=operation.line)
-        self._bank = Bank(operation.value & _BANK_BITS)
+        self._bank = Bank(operation.value & BANK_BITS)
         if operation.value & _SW_POR:
             self.registers.clear()
             self.memory.clear()

@@ -15,7 +15,6 @@ from drivers.chips.common import (
 )
 from drivers.chips.model import Bank, Chip, Registers
 from drivers.config.model import Action, Operation
-from rig.configs.registers import MLC_ENABLE
 
 
 def load_sequence(chip: Chip, registers: Registers, memory: Mapping[int, int]) -> tuple[Operation, ...]:
@@ -28,7 +27,7 @@ def load_sequence(chip: Chip, registers: Registers, memory: Mapping[int, int]) -
         (EMB_FUNC_EN_A.address, 0),
         (EMB_FUNC_EN_B.address, 0),
         *_page_writes(memory),
-        (EMB_FUNC_EN_B.address, MLC_ENABLE.mask),
+        (EMB_FUNC_EN_B.address, chip.mlc_enables[0].mask),
         *sorted((address, value) for (bank, address), value in registers.items() if bank is Bank.EMBEDDED),
         (FUNC_CFG_ACCESS, Bank.MAIN),
         *sorted(main.items(), key=lambda write: (write[0] in rate_addresses, write[0])),

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from drivers.chips.model import Sensor
+from rig.mlc.format import nearest_half
 from rig.mlc.program import (
     CROSSING_COUNTS,
     PEAK_COUNTS,
@@ -15,6 +16,7 @@ from rig.mlc.program import (
 )
 
 _UNSEEN_OPCODES = (FeatureKind.POSITIVE_ZERO_CROSSINGS, FeatureKind.NEGATIVE_ZERO_CROSSINGS, FeatureKind.NEGATIVE_PEAKS)
+_SEEN_HIGH_G_SENSITIVITY = nearest_half(10.417e-5)
 _INPUT_NAMES = {Sensor.GYROSCOPE: "gyroscope", Sensor.HIGH_G: "high-g", Sensor.EXTERNAL: "external sensor"}
 
 
@@ -28,6 +30,8 @@ def _input_rules(program: Program) -> Iterator[str]:
     for sensor in program.used_sensors:
         if sensor in _INPUT_NAMES:
             yield f"How {_INPUT_NAMES[sensor]} input is rounded is inferred."
+    if Sensor.HIGH_G in program.used_sensors and program.third_sensor_sensitivity != _SEEN_HIGH_G_SENSITIVITY:
+        yield "The high-g sensitivity is inferred for full scales other than 256 g."
     if program.external_offset is not None:
         yield "The encoding of 24-bit external input is inferred: no known config uses it."
 

@@ -4,7 +4,8 @@ import math
 import struct
 from dataclasses import dataclass
 
-from drivers.chips import ISM6HG256X, LSM6DSOX
+from drivers.chips.ism6hg256x import ISM6HG256X
+from drivers.chips.lsm6dsox import LSM6DSOX
 from drivers.chips.model import Chip, Sensor
 from rig.mlc.program import (
     AXES,

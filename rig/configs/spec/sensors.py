@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from drivers.chips import ISM6HG256X
+from drivers.chips.ism6hg256x import ISM6HG256X
 from drivers.chips.model import Bank, Chip, Field, Rate, Sensor
-from rig.configs.registers import EMBEDDED_TO_PIN, FILTER_FEATURE_FIFO, HIGH_G_TO_REGISTERS, TREES_TO_PIN
+from rig.configs.registers import EMBEDDED_TO_PIN, TREES_TO_PIN
 from rig.configs.spec.model import SensorSpec, Spec
 from rig.mlc.format import generation_of, nearest_half
 from rig.mlc.program import Program
@@ -48,8 +48,8 @@ def read_registers(document: Document, spec: Spec, chip: Chip) -> dict[tuple[Ban
     for sensor in chip.sensors:
         if (wanted := getattr(spec.sensors, sensor)) and wanted.rate != 0:
             fields += _sensor_fields(document, chip, sensor, wanted, chip.mlc_rates[mlc_code])
-    if generation_of(chip).extended:
-        fields.append((FILTER_FEATURE_FIFO, 1))
+    if chip.fifo.mlc_probes:
+        fields.append((chip.fifo.mlc_probes, 1))
     registers = {chip.mlc_rate.register: _MLC_RATE_RESERVED}
     for field, value in fields:
         registers[field.register] = field.insert(registers.get(field.register, 0), value)
@@ -73,8 +73,8 @@ def _sensor_fields(
         (known.scale, _scale_code(document, chip, sensor, wanted)),
         (known.rate, _rate_code(document, known.rates, hz, "sensors", sensor, "rate")),
     ]
-    if sensor is Sensor.HIGH_G:
-        fields.append((HIGH_G_TO_REGISTERS, 1))
+    if known.output_enable:
+        fields.append((known.output_enable, 1))
     if sensor is Sensor.GYROSCOPE and chip is ISM6HG256X:
         fields.append((_GYROSCOPE_SCALE_RESERVED, 1))
     return fields
