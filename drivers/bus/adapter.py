@@ -29,7 +29,8 @@ class AdapterBus(ABC):
 
     def __init__(self, name: str, patience: float) -> None:
         """Opens the adapter, so a subclass calls this last."""
-        self._name = name
+        self.name = name
+        """What errors call this adapter."""
         self._patience = patience
         self._unusable: str | None = None
         self._stuck = False
@@ -88,7 +89,7 @@ class AdapterBus(ABC):
         """What the library's error means and what to do about it, or None if it is a bug of ours."""
 
     def _error(self, problem: str) -> BusError:
-        return BusError(f"{self._name}: {problem}")
+        return BusError(f"{self.name}: {problem}")
 
     def _allowance(self, transfers: int, count: int) -> float:
         return self._patience + 3 * (transfers * self.speed.seconds_per_transfer + count * self.speed.seconds_per_byte)

@@ -105,7 +105,8 @@ class I2cDevBus(AdapterBus):
             case "ENODEV" if self._opened:
                 return "the adapter or the chip was unplugged; check cables and power"
             case "EREMOTEIO" | "ENXIO" | "ENODEV" | "EIO":
-                return no_acknowledge(self._address)
+                change = "the chip has stopped answering, so it may be unplugged: " if self._opened else ""
+                return change + no_acknowledge(self._address)
             case "ETIMEDOUT" | "EBUSY":
                 return "the bus is stuck; check that nothing holds SDA or SCL low, and cycle the board's power"
             case "EAGAIN":

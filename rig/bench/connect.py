@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from drivers.bus.adapter import PATIENCE_SECONDS
+from drivers.bus.adapter import PATIENCE_SECONDS, AdapterBus
 from drivers.bus.ftdi import FtdiI2cBus, FtdiSpiBus
 from drivers.bus.i2cdev import I2cDevBus
 from drivers.bus.mki109 import ADAPTER_IDS, Mki109Bus
@@ -83,8 +83,7 @@ def _replay(spec: ReplaySpec, chip: Chip) -> Iterator[Connection]:
 def _connect(spec: DirectSpec | _AdapterSpec, chip: Chip, link: Link | None) -> Iterator[Connection]:
     with ExitStack() as stack:
         if not isinstance(spec, DirectSpec):
-            socket = _real_socket(spec) if link is None else _virtual_socket(spec, chip, link, stack)
-            bus = _open_driver(spec, chip, socket)
+            bus: Bus = _open_real(spec, chip) if link is None else _open_virtual(spec, chip, link, stack)
         elif link is not None:
             bus = DirectBus(link)
         else:
@@ -93,10 +92,16 @@ def _connect(spec: DirectSpec | _AdapterSpec, chip: Chip, link: Link | None) -> 
         yield Connection(bus, SystemClock() if link is None else link.clock, virtual=link is not None)
 
 
-def _real_socket(spec: _AdapterSpec) -> _Socket:
+def _open_real(spec: _AdapterSpec, chip: Chip) -> Bus:
     if spec.location is None:
         raise InputError(f"a real board's bus needs '{spec.missing_key}'")
-    return _Socket(spec.location, SystemClock(), PATIENCE_SECONDS)
+    return _open_driver(spec, chip, _Socket(spec.location, SystemClock(), PATIENCE_SECONDS))
+
+
+def _open_virtual(spec: _AdapterSpec, chip: Chip, link: Link, stack: ExitStack) -> Bus:
+    bus = _open_driver(spec, chip, _virtual_socket(spec, chip, link, stack))
+    bus.name = f"virtual {spec.type}"  # not its temporary path, which would make each run's error a new one
+    return bus
 
 
 def _virtual_socket(spec: _AdapterSpec, chip: Chip, link: Link, stack: ExitStack) -> _Socket:
@@ -112,7 +117,7 @@ def _virtual_socket(spec: _AdapterSpec, chip: Chip, link: Link, stack: ExitStack
     return _Socket(VirtualFt232h(link, wires).device(), link.clock, _VIRTUAL_PATIENCE_SECONDS)
 
 
-def _open_driver(spec: _AdapterSpec, chip: Chip, socket: _Socket) -> Bus:
+def _open_driver(spec: _AdapterSpec, chip: Chip, socket: _Socket) -> AdapterBus:
     match spec:
         case Mki109Spec():
             adapter = spec.adapter or ADAPTER_IDS[chip.name]

@@ -17,6 +17,11 @@ class Target(Protocol):
     def write(self, data: bytes) -> None: ...
 
 
+def answers_i2c(target: Target) -> bool:
+    """An LSM6DSOX that was reset with INT1 high does not."""
+    return not getattr(target, "i3c_only", False)
+
+
 @dataclass
 class Link:
     """An adapter sleeps on `clock` for as long as each transfer would take."""

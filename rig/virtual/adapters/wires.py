@@ -3,7 +3,7 @@
 from enum import Enum, auto
 from typing import Protocol
 
-from rig.virtual.link import Target
+from rig.virtual.link import Target, answers_i2c
 
 _SCL, _SDA = 0x01, 0x02
 _FIRST_CHIP_SELECT = 0x08
@@ -55,7 +55,7 @@ class I2cWires(_Transaction):
         for byte in data:
             if self._phase is _Phase.ADDRESS:
                 addressed = _Phase.READING if byte & 1 else _Phase.REGISTER
-                self._phase = addressed if byte >> 1 == self._address else _Phase.IDLE
+                self._phase = addressed if byte >> 1 == self._address and answers_i2c(self._target) else _Phase.IDLE
             elif self._phase is _Phase.REGISTER:
                 self._target.select(byte)
                 self._phase = _Phase.WRITING

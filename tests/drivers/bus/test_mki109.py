@@ -1,4 +1,5 @@
 import errno
+import os
 from contextlib import closing, contextmanager
 
 import pytest
@@ -153,3 +154,21 @@ def test_a_forbidden_port_names_the_group(tmp_path, monkeypatch):
     monkeypatch.setattr(serial.Serial, "open", refuse)
     with pytest.raises(BusError, match="usermod -aG dialout"):
         Mki109Bus(str(tmp_path / "port"), "197v1", SimulatedClock())
+
+
+def test_a_reply_that_comes_too_late_does_not_pass_for_the_next_one():
+    firmware, held = Watched(), []
+    with VirtualMki109(firmware) as board, closing(Mki109Bus(board.port, "197v1", board)) as bus:
+        firmware.spoil = lambda reply: held.append(reply)
+        with pytest.raises(BusError, match="no reply"):
+            bus.read_words(FIFO, 7, 1)
+        firmware.spoil = lambda reply: reply
+        sleep = board.sleep
+
+        def deliver_late(seconds):
+            if held:
+                os.write(board._ends[0], held.pop())
+            sleep(seconds)
+
+        board.sleep = deliver_late
+        assert bus.read_words(FIFO, 7, 1) == fifo_content(2)[7:]

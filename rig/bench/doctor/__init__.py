@@ -1,0 +1,1 @@
+"""What `rig doctor` does: list the attached adapters, and check each board of a bench."""
