@@ -6,7 +6,7 @@ from pathlib import PurePath
 
 from drivers.errors import InputError
 from rig.mlc.config import Config
-from rig.mlc.program import CLASSES, Leaf
+from rig.mlc.program import CLASSES
 from rig.recording.proven import UNPROVEN
 
 NO_CLASS = UNPROVEN
@@ -19,10 +19,8 @@ class Classes:
     def __init__(self, config: Config, tree: int, more_names: Mapping[str, int]) -> None:
         if not 0 <= tree < len(config.program.trees):
             raise InputError(f"has no tree {tree + 1}, only {len(config.program.trees)}", config.name)
-        sides = (side for node in config.program.trees[tree].nodes for side in (node.less_or_equal, node.greater))
-        self.results = {side.result for side in sides if isinstance(side, Leaf)}
-        own = config.file.labels.get(tree, {})
-        self.names = {number: name for name, number in more_names.items()} | dict(own)
+        own = {number: name for number, name in config.file.labels.get(tree, {}).items() if name != str(number)}
+        self.names = {number: name for name, number in more_names.items()} | own
         self._by_words: dict[str, set[int]] = {}
         for number, name in own.items():
             self._by_words.setdefault(_words(name), set()).add(number)

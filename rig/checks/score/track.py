@@ -45,7 +45,7 @@ def make_track(config: Config, recording: Recording, options: ScoreOptions, labe
     except InputError as error:
         raise InputError(error.cause, recording.origin.name) from None
     ticks = recording.row_ticks or config.row_rate.ticks
-    ignored = _initial_rows(output, config, ticks, options.tree, classes) if options.ignore_initial else 0
+    ignored = _initial_rows(output, config, ticks, options.tree) if options.ignore_initial else 0
     rate_hz = recording.rate_hz or config.chip.tick_hz / ticks
     return Track(recording.origin, recording.samples, rate_hz, truth, truth_from, output, ignored, notes)
 
@@ -76,11 +76,11 @@ def _reported(config: Config, recording: Recording, tree: int) -> tuple[RowClass
     return proven_outputs(recording.outputs[tree], recording.rows), notes
 
 
-def _initial_rows(output: RowClasses, config: Config, ticks: int, tree: int, classes: Classes) -> int:
+def _initial_rows(output: RowClasses, config: Config, ticks: int, tree: int) -> int:
     """The rows before the first other output. Where 0 is a class too, no more than a first decision can take."""
     decided = np.flatnonzero(output > 0)
     rows = int(decided[0]) if len(decided) else len(output)
-    if 0 not in classes.results:
+    if 0 not in config.program.trees[tree].results:
         return rows
     windows = max(config.program.trees[tree].end_counters) + 1
     return min(rows, windows * config.program.window * max(1, config.settings.mlc_rate.ticks // ticks) - 1)

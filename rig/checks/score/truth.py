@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from drivers.errors import InputError
 from rig.checks.score.classes import NO_CLASS, Classes
-from rig.recording.model import Recording
+from rig.recording.model import STEP_EVENT, Recording
 
 RowClasses = NDArray[np.int16]
 
@@ -24,7 +24,7 @@ def true_classes(recording: Recording, tree: int, classes: Classes, label: str |
         known = ", ".join(classes.names.values()) or "the config names none"
         raise InputError(
             f"has no ground truth for tree {tree + 1}: no label column, no stimulus step that expects a class, and no"
-            f" class in its file name ({known}); give --label"
+            f" class in its file name ({known}); give --label, or name a class with --class"
         )
     return np.full(recording.rows, named, np.int16), "file name"
 
@@ -43,7 +43,7 @@ def _from_column(labels: NDArray[np.str_], classes: Classes) -> RowClasses:
 
 def _from_steps(recording: Recording, tree: int, classes: Classes) -> RowClasses:
     truth = np.full(recording.rows, NO_CLASS, np.int16)
-    steps = sorted((event for event in recording.events if event.kind == "step"), key=lambda step: step.position)
+    steps = sorted((event for event in recording.events if event.kind == STEP_EVENT), key=lambda step: step.position)
     ends = [*(step.position for step in steps[1:]), recording.rows]
     for step, end in zip(steps, ends, strict=False):
         if step.details.get("expect") is not None and step.details.get("tree", 0) == tree:

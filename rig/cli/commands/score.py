@@ -14,7 +14,7 @@ from rig.cli.options import ChipOption, ConfigArgument, JsonOption
 if TYPE_CHECKING:
     from rig.recording.logs import LogOptions
 
-Logs = Annotated[list[Path], typer.Argument(metavar="LOG...", help="Logs or captures.")]
+Logs = Annotated[list[Path], typer.Argument(metavar="LOG", help="Logs or captures.")]
 SourceOption = Annotated[str, typer.Option("--source", metavar="emulator|chip", help="Whose output to score.")]
 TreeOption = Annotated[int, typer.Option("--tree", metavar="N", help="Which tree, counted from 1.")]
 LabelOption = Annotated[
@@ -77,5 +77,7 @@ def command(
 
 def _label_for_each(labels: list[str], logs: int) -> list[str | None]:
     if len(labels) not in (0, 1, logs):
-        raise InputError(f"--label is given {len(labels)} times for {logs} logs; give it once, or once for each")
+        raise InputError(
+            f"--label is given {len(labels)} times for {logs} log{'s' * (logs > 1)}; give it once, or once for each"
+        )
     return [labels[index % len(labels)] if labels else None for index in range(logs)]

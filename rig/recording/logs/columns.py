@@ -40,12 +40,13 @@ _ROLES = {
 }
 _BRACKETED_UNIT = re.compile(r"([^\[(]*)[\[(]([^\])]*)[\])]")
 _TRAILING_UNIT = re.compile(r"(.*?(?:[xyz]|time|timestamp|^t))[ _]+(.+)", re.IGNORECASE)
+_LETTER = re.compile("[a-zA-Z]")
 _MAX_TITLE = 80
 
 
 def recognise(index: int, title: str) -> Column | None:
     """None for a column that the rig has no use for, such as a temperature."""
-    if len(title) > _MAX_TITLE:
+    if len(title) > _MAX_TITLE or not _LETTER.search(title):
         return None
     name, unit = _name_and_unit(title)
     for sensor, pattern in _SENSORS.items():

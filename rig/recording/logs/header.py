@@ -9,6 +9,7 @@ from pathlib import Path
 from drivers.chips.model import Sensor
 from drivers.errors import InputError
 from rig.recording.logs.columns import Column, Role, recognise
+from rig.recording.logs.units import is_unit, unit_name
 
 MAX_PREAMBLE_LINES = 200
 MAX_COLUMNS = 1000
@@ -53,10 +54,7 @@ def find_header(text: str, names: Sequence[str], path: Path) -> Header:
         if header:
             if rows_above := [n for n, row in enumerate(lines[:index], 1) if _is_row(row, header)]:
                 raise InputError(f"is a row, but the header comes only on line {index + 1}", path, rows_above[0])
-            # Some of ST's logs have spaces in the header and tabs in the rows.
-            below = next((row for row in lines[header.line :] if row.strip()), "")
-            tabbed = header.delimiter == SPACES and len(below.strip().split("\t")) == header.width
-            return replace(header, delimiter="\t" if tabbed else header.delimiter, preamble=tuple(lines[:index]))
+            return _fitted_to_rows(replace(header, preamble=tuple(lines[:index])), lines[header.line :])
         if not first_numbers and _row_delimiter(line):
             first_numbers = index + 1
     if first_numbers:
@@ -65,6 +63,24 @@ def find_header(text: str, names: Sequence[str], path: Path) -> Header:
         raise InputError("is empty", path)
     missing = "row of numbers" if names else f"header that names a sensor's axes; {_ADVICE}"
     raise InputError(f"is not a log: its first lines hold no {missing}", path)
+
+
+def _fitted_to_rows(header: Header, below: Sequence[str]) -> Header:
+    # Some of ST's logs have spaces in the header and tabs in the rows.
+    first = next((row.strip() for row in below if row.strip()), "")
+    if header.delimiter == SPACES and len(first.split("\t")) == header.width:
+        header = replace(header, delimiter="\t")
+    return _with_units_row(header, below[0]) if below and not header.first_row else header
+
+
+def _with_units_row(header: Header, line: str) -> Header:
+    """Takes the line into the header if it gives each sensor column a unit, and contradicts none."""
+    units = {index: unit_name(cell.strip("[]()")) for index, cell in enumerate(split_cells(line, header.delimiter))}
+    axes = [(column.unit, units.get(column.index, "")) for column in header.columns if isinstance(column.holds, Sensor)]
+    if not axes or not all(is_unit(below) and above in (None, below) for above, below in axes):
+        return header
+    columns = tuple(replace(column, unit=column.unit or units.get(column.index) or None) for column in header.columns)
+    return replace(header, line=header.line + 1, columns=columns)
 
 
 def _named_in_line(line: str, number: int, path: Path) -> Header | None:

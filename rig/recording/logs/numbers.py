@@ -24,7 +24,7 @@ class NumberReader:
 
     def __init__(self, delimiter: str, stated_mark: str | None) -> None:
         self._stated_mark = stated_mark
-        self._usual_mark = None if delimiter == ";" else "."
+        self._usual_mark = "." if delimiter == "," else None
         self._mark = stated_mark
         self._proven = stated_mark is not None
         self._met_whole_number = False
@@ -40,7 +40,7 @@ class NumberReader:
         """A cell and its line, if every mark in the file could as well separate thousands."""
         return self._first_doubt if self._met_whole_number and not self._proven else None
 
-    def read(self, cell: str, shift: int, line: int) -> float:
+    def read(self, cell: str, shift: int, line: int, *, is_time: bool) -> float:
         """The float nearest to the cell's value times 10 ** shift."""
         text = cell.replace("−", "-")
         if self._stated_mark and _THOUSANDS[self._stated_mark].fullmatch(text):
@@ -52,7 +52,7 @@ class NumberReader:
             raise InputError(f"{quoted(cell)} is not a number{advice}")
         if mark := match[2] or match[3]:
             self._meet_mark(mark, text, shift, line)
-        else:
+        elif not is_time:
             self._met_whole_number = True
         return float(f"{match[1].replace(',', '.')}e{int(match[4] or 0) + shift}")
 

@@ -12,9 +12,8 @@ from rig.recording.logs.selection import Axes
 from rig.recording.logs.table import Table
 from rig.recording.model import Samples
 
-# Far beyond any sensor, in mg, dps or gauss.
+# Far beyond any sensor in mg, dps or gauss, and above 24 bits of LSB.
 MAX_MAGNITUDE = 1e7
-_LSB_LIMIT = 1 << 15
 
 
 def is_blank(table: Table, axes: Axes) -> bool:
@@ -58,7 +57,9 @@ def read_samples(table: Table, axes: Axes) -> Samples:
     if not axes.in_lsb:
         return Samples(values, printing_error(printed, largest, axes.unit, axes.sensitivity))
     _refuse_first(table, axes, printed != np.rint(printed), "is not a whole number of LSB")
-    _refuse_first(table, axes, (printed < -_LSB_LIMIT) | (printed >= _LSB_LIMIT), "is not a signed 16-bit number")
+    bits = 24 if len(axes.columns) == 1 else 16
+    limit = 1 << (bits - 1)
+    _refuse_first(table, axes, (printed < -limit) | (printed >= limit), f"is not a signed {bits}-bit number")
     return Samples(values, sensitivity=axes.sensitivity)
 
 

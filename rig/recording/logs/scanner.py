@@ -123,7 +123,7 @@ def _scan_rows(
 
 @inner
 def _ends_cell(byte: int, delimiter: int) -> bool:
-    return byte == delimiter or byte == _NEWLINE
+    return (byte == delimiter) | (byte == _NEWLINE)
 
 
 @inner

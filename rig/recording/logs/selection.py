@@ -45,7 +45,7 @@ def select_columns(header: Header, config: Config | None, options: LogOptions, p
     def axes_of(sensor: Sensor) -> Axes:
         single_axis = sensor is Sensor.EXTERNAL and config and config.program.external_offset is not None
         if single_axis and (holding(Role.PRESSURE) or not holding(sensor)):
-            return _pressure(holding(Role.PRESSURE))
+            return _pressure(holding(Role.PRESSURE), _sensitivity(sensor, config))
         return _axes(sensor, holding(sensor), config, options)
 
     sensors = config.program.used_sensors if config else [sensor for sensor in Sensor if holding(sensor)]
@@ -81,12 +81,13 @@ def _axes(sensor: Sensor, columns: Sequence[Column], config: Config | None, opti
     return Axes(tuple(chosen), _unit(sensor, unit, chosen[0].title, sensitivity), unit == LSB, sensitivity)
 
 
-def _pressure(columns: Sequence[Column]) -> Axes:
-    usable = [(column, unit) for column in columns if (unit := PRESSURE_UNITS.get(column.unit or ""))]
-    if len(usable) != 1:
-        raise InputError("needs one pressure column in hPa or bar, such as press[hPa]; see --columns")
-    column, unit = usable[0]
-    return Axes((column,), unit, in_lsb=False, sensitivity=None)
+def _pressure(columns: Sequence[Column], sensitivity: float | None) -> Axes:
+    units = PRESSURE_UNITS | ({LSB: Unit(factor=sensitivity)} if sensitivity else {})
+    for name, unit in units.items():
+        chosen = tuple(column for column in columns if column.unit == name)
+        if len(chosen) == 1:
+            return Axes(chosen, unit, name == LSB, sensitivity)
+    raise InputError("needs one pressure column in hPa, bar or LSB, such as press[hPa]; see --columns")
 
 
 def _unit(sensor: Sensor, unit: str | None, title: str, sensitivity: float | None) -> Unit:
@@ -107,7 +108,7 @@ def _sensitivity(sensor: Sensor, config: Config | None) -> float | None:
     if config is None:
         return None
     if sensor is Sensor.EXTERNAL:
-        return config.program.third_sensor_sensitivity if config.program.external_offset is None else None
+        return config.program.third_sensor_sensitivity
     setting = config.settings.sensors.get(sensor)
     return setting.scale.sensitivity if setting else None
 

@@ -125,7 +125,7 @@ class TableReader:
         if column.holds is Role.TIME and ":" in cell:
             self._clock_times = True
             return clock_seconds(cell)
-        return self._numbers.read(cell, shift, line)
+        return self._numbers.read(cell, shift, line, is_time=column.holds is Role.TIME)
 
     def _word_index(self, word: str) -> int:
         if word not in self._words:

@@ -31,6 +31,12 @@ def errors(truth, output):
             | {"fragmenting": 1, "fragmenting_and_merging": 1},
             {"underfill_start": 1, "fragmentation": 1, "merge": 2, "underfill_end": 1},
         ),
+        (
+            "#.###.#",
+            "###.###",
+            {"true": 3, "output": 2, "merges": 2, "fragmented_and_merged": 1, "fragmenting_and_merging": 2},
+            {"merge": 2, "fragmentation": 1},
+        ),
         ("##  ##", "######", {"true": 2, "output": 2, "correct": 2}, {}),
         ("######", "##  ##", {"true": 1, "output": 1, "correct": 1}, {}),
         ("  ", "##", {}, {}),

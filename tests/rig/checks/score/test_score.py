@@ -80,10 +80,11 @@ def test_a_given_label_comes_before_a_column_and_a_column_before_the_name():
 
 
 @pytest.mark.parametrize(
-    ("name", "number"), [("motion/log1_no_motion.txt", 4), ("03-Motion.csv", 8), ("NoMotion2.csv", 4), ("run7.csv", 12)]
+    ("name", "number"),
+    [("motion/log1_no_motion.txt", 4), ("03-Motion.csv", 8), ("NoMotion2.csv", 4), ("run07.csv", 12)],
 )
 def test_a_files_name_may_name_its_class(name, number):
-    config = make_config(labels={4: "no_motion", 8: "motion", 7: "7"})
+    config = make_config(labels={4: "no_motion", 8: "motion", 7: "07"})
     assert truth_of(recording([0], origin=Origin(name)), config=config, names={"run": 12}) == [number]
 
 

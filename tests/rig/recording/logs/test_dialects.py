@@ -108,9 +108,19 @@ def test_units_become_mg_dps_and_gauss(tmp_path, title, sensor, cell, value):
     assert rows(recording, sensor) == [[pytest.approx(value, rel=1e-15), 0, 0]]
 
 
-def test_a_single_axis_external_sensor_reads_the_pressure_column(tmp_path):
-    recording = read(tmp_path, "press[hPa]\n1013.25\n", make_config([EXT], external_offset=0))
-    assert rows(recording, EXT) == [[1.01325, 0, 0]]
+def test_units_may_stand_in_a_row_of_their_own(tmp_path):
+    recording = read(tmp_path, "time;ax;ay;az\nms;[g];[g];[g]\n0;1;0;0\n40;1;0;0")
+    assert (rows(recording)[0], recording.rate_hz) == ([1000, 0, 0], 25)
+
+
+def test_whole_timestamps_cast_no_doubt_on_decimals(tmp_path):
+    assert rows(read(tmp_path, "t[ms];ax[mg];ay[mg];az[mg]\n0;1,500;2,500;999,500")) == [[1.5, 2.5, 999.5]]
+
+
+@pytest.mark.parametrize("text", ["press[hPa]\n1250", f"P [LSB]\n{5 << 20}"])
+def test_a_single_axis_external_sensor_reads_the_pressure_column(tmp_path, text):
+    config = make_config([EXT], external_offset=100, third_sensor_sensitivity=2**-22)
+    assert rows(read(tmp_path, text, config), EXT) == [[1.25, 0, 0]]
 
 
 def test_only_the_sensors_that_the_config_reads_are_needed(tmp_path):
