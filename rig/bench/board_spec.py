@@ -1,14 +1,30 @@
 """A board in rig.yaml."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from rig.bench.buses import BusSpec, DirectSpec, ReplaySpec
-from rig.bench.fields import BenchPath, ChipName, Name, lower_case
+from rig.bench.fields import MAX_SECONDS, BenchPath, ChipName, Name, Seconds, lower_case
 from rig.virtual.faults import Fault
 from rig.yamlfile import Section
+
+
+def _ssh_destination(host: str) -> str:
+    """Nothing that ssh could take for an option, or a shell for syntax."""
+    if not re.fullmatch(r"(\w[\w.-]*@)?\w[\w.:-]*", host, re.ASCII):
+        raise ValueError("should be a host name or user@host; ports and keys go in the file that 'ssh_config' names")
+    if host.count(":") == 1:
+        raise ValueError("cannot hold a port; that goes in the file that 'ssh_config' names")
+    return host
+
+
+def _program_path(path: str) -> str:
+    if not path.isprintable() or not path.strip() or path.startswith("-"):
+        raise ValueError("should be the path of a program")
+    return path
 
 
 class VirtualSpec(Section):
@@ -37,11 +53,36 @@ class BoardSpec(Section):
     """Present, even if empty, on a virtual board."""
     tags: tuple[Name, ...] = ()
     """Words to select boards by."""
+    lock_wait: Annotated[float, Field(ge=0, le=MAX_SECONDS)] = 60
+    """Seconds to wait while someone else has the adapter."""
+    grace: Seconds = 60
+    """Under `rig run`, an attempt at a case is stopped after twice the case's seconds plus these."""
+    power_cycle: Annotated[tuple[Annotated[str, Field(pattern=r"^[^\x00]*$")], ...], Field(min_length=1)] | None = None
+    """A program and its arguments, run without a shell as the last step of recovery. It has `grace` seconds."""
+    host: Annotated[str, Field(max_length=255), AfterValidator(_ssh_destination)] | None = None
+    """The machine that the board is attached to, as ssh names it. Only `rig run` reaches such a board."""
+    host_python: Annotated[str, AfterValidator(_program_path)] = "python3"
+    """The Python on `host` that has this version of mlc-rig."""
+    ssh_config: BenchPath | None = None
+    """A file for ssh to use in place of ~/.ssh/config."""
 
     @field_validator("virtual", mode="before")
     @classmethod
     def _bare_key_means_virtual(cls, value: Any) -> Any:
         return {} if value is None or value is True else None if value is False else value
+
+    @field_validator("power_cycle", mode="before")
+    @classmethod
+    def _is_no_shell_line(cls, value: Any) -> Any:
+        if isinstance(value, str):
+            raise ValueError("should be a list, such as [uhubctl, -a, cycle], since no shell splits it")
+        return value
+
+    @model_validator(mode="after")
+    def _host_keys_have_a_host(self) -> Self:
+        if self.host is None and (stray := sorted({"host_python", "ssh_config"} & self.model_fields_set)):
+            raise ValueError(f"'{stray[0]}' means nothing without 'host'")
+        return self
 
     @model_validator(mode="after")
     def _can_be_reached(self) -> Self:

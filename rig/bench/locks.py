@@ -1,0 +1,136 @@
+"""One lock for each adapter, shared by every command and user of this machine.
+
+The operating system holds the lock, so it ends with its process. A note beside it says who has it.
+"""
+
+import getpass
+import hashlib
+import logging
+import os
+import shlex
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext, suppress
+from contextvars import ContextVar
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from drivers.errors import BenchError
+from rig.bench.file import Bench
+
+FOLDER_VARIABLE = "MLC_RIG_LOCK_DIR"
+
+_MAX_NOTE_BYTES = 400
+_QUIET_SECONDS = 1.0
+_reserved: ContextVar[str | None] = ContextVar("reserved", default=None)
+_log = logging.getLogger(__name__)
+
+
+class LockError(BenchError):
+    """The adapter is not ours, so nothing may be done to recover it."""
+
+
+def lock_key(bench: Bench, name: str) -> str | None:
+    """Equal for boards that cannot be used at once. A replay has none."""
+    spec = bench.board(name)
+    return f"virtual:{bench.path.resolve()}:{name}" if spec.simulation else spec.bus.adapter_id
+
+
+@contextmanager
+def lock_board(bench: Bench, name: str) -> Iterator[None]:
+    key = lock_key(bench, name)
+    needless = key is None or key == _reserved.get()
+    with nullcontext() if needless else hold(str(key), f"board '{name}'", bench.board(name).lock_wait):
+        yield
+
+
+@contextmanager
+def reserve_board(bench: Bench, name: str) -> Iterator[None]:
+    """Keep the lock across the openings within this block, so that nobody gets in between them."""
+    with lock_board(bench, name):
+        token = _reserved.set(lock_key(bench, name))
+        try:
+            yield
+        finally:
+            _reserved.reset(token)
+
+
+@contextmanager
+def hold(key: str, what: str, wait: float) -> Iterator[None]:
+    path = lock_folder() / f"{hashlib.sha256(os.fsencode(key)).hexdigest()[:24]}.lock"
+    note = path.with_suffix(".holder")
+    lock = FileLock(path, mode=0o666, thread_local=False)
+    try:
+        _prepare_folder(path.parent)
+        _acquire(lock, note, what, wait)
+    except Timeout:
+        raise LockError(f"{what} is locked by {_read_note(note)}; gave up after {wait:g} s") from None
+    except OSError as error:
+        raise LockError(f"{what} cannot be locked in {path.parent}: {error.strerror or error}") from error
+    try:
+        _write_note(note)
+        yield
+    finally:
+        with suppress(OSError):
+            note.unlink()
+        lock.release()
+
+
+def lock_folder() -> Path:
+    """Never under TMPDIR, which differs from user to user."""
+    if chosen := os.environ.get(FOLDER_VARIABLE):
+        return Path(chosen)
+    if sys.platform == "win32":
+        return Path(os.environ.get("PROGRAMDATA", "C:/ProgramData"), "mlc-rig", "locks")
+    system = Path("/run/lock")
+    open_to_all = system.is_dir() and system.stat().st_mode & 0o002
+    return system / "mlc-rig" if open_to_all else Path("/tmp/mlc-rig-locks")
+
+
+def _prepare_folder(folder: Path) -> None:
+    with suppress(FileExistsError):
+        folder.mkdir(parents=True)
+        # No sticky bit: with it, Linux refuses to let one user open or replace another's files here.
+        folder.chmod(0o777)
+    if folder.is_symlink() and FOLDER_VARIABLE not in os.environ:
+        raise OSError("it is a symbolic link, which anyone could have left there")
+
+
+def _acquire(lock: FileLock, note: Path, what: str, wait: float) -> None:
+    try:
+        lock.acquire(timeout=min(wait, _QUIET_SECONDS))
+    except Timeout:
+        if wait <= _QUIET_SECONDS:
+            raise
+        _log.warning("Waiting up to %g s for %s, which is locked by %s", wait, what, _read_note(note))
+        lock.acquire(timeout=wait - _QUIET_SECONDS)
+
+
+def _write_note(note: Path) -> None:
+    """The lock is good without its note, so a failure here stops nothing."""
+    command = shlex.join([Path(sys.argv[0]).name, *sys.argv[1:]]) if sys.argv else ""
+    text = f"{_user()} (process {os.getpid()}, since {time.strftime('%Y-%m-%d %H:%M:%S')}): {command}"
+    with suppress(OSError):
+        descriptor, draft = tempfile.mkstemp(dir=note.parent)
+        with os.fdopen(descriptor, "wb") as file:
+            file.write(text.encode(errors="replace")[:_MAX_NOTE_BYTES])
+        Path(draft).chmod(0o644)
+        Path(draft).replace(note)
+
+
+def _read_note(note: Path) -> str:
+    with suppress(OSError):
+        if note.is_file() and not note.is_symlink():
+            with note.open("rb") as file:
+                return "".join(filter(str.isprintable, file.read(_MAX_NOTE_BYTES).decode(errors="replace")))
+    return "another process"
+
+
+def _user() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):  # A container may run under an id that has no name.
+        return "an unnamed user"

@@ -1,0 +1,65 @@
+"""Narrows a bench to some of its boards and cases. A word that matches nothing is a mistake, not an empty run."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+
+from drivers.errors import InputError
+from rig.bench.file import Bench, Case, unknown_name
+
+
+@dataclass(frozen=True)
+class Selection:
+    """A board must match one word of each kind that is given."""
+
+    boards: Collection[str] = ()
+    chips: Collection[str] = ()
+    tags: Collection[str] = ()
+    cases: Collection[str] = ()
+
+    def choose_boards(self, bench: Bench) -> list[str]:
+        specs = bench.boards
+        chips = [chip.lower() for chip in self.chips]
+        _check_known(bench, "board", self.boards, specs)
+        _check_known(bench, "board with the chip", chips, (spec.chip for spec in specs.values()))
+        _check_known(bench, "board with the tag", self.tags, (tag for spec in specs.values() for tag in spec.tags))
+        chosen = [
+            name
+            for name, spec in specs.items()
+            if _admits(self.boards, [name]) and _admits(chips, [spec.chip]) and _admits(self.tags, spec.tags)
+        ]
+        if not chosen:
+            raise InputError(f"no board matches {self}", bench.path)
+        return chosen
+
+    def choose_cases(self, bench: Bench) -> list[tuple[str, Case]]:
+        """Each chosen board with each chosen case that fits it, board by board."""
+        boards = self.choose_boards(bench)
+        if not bench.spec.cases:
+            raise bench.document.error("the bench has no cases, so there is nothing to run", "cases")
+        _check_known(bench, "case", self.cases, (case.name for case in bench.spec.cases))
+        cases = [case for case in bench.load_cases() if _admits(self.cases, [case.name])]
+        pairs = [(board, case) for board in boards for case in cases if board in case.boards]
+        if not pairs:
+            raise InputError(f"no case runs on a board with {self}", bench.path)
+        for name in self.boards:
+            if name not in (board for board, _ in pairs):
+                raise InputError(f"nothing would run on board '{name}' with {self}", bench.path)
+        for name in self.cases:
+            if name not in (case.name for _, case in pairs):
+                raise InputError(f"case '{name}' would run on no board with {self}", bench.path)
+        return pairs
+
+    def __str__(self) -> str:
+        kinds = {"name": self.boards, "chip": self.chips, "tag": self.tags, "case": self.cases}
+        return " and ".join(f"{kind} {' or '.join(map(repr, words))}" for kind, words in kinds.items() if words)
+
+
+def _admits(wanted: Collection[str], offered: Iterable[str]) -> bool:
+    return not wanted or any(word in wanted for word in offered)
+
+
+def _check_known(bench: Bench, kind: str, wanted: Iterable[str], known: Iterable[str]) -> None:
+    words = dict.fromkeys(known)
+    for word in wanted:
+        if word not in words:
+            raise InputError(unknown_name(kind, word, words), bench.path)
