@@ -124,9 +124,11 @@ class Imu:
         before = self.read_time()
         values = self.registers.read(common.MLC_SRC, trees, Bank.EMBEDDED)
         after = self.read_time()
-        # Where a carry leaves the first reading vague, the second and the host's clock make up for it.
+        # Where a carry leaves one reading vague, the other and the host's clock make up for it.
         counted_back = after.low - most_ticks(after.ended - before.ended, self.chip.tick_hz)
-        return OutputReading(min(max(before.low, counted_back), before.high), after.high + 1, values)
+        counted_on = before.high + most_ticks(after.began - before.began, self.chip.tick_hz)
+        earliest = min(max(before.low, counted_back), before.high)
+        return OutputReading(earliest, max(min(after.high, counted_on), after.low) + 1, values)
 
     def _left_in_another_bank(self) -> bool:
         """As a killed run may leave it. Asked first, so that an unknown device is not written to."""

@@ -44,6 +44,8 @@ class Staging:
         """Return the value to send."""
         if address == common.FUNC_CFG_ACCESS:
             self._access = value
+            if value & common.POWER_ON_RESET:
+                self._forget()
             return value
         bank = Bank.EMBEDDED if self._access & Bank.EMBEDDED else Bank(self._access & common.BANK_BITS)
         register = (bank, address)
@@ -57,9 +59,12 @@ class Staging:
             self._end_stage()
         self.registers[register] = value
         if register == common.SOFTWARE_RESET.register and common.SOFTWARE_RESET.extract(value):
-            self.registers.clear()
-            self.stages[-1].memory.clear()
+            self._forget()
         return value
+
+    def _forget(self) -> None:
+        self.registers.clear()
+        self.stages[-1].memory.clear()
 
     def _store(self, value: int) -> int:
         if not self._embedded(common.PAGE_RW) & common.PAGE_WRITE:

@@ -5,6 +5,8 @@ from drivers.chips.model import Bank, Field
 FUNC_CFG_ACCESS = 0x01
 """Selects the bank, and is reachable from each of them."""
 BANK_BITS = 0xC0
+POWER_ON_RESET = 0x04
+"""ISM6HG256X only."""
 
 WHO_AM_I = 0x0F
 CTRL3 = 0x12

@@ -17,6 +17,8 @@ _GOLDEN_RATIO = 0.6180339887498949
 _POLL_SPREAD = 0.25
 _PATIENCE_SECONDS = 1.0
 _PATIENCE_SLOTS = 4
+_SHORTEST_WAIT_SECONDS = 50e-6
+"""So that a simulated clock moves on even for a companion that always wants to run at once."""
 _NO_WORDS = Words()
 
 
@@ -31,7 +33,7 @@ class Stream:
         writer.note(start_ticks=first.high, tick_hz=self._imu.trimmed_tick_hz())
         self._decoder = FifoDecoder(self._imu.chip, plan.periods, first.high)
         self._wakes = [0.0] * len(companions)
-        self._polls = 0
+        self._polls, self._surely_reached = 0, first.low
         self._next_poll = self._next_drain = self._next_commit = self._progressed = 0.0
 
     def run(self, seconds: float) -> None:
@@ -44,8 +46,7 @@ class Stream:
         self._next_poll = now + 2 * self._sample_ticks / self._imu.chip.tick_hz
         while self._clock.now() < self._session.ends:
             self._step()
-        self._drain_past(self._poll() + self._sample_ticks)
-        self._check_time()
+        self._finish()
 
     def _step(self) -> None:
         due = min(self._next_poll, self._next_drain, self._session.ends, *self._wakes)
@@ -60,7 +61,7 @@ class Stream:
         for index, companion in enumerate(self._companions):
             if drain or now >= self._wakes[index]:
                 wake = companion.tick(self._session, words)
-                self._wakes[index] = math.inf if wake is None else wake
+                self._wakes[index] = math.inf if wake is None else max(wake, now + _SHORTEST_WAIT_SECONDS)
 
     def _poll(self) -> int:
         """Return the chip's time after the reading."""
@@ -69,6 +70,11 @@ class Stream:
         unevenness = 1 - _POLL_SPREAD * (self._polls * _GOLDEN_RATIO % 1)
         self._next_poll = self._clock.now() + (self._plan.poll_seconds or math.inf) * unevenness
         reading = self._imu.read_outputs(len(self._session.config.program.trees))
+        if reading.latest < max(reading.earliest, self._surely_reached):
+            raise BenchError(
+                "the chip's timestamp ran backwards; it may have been reset, or the bus may be losing bits"
+            )
+        self._surely_reached = max(reading.earliest, self._surely_reached)
         self._writer.add_reading(reading)
         self._session.outputs = reading.values
         return reading.latest
@@ -104,27 +110,30 @@ class Stream:
                     outputs[tree] = value
             self._session.outputs = bytes(outputs)
 
-    def _check_time(self) -> None:
-        """Polls are placed among the samples by the timestamp register, so it must agree with the FIFO's."""
+    def _check_time(self) -> int:
+        """Return the timestamp register. It places the polls among the samples, so it must agree with the FIFO."""
         reading = self._imu.read_time()
         self._writer.add_time(reading)
         continuity = self._decoder.continuity
         newest = continuity.ticks_at(self._decoder.slot)
-        if newest is None:
-            return
         lag = most_ticks(reading.ended - self._progressed, self._imu.chip.tick_hz)
         lag += _PATIENCE_SLOTS * continuity.slot_ticks + self._sample_ticks
-        if not reading.low - lag <= newest <= reading.high + continuity.slot_ticks:
+        if newest is not None and not reading.low - lag <= newest <= reading.high + continuity.slot_ticks:
             raise BenchError(
                 f"the chip's timestamp reads {reading.high}, but its newest sample is stamped {newest}; "
                 "it may have been reset, or the bus may be losing bits"
             )
+        return reading.high
 
-    def _drain_past(self, ticks: int) -> None:
-        """Go on until timestamps prove the stream whole up to `ticks`."""
+    def _finish(self) -> None:
+        """Read the outputs once more, and go on until timestamps prove the stream whole beyond that reading."""
+        if not self._polls:
+            self._clock.sleep(self._next_poll - self._clock.now())
+        last_poll = self._poll()
         continuity = self._decoder.continuity
         pause = min(self._plan.drain_seconds, self._plan.slots_per_timestamp * self._slot_seconds)
         self._drain()
-        while (continuity.ticks_at(continuity.proven.stop) or 0) <= ticks + continuity.slot_ticks:
+        needed = min(last_poll, self._check_time()) + self._sample_ticks + continuity.slot_ticks
+        while (continuity.ticks_at(continuity.proven.stop) or 0) <= needed:
             self._clock.sleep(self._next_drain - self._plan.drain_seconds + pause - self._clock.now())
             self._drain()

@@ -109,7 +109,9 @@ def _read_readings(database: sqlite3.Connection, trees: int) -> Readings:
     query = "SELECT earliest, latest, outputs, length(outputs) FROM readings ORDER BY rowid"
     rows = np.fromiter(database.execute(query), np.dtype(f"i8, i8, S{MAX_TREES}, u1"))
     earliest, latest, outputs, lengths = (rows[f"f{column}"] for column in range(4))
-    if (lengths != trees).any() or (earliest > latest).any() or (np.diff(latest) < 0).any():
+    # The readings were made in turn, so a vague one is bounded by its neighbours.
+    earliest, latest = np.maximum.accumulate(earliest), np.minimum.accumulate(latest[::-1])[::-1]
+    if (lengths != trees).any() or (earliest > latest).any():
         raise ValueError("not readings of this config's outputs, in order")
     values = np.ascontiguousarray(outputs).view(np.uint8).reshape(-1, MAX_TREES)[:, :trees]
     return Readings(earliest, latest, values)

@@ -43,8 +43,9 @@ class ChipClock:
 
     def ticks_at(self, host_times: NDArray[np.float64]) -> NDArray[np.int64]:
         """A best guess from the pair before each time, so drift does not add up. Zero without pairs."""
-        if not len(self.pairs):
+        sharp = self.pairs[self.pairs["high"] - self.pairs["low"] < 256]
+        if not len(sharp):
             return np.zeros(len(host_times), np.int64)
-        near = self.pairs[np.maximum(np.searchsorted(self.pairs["ended"], host_times) - 1, 0)]
+        near = sharp[np.maximum(np.searchsorted(sharp["ended"], host_times) - 1, 0)]
         elapsed = host_times - (near["began"] + near["ended"]) / 2
         return np.asarray((near["low"] + near["high"]) / 2 + elapsed * self.tick_hz, np.int64)

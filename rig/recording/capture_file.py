@@ -62,7 +62,8 @@ def _check_header(path: Path) -> None:
         raise InputError(f"is in capture format {version}, but this mlc-rig reads {FORMAT_VERSION}; upgrade it", path)
     if size > MAX_BYTES:
         raise InputError(f"is larger than the {MAX_BYTES >> 30} GB that a capture may be", path)
-    if size % max(int.from_bytes(header[16:18]), 1):
+    has_log = Path(f"{path.resolve()}-wal").exists()  # Left by a kill or a full disk, with the newest pages in it.
+    if size % max(int.from_bytes(header[16:18]), 1) and not has_log:
         raise damaged(path, "it ends inside a page")
 
 
