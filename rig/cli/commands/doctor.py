@@ -56,6 +56,12 @@ def _choose_boards(bench: "Bench | None", board: str | None) -> tuple[list[str],
     if board is not None:
         bench.board(board)
         return [board], []
-    replays = [name for name, spec in bench.boards.items() if spec.bus.type == "replay"]
-    notes = [f"{name} is a replay; if its trace is of `rig doctor`, name it with --board" for name in replays]
-    return [name for name in bench.boards if name not in replays], notes
+    names, notes = [], []
+    for name, spec in bench.boards.items():
+        if spec.host:
+            notes.append(f"{name} was not checked: it is attached to {spec.host}, so check it there, without 'host'")
+        elif spec.bus.type == "replay":
+            notes.append(f"{name} was not checked: it is a replay; if of `rig doctor`, name it with --board")
+        else:
+            names.append(name)
+    return names, notes

@@ -124,8 +124,13 @@ def test_spare_pins_are_read_beside_the_bus_and_earlier_ones_stay_watched(driver
 
 def test_a_lost_acknowledge_does_not_store_a_page_byte_twice(link):
     class LosesOneAcknowledge(I2cWires):
+        lost = False
+
         def acknowledged(self):
-            return super().acknowledged() and len(link.target.writes) != 1
+            if link.target.writes and not self.lost:
+                self.lost = True
+                return False
+            return super().acknowledged()
 
     with closing(FtdiI2cBus(VirtualFt232h(link, LosesOneAcknowledge(link.target, 0x6A)).device())) as bus:
         with pytest.raises(BusError):

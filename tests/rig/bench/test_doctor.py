@@ -150,3 +150,9 @@ def test_its_own_trace_replays_when_named_and_is_no_evidence_otherwise(doctor):
     again = {"chip": "lsm6dsox", "bus": {"type": "replay", "trace": "first.trace"}}
     assert doctor("--board", "b", b=again).json["boards"][0] == {**live, "replayed": True}
     assert doctor(b=again).exit_code == 4
+
+
+def test_a_board_on_another_machine_is_left_out_with_a_note(doctor):
+    finished = doctor(far={**DIRECT, "host": "bench-2"}, near=DIRECT)
+    assert [board["board"] for board in finished.json["boards"]] == ["near"]
+    assert "far was not checked" in finished.json["notes"][0]
