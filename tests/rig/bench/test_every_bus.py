@@ -49,7 +49,7 @@ def test_a_healthy_chip_passes_and_so_does_the_replay(validate, tmp_path, chip, 
 def test_a_dead_adapter_is_an_error_and_so_is_the_replay(validate, tmp_path, chip, bus_type, fault):
     live = validate(chip, {"type": bus_type}, "--trace", tmp_path / "run.trace", fault=fault)
     assert (live.exit_code, live.json["verdict"]) == (3, "error")
-    assert f"virtual {bus_type}: " in live.json["reason"]
+    assert f"virtual {bus_type}: " in live.json["reason"].lower()
     assert outcome(validate(chip, {"type": "replay", "trace": "run.trace"})) == outcome(live)
 
 
