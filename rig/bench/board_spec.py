@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from rig.bench.buses import BusSpec, DirectSpec, ReplaySpec
-from rig.bench.fields import MAX_SECONDS, BenchPath, ChipName, Name, Seconds, lower_case
+from rig.bench.fields import MAX_SECONDS, BenchPath, ChipName, Command, Name, Seconds, lower_case
 from rig.virtual.faults import Fault
 from rig.yamlfile import Section
 
@@ -57,7 +57,7 @@ class BoardSpec(Section):
     """Seconds to wait while someone else has the adapter."""
     grace: Seconds = 60
     """Under `rig run`, an attempt at a case is stopped after twice the case's seconds plus these."""
-    power_cycle: Annotated[tuple[Annotated[str, Field(pattern=r"^[^\x00]*$")], ...], Field(min_length=1)] | None = None
+    power_cycle: Command | None = None
     """A program and its arguments, run without a shell as the last step of recovery. It has `grace` seconds."""
     host: Annotated[str, Field(max_length=255), AfterValidator(_ssh_destination)] | None = None
     """The machine that the board is attached to, as ssh names it. Only `rig run` reaches such a board."""

@@ -1,0 +1,66 @@
+import json
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from threading import Event
+from typing import Annotated, Any
+
+import typer
+
+from rig.cli import options
+
+
+def _narrowing(flag: str, metavar: str, what: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=f"Only {what}. May be repeated.")
+
+
+def command(
+    bench: options.BenchOption = options.DEFAULT_BENCH,
+    boards: Annotated[list[str] | None, _narrowing("--board", "NAME", "this board")] = None,
+    chips: Annotated[list[str] | None, _narrowing("--chip", "CHIP", "boards with this chip")] = None,
+    tags: Annotated[list[str] | None, _narrowing("--tag", "TAG", "boards with this tag")] = None,
+    cases: Annotated[list[str] | None, _narrowing("--case", "NAME", "this case")] = None,
+    jobs: Annotated[int | None, typer.Option(metavar="N", min=1, help="Run this many boards at once.")] = None,
+    reports: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Where runs are kept. By default reports/ beside the bench file.")
+    ] = None,
+    run_id: Annotated[str | None, typer.Option(metavar="ID", help="Names the run and its folder.")] = None,
+    as_json: options.JsonOption = False,
+) -> None:
+    """Run every case on every board that it fits."""
+    from rig.bench.file import load_bench
+    from rig.bench.selection import Selection
+    from rig.report.terminal_run import print_job, print_summary
+    from rig.runs.launch import run_bench
+
+    selection = Selection(boards or (), chips or (), tags or (), cases or ())
+    with _stop_on_signals() as stop:
+        run, folder = run_bench(
+            load_bench(bench),
+            selection,
+            reports=reports,
+            run_id=run_id,
+            jobs=jobs,
+            stop=stop,
+            on_result=(lambda _: None) if as_json else print_job,
+        )
+    if as_json:
+        print(json.dumps({**run.to_json(), "folder": str(folder)}, indent=2))
+    else:
+        print_summary(run, folder)
+    raise typer.Exit(run.verdict.exit_code)
+
+
+@contextmanager
+def _stop_on_signals() -> Iterator[Event]:
+    stop = Event()
+    numbers = [signal.SIGINT, signal.SIGTERM]
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup ignores it.
+        numbers.append(signal.SIGHUP)
+    before = {number: signal.signal(number, lambda *_: stop.set()) for number in numbers}
+    try:
+        yield stop
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)

@@ -1,0 +1,22 @@
+"""How a verdict looks to pytest and to the plugins that write its reports."""
+
+from html import escape
+from typing import Any
+
+import pytest
+
+from rig.checks.result import Verdict
+
+
+def count_as_error(report: pytest.TestReport, verdict: Verdict) -> None:
+    """A failure blames the chip. pytest, JUnit and pytest-html say "error" only of what fails in set-up."""
+    if report.failed and verdict in (Verdict.ERROR, Verdict.INCONCLUSIVE):
+        report.when = "setup"
+
+
+def embedded_page(page: str) -> Any:
+    """A whole page as one of pytest-html's extras. The sandbox keeps its styles in and lets no script run."""
+    from pytest_html import extras
+
+    style = "width: 100%; height: 80vh; border: 1px solid #dfe4ea"
+    return extras.html(f'<iframe title="Report" sandbox style="{style}" srcdoc="{escape(page)}"></iframe>')

@@ -1,0 +1,116 @@
+"""The process beside the board. It does one attempt at a time, and says how long each step may take."""
+
+import _thread
+import faulthandler
+import os
+import signal
+import tempfile
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from queue import SimpleQueue
+from typing import Any, NoReturn
+
+from execnet import Channel
+
+from drivers.errors import BenchError, ChipFaultError, InputError
+from drivers.textfile import MEBIBYTE
+from rig.bench.cases import error_result, run_case
+from rig.bench.file import Bench, BenchSpec, Case
+from rig.bench.locks import LockError, reserve_board
+from rig.bench.recovery import RETURN_SECONDS, cycle_power, reset_chip
+from rig.checks.result import Verdict
+from rig.runs.messages import Answer, unpack_files
+from rig.runs.record import Recovery
+from rig.runs.warm_up import WARM_UP_SECONDS, warm_up
+from rig.yamlfile import Document
+
+_SLACK_SECONDS = 30.0
+_LAST_SECONDS = 2.0
+_TRANSFER_SECONDS = 120.0
+
+Phase = Callable[[str, float], None]
+
+
+def serve(channel: Channel) -> NoReturn:
+    requests: SimpleQueue[dict[str, Any]] = SimpleQueue()
+
+    def receive(request: dict[str, Any] | None) -> None:
+        if request is None:
+            _exit_within(_LAST_SECONDS)
+            _thread.interrupt_main()
+        requests.put(request or {})
+
+    try:
+        signal.signal(signal.SIGINT, signal.default_int_handler)  # It is ignored in a shell's background jobs.
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        channel.setcallback(receive, endmarker=None)
+        while request := requests.get():
+            answer = _answer(request, channel)
+            faulthandler.cancel_dump_traceback_later()
+            channel.send(("answer", answer.pack()))
+    except KeyboardInterrupt:
+        pass
+    os._exit(0)
+
+
+def _exit_within(seconds: float) -> None:
+    """Needs neither the worker nor the interpreter's lock, and writes down where each thread was stuck."""
+    faulthandler.dump_traceback_later(seconds, exit=True, file=2)
+
+
+def _answer(request: dict[str, Any], channel: Channel) -> Answer:
+    def phase(what: str, seconds: float) -> None:
+        _exit_within(seconds + _LAST_SECONDS)
+        channel.send(("phase", what, seconds))
+
+    with tempfile.TemporaryDirectory(prefix="mlc-rig-") as name:
+        scratch = Path(name)
+        document = Document(Path(request["bench_path"]), unpack_files(request["bench"], scratch), {})
+        bench = Bench(BenchSpec.model_validate(document.data), document)
+        answer = _attempt(bench, request, Path(request["folder"] or scratch), phase)
+        phase("sending its files", _TRANSFER_SECONDS)
+        for path in filter(Path.is_file, scratch.iterdir()):
+            with path.open("rb") as file:
+                for block in iter(partial(file.read, MEBIBYTE), b""):
+                    _exit_within(_TRANSFER_SECONDS)
+                    channel.send(("file", path.name, block))
+        return answer
+
+
+def _attempt(bench: Bench, request: dict[str, Any], folder: Path, phase: Phase) -> Answer:
+    [(name, spec)] = bench.boards.items()
+    try:
+        case = _load_case(bench, request["config_digest"])
+        phase("compiling the emulator", 2 * WARM_UP_SECONDS)
+        warm_up(case.config)
+        phase("waiting for the lock", spec.lock_wait + _SLACK_SECONDS)
+        with reserve_board(bench, name):
+            recovery_error = _recover(bench, name, request["recovery"], phase)
+            phase("running the case", 2 * case.spec.seconds + spec.grace)
+            result = run_case(bench, name, case, folder)
+    except (InputError, LockError, OSError) as error:
+        return Answer(error_result(bench, name, BenchError(error)))
+    return Answer(result, result.verdict is Verdict.ERROR, recovery_error)
+
+
+def _load_case(bench: Bench, digest: str) -> Case:
+    [case] = bench.load_cases()
+    if case.config.digest != digest:
+        raise InputError("has changed since the run began", case.config.name)
+    return case
+
+
+def _recover(bench: Bench, name: str, step: str | None, phase: Phase) -> str | None:
+    """Returns why the step failed, if it did. The case is tried all the same."""
+    grace = bench.board(name).grace
+    try:
+        if step == Recovery.RESET:
+            phase("resetting the chip", grace)
+            reset_chip(bench, name)
+        elif step == Recovery.POWER_CYCLE:
+            phase("cycling the power", grace + RETURN_SECONDS + _SLACK_SECONDS)
+            cycle_power(bench, name)
+    except (BenchError, ChipFaultError) as error:
+        return str(error)
+    return None

@@ -1,0 +1,91 @@
+"""Runs a task until it has a verdict about the chip, or recovery has nothing left to try."""
+
+import shutil
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from drivers.errors import RigError
+from rig.checks.result import Result, Verdict
+from rig.runs.gateway import AgentLostError, Gateway, StoppedError
+from rig.runs.messages import CAPTURE_NAME, REPORT_NAME, Answer, pack_request
+from rig.runs.plan import Host, Plan, Task
+from rig.runs.record import Attempt, JobResult, Recovery
+
+_FULL_DISK_BYTES = 1 << 20
+
+
+class Runner:
+    """Serves one worker, with one agent at a time."""
+
+    def __init__(self, plan: Plan, stopped: Callable[[], bool]) -> None:
+        self._plan = plan
+        self._stopped = stopped
+        self._gateway: Gateway | None = None
+        self._beyond_recovery: set[str] = set()
+
+    def run(self, task: Task) -> JobResult:
+        if self._stopped():
+            return JobResult.unfinished(task.job, "The run was interrupted before this case began.")
+        folder = self._plan.folder / task.job.folder
+        attempts: list[Attempt] = []
+        for recovery in (None, *self._recoveries(task)):
+            if attempts:
+                aside = _set_aside(folder, f"attempt-{len(attempts)}")
+                attempts[-1] = replace(attempts[-1], capture=self._relative(aside / CAPTURE_NAME))
+            began = time.monotonic()
+            answer = self._attempt(task, recovery, folder)
+            result, seconds = answer.result, round(time.monotonic() - began, 3)
+            capture = self._relative(folder / CAPTURE_NAME)
+            attempts.append(Attempt(result.verdict, result.reason, seconds, recovery, answer.recovery_error, capture))
+            if not answer.retry or self._stopped():
+                break
+        if answer.retry:
+            self._beyond_recovery.add(task.job.board)
+        elif result.verdict is not Verdict.ERROR:
+            self._beyond_recovery.discard(task.job.board)
+        duration = round(sum(attempt.duration for attempt in attempts), 3)
+        return JobResult(task.job, result, duration, tuple(attempts), capture, self._relative(folder / REPORT_NAME))
+
+    def close(self) -> None:
+        if self._gateway:
+            self._gateway.close()
+        self._gateway = None
+
+    def _recoveries(self, task: Task) -> list[Recovery]:
+        """A board that every step has failed to bring back gets one attempt a case, until it works again."""
+        if task.job.board in self._beyond_recovery:
+            return []
+        return [step for step in Recovery if step is not Recovery.POWER_CYCLE or "power_cycle" in task.board]
+
+    def _attempt(self, task: Task, recovery: Recovery | None, folder: Path) -> Answer:
+        if recovery in (Recovery.RESET, Recovery.POWER_CYCLE):
+            self.close()  # libusb and pyftdi remember a device that has gone, for as long as the process lives.
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            answer = self._connect(task.host).ask(pack_request(self._plan, task, recovery), folder)
+        except (RigError, OSError, StoppedError) as error:
+            self.close()
+            result = Result(Verdict.ERROR, str(error), task.job.virtual)
+            answer = Answer(result, retry=isinstance(error, AgentLostError))
+        if answer.result.verdict is Verdict.ERROR and shutil.disk_usage(self._plan.folder).free < _FULL_DISK_BYTES:
+            return Answer(replace(answer.result, reason=f"The disk is full: {answer.result.reason}"))
+        return answer
+
+    def _connect(self, host: Host | None) -> Gateway:
+        if self._gateway and (self._gateway.host != host or not self._gateway.alive):
+            self.close()
+        self._gateway = self._gateway or Gateway(host, self._plan, self._stopped)
+        return self._gateway
+
+    def _relative(self, path: Path) -> str | None:
+        return path.relative_to(self._plan.folder).as_posix() if path.exists() else None
+
+
+def _set_aside(folder: Path, name: str) -> Path:
+    """Keep what a failed attempt left, where the next cannot be mistaken for it."""
+    for path in [path for path in folder.iterdir() if path.is_file()]:
+        (folder / name).mkdir(exist_ok=True)
+        path.replace(folder / name / path.name)
+    return folder / name

@@ -1,0 +1,54 @@
+"""Where runs are kept: a folder each, and `latest`."""
+
+import os
+import re
+import secrets
+import shutil
+from datetime import datetime
+from pathlib import Path
+
+from drivers.errors import BenchError, InputError
+from rig.runs.progress import PROGRESS_NAME
+
+LATEST_NAME = "latest"
+
+
+def default_reports(bench_path: Path) -> Path:
+    return bench_path.parent / "reports"
+
+
+def new_run_id(started: datetime) -> str:
+    """Sorts by time, in UTC."""
+    return f"{started:%Y%m%d-%H%M%S}-{secrets.token_hex(2)}"
+
+
+def make_run_folder(reports: Path, run_id: str) -> Path:
+    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9._-]{0,63}", run_id) or run_id.lower() == LATEST_NAME:
+        raise InputError(f"{run_id!r} cannot name a run: use up to 64 letters, digits, '.', '_' and '-', not 'latest'")
+    latest, folder = reports / LATEST_NAME, reports / run_id
+    if latest.exists() and not latest.is_symlink() and not (latest / PROGRESS_NAME).exists():
+        raise InputError("is in the way, and no run wrote it; move it, or choose another folder with --reports", latest)
+    try:
+        folder.mkdir(parents=True)
+    except FileExistsError:
+        raise InputError("exists already, and a run never writes over anything", folder) from None
+    except NotADirectoryError:
+        raise InputError("is not a folder", reports) from None
+    except OSError as error:
+        raise BenchError(f"{folder} cannot be made: {error.strerror}") from error
+    return folder
+
+
+def point_latest_at(folder: Path) -> None:
+    """By a link. Where there are none, as for most users of Windows, `latest` is a copy."""
+    latest = folder.with_name(LATEST_NAME)
+    if latest.is_dir() and not latest.is_symlink():
+        shutil.rmtree(latest)
+    draft = folder.with_name(f".{LATEST_NAME}.{os.getpid()}")
+    try:
+        draft.symlink_to(folder.name, target_is_directory=True)
+        draft.replace(latest)
+    except OSError:
+        draft.unlink(missing_ok=True)
+        latest.unlink(missing_ok=True)
+        shutil.copytree(folder, latest)

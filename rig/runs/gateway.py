@@ -1,0 +1,134 @@
+"""A worker's line to its agent. Whatever the agent is stuck in, the worker only ever waits on a queue."""
+
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path, PureWindowsPath
+from queue import Empty, SimpleQueue
+from threading import Thread
+from typing import Any
+
+from drivers.errors import BenchError
+from rig.runs.agent_process import AgentProcess
+from rig.runs.messages import Answer
+from rig.runs.plan import Host, Plan
+
+LOG_NAME = "agent.log"
+START_SECONDS = 120.0
+
+_POLL_SECONDS = 0.1
+# Needs nothing of ours on the other side, so that any version there can say which it is.
+_GREETING = """
+from importlib.metadata import PackageNotFoundError, version
+try:
+    found = version("mlc-rig")
+except PackageNotFoundError:
+    found = None
+channel.send(("version", found))
+if found == {version!r}:
+    from rig.runs.agent import serve
+    serve(channel)
+"""
+
+
+class AgentLostError(BenchError):
+    """The agent died or overran its deadline while it had a board."""
+
+
+class StoppedError(Exception):
+    """The run was asked to stop."""
+
+
+class Gateway:
+    def __init__(self, host: Host | None, plan: Plan, stopped: Callable[[], bool]) -> None:
+        self.host = host
+        self._version = plan.rig_version
+        self._stopped = stopped
+        self._requests: SimpleQueue[dict[str, Any] | None] = SimpleQueue()
+        self._replies: SimpleQueue[tuple[Any, ...]] = SimpleQueue()
+        self._process = AgentProcess(host, plan.working_folder)
+        self._errors: str | None = None
+        self._greeted = False
+        Thread(target=self._converse, daemon=True).start()
+
+    @property
+    def alive(self) -> bool:
+        return self._process.alive
+
+    def ask(self, request: dict[str, Any], folder: Path) -> Answer:
+        """Files from another machine are written to `folder`."""
+        if not self._greeted:
+            self._greet()
+        self._requests.put(request)
+        what, seconds = "starting", START_SECONDS
+        while True:
+            match self._receive(seconds):
+                case ("phase", str(what), seconds):
+                    pass
+                case ("file", str(name), bytes(data)):
+                    with (folder / PureWindowsPath(name).name).open("ab") as file:
+                        file.write(data)
+                case ("answer", str(answer)):
+                    return Answer.unpack(answer)
+                case ("overdue",):
+                    raise self._lost(f"Stopped at its deadline of {seconds:g} s while {what}.", folder)
+                case (_, cause):
+                    raise self._lost(f"The process{self._where} died while {what}: {self._last_words(cause)}", folder)
+
+    def close(self) -> str:
+        if self._errors is None:
+            self._requests.put(None)
+            self._errors = self._process.end()
+        return self._errors
+
+    @property
+    def _where(self) -> str:
+        return f" on {self.host.destination}" if self.host else ""
+
+    def _greet(self) -> None:
+        python = f"{self.host.python}{self._where}" if self.host else "Python"
+        match self._receive(START_SECONDS):
+            case ("version", self._version):
+                self._greeted = True
+            case ("version", found):
+                has = f"has mlc-rig {found}" if found else "has no mlc-rig"
+                raise BenchError(f"{python} {has}, but this run needs {self._version}; install it, or set host_python")
+            case ("overdue",):
+                raise BenchError(f"{python} did not answer within {START_SECONDS:g} s")
+            case (_, cause):
+                raise BenchError(f"Cannot reach {python}: {self._last_words(cause)}")
+
+    def _receive(self, seconds: float) -> tuple[Any, ...]:
+        deadline = time.monotonic() + seconds
+        while True:
+            with suppress(Empty):
+                return self._replies.get(timeout=_POLL_SECONDS)
+            if self._stopped():
+                raise StoppedError("The run was interrupted before this case ended.")
+            if time.monotonic() > deadline:
+                return ("overdue",)
+
+    def _lost(self, reason: str, folder: Path) -> AgentLostError:
+        if errors := self.close():
+            (folder / LOG_NAME).write_text(errors, encoding="utf-8")
+        return AgentLostError(reason)
+
+    def _last_words(self, cause: str) -> str:
+        lines = (cause or self.close()).strip().splitlines()
+        return lines[-1][:300] if lines else "it gave no reason"
+
+    def _converse(self) -> None:
+        try:
+            channel = self._process.open_gateway().remote_exec(_GREETING.format(version=self._version))
+            self._replies.put(channel.receive())
+            for request in iter(self._requests.get, None):
+                channel.send(request)
+                while (reply := channel.receive())[0] != "answer":
+                    self._replies.put(reply)
+                self._replies.put(reply)
+        except (EOFError, OSError):
+            self._replies.put(("lost", ""))
+        except AssertionError:
+            self._replies.put(("lost", "something printed text before Python began, such as a login script"))
+        except Exception as error:  # noqa: BLE001  (the worker must hear of it, whatever it is)
+            self._replies.put(("lost", str(error)))

@@ -1,0 +1,91 @@
+"""A run from start to end."""
+
+import json
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from threading import Event
+
+from drivers.errors import BenchError, RigError
+from drivers.textfile import replacing
+from rig.bench.file import Bench
+from rig.bench.selection import Selection
+from rig.report.run_junit import junit_xml
+from rig.runs.folder import default_reports, make_run_folder, new_run_id, point_latest_at
+from rig.runs.plan import Plan
+from rig.runs.planning import plan_tasks
+from rig.runs.progress import PROGRESS_NAME, Progress, append_event
+from rig.runs.record import JUNIT_NAME, RESULTS_NAME, JobResult, Run, now
+from rig.runs.supervisor import run_pytest
+from rig.version import rig_version
+
+
+def run_bench(
+    bench: Bench,
+    selection: Selection,
+    *,
+    reports: Path | None = None,
+    run_id: str | None = None,
+    jobs: int | None = None,
+    stop: Event | None = None,
+    on_result: Callable[[JobResult], None] = lambda _: None,
+) -> tuple[Run, Path]:
+    """Returns the run and its folder. Setting `stop` ends it early, with every unfinished case an error."""
+    tasks = plan_tasks(bench, selection, jobs)
+    started, stop = now(), stop or Event()
+    folder = make_run_folder(reports or default_reports(bench.path), new_run_id(started) if run_id is None else run_id)
+    plan = Plan(folder.name, rig_version(), bench.path.absolute(), folder.absolute(), Path.cwd(), tasks)
+    progress = Progress(plan.run_id, str(plan.bench), plan.rig_version, started, tuple(task.job for task in tasks))
+    _begin(progress, folder)
+    problems: list[str] = []
+    with _noting(problems, folder):
+        for event in run_pytest(plan, stop):
+            progress.apply(event)
+            with _noting(problems, folder / PROGRESS_NAME):
+                append_event(folder, event)
+            if event["event"] == "ended":
+                on_result(progress.results[event["board"], event["case"]])
+    run = progress.to_run(interrupted=stop.is_set(), reason="The run ended before this case did.")
+    return _finish(replace(run, ended=now()), folder, problems), folder
+
+
+def _begin(progress: Progress, folder: Path) -> None:
+    """`latest` moves now, so that a run which is killed cannot leave an older pass standing there."""
+    try:
+        append_event(folder, progress.plan_event())
+        point_latest_at(folder)
+    except OSError as error:
+        raise BenchError(f"{folder} cannot be written: {error.strerror or error}") from error
+
+
+def _finish(run: Run, folder: Path, problems: list[str]) -> Run:
+    """results.json comes after the other reports: once it is there, the run is over."""
+
+    def as_it_stands() -> Run:
+        return replace(run, problems=tuple(dict.fromkeys(problems)))
+
+    with _noting(problems, folder), replacing(folder / JUNIT_NAME) as file:
+        file.write(junit_xml(as_it_stands()))
+    with _noting(problems, folder), replacing(folder / RESULTS_NAME) as file:
+        json.dump(as_it_stands().to_json(), file, indent=2)
+    with _noting(problems, folder):
+        point_latest_at(folder)
+    with _noting(problems, folder):
+        _hand_on(as_it_stands(), folder)
+    return as_it_stands()
+
+
+def _hand_on(run: Run, folder: Path) -> None:
+    """Every finished run, interrupted or not, passes here once."""
+
+
+@contextmanager
+def _noting(problems: list[str], path: Path) -> Iterator[None]:
+    """A file that cannot be written makes the run an error, but must not lose its results."""
+    try:
+        yield
+    except RigError as error:
+        problems.append(str(error))
+    except OSError as error:
+        problems.append(f"{error.filename or path}: cannot be written: {error.strerror or error}")

@@ -1,0 +1,79 @@
+"""What a worker and its agent say to each other, as the plain data that execnet carries.
+
+The worker sends a request. The agent sends ("phase", what, seconds) before each thing that it does, then from another
+machine ("file", name, bytes) for what it wrote, and last ("answer", JSON).
+"""
+
+import json
+import tempfile
+from dataclasses import dataclass
+from enum import Enum
+from pathlib import Path
+from typing import Any, Self
+
+from drivers.textfile import MEBIBYTE, read_bytes
+from rig.checks.result import Result
+from rig.runs.plan import Plan, Task
+from rig.runs.record import Recovery, result_from_json
+
+CAPTURE_NAME = "capture.sqlite"
+REPORT_NAME = "report.html"
+MAX_SENT_BYTES = 512 * MEBIBYTE
+
+_FILE = "file contents"
+
+
+@dataclass(frozen=True)
+class Answer:
+    result: Result
+    retry: bool = False
+    """Whether it is a bench error that recovery might cure."""
+    recovery_error: str | None = None
+
+    def pack(self) -> str:
+        return json.dumps([self.result.to_json(), self.retry, self.recovery_error])
+
+    @classmethod
+    def unpack(cls, text: str) -> Self:
+        result, retry, recovery_error = json.loads(text)
+        return cls(result_from_json(result), retry, recovery_error)
+
+
+def pack_request(plan: Plan, task: Task, recovery: Recovery | None) -> dict[str, Any]:
+    """For another machine, every file that the board or the case names goes along."""
+    bench = {"version": 1, "boards": {task.job.board: task.board}, "cases": [task.case]}
+    return {
+        "bench": _pack(bench, plan.working_folder if task.host else None),
+        "bench_path": str(plan.bench),
+        "config_digest": task.job.config_digest,
+        "recovery": recovery and recovery.value,
+        "folder": None if task.host else str(plan.folder / task.job.folder),
+    }
+
+
+def unpack_files(value: Any, folder: Path) -> Any:
+    """The same data, with each file that came along written under `folder` and named by its path."""
+    if isinstance(value, list):
+        return [unpack_files(each, folder) for each in value]
+    if not isinstance(value, dict):
+        return value
+    if not isinstance(value.get(_FILE), bytes):
+        return {key: unpack_files(each, folder) for key, each in value.items()}
+    path = Path(tempfile.mkdtemp(dir=folder), value["name"])
+    path.write_bytes(value[_FILE])
+    return str(path)
+
+
+def _pack(value: Any, files_from: Path | None) -> Any:
+    match value:
+        case Path() if files_from:
+            return {"name": value.name, _FILE: read_bytes(files_from / value, MAX_SENT_BYTES)}
+        case Path():
+            return str(value)
+        case Enum():
+            return value.value
+        case dict():
+            return {key: _pack(each, files_from) for key, each in value.items()}
+        case list() | tuple():
+            return [_pack(each, files_from) for each in value]
+    return value

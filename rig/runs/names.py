@@ -1,0 +1,16 @@
+"""Board and case names are any printable text. Folder names cannot be."""
+
+import hashlib
+import re
+
+_PLAIN = re.compile(r"[a-z0-9][a-z0-9_-]*")
+_WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|com\d|lpt\d")
+
+
+def safe_name(name: str) -> str:
+    """Safe in paths, URLs and markup, and distinct for distinct names even where the disk ignores letter case."""
+    if _PLAIN.fullmatch(name) and not _WINDOWS_DEVICE.fullmatch(name):
+        return name
+    words = re.findall(r"[a-z0-9]+", name.lower())
+    # No plain name has a dot, so none can be mistaken for one of these.
+    return f"{'-'.join(words)[:40]}_.{hashlib.sha256(name.encode()).hexdigest()[:10]}"

@@ -1,0 +1,54 @@
+"""What the command hands to pytest's workers. They import nothing heavy, so this is all plain data."""
+
+import pickle
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from rig.runs.record import Job
+
+PLAN_NAME = "cases"
+GO_NAME = "go"
+"""The run goes on while this file lies beside the plan. Removing a file works on a full disk too."""
+
+
+@dataclass(frozen=True)
+class Host:
+    destination: str
+    python: str
+    ssh_config: Path | None
+
+
+@dataclass(frozen=True)
+class Task:
+    job: Job
+    worker: int
+    host: Host | None
+    board: dict[str, Any]
+    """The board's section of rig.yaml, less the keys about its host. Files are `Path`s."""
+    case: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Plan:
+    run_id: str
+    rig_version: str
+    bench: Path
+    folder: Path
+    working_folder: Path
+    """What relative paths in the tasks start from."""
+    tasks: tuple[Task, ...]
+
+    @property
+    def workers(self) -> int:
+        return len({task.worker for task in self.tasks})
+
+
+def write_plan(plan: Plan, private_folder: Path) -> None:
+    (private_folder / PLAN_NAME).write_bytes(pickle.dumps(plan))
+    (private_folder / GO_NAME).touch()
+
+
+def read_plan(private_folder: Path) -> Plan:
+    plan: Plan = pickle.loads((private_folder / PLAN_NAME).read_bytes())
+    return plan

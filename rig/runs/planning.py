@@ -1,0 +1,79 @@
+"""Turns a bench and a selection into tasks, and finds bad files before any board is touched."""
+
+import os
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+from rig.bench.board_spec import BoardSpec
+from rig.bench.connect import is_virtual
+from rig.bench.file import Bench, Case
+from rig.bench.locks import lock_key
+from rig.bench.selection import Selection
+from rig.recording.logs import read_log
+from rig.runs.plan import Host, Task
+from rig.runs.record import Job
+
+_HOST_KEYS = {"host", "host_python", "ssh_config"}
+
+
+def plan_tasks(bench: Bench, selection: Selection, jobs: int | None) -> tuple[Task, ...]:
+    pairs = selection.choose_cases(bench)
+    _check_files(bench, dict.fromkeys(name for name, _ in pairs))
+    workers = _assign_workers(bench, pairs, jobs)
+    return tuple(_task(bench, name, case, workers[name]) for name, case in pairs)
+
+
+def _task(bench: Bench, name: str, case: Case, worker: int) -> Task:
+    spec = bench.board(name)
+    virtual = is_virtual(spec.bus, spec.simulation is not None)
+    job = Job(name, case.name, spec.chip, spec.host, case.config.name, case.config.digest, virtual)
+    host = Host(spec.host, spec.host_python, spec.ssh_config) if spec.host else None
+    return Task(job, worker, host, _section(spec, _HOST_KEYS), _section(case.spec, {"boards"}))
+
+
+def _section(spec: BaseModel, without: set[str]) -> dict[str, Any]:
+    # In rig.yaml a key with no value can mean something: `virtual:` makes a board virtual.
+    return spec.model_dump(exclude=without, exclude_unset=True, exclude_none=True)
+
+
+def _check_files(bench: Bench, names: Iterable[str]) -> None:
+    motions: set[Path] = set()
+    for name in names:
+        spec = bench.board(name)
+        if spec.ssh_config and not spec.ssh_config.is_file():
+            raise bench.document.error(f"there is no file {spec.ssh_config}", "boards", name, "ssh_config")
+        motions.update(spec.simulation.motion_logs if spec.simulation else ())
+    for path in sorted(motions):
+        read_log(path)
+
+
+def _assign_workers(bench: Bench, pairs: Sequence[tuple[str, Case]], jobs: int | None) -> dict[str, int]:
+    """A worker for each adapter, so that boards which share one take turns without waiting for its lock.
+
+    Boards that only compute gain nothing from more workers than cores, and so share that many unless `jobs` is given.
+    """
+    adapters = {name: (bench.board(name).host, lock_key(bench, name) or name) for name, _ in pairs}
+    seconds: dict[tuple[str | None, str], float] = defaultdict(float)
+    for name, case in pairs:
+        seconds[adapters[name]] += case.spec.seconds
+    alone = [] if jobs else list(dict.fromkeys(adapters[name] for name in adapters if _waits(bench.board(name))))
+    workers = {adapter: number for number, adapter in enumerate(alone)}
+    sharing = sorted((adapter for adapter in seconds if adapter not in workers), key=lambda adapter: -seconds[adapter])
+    loads = [0.0] * min(len(sharing), jobs or _cores())
+    for adapter in sharing:
+        lightest = loads.index(min(loads))
+        loads[lightest] += seconds[adapter]
+        workers[adapter] = len(alone) + lightest
+    return {name: workers[adapter] for name, adapter in adapters.items()}
+
+
+def _waits(spec: BoardSpec) -> bool:
+    return bool(spec.host or (spec.simulation.paced if spec.simulation else spec.bus.adapter_id))
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

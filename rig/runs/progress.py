@@ -1,0 +1,75 @@
+"""progress.jsonl: the plan of a run, then a line as each job starts and ends. It outlives a killed run."""
+
+import json
+from dataclasses import asdict, dataclass, field
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from drivers.errors import InputError
+from drivers.textfile import read_bytes
+from rig.runs.record import FORMAT_VERSION, MAX_BYTES, Job, JobResult, Run, check_version, reading
+
+PROGRESS_NAME = "progress.jsonl"
+
+Event = dict[str, Any]
+
+
+@dataclass
+class Progress:
+    id: str
+    bench: str
+    rig_version: str
+    started: datetime
+    jobs: tuple[Job, ...]
+    running: dict[tuple[str, str], datetime] = field(default_factory=dict)
+    """When each job in hand began, by board and case."""
+    results: dict[tuple[str, str], JobResult] = field(default_factory=dict)
+    updated: datetime | None = None
+
+    def plan_event(self) -> Event:
+        return {
+            "event": "planned",
+            "time": self.started.isoformat(),
+            "version": FORMAT_VERSION,
+            "id": self.id,
+            "bench": self.bench,
+            "rig_version": self.rig_version,
+            "jobs": [asdict(job) for job in self.jobs],
+        }
+
+    def apply(self, event: Event) -> None:
+        self.updated = datetime.fromisoformat(event["time"])
+        if event["event"] == "started":
+            self.running[event["board"], event["case"]] = self.updated
+        elif event["event"] == "ended":
+            self.running.pop((event["board"], event["case"]), None)
+            self.results[event["board"], event["case"]] = JobResult.from_json(event["result"])
+
+    def to_run(self, *, interrupted: bool = True, reason: str = "The run was killed before this case ended.") -> Run:
+        """The run as it stands. A job with no result is an error, for `reason`."""
+        results = tuple(self.results.get((job.board, job.case), JobResult.unfinished(job, reason)) for job in self.jobs)
+        ended = self.updated or self.started
+        return Run(self.id, self.bench, self.rig_version, self.started, ended, interrupted, results)
+
+
+def append_event(folder: Path, event: Event) -> None:
+    with (folder / PROGRESS_NAME).open("ab") as file:
+        file.write(json.dumps(event).encode() + b"\n")
+
+
+def read_progress(folder: Path) -> Progress:
+    """Safe while the run goes on: a last line that is not yet whole is left out."""
+    path = folder / PROGRESS_NAME
+    lines = read_bytes(path, MAX_BYTES).split(b"\n")[:-1]
+    if not lines:
+        raise InputError("holds no plan", path)
+    with reading(path, 1):
+        plan = json.loads(lines[0])
+        check_version(plan, path)
+        jobs = tuple(map(Job.from_json, plan["jobs"]))
+        progress = Progress(plan["id"], plan["bench"], plan["rig_version"], datetime.fromisoformat(plan["time"]), jobs)
+    for number, line in enumerate(lines[1:], 2):
+        with reading(path, number):
+            progress.apply(json.loads(line))
+    return progress

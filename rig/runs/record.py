@@ -1,0 +1,182 @@
+"""The one record of a run, and results.json. Every report of a run is a function of it."""
+
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, fields
+from datetime import UTC, datetime
+from enum import StrEnum
+from pathlib import Path
+from typing import Any, Self
+
+from drivers.errors import InputError
+from drivers.textfile import MEBIBYTE, read_text
+from rig.checks.result import Result, Verdict
+from rig.runs.names import safe_name
+
+FORMAT_VERSION = 1
+MAX_BYTES = 256 * MEBIBYTE
+RESULTS_NAME = "results.json"
+JUNIT_NAME = "junit.xml"
+HTML_NAME = "report.html"
+
+
+class Recovery(StrEnum):
+    """In the order in which they are tried."""
+
+    REOPEN = "reopen"
+    RESET = "reset"
+    POWER_CYCLE = "power_cycle"
+
+
+@dataclass(frozen=True)
+class Job:
+    """One case on one board."""
+
+    board: str
+    case: str
+    chip: str
+    host: str | None
+    config: str
+    config_digest: str
+    virtual: bool
+
+    @property
+    def folder(self) -> str:
+        """Within the run's folder. No two jobs of a run share one."""
+        return f"{safe_name(self.board)}/{safe_name(self.case)}"
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> Self:
+        return cls(**{field.name: data[field.name] for field in fields(cls)})
+
+
+@dataclass(frozen=True)
+class Attempt:
+    verdict: Verdict
+    reason: str
+    duration: float
+    recovery: Recovery | None = None
+    """What was done to the board before this attempt."""
+    recovery_error: str | None = None
+    capture: str | None = None
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> Self:
+        recovery = Recovery(data["recovery"]) if data["recovery"] else None
+        return cls(
+            Verdict(data["verdict"]),
+            data["reason"],
+            data["duration"],
+            recovery,
+            data["recovery_error"],
+            data["capture"],
+        )
+
+
+@dataclass(frozen=True)
+class JobResult:
+    """Paths are relative to the run's folder, with forward slashes."""
+
+    job: Job
+    result: Result
+    duration: float = 0.0
+    attempts: tuple[Attempt, ...] = ()
+    """The last one gave `result`. A job that never began has none."""
+    capture: str | None = None
+    report: str | None = None
+
+    @classmethod
+    def unfinished(cls, job: Job, reason: str) -> Self:
+        return cls(job, Result(Verdict.ERROR, reason, job.virtual))
+
+    def to_json(self) -> dict[str, Any]:
+        own = {
+            **asdict(self.job),
+            "virtual": self.job.virtual or self.result.virtual,
+            "duration": self.duration,
+            "attempts": [asdict(attempt) for attempt in self.attempts],
+            "capture": self.capture,
+            "report": self.report,
+        }
+        return {"board": self.job.board, "case": self.job.case, **self.result.to_json(), **own}
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> Self:
+        own = {field.name for field in (*fields(cls), *fields(Job))} - {"virtual"}
+        result = result_from_json({key: value for key, value in data.items() if key not in own})
+        attempts = tuple(map(Attempt.from_json, data["attempts"]))
+        return cls(Job.from_json(data), result, data["duration"], attempts, data["capture"], data["report"])
+
+
+@dataclass(frozen=True)
+class Run:
+    id: str
+    bench: str
+    rig_version: str
+    started: datetime
+    ended: datetime
+    interrupted: bool
+    results: tuple[JobResult, ...]
+    problems: tuple[str, ...] = ()
+    """What went wrong with the run itself, such as a report that could not be written."""
+
+    @property
+    def verdict(self) -> Verdict:
+        return Verdict.worst([each.result.verdict for each in self.results] + [Verdict.ERROR for _ in self.problems])
+
+    @property
+    def virtual(self) -> bool:
+        """Whether any board was."""
+        return any(each.result.virtual for each in self.results)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "version": FORMAT_VERSION,
+            "id": self.id,
+            "bench": self.bench,
+            "rig_version": self.rig_version,
+            "started": self.started.isoformat(),
+            "ended": self.ended.isoformat(),
+            "verdict": self.verdict.value,
+            "virtual": self.virtual,
+            "interrupted": self.interrupted,
+            "problems": list(self.problems),
+            "results": [each.to_json() for each in self.results],
+        }
+
+
+def read_run(folder: Path) -> Run:
+    path = folder / RESULTS_NAME
+    with reading(path):
+        data = json.loads(read_text(path, MAX_BYTES))
+        check_version(data, path)
+        started, ended = (datetime.fromisoformat(data[key]) for key in ("started", "ended"))
+        results = tuple(map(JobResult.from_json, data["results"]))
+        identity = data["id"], data["bench"], data["rig_version"]
+        return Run(*identity, started, ended, data["interrupted"], results, tuple(data["problems"]))
+
+
+def result_from_json(data: Mapping[str, Any]) -> Result:
+    own = {field.name: data[field.name] for field in fields(Result) if field.name != "details"}
+    details = {key: value for key, value in data.items() if key not in own}
+    return Result(**{**own, "verdict": Verdict(own["verdict"]), "notes": tuple(own["notes"]), "details": details})
+
+
+def now() -> datetime:
+    moment = datetime.now(UTC)
+    return moment.replace(microsecond=moment.microsecond // 1000 * 1000)
+
+
+def check_version(data: Mapping[str, Any], path: Path) -> None:
+    if data["version"] > FORMAT_VERSION:
+        raise InputError(f"is format version {data['version']}, which needs a newer mlc-rig", path)
+
+
+@contextmanager
+def reading(path: Path, line: int | None = None) -> Iterator[None]:
+    try:
+        yield
+    except (KeyError, TypeError, ValueError, AttributeError, RecursionError) as error:
+        cause = f"the key {error} is missing" if isinstance(error, KeyError) else str(error)
+        raise InputError(f"is not as `rig run` writes it: {cause}", path, line) from error

@@ -1,0 +1,94 @@
+"""Runs pytest as a process group of its own, cut off from the settings of whatever project we are in."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from queue import Empty, SimpleQueue
+from threading import Event, Thread
+from typing import IO, Any
+
+from drivers.errors import BenchError
+from drivers.textfile import replacing
+from rig.runs.plan import GO_NAME, Plan, write_plan
+from rig.runs.record import HTML_NAME
+
+LOG_NAME = "pytest.log"
+STOP_SECONDS = 30.0
+"""How long pytest has to wind up once it is asked to."""
+
+_POLL_SECONDS = 0.1
+_TESTS_RAN = (0, 1)
+
+
+def run_pytest(plan: Plan, stop: Event) -> Iterator[dict[str, Any]]:
+    """Yields the events for the progress file, and leaves the HTML report in the run's folder."""
+    with tempfile.TemporaryDirectory(prefix="mlc-rig-", ignore_cleanup_errors=True) as name:
+        private = Path(name)
+        write_plan(plan, private)
+        with _start(private) as process:
+            try:
+                yield from _follow(process, private, stop)
+            finally:
+                kill_group(process.pid)
+        if process.returncode not in _TESTS_RAN or not (private / HTML_NAME).exists():
+            _keep(private / LOG_NAME, plan.folder)
+            raise BenchError(f"pytest ended with status {process.returncode}; see {plan.folder / LOG_NAME}")
+        _keep(private / HTML_NAME, plan.folder)
+
+
+def kill_group(leader: int) -> None:
+    with suppress(OSError):
+        if sys.platform == "win32":
+            subprocess.run(["taskkill", "/F", "/T", "/PID", str(leader)], capture_output=True, check=False)
+        else:
+            os.killpg(leader, signal.SIGKILL)
+
+
+def _start(private: Path) -> subprocess.Popen[bytes]:
+    """Nothing is ever written to its input. When that closes we are dead, and it kills its group."""
+    environment = {name: value for name, value in os.environ.items() if not name.startswith("PYTEST_")}
+    with (private / LOG_NAME).open("wb") as log:
+        return subprocess.Popen(
+            [sys.executable, "-m", "rig.runs.controller"],
+            cwd=private,
+            env={**environment, "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"},
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=log,
+            process_group=0,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
+
+
+def _follow(process: subprocess.Popen[bytes], private: Path, stop: Event) -> Iterator[dict[str, Any]]:
+    lines: SimpleQueue[bytes] = SimpleQueue()
+    Thread(target=_read_lines, args=(process.stdout, lines), daemon=True).start()
+    deadline = None
+    while deadline is None or time.monotonic() < deadline:
+        if deadline is None and stop.is_set():
+            (private / GO_NAME).unlink()
+            deadline = time.monotonic() + STOP_SECONDS
+        with suppress(Empty):
+            line = lines.get(timeout=_POLL_SECONDS)
+            if not line.endswith(b"\n"):
+                return
+            yield json.loads(line)
+
+
+def _read_lines(stream: IO[bytes], lines: SimpleQueue[bytes]) -> None:
+    with suppress(ValueError):  # Closed under us.
+        for line in stream:
+            lines.put(line)
+    lines.put(b"")
+
+
+def _keep(path: Path, folder: Path) -> None:
+    with replacing(folder / path.name) as file:
+        file.write(path.read_text(encoding="utf-8", errors="replace"))
