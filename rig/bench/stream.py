@@ -134,6 +134,6 @@ class Stream:
         pause = min(self._plan.drain_seconds, self._plan.slots_per_timestamp * self._slot_seconds)
         self._drain()
         needed = min(last_poll, self._check_time()) + self._sample_ticks + continuity.slot_ticks
-        while (continuity.ticks_at(continuity.proven.stop) or 0) <= needed:
+        while not continuity.proven or (continuity.ticks_at(continuity.proven.stop) or 0) <= needed:
             self._clock.sleep(self._next_drain - self._plan.drain_seconds + pause - self._clock.now())
             self._drain()

@@ -64,7 +64,7 @@ def read_capture(path: Path | str) -> Capture:
             clock = ChipClock(pairs, config.chip.tick_hz, header.tick_hz or config.chip.tick_hz)
             readings = _read_readings(database, len(config.program.trees))
             events = _read_events(database, clock, stream.grid)
-        except (ValueError, TypeError, OverflowError, RecursionError) as error:
+        except (ValueError, TypeError, ArithmeticError, RecursionError) as error:
             raise damaged(path, "a reading or an event is malformed") from error
     fault = header.fault or stream.fault
     recording = Recording(
@@ -120,7 +120,8 @@ def _read_readings(database: sqlite3.Connection, trees: int) -> Readings:
 def _read_events(database: sqlite3.Connection, clock: ChipClock, grid: Grid) -> tuple[Event, ...]:
     rows = database.execute("SELECT host_time, kind, details FROM events ORDER BY host_time, rowid").fetchall()
     times = np.array([row[0] for row in rows], np.float64)
-    positions = np.clip(grid.sampled_by(clock.ticks_at(times)), 0, grid.rows)
+    with np.errstate(invalid="raise", over="raise"):
+        positions = np.clip(grid.sampled_by(clock.ticks_at(times)), 0, grid.rows)
     return tuple(
         Event(str(kind), host_time, position, dict(json.loads(details)))
         for (_, kind, details), host_time, position in zip(rows, times.tolist(), positions.tolist(), strict=True)

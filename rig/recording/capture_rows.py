@@ -5,7 +5,6 @@ from copy import deepcopy
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from drivers.chips.model import Sensor
 from drivers.errors import SamplesLostError
@@ -16,6 +15,7 @@ from rig.mlc.config import Config
 from rig.recording.model import Positions, Probe, Samples
 
 _CHUNK_BYTES = 1 << 18
+_SAMPLE_BYTES = 6
 _ROUNDING_TICKS = 2
 
 
@@ -42,17 +42,16 @@ class DecodedStream:
         self._settings = {sensor: running[sensor] for sensor in config.program.used_sensors if sensor in running}
         periods = {sensor: setting.rate.ticks for sensor, setting in self._settings.items()}
         self._decoder = FifoDecoder(config.chip, periods, start_ticks)
-        self._counts: dict[Sensor, list[NDArray[np.int16]]] = {sensor: [] for sensor in periods}
+        self._counts = {sensor: bytearray() for sensor in periods}
         self._first_slots: dict[Sensor, int] = {}
-        self._results, self._probes = [np.empty(0, RESULT)], [np.empty(0, PROBE)]
+        self._results, self._probes = bytearray(), bytearray()
         self.fault: str | None = None
         try:
             for chunk in _chunks(drains):
                 self._take_chunk(chunk)
         except SamplesLostError as error:
             self.fault = str(error)
-        self.results = np.concatenate(self._results)
-        self._probes = [np.concatenate(self._probes)]
+        self.results = np.frombuffer(self._results, RESULT)
         self._slots = self._whole_slots(config.rows_per_sample)
         continuity = self._decoder.continuity
         first = continuity.ticks_at(self._slots.start) or 0
@@ -63,7 +62,7 @@ class DecodedStream:
         return {sensor: self._take_samples(sensor) for sensor in self._settings}
 
     def probes(self) -> dict[int, Probe]:
-        words = self._probes[0]
+        words = np.frombuffer(self._probes, PROBE)
         words = words[(words["slot"] >= self._slots.start) & (words["slot"] < self._slots.stop)]
         groups = ((int(name), words[words["identifier"] == name]) for name in np.unique(words["identifier"]))
         return {
@@ -87,9 +86,9 @@ class DecodedStream:
         for sensor, run in words.samples.items():
             if len(run.slots):
                 self._first_slots.setdefault(sensor, int(run.slots[0]))
-                self._counts[sensor].append(run.counts)
-        self._results.append(words.results)
-        self._probes.append(words.probes)
+                self._counts[sensor] += run.counts.tobytes()
+        self._results += words.results.tobytes()
+        self._probes += words.probes.tobytes()
 
     def _whole_slots(self, rows_per_sample: int) -> range:
         """Between two timestamps, with every sensor there. Slot 0 is left out, as the FIFO started during it."""
@@ -97,25 +96,23 @@ class DecodedStream:
         if self._first_slots.keys() != self._counts.keys():
             return range(0)
         start, stop = max(1, continuity.proven.start, *self._first_slots.values()), continuity.proven.stop
-        if len(probe_slots := self._probes[0]["slot"]):
+        if len(probe_slots := np.frombuffer(self._probes, PROBE)["slot"]):
             # A probe may follow its cause by half an MLC period. End where none can be on its way.
             delay = rows_per_sample // 2
             stop -= delay
             while stop > start and ((probe_slots >= stop) & (probe_slots < stop + delay)).any():
                 stop -= 1
         for sensor, first in self._first_slots.items():
-            stop = min(stop, first + sum(map(len, self._counts[sensor])) * continuity.strides[sensor])
+            stop = min(stop, first + len(self._counts[sensor]) // _SAMPLE_BYTES * continuity.strides[sensor])
         return range(start, max(start, stop))
 
     def _take_samples(self, sensor: Sensor) -> Samples:
         sensitivity, stride = self._settings[sensor].scale.sensitivity, self._decoder.continuity.strides[sensor]
+        counts = np.frombuffer(self._counts.pop(sensor), np.int16).reshape(-1, 3)
+        held = np.repeat(counts, stride, axis=0) if stride > 1 else counts
         values = np.empty((len(self._slots), 3), np.float32)
-        row = self._first_slots.get(sensor, 0) - self._slots.start
-        for counts in self._counts.pop(sensor):
-            held = np.repeat(counts * sensitivity, stride, axis=0) if stride > 1 else counts * sensitivity
-            wanted = held[max(-row, 0) : max(len(values) - row, 0)]
-            values[max(row, 0) :][: len(wanted)] = wanted
-            row += len(held)
+        skipped = self._slots.start - self._first_slots.get(sensor, 0)
+        np.multiply(held[skipped:][: len(values)], sensitivity, out=values)
         return Samples(values, sensitivity=sensitivity)
 
 

@@ -10,7 +10,7 @@ from drivers.selftest import measure_self_test
 from drivers.timestamp import tick_rate
 from rig.virtual.direct import DirectBus
 from rig.virtual.faults import Fault
-from tests.rig.virtual.boards import BOTH, HG, SOX, Board, fixture_config
+from tests.rig.virtual.boards import BOTH, HG, SOX, Board, ByteByByteBus, fixture_config
 
 
 class ConstantBus(DirectBus):
@@ -21,17 +21,6 @@ class ConstantBus(DirectBus):
 
     def write(self, writes):
         raise AssertionError("an unknown device was written to")
-
-
-class ByteByByteBus(DirectBus):
-    """Like an MKI109 without burst reads."""
-
-    def read(self, address, count=1):
-        data = b""
-        for offset in range(count):
-            self._link.clock.sleep(0.001)
-            data += super().read(address + offset)
-        return data
 
 
 @pytest.mark.parametrize(("value", "advice"), [(0xFF, "check power"), (0x00, "check power"), (0x6B, "another part")])
@@ -157,7 +146,7 @@ def test_a_timestamp_torn_by_a_carry_still_brackets_the_reading(carry):
     for lead in range(0, 450, 9):
         board.chip.set_timestamp(5 * carry - lead)
         earliest, latest, _ = board.imu.read_outputs(1)
-        assert earliest <= board.bus.truth <= latest < earliest + 1200
+        assert earliest <= board.bus.truth <= latest < earliest + 2400
 
 
 @pytest.mark.parametrize("chip", BOTH)

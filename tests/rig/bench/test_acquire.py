@@ -6,7 +6,18 @@ from drivers.errors import BenchError, BusError, ChipFaultError, InputError, Sam
 from rig.recording.capture import read_capture
 from rig.virtual.direct import DirectBus
 from rig.virtual.faults import Fault
-from tests.rig.virtual.boards import BOTH, HG, SOX, Board, extended, false_sightings, fixture_config, motion_of, tour
+from tests.rig.virtual.boards import (
+    BOTH,
+    HG,
+    SOX,
+    Board,
+    ByteByByteBus,
+    extended,
+    false_sightings,
+    fixture_config,
+    motion_of,
+    tour,
+)
 
 A, G = Sensor.ACCELEROMETER, Sensor.GYROSCOPE
 RAMP = motion_of([(row, 0, 1000) for row in range(0, 1900, 10)])
@@ -75,6 +86,20 @@ def test_sightings_are_true_and_miss_no_change(chip, window, decimated, path):
         pinned = outputs.values[outputs.seen_by <= outputs.held_until + 3 * decimated]
         between = truth[outputs.seen_by[0] : outputs.held_until[-1] + 1]
         assert np.count_nonzero(np.diff(pinned)) >= np.count_nonzero(np.diff(between)) > 1
+
+
+@pytest.mark.parametrize("chip", BOTH)
+def test_sightings_stay_true_on_a_slow_bus_that_tears_timestamps(chip, path):
+    board = Board(chip, 1, FLIPPING, bus=ByteByByteBus)
+    capture = board.capture(extended(fixture_config("tilt", chip), window=2), 20, path)
+    outputs = capture.recording.outputs[0]
+    assert len(outputs.values) > 100
+    assert false_sightings(outputs, board.true_outputs(capture, 0)) == []
+
+
+@pytest.mark.parametrize("chip", BOTH)
+def test_even_the_shortest_recording_has_rows(chip, path):
+    assert Board(chip).capture(fixture_config("tilt", chip), 1e-6, path).recording.rows > 0
 
 
 def test_a_result_word_pins_its_change_to_one_row(path):

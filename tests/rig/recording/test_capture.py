@@ -190,6 +190,7 @@ def test_a_path_that_cannot_hold_a_capture_is_refused(tmp_path, name, message):
         ("INSERT INTO readings VALUES (9000, 9001, x'01'), (1, 2, x'01')", "malformed"),
         ("INSERT INTO clock VALUES ('soon', 1, 2, 3)", "malformed"),
         ("INSERT INTO events VALUES (1, 'step', '{')", "malformed"),
+        ("INSERT INTO clock VALUES (0, 0, 0, 0); INSERT INTO events VALUES (9e999, 'step', '{}')", "malformed"),
     ],
 )
 def test_a_foreign_newer_or_damaged_capture_is_refused(path, script, message):

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from drivers.bus.protocol import BusSpeed
 from drivers.chips import CHIPS
 from drivers.chips.model import Sensor
 from drivers.imu import Imu
@@ -44,6 +45,24 @@ def extended(config, *writes, window=None):
         steps += [*page, (0x02, 0x01), (0x17, 0), (0x05, 0x10), (0x01, 0)]
     text = "".join(f"Ac {address:02X} {value:02X}\n" for address, value in [*steps, *writes])
     return parse_config(text.encode(), "extended.ucf", config.chip.name)
+
+
+class ByteByByteBus(DirectBus):
+    """Like an MKI109 without burst reads, on a host that now and then stalls."""
+
+    speed = BusSpeed(seconds_per_transfer=1e-4, seconds_per_byte=1.4e-3)
+    bytes_read = 0
+
+    def read(self, address, count=1):
+        data = b""
+        for offset in range(count):
+            self.bytes_read += 1
+            self._link.clock.sleep(0.001 if self.bytes_read % 97 else 0.02)
+            data += super().read(address + offset)
+        return data
+
+    def read_words(self, address, word_size, count):
+        return b"".join(self.read(address, word_size) for _ in range(count))
 
 
 class Board:
