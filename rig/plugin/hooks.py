@@ -1,18 +1,20 @@
 """The entry point. pytest loads it in every project, so it imports the rest of the rig only for a test that asks."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Generator
 from typing import TYPE_CHECKING
 
 import pytest
 
+from rig.plugin import fixtures
+
 if TYPE_CHECKING:
-    from rig.bench.board import Board
     from rig.plugin.boards import Choice
 
-_CHOICE = "_rig_choice"
 
-
-def pytest_addoption(parser: pytest.Parser) -> None:
+def pytest_addoption(parser: pytest.Parser, pluginmanager: pytest.PytestPluginManager) -> None:
+    # Of two plugins with a `board`, the one loaded later wins. Ours should always lose.
+    if not any(map(_has_board_fixture, pluginmanager.get_plugins())):
+        pluginmanager.register(fixtures)
     group = parser.getgroup("mlc-rig", "boards for the `board` fixture (mlc-rig)")
     group.addoption("--rig-bench", metavar="FILE", help="The bench file. By default rig.yaml, here or in the rootdir.")
     for word, what in (("board", "this board"), ("chip", "boards with this chip"), ("tag", "boards with this tag")):
@@ -24,20 +26,12 @@ def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line("markers", "rig(chip=, tag=, name=): run on only these boards of mlc-rig's bench")
 
 
-@pytest.hookimpl(tryfirst=True)
-def pytest_collection(session: pytest.Session) -> None:
-    """Of two plugins with a `board`, the later one wins. Ours should always lose, and pytest has no API for that."""
-    definitions = getattr(session._fixturemanager, "_arg2fixturedefs", {}).get("board")
-    if isinstance(definitions, list):
-        definitions.sort(key=lambda definition: definition.func.__module__ != __name__)
-
-
 def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
     # Only our own `board` asks for this, so a project's fixture of that name is left alone.
-    if _CHOICE in metafunc.fixturenames:
+    if fixtures.CHOICE in metafunc.fixturenames:
         from rig.plugin.boards import board_parameters
 
-        metafunc.parametrize(_CHOICE, board_parameters(metafunc), indirect=True)
+        metafunc.parametrize(fixtures.CHOICE, board_parameters(metafunc), indirect=True)
 
 
 def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item]) -> None:
@@ -65,23 +59,12 @@ def pytest_terminal_summary(terminalreporter: pytest.TerminalReporter) -> None:
         terminalreporter.write_line(f"mlc-rig: {notice}")
 
 
-@pytest.fixture
-def board(_rig_choice: "Choice", request: pytest.FixtureRequest) -> Iterator["Board"]:
-    """Each board of mlc-rig's bench in turn, locked and open. Narrow it with @pytest.mark.rig(chip=, tag=, name=)."""
-    from rig.plugin.evidence import watched_board
-
-    with watched_board(_rig_choice, request) as opened:
-        yield opened
-
-
-@pytest.fixture(name=_CHOICE)
-def _choice_fixture(request: pytest.FixtureRequest) -> "Choice":
-    if not hasattr(request, "param"):
-        pytest.fail("mlc-rig's `board` must be an argument of the test, or of one of its fixtures", pytrace=False)
-    choice: Choice = request.param
-    return choice
+def _has_board_fixture(plugin: object) -> bool:
+    members = getattr(plugin, "__dict__", {}).items()
+    kind = type(fixtures.board)
+    return any(type(value) is kind and getattr(value, "name", name) == "board" for name, value in members)
 
 
 def _choice(item: pytest.Item) -> "Choice | None":
-    choice: Choice | None = item.callspec.params.get(_CHOICE) if hasattr(item, "callspec") else None
+    choice: Choice | None = item.callspec.params.get(fixtures.CHOICE) if hasattr(item, "callspec") else None
     return choice

@@ -16,7 +16,7 @@ from rig.runs.plan import PLAN_NAME, Plan, read_plan
 from rig.runs.record import HTML_NAME, Job, now
 from rig.runs.supervisor import kill_group
 
-_PLUGINS = ("rig.runs.items", "xdist.plugin", "pytest_html.plugin", "pytest_metadata.plugin", "no:cacheprovider")
+_PLUGINS = ("rig.runs.items", "xdist.plugin", "pytest_html.plugin", "no:cacheprovider")
 
 
 class Relay:

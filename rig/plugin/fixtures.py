@@ -1,0 +1,29 @@
+"""The fixtures, apart from the hooks so that they can give way to another plugin's."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import pytest
+
+if TYPE_CHECKING:
+    from rig.bench.board import Board
+    from rig.plugin.boards import Choice
+
+CHOICE = "_rig_choice"
+
+
+@pytest.fixture
+def board(_rig_choice: "Choice", request: pytest.FixtureRequest) -> Iterator["Board"]:
+    """Each board of mlc-rig's bench in turn, locked and open. Narrow it with @pytest.mark.rig(chip=, tag=, name=)."""
+    from rig.plugin.evidence import watched_board
+
+    with watched_board(_rig_choice, request) as opened:
+        yield opened
+
+
+@pytest.fixture(name=CHOICE)
+def _choice_fixture(request: pytest.FixtureRequest) -> "Choice":
+    if not hasattr(request, "param"):
+        pytest.fail("mlc-rig's `board` must be an argument of the test, or of one of its fixtures", pytrace=False)
+    choice: Choice = request.param
+    return choice

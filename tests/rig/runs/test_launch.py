@@ -1,0 +1,115 @@
+"""What `rig run` does around pytest, which is replaced here by a script of events."""
+
+import json
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+from drivers.errors import BenchError, InputError
+from rig.checks.result import Result, Verdict
+from rig.runs import launch
+from rig.runs.progress import read_progress
+from rig.runs.record import JobResult, now, read_run
+from tests.rig.runs.helpers import SOX_TILT, moving, write_bench
+
+
+def passing(plan, stop):
+    for task in plan.tasks:
+        result = JobResult(task.job, Result(Verdict.PASS, "Agreed \x1b.", True)).to_json()
+        yield {"event": "ended", "time": now().isoformat(), "board": task.job.board, "case": "tilt", "result": result}
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, cli):
+    bench = write_bench(tmp_path, {"a": moving(), "b": moving()})
+
+    def run(*arguments, script=passing):
+        monkeypatch.setattr(launch, "run_pytest", script)
+        return cli("run", "--bench", bench, "--json", *arguments)
+
+    return run
+
+
+@pytest.mark.parametrize("links", [True, False])
+def test_latest_follows_the_newest_run_and_older_ones_stay(run, tmp_path, monkeypatch, links):
+    def refuse(*_, **__):
+        raise OSError("no links here")
+
+    if not links:
+        monkeypatch.setattr(Path, "symlink_to", refuse)
+    first, second = (run("--reports", tmp_path / "out") for _ in range(2))
+    assert first.exit_code == 0
+    assert read_run(tmp_path / "out" / "latest").id == second.json["id"] != first.json["id"]
+    assert read_run(Path(first.json["folder"])).id == first.json["id"]
+    assert len(ElementTree.parse(tmp_path / "out" / "latest" / "junit.xml").findall(".//testcase")) == 2
+
+
+def test_when_pytest_dies_its_results_stay_and_the_rest_are_errors(run, tmp_path):
+    def dying(plan, stop):
+        yield next(passing(plan, stop))
+        raise BenchError("pytest ended with status -9")
+
+    finished = run(script=dying)
+    assert (finished.exit_code, finished.json["problems"]) == (3, ["pytest ended with status -9"])
+    assert [each.result.verdict for each in read_run(tmp_path / "reports" / "latest").results] == ["pass", "error"]
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
+@pytest.mark.parametrize("name", ["progress.jsonl", "junit.xml", "results.json"])
+def test_a_full_disk_is_an_error_that_loses_no_verdict(run, name):
+    def filling(plan, stop):
+        (plan.folder / name).unlink(missing_ok=True)
+        (plan.folder / name).symlink_to("/dev/full")
+        yield from passing(plan, stop)
+
+    finished = run(script=filling)
+    [problem] = finished.json["problems"]
+    assert problem.endswith(f"{name}: cannot be written: No space left on device")
+    assert (finished.exit_code, [each["verdict"] for each in finished.json["results"]]) == (3, ["pass", "pass"])
+
+
+@pytest.mark.parametrize("run_id", ["../up", "Latest", "", "taken"])
+def test_a_run_id_must_be_a_new_plain_name(run, run_id):
+    assert run("--run-id", "taken").exit_code == 0
+    assert run("--run-id", run_id).exit_code == 2
+
+
+def test_a_folder_named_latest_that_no_run_wrote_is_left_alone(run, tmp_path):
+    (tmp_path / "reports" / "latest").mkdir(parents=True)
+    finished = run()
+    assert (finished.exit_code, "is in the way" in finished.stderr) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("boards", "cases", "words"),
+    [
+        ({}, [SOX_TILT], "has no boards"),
+        ({"a": moving()}, [], "has no cases"),
+        ({"a": moving()}, [{**SOX_TILT, "config": "tour.csv"}], "tour.csv"),
+        ({"a": {**moving(), "virtual": {"motion": "absent.csv"}}}, [SOX_TILT], "absent.csv"),
+        ({"a": moving(host="far", ssh_config="absent")}, [SOX_TILT], "there is no file"),
+    ],
+)
+def test_a_bad_bench_is_one_message_and_no_run(run, tmp_path, boards, cases, words):
+    write_bench(tmp_path, boards, cases)
+    finished = run()
+    assert (finished.exit_code, finished.stdout, finished.stderr.count("\n")) == (2, "", 1)
+    assert words in finished.stderr
+    assert not (tmp_path / "reports").exists()
+
+
+def test_a_progress_line_cut_short_is_left_out(run):
+    path = Path(run().json["folder"], "progress.jsonl")
+    path.write_bytes(path.read_bytes()[:-9])
+    assert [each.result.verdict for each in read_progress(path.parent).to_run().results] == ["pass", "error"]
+
+
+@pytest.mark.parametrize(("name", "read"), [("results.json", read_run), ("progress.jsonl", read_progress)])
+@pytest.mark.parametrize(
+    ("data", "words"), [({"version": 2}, "needs a newer mlc-rig"), ({"version": 1}, "is missing"), ([], "is not as")]
+)
+def test_the_readers_refuse_newer_and_broken_files(tmp_path, name, read, data, words):
+    (tmp_path / name).write_text(json.dumps(data) + "\n")
+    with pytest.raises(InputError, match=words):
+        read(tmp_path)
