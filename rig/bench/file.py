@@ -11,6 +11,7 @@ from rig.bench.board_spec import BoardSpec
 from rig.bench.case_spec import CaseSpec
 from rig.bench.fields import Name
 from rig.bench.stimulus.plan import plan_stimulus
+from rig.bench.upkeep_spec import RetentionSpec, ScheduleSpec
 from rig.configs.load import load_config
 from rig.mlc.config import Config
 from rig.yamlfile import Document, Section, read_yaml
@@ -25,6 +26,8 @@ class BenchSpec(Section):
     """The format version."""
     boards: dict[Name, BoardSpec]
     cases: tuple[CaseSpec, ...] = ()
+    schedule: ScheduleSpec | None = None
+    retention: RetentionSpec | None = None
 
 
 @dataclass(frozen=True)
