@@ -1,0 +1,31 @@
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rig.cli import options
+
+
+def command(
+    bench: options.BenchOption = options.DEFAULT_BENCH,
+    board: Annotated[str | None, typer.Option(metavar="NAME", help="Only this board, with each result.")] = None,
+    case: Annotated[str | None, typer.Option(metavar="NAME", help="Only this case, with each result.")] = None,
+    reports: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Where runs are kept. By default reports/ beside the bench file.")
+    ] = None,
+    as_json: options.JsonOption = False,
+) -> None:
+    """Show what broke, since when and why, and what is fixed, flaky or drifting."""
+    from rig.bench.file import load_bench
+    from rig.history.document import overview_json
+    from rig.history.overview import read_overview
+    from rig.history.terminal import print_overview
+    from rig.runs.folder import default_reports
+    from rig.runs.record import now
+
+    overview = read_overview(load_bench(bench), reports or default_reports(bench), now(), board=board, case=case)
+    if as_json:
+        print(json.dumps(overview_json(overview), indent=2))
+    else:
+        print_overview(overview, with_results=board is not None or case is not None)

@@ -1,0 +1,73 @@
+"""One case on one board, as it stands."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from functools import cached_property
+
+from rig.bench.upkeep_spec import ScheduleSpec
+from rig.checks.result import Verdict
+from rig.history.culprit import Trouble
+from rig.history.store import Ending, Entry, History, Series
+
+WINDOW = 30
+"""Results that trends are drawn from."""
+FRESH_HOURS = 26
+"""Without a schedule: a day, and room for a run that starts late."""
+
+
+@dataclass(frozen=True)
+class Cell:
+    series: Series
+    entries: list[Entry]
+    """Newest first."""
+    trouble: Trouble | None
+    doubt: str | None
+    """Why the latest result does not speak for today, if it does not."""
+
+    @cached_property
+    def judged(self) -> list[Entry]:
+        return [entry for entry in self.entries if entry.judged]
+
+    @property
+    def verdict(self) -> Verdict:
+        if self.trouble:
+            return self.trouble.latest.verdict
+        return Verdict.INCONCLUSIVE if self.doubt else Verdict.PASS
+
+
+def read_cell(
+    history: History, series: Series, digest: str | None, schedule: ScheduleSpec | None, now: datetime
+) -> Cell:
+    """`digest` is that of the config as it is now."""
+    entries = history.entries(series, WINDOW)
+    return Cell(series, entries, _trouble(history, series, entries), _doubt(entries, digest, schedule, now))
+
+
+def _trouble(history: History, series: Series, entries: list[Entry]) -> Trouble | None:
+    latest = next((entry for entry in entries if entry.judged), None)
+    if latest is None or latest.verdict is Verdict.PASS:
+        return None
+    last_pass = history.last_judged(series, Verdict.PASS)
+    after = last_pass.run.number if last_pass else 0
+    failure = None if latest.verdict is Verdict.FAIL else history.last_judged(series, Verdict.FAIL)
+    behind = failure if failure and failure.run.number > after else None
+    return Trouble(latest, history.first_judged(series, latest.verdict, after), last_pass, behind)
+
+
+def _doubt(entries: list[Entry], digest: str | None, schedule: ScheduleSpec | None, now: datetime) -> str | None:
+    if not entries:
+        return "never run"
+    latest = entries[0]
+    if latest.run.ending is Ending.KILLED:
+        return "its last run was killed"
+    if not latest.judged:
+        return "its last run ended before it had a verdict"
+    if digest not in (None, latest.config_digest):
+        return "its config has changed since it last ran"
+    if latest.run.ended > now + timedelta(hours=1):
+        return "its last run is dated in the future"
+    if schedule and latest.run.ended < schedule.last_due(now):
+        return "not run since the last scheduled time"
+    if now - latest.run.ended > timedelta(hours=FRESH_HOURS):
+        return f"not run for over {FRESH_HOURS} hours"
+    return None

@@ -1,0 +1,79 @@
+"""Where to look first when a case does not pass: a guess from the results around it, given with its grounds."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+
+from rig.checks.result import Verdict
+from rig.history.store import Entry
+
+
+class Culprit(StrEnum):
+    CHIP = "chip"
+    CONFIG = "config"
+    BENCH = "bench"
+    UNKNOWN = "unknown"
+
+
+@dataclass(frozen=True)
+class Trouble:
+    latest: Entry
+    since: Entry
+    """The first with the latest verdict after the last pass."""
+    last_pass: Entry | None
+    failure_behind: Entry | None
+    """A failure that no pass has followed, if the latest verdict is another."""
+
+    @property
+    def new(self) -> bool:
+        return self.since.run == self.latest.run
+
+    @property
+    def config_changed(self) -> bool:
+        return self.last_pass is not None and self.last_pass.config_digest != self.since.config_digest
+
+    @property
+    def rig_changed(self) -> bool:
+        return self.last_pass is not None and self.last_pass.run.rig_version != self.since.run.rig_version
+
+
+def find_culprit(
+    trouble: Trouble, other_boards: Sequence[Verdict], other_cases: Sequence[Verdict]
+) -> tuple[Culprit, str]:
+    """From the latest verdicts of this very config on the other boards, and of this board's other cases."""
+    if trouble.latest.verdict is Verdict.FAIL:
+        return _behind_failure(trouble, _on_the_chip(other_boards), _on_the_chip(other_cases))
+    if trouble.latest.verdict is Verdict.ERROR:
+        if trouble.config_changed and Verdict.PASS in other_cases and Verdict.PASS not in other_boards:
+            return Culprit.CONFIG, "The errors began when the config changed, and the board runs its other cases."
+        return Culprit.BENCH, "The bench failed, so nothing is known about the chip."
+    if trouble.config_changed and Verdict.PASS not in other_boards:
+        return Culprit.CONFIG, "The evidence has been too thin since the config changed."
+    return Culprit.BENCH, "The recording holds too little evidence; look at the stimulus and the case's length."
+
+
+def _on_the_chip(verdicts: Sequence[Verdict]) -> list[Verdict]:
+    return [verdict for verdict in verdicts if verdict in (Verdict.PASS, Verdict.FAIL)]
+
+
+def _behind_failure(trouble: Trouble, other_boards: list[Verdict], other_cases: list[Verdict]) -> tuple[Culprit, str]:
+    whole_board = bool(other_cases) and Verdict.PASS not in other_cases
+    if Verdict.PASS in other_boards:
+        what = "Every case fails on this board, while the" if whole_board else "The"
+        return Culprit.CHIP, f"{what} same config passes on another board."
+    if trouble.config_changed:
+        return Culprit.CONFIG, "The config changed between the last pass and the first failure."
+    if trouble.rig_changed:
+        return Culprit.BENCH, f"The failures began with mlc-rig {trouble.since.run.rig_version}, on the same config."
+    if other_boards and whole_board and trouble.last_pass:
+        return (
+            Culprit.BENCH,
+            "Every case and every board now fails, on unchanged configs; look at what the boards share.",
+        )
+    if other_boards:
+        return Culprit.CONFIG, "The config fails on every board that has judged it."
+    if whole_board:
+        return Culprit.CHIP, "Every case fails on this board."
+    if trouble.last_pass:
+        return Culprit.CHIP, "The same config passed on this board before."
+    return Culprit.UNKNOWN, "It has never passed, and no other board has judged this config."

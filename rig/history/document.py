@@ -1,0 +1,66 @@
+"""The overview as JSON, for `rig history --json` and the service's API."""
+
+from typing import Any
+
+from rig.history.overview import Finding, Overview
+from rig.history.store import Entry, PastRun
+
+FORMAT_VERSION = 1
+
+
+def overview_json(overview: Overview) -> dict[str, Any]:
+    return {
+        "version": FORMAT_VERSION,
+        "verdict": overview.verdict,
+        "virtual": any(cell.series.virtual for cell in overview.cells),
+        "problems": overview.problems,
+        "notes": overview.notes,
+        "new_failures": [_finding(each) for each in overview.findings if each.trouble.new],
+        "still_failing": [_finding(each) for each in overview.findings if not each.trouble.new],
+        "stale": [{**series._asdict(), "reason": why} for why, group in overview.doubts.items() for series in group],
+        "fixed": [{**series._asdict(), "was": before.verdict} for series, before in overview.fixed],
+        "flaky": [{**series._asdict(), "reason": why} for series, why in overview.flaky],
+        "drift": [
+            {**series._asdict(), "measurement": drift.measure.key, "earlier": drift.earlier, "recent": drift.recent}
+            for series, drift in overview.drifts
+        ],
+        "runs": [run_json(run) for run in overview.runs],
+        "cells": [
+            {**cell.series._asdict(), "verdict": cell.verdict, "results": [_entry(each) for each in cell.entries]}
+            for cell in overview.cells
+        ],
+    }
+
+
+def run_json(run: PastRun) -> dict[str, Any]:
+    times = {"started": run.started.isoformat(), "ended": run.ended.isoformat()}
+    return {"id": run.id, "state": run.ending, "verdict": run.verdict, "virtual": run.virtual, **times}
+
+
+def _finding(finding: Finding) -> dict[str, Any]:
+    trouble = finding.trouble
+    return {
+        **finding.series._asdict(),
+        "verdict": trouble.latest.verdict,
+        "reason": trouble.latest.reason,
+        "culprit": finding.culprit,
+        "grounds": finding.grounds,
+        "since": _when(trouble.since),
+        "last_pass": trouble.last_pass and _when(trouble.last_pass),
+    }
+
+
+def _when(entry: Entry) -> dict[str, Any]:
+    return {"run": entry.run.id, "started": entry.run.started.isoformat()}
+
+
+def _entry(entry: Entry) -> dict[str, Any]:
+    return {
+        **_when(entry),
+        "verdict": entry.verdict,
+        "reason": entry.reason,
+        "attempts": entry.attempts,
+        "config_digest": entry.config_digest,
+        "rig_version": entry.run.rig_version,
+        "measurements": entry.measurements,
+    }

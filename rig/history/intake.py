@@ -1,0 +1,102 @@
+"""How runs reach the history. A run adds itself when it ends; one that could not is added by whoever comes next."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from drivers.errors import BenchError, InputError, RigError
+from rig.bench.upkeep_spec import RetentionSpec
+from rig.checks.result import Verdict
+from rig.history.retention import prune
+from rig.history.store import open_history
+from rig.runs.messages import CAPTURE_NAME
+from rig.runs.progress import PROGRESS_NAME, read_progress
+from rig.runs.record import RESULTS_NAME, Run, read_run
+
+
+@contextmanager
+def under_way(folder: Path) -> Iterator[None]:
+    """Held by a run from before its first file to after `record_run`. The lock ends with its process."""
+    with suppress(RigError, OSError):  # The run goes ahead, and `record_run` reports what is wrong.
+        catch_up(folder.parent)
+    lock = FileLock(_lock_path(folder))
+    try:
+        lock.acquire()
+    except OSError as error:
+        raise BenchError(f"{folder} cannot be written: {error.strerror or error}") from error
+    try:
+        yield
+    finally:
+        lock.release()
+        _lock_path(folder).unlink(missing_ok=True)
+
+
+def is_under_way(folder: Path) -> bool:
+    if not _lock_path(folder).exists():
+        return False
+    try:
+        with FileLock(_lock_path(folder), blocking=False):
+            return False
+    except (Timeout, PermissionError):
+        return True
+
+
+def record_run(run: Run, folder: Path, retention: RetentionSpec | None) -> None:
+    with open_history(folder.parent, write=True) as history:
+        history.add(run, _captures(run, folder))
+    if retention:
+        prune(folder.parent, retention, run.ended)
+
+
+def catch_up(reports: Path) -> list[str]:
+    """Add every run that is over and has only its folder. Returns a message for each that cannot be read."""
+    with open_history(reports) as history:
+        known = history.run_ids()
+    found, messages = [], []
+    for folder in _unrecorded(reports, known):
+        try:
+            killed = not (folder / RESULTS_NAME).exists()
+            run = read_progress(folder).to_run() if killed else read_run(folder)
+        except InputError as error:
+            messages.append(f"A run is left out: {error}")
+            continue
+        if run.id == folder.name:  # Anything else is a copy, such as `latest` where there are no links.
+            found.append((run, folder, killed))
+    for run, folder, killed in sorted(found, key=lambda each: each[0].started):
+        with open_history(reports, write=True) as history:
+            history.add(run, _captures(run, folder), killed=killed)
+        _lock_path(folder).unlink(missing_ok=True)
+    return messages
+
+
+def runs_under_way(reports: Path) -> list[str]:
+    folders = [reports / lock.stem[1:] for lock in sorted(reports.glob(".*.lock"))]
+    return [folder.name for folder in folders if (folder / PROGRESS_NAME).exists() and is_under_way(folder)]
+
+
+def _unrecorded(reports: Path, known: set[str]) -> Iterator[Path]:
+    names = {path.name for path in reports.iterdir()} if reports.is_dir() else set()
+    for name in sorted(names):
+        if name in known and _lock_name(name) not in names:
+            continue
+        folder = reports / name
+        with suppress(PermissionError):  # Such as lost+found.
+            if not folder.is_symlink() and (folder / PROGRESS_NAME).is_file() and not is_under_way(folder):
+                yield folder
+
+
+def _lock_name(run_id: str) -> str:
+    return f".{run_id}.lock"
+
+
+def _lock_path(folder: Path) -> Path:
+    return folder.with_name(_lock_name(folder.name))
+
+
+def _captures(run: Run, folder: Path) -> dict[str, Verdict]:
+    """One that no result names is from an attempt that went wrong, or was cut off."""
+    verdicts = {each.capture: each.result.verdict for each in run.results}
+    paths = (path.relative_to(folder).as_posix() for path in folder.rglob(CAPTURE_NAME) if path.is_file())
+    return {path: verdicts.get(path, Verdict.ERROR) for path in paths}

@@ -1,0 +1,119 @@
+"""What broke, since when, and where the fault lies, for every case that the bench has today."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from pathlib import Path
+
+from drivers.errors import InputError
+from rig.bench.connect import is_virtual
+from rig.bench.file import Bench, unknown_name
+from rig.checks.result import Verdict
+from rig.history import trends
+from rig.history.cells import Cell, read_cell
+from rig.history.culprit import Culprit, Trouble, find_culprit
+from rig.history.intake import catch_up
+from rig.history.store import Entry, History, PastRun, Series, open_history
+
+RECENT_RUNS = 10
+
+
+@dataclass(frozen=True)
+class Finding:
+    series: Series
+    trouble: Trouble
+    culprit: Culprit
+    grounds: str
+
+
+@dataclass(frozen=True)
+class Overview:
+    cells: list[Cell]
+    findings: list[Finding]
+    """Worst first, and the newest of those first."""
+    runs: list[PastRun]
+    problems: list[str]
+    """What keeps the bench from being green, whatever its cells say."""
+    notes: list[str]
+
+    @property
+    def verdict(self) -> Verdict:
+        return Verdict.worst([cell.verdict for cell in self.cells] + [Verdict.ERROR for _ in self.problems])
+
+    @cached_property
+    def doubts(self) -> dict[str, list[Series]]:
+        grouped = defaultdict(list)
+        for cell in self.cells:
+            if cell.doubt:
+                grouped[cell.doubt].append(cell.series)
+        return dict(grouped)
+
+    @cached_property
+    def fixed(self) -> list[tuple[Series, Entry]]:
+        return [(cell.series, before) for cell in self.cells if (before := trends.fixed_from(cell.judged))]
+
+    @cached_property
+    def flaky(self) -> list[tuple[Series, str]]:
+        return [(cell.series, why) for cell in self.cells if (why := trends.flakiness(cell.judged))]
+
+    @cached_property
+    def drifts(self) -> list[tuple[Series, trends.Drift]]:
+        return [(cell.series, drift) for cell in self.cells for drift in trends.drifts(cell.judged)]
+
+
+def read_overview(
+    bench: Bench, reports: Path, now: datetime, *, board: str | None = None, case: str | None = None
+) -> Overview:
+    """`board` and `case` narrow what is shown, but not the evidence that culprits are drawn from."""
+    notes = catch_up(reports)
+    with open_history(reports) as history:
+        digests, problems = _expected(bench, history)
+        cells = [read_cell(history, series, digest, bench.spec.schedule, now) for series, digest in digests.items()]
+        runs = history.runs(RECENT_RUNS)
+    for kind, name, known in ("board", board, bench.boards), ("case", case, {each.name for each in bench.spec.cases}):
+        if name is not None and name not in known:
+            raise InputError(unknown_name(kind, name, sorted(known)), bench.path)
+    shown = [cell for cell in cells if board in (None, cell.series.board) and case in (None, cell.series.case)]
+    problems += [f"Run {run.id}: {problem}" for run in runs[:1] for problem in run.problems]
+    return Overview(shown, _findings(shown, cells), runs, problems, notes)
+
+
+def _expected(bench: Bench, history: History) -> tuple[dict[Series, str | None], list[str]]:
+    """The cells with their configs' digests. While a config is broken, the history tells which cells there are."""
+
+    def series(board: str, case: str) -> Series:
+        spec = bench.board(board)
+        return Series(board, case, spec.chip, is_virtual(spec.bus, spec.simulation is not None))
+
+    try:
+        cases = [(case, case.config.digest) for case in bench.load_cases()]
+    except InputError as error:
+        names = {case.name for case in bench.spec.cases}
+        known = [each for each in history.series() if each.board in bench.boards and each.case in names]
+        current = [each for each in known if each == series(each.board, each.case)]
+        return dict.fromkeys(current), [f"The bench cannot run: {error}"]
+    cells = ((board, case, digest) for board in bench.boards for case, digest in cases if board in case.boards)
+    return {series(board, case.name): digest for board, case, digest in cells}, []
+
+
+def _findings(shown: list[Cell], cells: list[Cell]) -> list[Finding]:
+    latest = [(cell.series, cell.judged[0]) for cell in cells if cell.judged]
+    findings = []
+    for cell in shown:
+        if not (trouble := cell.trouble):
+            continue
+        own = cell.series
+        # A witness counts only if it has run since this cell last passed, and a virtual board is none for a real one.
+        after = trouble.last_pass.run.number if trouble.last_pass else 0
+        others = [(series, entry) for series, entry in latest if entry.run.number > after and series is not own]
+        other_cases = [entry.verdict for series, entry in others if series.board == own.board]
+        other_boards = [
+            entry.verdict
+            for series, entry in others
+            if entry.config_digest == trouble.latest.config_digest
+            and (series.board != own.board and series.virtual == own.virtual)
+        ]
+        findings.append(Finding(own, trouble, *find_culprit(trouble, other_boards, other_cases)))
+    order = list(Verdict)
+    return sorted(findings, key=lambda each: (order.index(each.trouble.latest.verdict), -each.trouble.since.run.number))

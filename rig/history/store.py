@@ -1,0 +1,180 @@
+"""history.sqlite. Runs are in the order in which they were added, which no change of the clock can upset."""
+
+import json
+import math
+import sqlite3
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import datetime
+from enum import StrEnum
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from rig.checks.result import Verdict
+from rig.history.database import Format, transaction
+from rig.report.run_text import plain, tally
+from rig.runs.record import JobResult, Run
+
+HISTORY_NAME = "history.sqlite"
+FORMAT = Format(
+    name="history",
+    mark=b"MLCH",
+    version=1,
+    schema="""
+    CREATE TABLE runs (
+        number INTEGER PRIMARY KEY, id TEXT NOT NULL, started TEXT NOT NULL, ended TEXT NOT NULL,
+        rig_version TEXT NOT NULL, ending TEXT NOT NULL, verdict TEXT NOT NULL, tally TEXT NOT NULL,
+        virtual INTEGER NOT NULL, problems TEXT NOT NULL, UNIQUE (id, started));
+    CREATE TABLE results (
+        board TEXT NOT NULL, case_name TEXT NOT NULL, chip TEXT NOT NULL, virtual INTEGER NOT NULL,
+        run INTEGER NOT NULL REFERENCES runs, config_digest TEXT NOT NULL, verdict TEXT NOT NULL, reason TEXT NOT NULL,
+        judged INTEGER NOT NULL, attempts INTEGER NOT NULL, measurements TEXT NOT NULL);
+    CREATE INDEX by_series ON results (board, case_name, chip, virtual, run);
+    CREATE INDEX by_verdict ON results (board, case_name, chip, virtual, verdict, judged, run);
+    CREATE TABLE captures (
+        run INTEGER NOT NULL REFERENCES runs, path TEXT NOT NULL, verdict TEXT NOT NULL, PRIMARY KEY (run, path)
+    ) WITHOUT ROWID
+    """,
+)
+_VERDICTS = {verdict.value: verdict for verdict in Verdict}
+
+
+class Ending(StrEnum):
+    FINISHED = "finished"
+    INTERRUPTED = "interrupted"
+    KILLED = "killed"
+
+
+class Series(NamedTuple):
+    """Results that can be compared. A board that turns from virtual to real, or changes its chip, starts afresh."""
+
+    board: str
+    case: str
+    chip: str
+    virtual: bool
+
+
+@dataclass(frozen=True)
+class PastRun:
+    number: int
+    id: str
+    started: datetime
+    ended: datetime
+    rig_version: str
+    ending: Ending
+    verdict: Verdict
+    tally: str
+    virtual: bool
+    problems: tuple[str, ...]
+
+
+class Entry(NamedTuple):
+    """One result."""
+
+    run: PastRun
+    config_digest: str
+    verdict: Verdict
+    reason: str
+    judged: bool
+    """False if the run ended first, so that the `error` says nothing about this board."""
+    attempts: int
+    measurements: Mapping[str, float]
+
+
+class StoredCapture(NamedTuple):
+    run: PastRun
+    path: str
+    verdict: Verdict
+
+
+@contextmanager
+def open_history(reports: Path, *, write: bool = False) -> Iterator["History"]:
+    with transaction(reports / HISTORY_NAME, FORMAT, write=write) as database:
+        yield History(database)
+
+
+class History:
+    def __init__(self, database: sqlite3.Connection) -> None:
+        self._database = database
+        self._runs: dict[int, PastRun] = {}
+
+    def add(self, run: Run, captures: Mapping[str, Verdict], *, killed: bool = False) -> None:
+        """Adding a run again changes nothing."""
+        ending = Ending.KILLED if killed else Ending.INTERRUPTED if run.interrupted else Ending.FINISHED
+        verdict = Verdict.worst([run.verdict, Verdict.ERROR]) if killed else run.verdict
+        times = run.started.isoformat(), run.ended.isoformat()
+        summary = ending, verdict, tally(run.results), run.virtual, json.dumps([*map(plain, run.problems)])
+        insert = "INSERT OR IGNORE INTO runs VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
+        added = self._database.execute(insert, (run.id, *times, run.rig_version, *summary))
+        if not added.rowcount:
+            return
+        results = (_result_row(each, added.lastrowid, run.interrupted) for each in run.results)
+        self._database.executemany("INSERT INTO results VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", results)
+        # An id is used again only after its folder was deleted, and the earlier run's captures with it.
+        self._database.execute("DELETE FROM captures WHERE run IN (SELECT number FROM runs WHERE id = ?)", (run.id,))
+        rows = ((added.lastrowid, *capture) for capture in captures.items())
+        self._database.executemany("INSERT INTO captures VALUES (?, ?, ?)", rows)
+
+    def run_ids(self) -> set[str]:
+        return {run_id for (run_id,) in self._database.execute("SELECT id FROM runs")}
+
+    def runs(self, limit: int, skip: int = 0) -> list[PastRun]:
+        """Newest first."""
+        query = "SELECT number FROM runs ORDER BY number DESC LIMIT ? OFFSET ?"
+        return [self._run(number) for (number,) in self._database.execute(query, (limit, skip))]
+
+    def series(self) -> list[Series]:
+        rows = self._database.execute("SELECT DISTINCT board, case_name, chip, virtual FROM results")
+        return [Series(board, case, chip, bool(virtual)) for board, case, chip, virtual in rows]
+
+    def entries(self, series: Series, limit: int) -> list[Entry]:
+        """Newest first."""
+        return self._entries(series, "ORDER BY run DESC LIMIT ?", limit)
+
+    def last_judged(self, series: Series, verdict: Verdict) -> Entry | None:
+        found = self._entries(series, "AND verdict = ? AND judged = 1 ORDER BY run DESC LIMIT 1", verdict)
+        return found[0] if found else None
+
+    def first_judged(self, series: Series, verdict: Verdict, after: int) -> Entry:
+        return self._entries(series, "AND verdict = ? AND judged = 1 AND run > ? ORDER BY run LIMIT 1", verdict, after)[
+            0
+        ]
+
+    def captures(self) -> list[StoredCapture]:
+        """Those not yet pruned, oldest first."""
+        rows = self._database.execute("SELECT run, path, verdict FROM captures ORDER BY run, path")
+        return [StoredCapture(self._run(run), path, _VERDICTS[verdict]) for run, path, verdict in rows]
+
+    def forget(self, capture: StoredCapture) -> None:
+        self._database.execute("DELETE FROM captures WHERE run = ? AND path = ?", (capture.run.number, capture.path))
+
+    def _entries(self, series: Series, rest: str, *values: object) -> list[Entry]:
+        query = (
+            "SELECT run, config_digest, verdict, reason, judged, attempts, measurements FROM results "
+            f"WHERE board = ? AND case_name = ? AND chip = ? AND virtual = ? {rest}"
+        )
+        return [
+            Entry(self._run(run), digest, _VERDICTS[verdict], reason, bool(judged), attempts, json.loads(figures))
+            for run, digest, verdict, reason, judged, attempts, figures in self._database.execute(
+                query, (*series, *values)
+            )
+        ]
+
+    def _run(self, number: int) -> PastRun:
+        if number not in self._runs:
+            row = self._database.execute("SELECT * FROM runs WHERE number = ?", (number,)).fetchone()
+            _, run_id, started, ended, version, ending, verdict, counts, virtual, problems = row
+            times = datetime.fromisoformat(started), datetime.fromisoformat(ended)
+            summary = Ending(ending), Verdict(verdict), counts, bool(virtual), tuple(json.loads(problems))
+            self._runs[number] = PastRun(number, run_id, *times, version, *summary)
+        return self._runs[number]
+
+
+def _result_row(each: JobResult, run: int | None, interrupted: bool) -> tuple[Any, ...]:
+    job, result = each.job, each.result
+    cut_short = not each.attempts or (interrupted and result.reason.startswith("The run was interrupted"))
+    judged = not (result.verdict is Verdict.ERROR and cut_short)
+    figures = json.dumps({name: value for name, value in result.measurements.items() if math.isfinite(value)})
+    series = Series(job.board, job.case, job.chip, job.virtual or result.virtual)
+    return *series, run, job.config_digest, result.verdict, plain(result.reason), judged, len(each.attempts), figures

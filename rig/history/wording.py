@@ -1,0 +1,64 @@
+"""What the terminal and the pages say alike."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+
+from rig.checks.result import Verdict
+from rig.history.culprit import Culprit
+from rig.history.overview import Finding, Overview
+from rig.history.store import Ending, Entry, Series
+
+_NAMES_SHOWN = 4
+
+
+def local_time(moment: datetime) -> str:
+    return f"{moment.astimezone():%a %Y-%m-%d %H:%M}"
+
+
+def headline(overview: Overview) -> str:
+    if not overview.cells:
+        return "No case to show."
+    if not any(cell.entries for cell in overview.cells):
+        return "Nothing has run yet."
+    counts = Counter(cell.verdict.value if cell.trouble or not cell.doubt else "stale" for cell in overview.cells)
+    new = Counter(finding.trouble.latest.verdict.value for finding in overview.findings if finding.trouble.new)
+    kinds = [kind for kind in (*Verdict, "stale") if counts[kind]]
+    return ", ".join(f"{counts[kind]} {kind}" + (f" ({new[kind]} new)" if new[kind] else "") for kind in kinds)
+
+
+def virtual_notice(overview: Overview) -> str | None:
+    boards = {cell.series.board: cell.series.virtual for cell in overview.cells}
+    if not any(boards.values()):
+        return None
+    which = "Every board is virtual" if all(boards.values()) else "Some boards are virtual, and marked so"
+    return f"{which}. A virtual board shows that the rig works, and says nothing about real silicon."
+
+
+def shade(entry: Entry) -> str:
+    """A verdict, or `stale` for a result that is no evidence. Nothing from a killed run is green."""
+    killed_pass = entry.verdict is Verdict.PASS and entry.run.ending is Ending.KILLED
+    return "stale" if killed_pass or not entry.judged else entry.verdict.value
+
+
+def incidents(findings: Iterable[Finding]) -> list[list[Finding]]:
+    """Findings with one likely cause, so that a dead board is one line and not ten."""
+    grouped = defaultdict(list)
+    for each in findings:
+        subject = each.series.case if each.culprit is Culprit.CONFIG else each.series.board
+        trouble = each.trouble
+        grouped[subject, each.grounds, trouble.latest.verdict, trouble.since.run.number, trouble.new].append(each)
+    return list(grouped.values())
+
+
+def places(group: Sequence[Series]) -> str:
+    """Such as `tilt, turn on sox-a (virtual)`."""
+    boards = [series.board + " (virtual)" * series.virtual for series in group]
+    return f"{_some(series.case for series in group)} on {_some(boards)}"
+
+
+def _some(names: Iterable[str]) -> str:
+    distinct = list(dict.fromkeys(names))
+    if len(distinct) <= _NAMES_SHOWN:
+        return ", ".join(distinct)
+    return f"{', '.join(distinct[: _NAMES_SHOWN - 1])} and {len(distinct) - _NAMES_SHOWN + 1} more"
