@@ -10,11 +10,10 @@ from drivers.fifo.words import Words
 from drivers.timestamp import most_ticks
 from rig.bench.budget import Plan
 from rig.bench.companion import Companion, Session
+from rig.bench.polling import PollSchedule
 from rig.recording.capture_writer import CaptureWriter
 
 _COMMIT_SECONDS = 0.25
-_GOLDEN_RATIO = 0.6180339887498949
-_POLL_SPREAD = 0.25
 _PATIENCE_SECONDS = 1.0
 _PATIENCE_SLOTS = 4
 _SHORTEST_WAIT_SECONDS = 50e-6
@@ -30,10 +29,12 @@ class Stream:
         self._slot_seconds = session.config.row_rate.ticks / self._imu.chip.tick_hz
         first = self._imu.read_time()
         writer.add_time(first)
-        writer.note(start_ticks=first.high, tick_hz=self._imu.trimmed_tick_hz())
+        tick_hz = self._imu.trimmed_tick_hz()
+        writer.note(start_ticks=first.high, tick_hz=tick_hz)
+        self._schedule = PollSchedule(session.config, plan.poll_seconds, tick_hz)
         self._decoder = FifoDecoder(self._imu.chip, plan.periods, first.high)
         self._wakes = [0.0] * len(companions)
-        self._polls, self._surely_reached = 0, first.low
+        self._surely_reached = first.low
         self._next_poll = self._next_drain = self._next_commit = self._progressed = 0.0
 
     def run(self, seconds: float) -> None:
@@ -65,11 +66,9 @@ class Stream:
 
     def _poll(self) -> int:
         """Return the chip's time after the reading."""
-        self._polls += 1
-        # Uneven steps, or the polls could keep to one point of the sample period and learn no more than that.
-        unevenness = 1 - _POLL_SPREAD * (self._polls * _GOLDEN_RATIO % 1)
-        self._next_poll = self._clock.now() + (self._plan.poll_seconds or math.inf) * unevenness
+        began = self._clock.now()
         reading = self._imu.read_outputs(len(self._session.config.program.trees))
+        self._next_poll = began + self._schedule.pause_after(reading)
         if reading.latest < max(reading.earliest, self._surely_reached):
             raise BenchError(
                 "the chip's timestamp ran backwards; it may have been reset, or the bus may be losing bits"
@@ -127,7 +126,7 @@ class Stream:
 
     def _finish(self) -> None:
         """Read the outputs once more, and go on until timestamps prove the stream whole beyond that reading."""
-        if not self._polls:
+        if not self._schedule.polls:
             self._clock.sleep(self._next_poll - self._clock.now())
         last_poll = self._poll()
         continuity = self._decoder.continuity
