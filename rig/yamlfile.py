@@ -2,6 +2,7 @@
 
 import difflib
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -76,20 +77,20 @@ class Document:
         return f"{'.'.join(map(str, known))}: {cause}" if known else cause
 
 
-def read_yaml(path: Path) -> Document:
-    text = read_text(path, MAX_BYTES)
+def read_yaml(path: Path, named_sections: Collection[str] = ()) -> Document:
+    """Keys are read in any letter case, but for those in `named_sections`, which the user chooses."""
+    text = _without_tabs(read_text(path, MAX_BYTES))
     try:
         loader = _Loader(text)
         root = loader.get_single_node()
         if root is None:
             raise InputError("is empty", path)
         lines: dict[Location, int] = {(): root.start_mark.line + 1}
-        _index(root, (), lines)
+        _index(root, (), lines, named_sections)
         return Document(path, loader.construct_document(root), lines)
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
-        cause = "a tab cannot stand here; use spaces" if "'\\t'" in str(error.problem) else str(error.problem)
-        raise InputError(cause, path, mark.line + 1 if mark else None) from None
+        raise InputError(str(error.problem), path, mark.line + 1 if mark else None) from None
     except yaml.reader.ReaderError as error:
         raise InputError("holds a control character", path, text.count("\n", 0, error.position) + 1) from None
     except ValueError as error:
@@ -128,23 +129,33 @@ def _check_size(depth: int, values: int, mark: Any) -> None:
         raise yaml.MarkedYAMLError(problem=f"holds more than the limit of {MAX_VALUES:,} values", problem_mark=mark)
 
 
-def _index(node: yaml.Node, location: Location, lines: dict[Location, int]) -> None:
-    """Note each value's line. Aliases are followed, so the limits hold for the expanded document."""
+def _without_tabs(text: str) -> str:
+    """YAML forbids most tabs, yet editors insert them. Those inside quotes are kept."""
+    indented = re.sub(r"(?m)^[ \t]+(?:-[ \t]+)?", lambda indent: indent[0].expandtabs(), text)
+    return re.sub(r"""("[^"\n]*"|'[^'\n]*')|\t""", lambda found: found[1] or " ", indented)
+
+
+def _index(node: yaml.Node, location: Location, lines: dict[Location, int], named_sections: Collection[str]) -> None:
+    """Fold each key's case and note its line. Aliases are followed, so the limits hold for the expanded document."""
     _check_size(len(location), len(lines), node.start_mark)
     if isinstance(node, yaml.SequenceNode):
         for position, item in enumerate(node.value):
             lines[*location, position] = item.start_mark.line + 1
-            _index(item, (*location, position), lines)
+            _index(item, (*location, position), lines, named_sections)
     elif isinstance(node, yaml.MappingNode):
         for key, value in node.value:
             if not isinstance(key, yaml.ScalarNode):
                 raise yaml.MarkedYAMLError(problem="a key must be plain text", problem_mark=key.start_mark)
+            if len(location) != 1 or location[0] not in named_sections:
+                key.value = key.value.lower()
+            if key.value == "type" and isinstance(value, yaml.ScalarNode):
+                value.value = value.value.lower()  # It picks the model, so no validator sees it first.
             here = (*location, key.value)
             if here in lines:
                 problem = f"the key '{key.value}' is repeated; it is also on line {lines[here]}"
                 raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
             lines[here] = key.start_mark.line + 1
-            _index(value, here, lines)
+            _index(value, here, lines, named_sections)
 
 
 def _keys_at(root: dict[str, Any], location: Location) -> list[str]:
@@ -153,9 +164,8 @@ def _keys_at(root: dict[str, Any], location: Location) -> list[str]:
     def choices(schema: dict[str, Any]) -> list[dict[str, Any]]:
         if "$ref" in schema:
             return choices(root["$defs"][schema["$ref"].rpartition("/")[2]])
-        if "anyOf" in schema:
-            return [choice for option in schema["anyOf"] for choice in choices(option)]
-        return [schema]
+        options = [] if "discriminator" in schema else schema.get("anyOf", []) + schema.get("oneOf", [])
+        return [choice for option in options for choice in choices(option)] or [schema]
 
     def child(schema: dict[str, Any], step: str | int) -> Any:
         if "discriminator" in schema:
@@ -166,6 +176,8 @@ def _keys_at(root: dict[str, Any], location: Location) -> list[str]:
 
     schemas = choices(root)
     for step in location:
+        if isinstance(step, str) and any("items" in schema for schema in schemas):
+            continue  # The name of a union's branch, where an index is due.
         children = [found for schema in schemas if isinstance(found := child(schema, step), dict)]
         schemas = [choice for found in children for choice in choices(found)] or schemas
     return [key for schema in schemas for key in schema.get("properties", {})]

@@ -99,7 +99,7 @@ def load_bench(path: Path | str) -> Bench:
     path = Path(path)
     if not path.exists():
         raise InputError("there is no such bench file; name one with --bench, or write one with `rig init`", path)
-    document = read_yaml(path)
+    document = read_yaml(path, named_sections=("boards",))
     _refuse_newer_format(document)
     if isinstance(document.data, dict) and document.data.get("boards", ...) in (None, {}, []):
         raise document.error("the bench has no boards", "boards")

@@ -9,12 +9,12 @@ from rig.configs.design import Design
 from rig.configs.load import parse_config
 from rig.configs.names import default_feature_name
 from rig.configs.sequence import load_sequence
-from rig.configs.spec.read import read_design, read_spec
+from rig.configs.spec.read import read_design
 from rig.configs.write import json_text, ucf_text
 from rig.mlc.config import Config
 from rig.mlc.encode import encode
 from rig.mlc.program import MAX_FEATURES, RECURSIVE_EXTREMES, RECURSIVE_MOMENTS, Feature, Tree
-from rig.yamlfile import Document
+from rig.yamlfile import Document, read_yaml
 
 _EMULATE_INSTEAD = "'rig emulate' can run this spec as it is"
 
@@ -24,7 +24,7 @@ def build_config(spec: Path, output: Path) -> Config:
     form = output.suffix.lower()
     if form not in (".ucf", ".json"):
         raise InputError("should end in .ucf or .json, to tell which form to write", output)
-    document = read_spec(spec)
+    document = read_yaml(spec)
     design = read_design(document)
     _check_can_be_written(document, design)
     design = _with_whole_records(design)

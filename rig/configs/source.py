@@ -17,9 +17,10 @@ def load_config_or_spec(path: Path, chip: str | None = None) -> Config:
     if path.suffix.lower() not in SPEC_SUFFIXES:
         return load_config(path, chip)
 
-    from rig.configs.spec.read import read_design, read_spec
+    from rig.configs.spec.read import read_design
+    from rig.yamlfile import read_yaml
 
-    document = read_spec(path)
+    document = read_yaml(path)
     design = read_design(document)
     if chip is not None and chip_named(chip) is not design.chip:
         raise document.error(f"is for {design.chip.name}, not {chip}", "chip")

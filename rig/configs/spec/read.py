@@ -1,8 +1,6 @@
 """From a build spec to a Design."""
 
 from dataclasses import replace
-from pathlib import Path
-from typing import Any
 
 from drivers.chips.model import Chip
 from drivers.errors import InputError
@@ -14,21 +12,9 @@ from rig.configs.spec.sensors import read_inputs, read_registers
 from rig.configs.spec.signals import SignalReader
 from rig.configs.treetext import parse_tree
 from rig.mlc.program import MAX_NODES, Tree
-from rig.yamlfile import Document, Location, read_yaml
+from rig.yamlfile import Document
 
 MAX_TREE_BYTES = MEBIBYTE
-
-
-def read_spec(path: Path) -> Document:
-    """A spec has no keys of the user's own choosing, so all may be in any letter case."""
-    document = read_yaml(path)
-    lines: dict[Location, int] = {}
-    for location, line in document.lines.items():
-        folded = tuple(map(_lower, location))
-        if folded in lines:
-            raise InputError(f"the key '{location[-1]}' is repeated; it is also on line {lines[folded]}", path, line)
-        lines[folded] = line
-    return Document(path, _with_lower_keys(document.data), lines)
 
 
 def read_design(document: Document) -> Design:
@@ -43,16 +29,6 @@ def read_design(document: Document) -> Design:
         raise document.error(f"the trees have {nodes} nodes in all; the limit is {MAX_NODES}", "trees")
     labels = {index: dict(sorted(tree.classes.items())) for index, tree in enumerate(spec.trees)}
     return Design(chip, registers, replace(program, trees=trees), names, labels)
-
-
-def _lower(key: Any) -> Any:
-    return key.lower() if isinstance(key, str) else key
-
-
-def _with_lower_keys(data: Any) -> Any:
-    if isinstance(data, dict):
-        return {_lower(key): _with_lower_keys(value) for key, value in data.items()}
-    return list(map(_with_lower_keys, data)) if isinstance(data, list) else data
 
 
 def _check_version(document: Document) -> None:
