@@ -7,9 +7,13 @@ from rig.checks.comparison.subject import Subject
 from rig.checks.comparison.verdict import weigh
 from rig.checks.minimums import Minimums
 from rig.checks.result import Result, Verdict
+from rig.checks.witness import announce
 from rig.mlc.config import Config
 from rig.mlc.evidence import inferred_rules
 from rig.recording.model import Recording
+
+_FEW_UNOBSERVED = 2
+"""A recording's last window is often cut short before it is read."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +37,9 @@ def compare(
     The result is true only if it passes. The keyword arguments are shares from 0 to 1: coverage below a minimum, or
     more marginal windows than the maximum, makes it inconclusive.
     """
-    return examine(config, recording, Minimums(min_nodes, min_leaves, min_classes, max_marginal)).result
+    comparison = examine(config, recording, Minimums(min_nodes, min_leaves, min_classes, max_marginal))
+    announce(comparison)
+    return comparison.result
 
 
 def examine(config: Config, recording: Recording, minimums: Minimums) -> Comparison:
@@ -60,6 +66,8 @@ def examine(config: Config, recording: Recording, minimums: Minimums) -> Compari
 def _notes(findings: Findings) -> tuple[str, ...]:
     config, origin = findings.subject.config, findings.subject.recording.origin
     notes = []
+    if not origin.finished:
+        notes.append("The capture was interrupted, so it is shorter than planned.")
     if origin.config_digest not in (None, config.digest):
         notes.append("The capture was made with another config than this one.")
     for tree in range(len(config.program.trees)):
@@ -67,6 +75,8 @@ def _notes(findings: Findings) -> tuple[str, ...]:
             notes.append(f"Tree {tree + 1} was not compared: the recording lacks its output.")
         elif len(findings.coverage) > 1 and len(findings.coverage[tree].classes_seen) < 2:
             notes.append(f"No change of class was confirmed for tree {tree + 1}.")
+    if findings.counts.unobserved > _FEW_UNOBSERVED:
+        notes.append(f"{findings.counts.unobserved:,} windows were not compared: no reading fell clearly inside them.")
     if config.row_rate.ticks > config.settings.mlc_rate.ticks:
         notes.append("The MLC is set faster than its sensors. That it then runs at their rate is inferred.")
     for event in findings.subject.recording.events:

@@ -1,6 +1,7 @@
 """The entry point: finds the commands, and turns errors into one message and an exit code."""
 
 import importlib
+import io
 import pkgutil
 import signal
 import sys
@@ -42,6 +43,8 @@ def _rig(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # Labels may not fit the terminal's code page.
     # Unwind on SIGTERM as on Ctrl-C, so that the chip is left quiet and the adapter released.
     earlier_handler = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(_KILLED_BY + number))
     try:

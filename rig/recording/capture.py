@@ -30,8 +30,6 @@ __all__ = ["Capture", "is_capture", "read_capture"]
 class Capture:
     config: Config
     recording: Recording
-    finished: bool
-    """False if it was killed, interrupted or failed, or is still being written. Its rows are good all the same."""
     clock: ChipClock
     grid: Grid
     readings: Readings
@@ -68,7 +66,16 @@ def read_capture(path: Path | str) -> Capture:
             raise damaged(path, "a reading or an event is malformed") from error
     fault = header.fault or stream.fault
     recording = Recording(
-        Origin(str(path), header.virtual, header.board, header.chip, config.digest, header.rig_version, fault),
+        Origin(
+            str(path),
+            header.virtual,
+            header.board,
+            header.chip,
+            config.digest,
+            header.rig_version,
+            fault,
+            header.finished,
+        ),
         stream.take_samples(),
         place_outputs(config, stream.grid, readings, stream.results),
         row_ticks=stream.grid.period,
@@ -76,7 +83,7 @@ def read_capture(path: Path | str) -> Capture:
         probes=stream.probes(),
         events=events,
     )
-    return Capture(config, recording, header.finished, clock, stream.grid, readings, stream.results)
+    return Capture(config, recording, clock, stream.grid, readings, stream.results)
 
 
 def _read_header(database: sqlite3.Connection, path: Path | str) -> _Header:

@@ -85,6 +85,8 @@ class Origin:
     rig_version: str | None = None
     fault: str | None = None
     """Why the bench stopped the recording early or lost samples, if it did."""
+    finished: bool = True
+    """False if it was killed, interrupted or failed, or is still being written. Its rows are good all the same."""
 
 
 @dataclass(frozen=True, eq=False)

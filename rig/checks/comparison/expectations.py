@@ -22,7 +22,8 @@ class Expectation:
 
 def check_expectations(subject: Subject, trial: Trial) -> list[Expectation]:
     steps = [event for event in subject.recording.events if event.kind == STEP_EVENT]
-    stops = [step.position for step in steps[1:]] + [subject.recording.rows]
+    # The next step may show in the samples a little before the position that it was logged at.
+    stops = [step.position - subject.rows_per_sample for step in steps[1:]] + [subject.recording.rows]
     found = []
     for step, stop in zip(steps, stops, strict=False):
         tree, expect = step.details.get("tree", 0), step.details.get("expect")
@@ -30,9 +31,8 @@ def check_expectations(subject: Subject, trial: Trial) -> list[Expectation]:
             continue
         # The window in which the step starts is mixed, and the meta-classifier then counts up.
         first = trial.grid.window_at(step.position) + 2 + max(subject.program.trees[tree].end_counters)
-        seen = trial.trees[tree].seen[
-            first - trial.windows.start : trial.grid.window_at(stop) + 1 - trial.windows.start
-        ]
+        last = max(trial.grid.window_at(stop), trial.windows.start)
+        seen = trial.trees[tree].seen[first - trial.windows.start : last + 1 - trial.windows.start]
         shown = classes_in(seen[np.flatnonzero(seen)[-1]])[0] if seen.any() else None
         found.append(
             Expectation(

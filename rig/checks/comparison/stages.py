@@ -8,7 +8,7 @@ from rig.checks.comparison.probes import ProbeTally
 from rig.checks.comparison.subject import Subject
 from rig.checks.comparison.trial import Trial
 from rig.configs.names import feature_names, filter_output_name
-from rig.mlc.program import MAX_END_COUNTER, Signal
+from rig.mlc.program import MAX_END_COUNTER, Feature, Filter, Signal
 
 
 @dataclass(frozen=True)
@@ -18,6 +18,7 @@ class Point:
     identifier: int
     name: str
     stage: str
+    unit: Filter | Feature
     reads: Signal
     tally: ProbeTally
 
@@ -32,27 +33,22 @@ class Point:
 def probed_points(subject: Subject, trial: Trial) -> list[Point]:
     """Filters first."""
     program, layout = subject.program, subject.config.layout
-    filters = [
-        (
-            layout.signal_address(slot),
-            filter_output_name(program.filters[signal.filter], signal),
-            "filter",
-            Signal(signal.sensor, signal.component),
-        )
-        for slot, signal in enumerate(program.signals)
-        if signal.filter is not None
-    ]
-    features = [
-        (layout.feature_address(index), name, "feature", feature.signal)
-        for index, (feature, name) in enumerate(zip(program.features, feature_names(subject.config), strict=True))
-    ]
-    return [Point(*point, trial.probes[point[0]]) for point in filters + features if point[0] in trial.probes]
+    points = []
+    for slot, signal in enumerate(program.signals):
+        if signal.filter is not None and (identifier := layout.signal_address(slot)) in trial.probes:
+            stage = program.filters[signal.filter]
+            name, source = filter_output_name(stage, signal), Signal(signal.sensor, signal.component)
+            points.append(Point(identifier, name, "filter", stage, source, trial.probes[identifier]))
+    for index, (feature, name) in enumerate(zip(program.features, feature_names(subject.config), strict=True)):
+        if (identifier := layout.feature_address(index)) in trial.probes:
+            points.append(Point(identifier, name, "feature", feature, feature.signal, trial.probes[identifier]))
+    return points
 
 
 def first_stage(subject: Subject, trial: Trial, points: list[Point]) -> str | None:
     """One of input, filter, feature, tree and meta-classifier. None if nothing differs, or too little was probed."""
     if wrong := [point for point in points if point.wrong]:
-        return "input" if _input_differs(points) else wrong[0].stage
+        return "input" if _input_differs(wrong) else wrong[0].stage
     if sum(point.stage == "feature" for point in points) < len(subject.program.features):
         return None
     for index, judgement in trial.trees.items():
@@ -82,13 +78,12 @@ def describe_probe_mismatch(subject: Subject, trial: Trial, points: list[Point])
     return f"{when} the chip gave {example['chip']:.5g} for {point.name} where the emulator gives {limits} ({worst})"
 
 
-def _input_differs(points: list[Point]) -> bool:
-    """Several stages read one raw signal and all are wrong, so the signal is a likelier culprit than each of them."""
-    for signal in {point.reads for point in points if point.reads.filter is None}:
-        readers = [point for point in points if point.reads == signal]
-        if len(readers) > 1 and all(point.tally.differing for point in readers):
-            return True
-    return False
+def _input_differs(wrong: list[Point]) -> bool:
+    """Where two stages that read a sensor directly are both wrong, the sensor is a likelier culprit than each."""
+    readers = {
+        (point.reads.sensor, point.unit) for point in wrong if point.reads.filter is None and point.tally.differing
+    }
+    return len(readers) > len({sensor for sensor, _ in readers})
 
 
 def _never_gives_way(trial: Trial, tree: int, window: int, end: int) -> bool:

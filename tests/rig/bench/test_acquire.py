@@ -60,7 +60,11 @@ def test_every_sample_arrives_once_in_order_and_settled(chip, path):
     assert recording.rate_hz == pytest.approx(board.chip.tick_hz / 1536, rel=1e-4)
     assert recording.rows == pytest.approx(10 * recording.rate_hz, abs=10)
     assert capture.clock.error == pytest.approx(board.chip.tick_hz / board.imu.chip.tick_hz - 1, abs=1e-4)
-    assert (recording.row_ticks, recording.samples[A].sensitivity, capture.finished) == (1536, 0.122, True)
+    assert (recording.row_ticks, recording.samples[A].sensitivity, capture.recording.origin.finished) == (
+        1536,
+        0.122,
+        True,
+    )
     assert board.peek(0x10) == board.peek(0x0A) == b"\x00"
 
 
@@ -163,7 +167,7 @@ def test_a_failure_is_raised_and_noted_in_the_capture(chip, fault, error, path):
     with pytest.raises(error) as caught:
         board.capture(fixture_config("tilt", chip), 30, path)
     capture = read_capture(path)
-    assert (capture.recording.origin.fault, capture.finished) == (str(caught.value), False)
+    assert (capture.recording.origin.fault, capture.recording.origin.finished) == (str(caught.value), False)
     assert board.clock.now() < 6
     assert list(path.parent.iterdir()) == [path]
 
@@ -232,7 +236,7 @@ def test_ctrl_c_finishes_the_companions_stops_the_chip_and_leaves_a_good_capture
     with pytest.raises(KeyboardInterrupt):
         board.capture(fixture_config("tilt", SOX), 10, path, companions=companions)
     capture = read_capture(path)
-    assert (capture.finished, capture.recording.origin.fault) == (False, None)
+    assert (capture.recording.origin.finished, capture.recording.origin.fault) == (False, None)
     assert capture.recording.rows > 0
     assert [companion.calls[-1] for companion in companions] == ["finish", "finish"]
     assert board.peek(0x10) == b"\x00"

@@ -34,9 +34,7 @@ def record(config, motion, *, seed=0, skip=0, program=None, late=0, probe=False,
     ends = windows.ends * stride - skip
     positions = np.arange(1, len(fine) - skip + 1)
     in_force = np.maximum(np.searchsorted(ends, positions, side="right") - late, 0)
-    outputs = {
-        tree: row_by_row(np.append(0, windows.outputs[:, tree])[in_force]) for tree in range(len(program.trees))
-    }
+    outputs = {tree: row_by_row(np.append(0, windows.outputs[:, tree])[in_force]) for tree in range(len(program.trees))}
     probes = _probes(config, windows, ends, stride, skip) if probe else {}
     return Recording(Origin("synthetic", virtual=True), samples, outputs, probes=probes)
 

@@ -142,7 +142,7 @@ def test_a_killed_capture_opens_with_all_but_its_last_second_and_can_be_replaced
     copy = path.with_name("copy")
     copy.write_bytes(path.read_bytes())
     for capture in (read_capture(path), read_capture(copy)):
-        assert (capture.finished, capture.recording.origin.fault) == (False, None)
+        assert (capture.recording.origin.finished, capture.recording.origin.fault) == (False, None)
         assert capture.recording.rows / capture.recording.rate_hz > 9
     assert read_capture(write(path)).recording.rows == 39
 

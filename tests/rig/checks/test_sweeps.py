@@ -1,0 +1,56 @@
+"""A seeded share of the sweeps in `make bench`."""
+
+import numpy as np
+import pytest
+
+import rig
+from rig.checks.comparison.subject import Subject
+from rig.checks.comparison.trial import features_of
+from rig.recording.model import Samples
+from rig.virtual.faults import Fault
+from tests.rig.checks import sweeps
+from tests.rig.checks.synthetic import row_by_row
+
+
+@pytest.mark.parametrize("seed", [0, 3, 5])
+def test_no_healthy_board_fails(st_data, tmp_path, seed):
+    for example in sweeps.st_examples(st_data):
+        assert "fail" not in [result.verdict for result in sweeps.healthy_run(example, seed, tmp_path)], example.name
+
+
+FLAWS = {
+    "threshold": sweeps.shift_threshold,
+    "leaf": sweeps.change_leaf,
+    "end counter": sweeps.change_end_counter,
+    "late": lambda healthy, random: {"fault": Fault.LATE_RESULT},
+}
+
+
+@pytest.mark.parametrize("flaw", FLAWS)
+def test_a_flaw_that_changes_an_output_is_caught(st_data, tmp_path, flaw):
+    examples = sweeps.st_examples(st_data)[list(FLAWS).index(flaw) % 3 :: 3]
+    runs = [sweeps.faulty_run(example, 1, tmp_path, FLAWS[flaw]) for example in examples]
+    assert {result.verdict for result, showed in runs if showed} == {"fail"}
+
+
+def test_a_changed_coefficient_is_caught(st_data, tmp_path):
+    (example,) = filter(sweeps.has_coefficients, sweeps.st_examples(st_data))
+    result, showed = sweeps.faulty_run(example, 67, tmp_path, sweeps.change_coefficient)
+    assert (showed, result.verdict) == (True, "fail")
+
+
+def test_sts_own_feature_values_lie_within_the_limits_from_register_values(st_data):
+    """The limits are worked out from ±8 g register values, and ST's tool computed from the finer log."""
+    folder = st_data / "reference/har_2024"
+    config = rig.load_config(folder / "config.ucf")
+    rows = [line.split(",")[:-1] for line in (folder / "features.arff").read_text().split("@data")[1].split("\n")]
+    expected = np.array([row for row in rows if row], np.float64).astype(np.float16)
+    lows, highs = [], []
+    for path in sorted(folder.glob("logs/*")):
+        log = rig.load_recording(path, config)
+        registers = {sensor: Samples(np.round(held.values / 0.244) * 0.244) for sensor, held in log.samples.items()}
+        subject = Subject(config, rig.Recording(log.origin, registers, {0: row_by_row([0])}))
+        bounds = features_of(subject, subject.grid(60), range(2, log.rows // 60), {}).bounds
+        lows.append(np.transpose([feature.low for feature in bounds]))
+        highs.append(np.transpose([feature.high for feature in bounds]))
+    assert ((np.concatenate(lows) <= expected) & (expected <= np.concatenate(highs))).all()
