@@ -41,6 +41,7 @@ def serve(channel: Channel) -> NoReturn:
             _thread.interrupt_main()
         requests.put(request or {})
 
+    faulthandler.enable(file=2)
     try:
         signal.signal(signal.SIGINT, signal.default_int_handler)  # It is ignored in a shell's background jobs.
         signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -55,8 +55,8 @@ class AgentProcess(Popen2IO):
         return bootstrap(cast(Any, self), execnet.XSpec("popen//python=any//id=agent//execmodel=main_thread_only"))
 
     @property
-    def alive(self) -> bool:
-        return self._process.poll() is None
+    def status(self) -> int | None:
+        return self._process.poll()
 
     def wait(self) -> int:
         return self._process.wait()

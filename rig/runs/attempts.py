@@ -10,10 +10,12 @@ from drivers.errors import RigError
 from rig.checks.result import Result, Verdict
 from rig.runs.gateway import AgentLostError, Gateway, StoppedError
 from rig.runs.messages import CAPTURE_NAME, REPORT_NAME, Answer, pack_request
-from rig.runs.plan import Host, Plan, Task
+from rig.runs.plan import Plan, Task
 from rig.runs.record import Attempt, JobResult, Recovery
 
 _FULL_DISK_BYTES = 1 << 20
+_LOGINS_AT_ONCE = 8
+_LOGIN_SECONDS = 2.0
 
 
 class Runner:
@@ -64,7 +66,7 @@ class Runner:
             self.close()  # libusb and pyftdi remember a device that has gone, for as long as the process lives.
         try:
             folder.mkdir(parents=True, exist_ok=True)
-            answer = self._connect(task.host).ask(pack_request(self._plan, task, recovery), folder)
+            answer = self._connect(task).ask(pack_request(self._plan, task, recovery), folder)
         except (RigError, OSError, StoppedError) as error:
             self.close()
             result = Result(Verdict.ERROR, str(error), task.job.virtual)
@@ -73,11 +75,18 @@ class Runner:
             return Answer(replace(answer.result, reason=f"The disk is full: {answer.result.reason}"))
         return answer
 
-    def _connect(self, host: Host | None) -> Gateway:
-        if self._gateway and (self._gateway.host != host or not self._gateway.alive):
+    def _connect(self, task: Task) -> Gateway:
+        if self._gateway and (self._gateway.host != task.host or not self._gateway.alive):
             self.close()
-        self._gateway = self._gateway or Gateway(host, self._plan, self._stopped)
+        if self._gateway is None:
+            time.sleep(self._login_delay(task))
+            self._gateway = Gateway(task.host, self._plan, self._stopped)
         return self._gateway
+
+    def _login_delay(self, task: Task) -> float:
+        """By default sshd drops logins beyond ten at a time."""
+        workers = sorted({other.worker for other in self._plan.tasks if other.job.host == task.job.host})
+        return workers.index(task.worker) // _LOGINS_AT_ONCE * _LOGIN_SECONDS if task.host else 0
 
     def _relative(self, path: Path) -> str | None:
         return path.relative_to(self._plan.folder).as_posix() if path.exists() else None

@@ -1,5 +1,6 @@
 """A worker's line to its agent. Whatever the agent is stuck in, the worker only ever waits on a queue."""
 
+import signal
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -26,7 +27,12 @@ except PackageNotFoundError:
     found = None
 channel.send(("version", found))
 if found == {version!r}:
+    import gc, os
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Else numpy starts a spinning thread a core in every agent.
+    gc.disable()  # Imports make many objects and no garbage.
     from rig.runs.agent import serve
+    gc.freeze()
+    gc.enable()
     serve(channel)
 """
 
@@ -53,7 +59,7 @@ class Gateway:
 
     @property
     def alive(self) -> bool:
-        return self._process.alive
+        return self._process.status is None
 
     def ask(self, request: dict[str, Any], folder: Path) -> Answer:
         """Files from another machine are written to `folder`."""
@@ -73,7 +79,8 @@ class Gateway:
                 case ("overdue",):
                     raise self._lost(f"Stopped at its deadline of {seconds:g} s while {what}.", folder)
                 case (_, cause):
-                    raise self._lost(f"The process{self._where} died while {what}: {self._last_words(cause)}", folder)
+                    reason = f"The process{self._where} died while {what}: {self._last_words(cause)}"
+                    raise self._lost(reason, folder, cause)
 
     def close(self) -> str:
         if self._errors is None:
@@ -102,19 +109,24 @@ class Gateway:
         deadline = time.monotonic() + seconds
         while True:
             with suppress(Empty):
-                return self._replies.get(timeout=_POLL_SECONDS)
+                reply = self._replies.get(timeout=_POLL_SECONDS)
+                # The signal that stops the run may well have reached the agent first.
+                if reply[0] != "lost" or not self._stopped():
+                    return reply
             if self._stopped():
                 raise StoppedError("The run was interrupted before this case ended.")
             if time.monotonic() > deadline:
                 return ("overdue",)
 
-    def _lost(self, reason: str, folder: Path) -> AgentLostError:
-        if errors := self.close():
+    def _lost(self, reason: str, folder: Path, traceback: str = "") -> AgentLostError:
+        if errors := self.close() + traceback:
             (folder / LOG_NAME).write_text(errors, encoding="utf-8")
         return AgentLostError(reason)
 
     def _last_words(self, cause: str) -> str:
         lines = (cause or self.close()).strip().splitlines()
+        if not cause and (status := self._process.status) and status < 0:
+            return signal.strsignal(-status) or f"signal {-status}"
         return lines[-1][:300] if lines else "it gave no reason"
 
     def _converse(self) -> None:

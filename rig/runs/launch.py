@@ -11,6 +11,7 @@ from drivers.errors import BenchError, RigError
 from drivers.textfile import replacing
 from rig.bench.file import Bench
 from rig.bench.selection import Selection
+from rig.history.intake import record_run, under_way
 from rig.report.run_junit import junit_xml
 from rig.runs.folder import default_reports, make_run_folder, new_run_id, point_latest_at
 from rig.runs.plan import Plan
@@ -19,6 +20,9 @@ from rig.runs.progress import PROGRESS_NAME, Progress, append_event
 from rig.runs.record import JUNIT_NAME, RESULTS_NAME, JobResult, Run, now
 from rig.runs.supervisor import run_pytest
 from rig.version import rig_version
+
+_INTERRUPTED = "The run was interrupted before this case ended."
+_WORKER_DIED = "Its worker died before this case ended."
 
 
 def run_bench(
@@ -37,17 +41,18 @@ def run_bench(
     folder = make_run_folder(reports or default_reports(bench.path), new_run_id(started) if run_id is None else run_id)
     plan = Plan(folder.name, rig_version(), bench.path.absolute(), folder.absolute(), Path.cwd(), tasks)
     progress = Progress(plan.run_id, str(plan.bench), plan.rig_version, started, tuple(task.job for task in tasks))
-    _begin(progress, folder)
     problems: list[str] = []
-    with _noting(problems, folder):
-        for event in run_pytest(plan, stop):
-            progress.apply(event)
-            with _noting(problems, folder / PROGRESS_NAME):
-                append_event(folder, event)
-            if event["event"] == "ended":
-                on_result(progress.results[event["board"], event["case"]])
-    run = progress.to_run(interrupted=stop.is_set(), reason="The run ended before this case did.")
-    return _finish(replace(run, ended=now()), folder, problems), folder
+    with under_way(folder):
+        _begin(progress, folder)
+        with _noting(problems, folder):
+            for event in run_pytest(plan, stop):
+                progress.apply(event)
+                with _noting(problems, folder / PROGRESS_NAME):
+                    append_event(folder, event)
+                if event["event"] == "ended":
+                    on_result(progress.results[event["board"], event["case"]])
+        run = progress.to_run(interrupted=stop.is_set(), reason=_INTERRUPTED if stop.is_set() else _WORKER_DIED)
+        return _finish(replace(run, ended=now()), bench, folder, problems), folder
 
 
 def _begin(progress: Progress, folder: Path) -> None:
@@ -59,7 +64,7 @@ def _begin(progress: Progress, folder: Path) -> None:
         raise BenchError(f"{folder} cannot be written: {error.strerror or error}") from error
 
 
-def _finish(run: Run, folder: Path, problems: list[str]) -> Run:
+def _finish(run: Run, bench: Bench, folder: Path, problems: list[str]) -> Run:
     """results.json comes after the other reports: once it is there, the run is over."""
 
     def as_it_stands() -> Run:
@@ -72,12 +77,8 @@ def _finish(run: Run, folder: Path, problems: list[str]) -> Run:
     with _noting(problems, folder):
         point_latest_at(folder)
     with _noting(problems, folder):
-        _hand_on(as_it_stands(), folder)
+        record_run(as_it_stands(), folder, bench.spec.retention)
     return as_it_stands()
-
-
-def _hand_on(run: Run, folder: Path) -> None:
-    """Every finished run, interrupted or not, passes here once."""
 
 
 @contextmanager

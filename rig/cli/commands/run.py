@@ -29,13 +29,13 @@ def command(
     as_json: options.JsonOption = False,
 ) -> None:
     """Run every case on every board that it fits."""
-    from rig.bench.file import load_bench
-    from rig.bench.selection import Selection
-    from rig.report.terminal_run import print_job, print_summary
-    from rig.runs.launch import run_bench
-
-    selection = Selection(boards or (), chips or (), tags or (), cases or ())
     with _stop_on_signals() as stop:
+        from rig.bench.file import load_bench
+        from rig.bench.selection import Selection
+        from rig.report.terminal_run import print_job, print_summary
+        from rig.runs.launch import run_bench
+
+        selection = Selection(boards or (), chips or (), tags or (), cases or ())
         run, folder = run_bench(
             load_bench(bench),
             selection,

@@ -89,6 +89,8 @@ def test_a_folder_named_latest_that_no_run_wrote_is_left_alone(run, tmp_path):
         ({"a": moving()}, [{**SOX_TILT, "config": "tour.csv"}], "tour.csv"),
         ({"a": {**moving(), "virtual": {"motion": "absent.csv"}}}, [SOX_TILT], "absent.csv"),
         ({"a": moving(host="far", ssh_config="absent")}, [SOX_TILT], "there is no file"),
+        ({"a": moving()}, [{**SOX_TILT, "probe": True}], "cannot be probed"),
+        ({"a": moving()}, [{**SOX_TILT, "stimulus": [{"seconds": 99}]}], "case 'tilt': the stimulus takes 99 s"),
     ],
 )
 def test_a_bad_bench_is_one_message_and_no_run(run, tmp_path, boards, cases, words):
