@@ -1,0 +1,1 @@
+"""The bench that `rig init` writes."""

@@ -1,0 +1,33 @@
+"""Writes the starter bench, and never over a file that is there."""
+
+from pathlib import Path
+
+from drivers.errors import InputError
+from rig.bench.schema import bench_schema
+from rig.configs.build import build_config
+
+_FILES = Path(__file__).with_name("files")
+
+
+def write_starter(folder: Path) -> list[Path]:
+    contents = _contents()
+    for name in contents:
+        if (folder / name).exists() or (folder / name).is_symlink():
+            raise InputError("is there already, so nothing was written; name an empty folder", folder / name)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, content in contents.items():
+            (folder / name).write_bytes(content)
+    except OSError as error:
+        raise InputError(f"cannot be written: {error.strerror}", error.filename or folder) from error
+    return [folder / name for name in contents]
+
+
+def _contents() -> dict[str, bytes]:
+    contents = {"rig.yaml": (_FILES / "rig.yaml").read_bytes(), "rig.schema.json": bench_schema().encode()}
+    for config in map(Path, ("tilt_lsm6dsox.ucf", "tilt_ism6hg256x.json")):
+        spec = _FILES / config.with_suffix(".yaml")
+        contents[spec.name] = spec.read_bytes()
+        contents[config.name] = build_config(spec, config).source
+    contents["test_tilt.py"] = (_FILES / "test_tilt.py.txt").read_bytes()
+    return contents
