@@ -19,14 +19,21 @@ from rig.bench.locks import lock_board
 from rig.bench.simulation import simulate
 from rig.bench.stimulus.companions import stimulate
 from rig.bench.stimulus.spec import parse_stimulus
+from rig.bench.timing.lines import open_lines
+from rig.bench.timing.meter import Meter
+from rig.bench.timing.spec import DEFAULT_LATCH_DELAY, MAX_TIMING_SECONDS, TimingSpec, parse_timing
+from rig.checks.result import Result
+from rig.checks.timing.judge import Timing, judge_timing
+from rig.checks.witness import announce
 from rig.mlc.config import Config
 from rig.recording.capture import read_capture
 from rig.recording.model import Origin, Recording
+from rig.recording.pin_events import STATUS
 from rig.version import rig_version
 
 
 class Board:
-    """Of this class, `name`, `chip`, `virtual` and `record` are public API."""
+    """Of this class, `name`, `chip`, `virtual`, `record` and `timing` are public API."""
 
     def __init__(self, name: str, spec: BoardSpec, connection: Connection, folder: Path) -> None:
         self.name = name
@@ -54,6 +61,38 @@ class Board:
         """
         companions = stimulate(parse_stimulus(stimulus), config, seconds, self.name, Path())
         return read_capture(self.capture(config, seconds, path, probe=probe, companions=companions)).recording
+
+    def timing(
+        self,
+        config: Config,
+        seconds: float,
+        *,
+        path: Path | str | None = None,
+        stimulus: str | Sequence[Mapping[str, Any]] = "none",
+        mode: str = "both",
+        pin: str | None = None,
+        polarity: str | None = None,
+        latch_delay: float = DEFAULT_LATCH_DELAY,
+    ) -> Result:
+        """Load `config`, measure its interrupts into a capture file, and judge them. True only if it passes.
+
+        The keywords are those of a timing case in rig.yaml. Raises as `record` does.
+        """
+        spec = parse_timing(mode=mode, pin=pin, polarity=polarity, latch_delay=latch_delay)
+        companions = stimulate(parse_stimulus(stimulus), config, seconds, self.name, Path(), len(spec.modes))
+        timing = self.measure_timing(config, seconds, path, spec, companions)
+        announce(timing)
+        return timing.result
+
+    def measure_timing(
+        self, config: Config, seconds: float, path: Path | str | None, spec: TimingSpec, companions: Sequence[Companion]
+    ) -> Timing:
+        if seconds > MAX_TIMING_SECONDS:
+            raise InputError(f"cannot measure timing for {seconds:g} s: the limit is {MAX_TIMING_SECONDS:,} s")
+        pins = {} if spec.pin == STATUS else self.spec.pins
+        with open_lines(pins, self.connection) as lines:
+            capture = self.capture(config, seconds, path, companions=[*companions, Meter(spec, pins, lines)])
+        return judge_timing(read_capture(capture))
 
     def capture(
         self,

@@ -8,6 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, field_validator, mo
 
 from rig.bench.buses import BusSpec, DirectSpec, ReplaySpec
 from rig.bench.fields import MAX_SECONDS, BenchPath, ChipName, Command, Name, Seconds, lower_case
+from rig.bench.timing.spec import PinSpec, check_pins
 from rig.virtual.faults import Fault
 from rig.yamlfile import Section
 
@@ -49,6 +50,10 @@ class BoardSpec(Section):
 
     chip: ChipName
     bus: BusSpec
+    int1: PinSpec | None = None
+    """What INT1 is wired to. With no pin, `rig timing` has only the status register."""
+    int2: PinSpec | None = None
+    """What INT2 is wired to."""
     virtual: VirtualSpec | None = None
     """Present, even if empty, on a virtual board."""
     tags: tuple[Name, ...] = ()
@@ -90,7 +95,12 @@ class BoardSpec(Section):
             raise ValueError("a replay has no chip behind it; remove 'virtual'")
         if not self.simulation and self.bus.missing_key:
             raise ValueError(f"a real board's bus needs '{self.bus.missing_key}'; a virtual one needs 'virtual: {{}}'")
+        check_pins(self.pins, self.bus, virtual=self.simulation is not None)
         return self
+
+    @property
+    def pins(self) -> dict[str, PinSpec]:
+        return {name: pin for name, pin in (("int1", self.int1), ("int2", self.int2)) if pin}
 
     @property
     def simulation(self) -> VirtualSpec | None:

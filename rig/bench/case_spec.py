@@ -1,16 +1,24 @@
 """A case in rig.yaml."""
 
+from typing import Literal, Self
+
+from pydantic import ValidationInfo, field_validator, model_validator
+
 from rig.bench.fields import BenchPath, ChipName, Name, Seconds, Share
 from rig.bench.stimulus.spec import StimulusSpec
+from rig.bench.timing.spec import MAX_TIMING_SECONDS, TimingSpec
 from rig.checks.minimums import Minimums
-from rig.yamlfile import Section
+
+_COMPARE_KEYS = {"probe", "min_nodes", "min_leaves", "min_classes", "max_marginal"}
 
 
-class CaseSpec(Section):
+class CaseSpec(TimingSpec):
     """One config, checked on every board of its chip."""
 
     name: Name
     """Cases may share a name if they share no board, such as one for each chip."""
+    kind: Literal["compare", "timing"] = "compare"
+    """Compare the chip with the emulator, or measure its interrupts."""
     config: BenchPath
     """A .ucf, .json or .h file."""
     chip: ChipName | None = None
@@ -31,6 +39,20 @@ class CaseSpec(Section):
     """Inconclusive below this share of a tree's classes."""
     max_marginal: Share = Minimums.max_marginal
     """Inconclusive above this share of marginal windows."""
+
+    @field_validator("seconds")
+    @classmethod
+    def _timing_is_short_enough(cls, seconds: float, info: ValidationInfo) -> float:
+        if info.data.get("kind") == "timing" and seconds > MAX_TIMING_SECONDS:
+            raise ValueError(f"should be at most {MAX_TIMING_SECONDS} for timing")
+        return seconds
+
+    @model_validator(mode="after")
+    def _keys_suit_the_kind(self) -> Self:
+        other, keys = ("compare", _COMPARE_KEYS) if self.kind == "timing" else ("timing", set(TimingSpec.model_fields))
+        if stray := sorted(keys & self.model_fields_set):
+            raise ValueError(f"'{stray[0]}' is only for cases of kind {other}")
+        return self
 
     @property
     def minimums(self) -> Minimums:

@@ -11,8 +11,9 @@ from rig.bench.file import Bench, Case
 from rig.bench.stimulus.companions import stimulate
 from rig.checks.compare import Comparison, examine
 from rig.checks.result import Result
+from rig.checks.timing.judge import Timing
 from rig.recording.capture import Capture, read_capture
-from rig.report.comparison import write_comparison_page
+from rig.report.pages import write_page
 
 CAPTURE_NAME = "capture.sqlite"
 REPORT_NAME = "report.html"
@@ -20,16 +21,24 @@ REPORT_NAME = "report.html"
 
 def run_case(bench: Bench, board_name: str, case: Case, folder: Path, *, trace: Path | None = None) -> Result:
     """Leaves the capture and the report in `folder`. A failing bench or chip is a result, not an exception."""
+    make_folder(folder)
+    check = _measure_timing if case.spec.kind == "timing" else _validate
+    try:
+        outcome = check(bench, board_name, case, folder / CAPTURE_NAME, trace)
+    except (BenchError, ChipFaultError) as error:
+        outcome = Comparison(error_result(bench, board_name, error))
+    if isinstance(bench.board(board_name).bus, ReplaySpec):
+        notes = ("The bus traffic was replayed from a trace.", *outcome.result.notes)
+        outcome = replace(outcome, result=replace(outcome.result, notes=notes))
+    write_page(outcome, f"{case.name} on {board_name}", folder / REPORT_NAME)
+    return outcome.result
+
+
+def make_folder(folder: Path) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except (FileExistsError, NotADirectoryError, PermissionError) as error:
         raise InputError(f"cannot be made a folder: {error.strerror}", folder) from error
-    try:
-        comparison = _validate(bench, board_name, case, folder / CAPTURE_NAME, trace)
-    except (BenchError, ChipFaultError) as error:
-        comparison = Comparison(error_result(bench, board_name, error))
-    write_comparison_page(comparison, f"{case.name} on {board_name}", folder / REPORT_NAME)
-    return comparison.result
 
 
 def capture_case(bench: Bench, board_name: str, case: Case, path: Path, trace: Path | None = None) -> Capture:
@@ -51,6 +60,11 @@ def _validate(bench: Bench, board_name: str, case: Case, path: Path, trace: Path
     result = comparison.result
     if capture.clock.error is not None:
         result = replace(result, measurements={**result.measurements, "clock_error": capture.clock.error})
-    if isinstance(bench.board(board_name).bus, ReplaySpec):
-        result = replace(result, notes=("The bus traffic was replayed from a trace.", *result.notes))
     return replace(comparison, result=result)
+
+
+def _measure_timing(bench: Bench, board_name: str, case: Case, path: Path, trace: Path | None) -> Timing:
+    spec = case.spec
+    companions = stimulate(spec.stimulus, case.config, spec.seconds, board_name, bench.path.parent, len(spec.modes))
+    with open_board(bench, board_name, trace=trace) as board:
+        return board.measure_timing(case.config, spec.seconds, path, spec, companions)

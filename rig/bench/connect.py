@@ -39,6 +39,10 @@ class Connection:
     """The only clock that may steer traffic on `bus`, since a trace records and replays its readings."""
     virtual: bool
     replayed: bool = False
+    link: Link | None = None
+    """The far end of a virtual board's bus, where its pins are."""
+    untraced: "Connection | None" = None
+    """What lies under the recorder, if there is one."""
 
 
 @dataclass(frozen=True)
@@ -65,7 +69,7 @@ def open_bus(spec: BusSpec, chip: Chip, link: Link | None = None, trace: Path | 
         if trace is not None:
             header = Header(chip.name, connection.virtual, spec.type, connection.bus.speed)
             recorder = stack.enter_context(recording(connection.bus, connection.clock, header, trace))
-            connection = replace(connection, bus=recorder, clock=recorder)
+            connection = replace(connection, bus=recorder, clock=recorder, untraced=connection)
         yield connection
 
 
@@ -89,7 +93,7 @@ def _connect(spec: DirectSpec | _AdapterSpec, chip: Chip, link: Link | None) -> 
         else:
             raise InputError("a direct bus leads to a virtual chip only")
         stack.callback(bus.close)
-        yield Connection(bus, SystemClock() if link is None else link.clock, virtual=link is not None)
+        yield Connection(bus, SystemClock() if link is None else link.clock, virtual=link is not None, link=link)
 
 
 def _open_real(spec: _AdapterSpec, chip: Chip) -> Bus:
@@ -114,7 +118,7 @@ def _virtual_socket(spec: _AdapterSpec, chip: Chip, link: Link, stack: ExitStack
     from rig.virtual.adapters.ft232h import VirtualFt232h  # loads pyusb
 
     wires = I2cWires(link.target, spec.address) if isinstance(spec, FtdiI2cSpec) else SpiWires(link.target, spec.cs)
-    return _Socket(VirtualFt232h(link, wires).device(), link.clock, _VIRTUAL_PATIENCE_SECONDS)
+    return _Socket(VirtualFt232h(link, wires, link.input_levels).device(), link.clock, _VIRTUAL_PATIENCE_SECONDS)
 
 
 def _open_driver(spec: _AdapterSpec, chip: Chip, socket: _Socket) -> AdapterBus:

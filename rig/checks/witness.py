@@ -1,4 +1,4 @@
-"""Lets the pytest plugin see the comparisons that a test makes, which `assert` would otherwise throw away."""
+"""Lets the pytest plugin see the checks that a test makes, which `assert` would otherwise throw away."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -6,17 +6,18 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from rig.checks.compare import Comparison
+    from rig.checks.timing.judge import Timing
 
-_witnesses: list[Callable[["Comparison"], None]] = []
+_witnesses: list[Callable[["Comparison | Timing"], None]] = []
 
 
-def announce(comparison: "Comparison") -> None:
+def announce(outcome: "Comparison | Timing") -> None:
     for witness in _witnesses[-1:]:
-        witness(comparison)
+        witness(outcome)
 
 
 @contextmanager
-def witnessing(witness: Callable[["Comparison"], None]) -> Iterator[None]:
+def witnessing(witness: Callable[["Comparison | Timing"], None]) -> Iterator[None]:
     _witnesses.append(witness)
     try:
         yield

@@ -12,10 +12,11 @@ from drivers.errors import BenchError, ChipFaultError, InputError, RigError
 from rig.bench.board import Board, open_board
 from rig.checks.compare import Comparison
 from rig.checks.result import Result, Verdict
+from rig.checks.timing.judge import Timing
 from rig.checks.witness import witnessing
 from rig.plugin.boards import Choice
 from rig.plugin.outcomes import count_as_error, embedded_page
-from rig.report.comparison import write_comparison_page
+from rig.report.pages import write_page
 from rig.report.run_text import plain
 
 _VIRTUAL_NOTICE = "tests ran on virtual boards, which say nothing about real silicon"
@@ -26,7 +27,7 @@ class Evidence:
     board: Board
     folder: Path
     notices: list[str]
-    comparisons: list[Comparison] = field(default_factory=list)
+    comparisons: list[Comparison | Timing] = field(default_factory=list)
 
 
 _EVIDENCE = pytest.StashKey[Evidence]()
@@ -95,5 +96,5 @@ def _pages(evidence: Evidence) -> Iterator[str]:
     evidence.folder.mkdir(parents=True, exist_ok=True)
     for number, comparison in enumerate(evidence.comparisons, 1):
         path = evidence.folder / f"report-{number}.html"
-        write_comparison_page(comparison, f"Comparison {number} on {evidence.board.name}", path)
+        write_page(comparison, f"{type(comparison).__name__} {number} on {evidence.board.name}", path)
         yield path.read_text(encoding="utf-8")

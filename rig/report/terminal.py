@@ -7,6 +7,7 @@ from rich.console import Console
 from rich.text import Text
 
 from rig.checks.result import Result, Verdict
+from rig.report.timing_text import timing_lines
 
 VIRTUAL_NOTICE = "The board is virtual: this shows that the rig works, and says nothing about real silicon."
 VERDICT_STYLES = {
@@ -20,7 +21,7 @@ VERDICT_STYLES = {
 def print_result(result: Result, files: Mapping[str, str]) -> None:
     console = Console(highlight=False, markup=False, emoji=False, soft_wrap=True)
     console.print(Text.assemble((result.verdict.upper(), VERDICT_STYLES[result.verdict]), "  ", _plain(result.reason)))
-    lines = [*_comparison_lines(result), *(f"Note: {note}" for note in result.notes)]
+    lines = [*_comparison_lines(result), *timing_lines(result.details), *(f"Note: {note}" for note in result.notes)]
     lines += [VIRTUAL_NOTICE] * result.virtual + [f"{kind.capitalize()}: {path}" for kind, path in files.items()]
     for line in lines:
         console.print(f"  {_plain(line)}")

@@ -13,6 +13,7 @@ from rig.virtual.die import DIES
 from rig.virtual.faults import Fault
 from rig.virtual.fifo import Fifo
 from rig.virtual.memory import PageMemory
+from rig.virtual.pins import Interrupts, read_routing
 from rig.virtual.results import Change
 from rig.virtual.sensing import Sensing
 from rig.virtual.setup import Setup, read_setup
@@ -76,8 +77,17 @@ class VirtualChip:
         self._timeline.catch_up(self._now())
         return self._timeline.results.history
 
-    def seconds_at(self, ticks: int) -> float:
+    def seconds_at(self, ticks: float) -> float:
         return (ticks - self._first_tick) / self.tick_hz
+
+    def pin_level(self, pin: int) -> bool:
+        """Whether INT1 (0) or INT2 (1) is high."""
+        return self._interrupts().levels[pin]
+
+    def take_edges(self, pin: int) -> list[tuple[float, bool]]:
+        """The clock time and new level of each edge since the last call."""
+        edges = self._interrupts().edges[pin]
+        return [(self.seconds_at(ticks), high) for ticks, high in (edges.popleft() for _ in range(len(edges)))]
 
     def set_timestamp(self, count: int) -> None:
         """Move the running counter, as only hours of waiting would on a real chip."""
@@ -105,6 +115,14 @@ class VirtualChip:
     def _now(self) -> int:
         return self._first_tick + int(self._clock.now() * self.tick_hz)
 
+    def _exact_now(self) -> float:
+        return self._first_tick + self._clock.now() * self.tick_hz
+
+    def _interrupts(self) -> Interrupts:
+        self._timeline.catch_up(self._now())
+        self._timeline.results.interrupts.advance(self._exact_now())
+        return self._timeline.results.interrupts
+
     @property
     def _increments(self) -> int:
         return self._main[0x12] & 0x04
@@ -128,7 +146,7 @@ class VirtualChip:
         if address in _FIFO_PORT or address - die.fifo_status in (0, 1):
             return self._read_fifo(address, now)
         if address == die.mlc_status:
-            return self._read_mlc_status(now)
+            return self._read_mlc_status()
         if address == 0x1E:
             return sum(_OUTPUTS[sensor][1] for sensor in self._timeline.setup.channels if self._is_new(sensor, now))
         if address in _OUTPUT_OWNERS:
@@ -143,7 +161,7 @@ class VirtualChip:
             return self._timeline.results.outputs[address - 0x70]
         if address == 0x09:
             return self._memory.read(self._embedded[0x17], self._embedded[0x02])
-        return self._read_mlc_status(now) if address == 0x15 else self._embedded[address]
+        return self._read_mlc_status() if address == 0x15 else self._embedded[address]
 
     def _current_fifo(self, now: int) -> Fifo:
         self._timeline.catch_up(now)
@@ -160,11 +178,8 @@ class VirtualChip:
             self._fifo_word = self._current_fifo(now).pop(1)
         return self._fifo_word[address - _FIFO_PORT.start]
 
-    def _read_mlc_status(self, now: int) -> int:
-        self._timeline.catch_up(now)
-        setup = self._timeline.setup
-        sensors = [] if self._die.newer else [channel.period for channel in setup.channels.values()]
-        return self._timeline.results.read_status(now, min([setup.mlc_period or 0, *sensors]))
+    def _read_mlc_status(self) -> int:
+        return self._interrupts().read_status(self._exact_now())
 
     def _is_new(self, sensor: Sensor, now: int) -> bool:
         return now - now % self._timeline.setup.channels[sensor].period > self._outputs_read.get(sensor, 0)
@@ -221,7 +236,7 @@ class VirtualChip:
         values = {**self._die.defaults, **{address: self._main[address] for address in kept}}
         self._main[:] = bytes(values.get(address, 0) for address in range(128))
         self._embedded[:] = self._hub[:] = bytes(128)
-        self._embedded[0x02], self._embedded[0x60], self._access = 0x01, 0x15, 0
+        self._embedded[0x02], self._embedded[0x5F], self._embedded[0x60], self._access = 0x01, 0x4B, 0x15, 0
         self._memory.reset()
         self._timeline.change(Setup(), self._now())
         self._apply()
@@ -229,6 +244,7 @@ class VirtualChip:
     def _apply(self, *, restart_mlc: bool = False) -> None:
         now, timeline = self._now(), self._timeline
         timeline.catch_up(now, look_ahead=False)
-        timeline.results.latching = bool(self._embedded[0x17] & 0x80)
         setup = read_setup(self.chip, self._die, self._main, self._embedded, timeline.setup, now)
         timeline.change(setup, now, restart_mlc=restart_mlc)
+        routing = read_routing(self._die, self._main, self._embedded, setup)
+        timeline.results.interrupts.route(routing, self._exact_now())

@@ -11,3 +11,6 @@ class Fault(StrEnum):
     FIFO_OVERRUN = "fifo_overrun"
     UNPLUG = "unplug"
     HANG = "hang"
+    LATCH_STUCK = "latch_stuck"
+    SHORT_PULSE = "short_pulse"
+    MISSED_INTERRUPT = "missed_interrupt"

@@ -1,6 +1,7 @@
 """What a virtual adapter is plugged into."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Protocol
 
 from rig.virtual.clock import SimulatedClock
@@ -30,6 +31,11 @@ class Link:
     clock: SimulatedClock
     fault: Fault | None = None
     fails_at: float = 2.0
+    inputs: dict[int, Callable[[], bool]] = field(default_factory=dict)
+    """What is wired to the adapter's spare pins, by their number."""
+
+    def input_levels(self) -> int:
+        return sum(is_high() << number for number, is_high in self.inputs.items())
 
     @property
     def unplugged(self) -> bool:

@@ -1,8 +1,11 @@
-"""A virtual chip's result registers and status bits: the one place that knows exactly when an output changed."""
+"""A virtual chip's result registers: the one place that knows exactly when an output changed."""
 
 from collections import deque
 from collections.abc import Iterable
 from typing import NamedTuple
+
+from rig.virtual.faults import Fault
+from rig.virtual.pins import Interrupts
 
 _REMEMBERED = 10_000
 
@@ -17,20 +20,17 @@ class Change(NamedTuple):
 
 
 class Results:
-    def __init__(self) -> None:
+    def __init__(self, fault: Fault | None) -> None:
         self.outputs = bytearray(8)
         self.history: deque[Change] = deque(maxlen=_REMEMBERED)
         """The latest changes that have happened, oldest first."""
-        self.latching = False
+        self.interrupts = Interrupts(fault)
         self._scheduled: deque[Change] = deque()
-        self._latched = 0
-        self._changed_at: dict[int, int] = {}
 
-    def clear(self) -> None:
+    def clear(self, now: int) -> None:
         self.outputs[:] = bytes(8)
         self._scheduled.clear()
-        self._changed_at.clear()
-        self._latched = 0
+        self.interrupts.clear(now)
 
     def schedule(self, changes: Iterable[Change]) -> None:
         self._scheduled.extend(changes)
@@ -43,13 +43,5 @@ class Results:
         while self._scheduled and self._scheduled[0].shown <= now:
             change = self._scheduled.popleft()
             self.outputs[change.tree] = change.value
-            self._changed_at[change.tree] = change.shown
-            self._latched |= self.latching << change.tree
+            self.interrupts.fire(change.tree, change.shown)
             self.history.append(change)
-
-    def read_status(self, now: int, pulse_ticks: int) -> int:
-        """A bit for each tree that changed. Reading clears those that are latched."""
-        if self.latching:
-            status, self._latched = self._latched, 0
-            return status
-        return sum(1 << tree for tree, changed in self._changed_at.items() if now - changed < pulse_ticks)

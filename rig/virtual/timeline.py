@@ -29,7 +29,7 @@ class Timeline:
         tamper: Callable[[Program], Program] | None,
     ) -> None:
         self.setup = Setup()
-        self.results = Results()
+        self.results = Results(temperament.fault)
         self._sensing, self._memory, self._fifo = sensing, memory, fifo
         self._temperament, self._tamper = temperament, tamper
         self._core: Core | None = None
@@ -89,7 +89,7 @@ class Timeline:
 
     def _start_mlc(self, now: int) -> None:
         self._core = None
-        self.results.clear()
+        self.results.clear(now)
         if self.setup.mlc_period and self.setup.channels and (decoded := self._memory.program()):
             program, layout = decoded
             self._memory.overwrite_state(program, layout)

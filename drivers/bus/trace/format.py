@@ -24,9 +24,11 @@ _HEADER = {
     "bus": r"([\w-]+)",
     "speed": rf"({_NUMBER} {_NUMBER})",
 }
+_SPAN = rf"[01] -?{_NUMBER} {_NUMBER}"
 _EVENT = re.compile(
     rf"(?P<call>now) = (?P<time>{_NUMBER})"
     r"|(?P<read>read [0-9A-F]{2} \d{1,6}(?:x\d{1,6})?)(?: =(?P<data>[ 0-9A-F]*))?"
+    rf"|(?P<look>look int[12])(?: = (?P<seen>{_SPAN}(?:, {_SPAN})*))?"
     r"|(?P<plain>write [0-9A-F]{2} [0-9A-F]{2}|sleep \d+\.\d{6}|end)",
     re.ASCII,
 )
@@ -72,6 +74,10 @@ def write_call(address: int, value: int) -> str:
     return f"write {address:02X} {value:02X}"
 
 
+def look_call(pin: str) -> str:
+    return f"look {pin}"
+
+
 def sleep_call(seconds: float) -> str:
     return f"sleep {max(0.0, seconds):.6f}"
 
@@ -109,6 +115,8 @@ def _parse_event(number: int, line: str, path: Path) -> Event:
     found = _EVENT.fullmatch(_without_comment(line))
     if not found:
         raise InputError(f"{line[:40]!r} is not a trace event", path, number)
+    if found["look"]:
+        return Event(number, found["look"], found["seen"])
     if found["data"] is None:
         return Event(number, found["call"] or found["read"] or found["plain"], found["time"])
     count, _, word_size = found["read"].rpartition(" ")[2].partition("x")

@@ -11,7 +11,7 @@ from drivers.chips import CHIPS
 from drivers.chips.common import FUNC_CFG_ACCESS
 from drivers.chips.register_names import register_names
 from drivers.clock import Clock
-from drivers.errors import BusError
+from drivers.errors import BenchError, BusError
 from drivers.textfile import replacing
 
 _BANK_BITS = 0xC0
@@ -45,7 +45,7 @@ class Recorder:
         try:
             self._bus.write(writes)
         except BusError as error:
-            self._note_failure(error)
+            self.note_failure(error)
             raise
 
     def close(self) -> None:
@@ -73,12 +73,12 @@ class Recorder:
             data = transfer()
         except BusError as error:
             self.note(call, address)
-            self._note_failure(error)
+            self.note_failure(error)
             raise
         self.note(f"{call} = {data.hex(' ', group).upper()}", address)
         return data
 
-    def _note_failure(self, error: BusError) -> None:
+    def note_failure(self, error: BenchError) -> None:
         self.note(f"{FAIL} {' '.join(str(error).split())}")
 
 

@@ -48,12 +48,15 @@ class Replay:
             raise BusError(self._problem)
 
     def _read(self, call: str) -> bytes:
+        return bytes.fromhex(self.answer(call))
+
+    def answer(self, call: str) -> str:
         answer = self._take(call)
         self._raise_any_failure()
         if answer is None:
             self._problem = f"{self._place(-1)}: the trace has neither data nor a failure for `{call}`"
             raise BusError(self._problem)
-        return bytes.fromhex(answer)
+        return answer
 
     def _take(self, call: str) -> str | None:
         if self._problem:

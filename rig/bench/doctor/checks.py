@@ -1,7 +1,6 @@
 """The questions put to each board. To add one, write a function and list it in `CHECKS`."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
 
 from drivers.chips import common
 from drivers.chips.model import Sensor
@@ -13,19 +12,13 @@ from drivers.selftest import measure_self_test
 from drivers.timestamp import CLOCK_TOLERANCE, tick_rate
 from rig.bench.board import Board
 from rig.bench.budget import bus_capacity
+from rig.bench.doctor.finding import Finding
+from rig.bench.doctor.pins import pin_wiring
 from rig.checks.result import Verdict
 
 _IDENTITY_READS = 50
 _CLOCK_SECONDS = 2.0
 _TIMED_READS, _TIMED_WORDS = 4, 64
-
-
-@dataclass(frozen=True)
-class Finding:
-    verdict: Verdict | None
-    """None for an observation, which has no published limit to be judged by."""
-    reason: str
-    measurements: Mapping[str, float] = field(default_factory=dict)
 
 
 def identity(board: Board) -> Iterator[Finding]:
@@ -114,4 +107,5 @@ CHECKS: dict[str, Callable[[Board], Iterator[Finding]]] = {
     "self-test": self_test,
     "clock": clock_error,
     "throughput": throughput,
+    "pins": pin_wiring,
 }

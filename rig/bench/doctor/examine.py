@@ -8,7 +8,8 @@ from drivers.errors import BenchError, ChipFaultError
 from rig.bench.board import open_board
 from rig.bench.buses import ReplaySpec
 from rig.bench.connect import is_virtual
-from rig.bench.doctor.checks import CHECKS, Finding
+from rig.bench.doctor.checks import CHECKS
+from rig.bench.doctor.finding import Finding
 from rig.bench.file import Bench
 from rig.checks.result import Result, Verdict
 

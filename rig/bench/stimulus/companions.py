@@ -17,10 +17,10 @@ from rig.mlc.config import Config
 
 
 def stimulate(
-    spec: Pattern | Sequence[StepSpec], config: Config, seconds: float, board: str, folder: Path
+    spec: Pattern | Sequence[StepSpec], config: Config, seconds: float, board: str, folder: Path, rounds: int = 1
 ) -> list[Companion]:
-    """Commands run in `folder`."""
-    stimulus = plan_stimulus(spec, config, seconds, folder)
+    """Commands run in `folder`. Prompts, which stretch to fill the time, are gone through `rounds` times."""
+    stimulus = plan_stimulus(spec, config, seconds / rounds if spec == "prompts" else seconds, folder)
     if not stimulus.cycle:
         return []
     player = Player(stimulus, seconds)

@@ -8,16 +8,27 @@ from drivers.errors import InputError
 
 def command(
     capture: Annotated[Path, typer.Argument(metavar="FILE", help="A capture.")],
-    output: Annotated[Path, typer.Option("-o", "--output", metavar="OUT", help="A .csv for ST's tools.")],
+    output: Annotated[
+        Path,
+        typer.Option(
+            "-o", "--output", metavar="OUT", help="A .csv for ST's tools, or a .vcd for PulseView and GTKWave."
+        ),
+    ],
 ) -> None:
-    """Write a capture as CSV."""
+    """Write a capture as CSV or VCD."""
     from rig.recording.capture import read_capture
     from rig.recording.export import export_csv
 
-    if output.suffix.lower() not in (".csv", ".txt", ""):
-        raise InputError("should end in .csv", output)
+    if output.suffix.lower() not in (".csv", ".txt", "", ".vcd"):
+        raise InputError("should end in .csv or .vcd", output)
     read = read_capture(capture)
-    export_csv(read.recording, output)
+    if output.suffix.lower() == ".vcd":
+        from rig.report.vcd import export_vcd
+
+        written = f"{len(export_vcd(read, output))} wires"
+    else:
+        export_csv(read.recording, output)
+        written = f"{read.recording.rows:,} rows"
     origin = read.recording.origin
     remarks = [" The board was virtual."] * origin.virtual + [f" The bench failed: {origin.fault}"] * bool(origin.fault)
-    typer.echo(f"Wrote {read.recording.rows:,} rows to {output}." + "".join(remarks), err=True)
+    typer.echo(f"Wrote {written} to {output}." + "".join(remarks), err=True)

@@ -1,0 +1,1 @@
+"""The chip's interrupt pins: what drives them, and the ways to watch them."""

@@ -1,0 +1,24 @@
+"""What a measurement needs from a watched pin. Times are seconds on the board's clock."""
+
+from typing import NamedTuple, Protocol
+
+
+class Edge(NamedTuple):
+    """The line went to this level at some moment between the two times."""
+
+    earliest: float
+    latest: float
+    high: bool
+
+
+class Look(NamedTuple):
+    began: float
+    ended: float
+    high: bool
+    edges: tuple[Edge, ...] = ()
+    """Those since the last look. The first look has none."""
+
+
+class Line(Protocol):
+    def look(self) -> Look:
+        """Does not wait for an edge. Raises `BenchError` if the source failed, or knows that it lost edges."""

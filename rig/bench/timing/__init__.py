@@ -1,0 +1,1 @@
+"""Watches a board's interrupt pins during a recording. `rig.checks.timing` judges what it stores."""

@@ -1,0 +1,102 @@
+"""Takes a recording through pulsed and latched mode, and answers each latched interrupt as a slow MCU would."""
+
+import math
+from collections.abc import Mapping
+
+from drivers.fifo.words import Words
+from drivers.pins.line import Line, Look
+from drivers.pins.routing import set_latched
+from rig.bench.companion import Session
+from rig.bench.timing.setup import set_up
+from rig.bench.timing.spec import PinSpec, TimingSpec
+from rig.bench.timing.watcher import Watcher
+from rig.checks.timing.rules import sample_ticks
+from rig.recording.pin_events import ModeWatched
+
+_LOOKS_PER_SAMPLE = 16
+_POLL_SECONDS = (0.25e-3, 2.5e-3)
+_QUEUE_SECONDS = 0.02
+"""Between looks at a source that keeps its own times."""
+_MOST_READS_TO_CLEAR = 8
+
+
+class Meter:
+    """A `Companion`. While a pin is watched, the status is read only to clear a latch that has had its delay."""
+
+    def __init__(self, spec: TimingSpec, pins: Mapping[str, PinSpec], lines: Mapping[str, Line]) -> None:
+        self._spec, self._pins, self._lines = spec, pins, lines
+        self._modes_begun = 0
+        self._mode: ModeWatched | None = None
+        self._mode_ends = self._watched_until = -math.inf
+        self._read_at = math.inf
+        self._outputs = b""
+
+    def prepare(self, session: Session) -> None:
+        self._setup = set_up(session.imu, session.config, self._spec, self._pins, self._lines)
+        self._watcher = Watcher(session, self._setup, self._lines)
+        self._sample_seconds = sample_ticks(session.config) / session.config.chip.tick_hz
+
+    def tick(self, session: Session, words: Words) -> float:
+        now = session.clock.now()
+        if now >= self._mode_ends and self._modes_begun < len(self._spec.modes):
+            self._next_mode(session)
+            now = session.clock.now()
+        pulsed = self._spec.modes[self._modes_begun - 1] == "pulsed"
+        look = self._watcher.look(pulsed=pulsed)
+        self._watched_until = now
+        if look is None:
+            self._answer_change(session, now)
+            return min(now + _QUEUE_SECONDS, self._read_at)
+        if not pulsed:
+            self._answer_pin(look)
+        return min(now + self._pause(), self._read_at)
+
+    def finish(self, session: Session) -> None:
+        """`Imu.quiet` follows, which takes INT1 low whatever its polarity and latch, as the next reset needs."""
+        self._end_mode()
+
+    def _pause(self) -> float:
+        shortest, longest = _POLL_SECONDS
+        polling = min(max(self._sample_seconds / _LOOKS_PER_SAMPLE, shortest), longest)
+        return polling if self._setup.polled else _QUEUE_SECONDS
+
+    def _next_mode(self, session: Session) -> None:
+        self._end_mode()
+        mode = self._spec.modes[self._modes_begun]
+        self._modes_begun += 1
+        self._mode_ends = session.started + (session.ends - session.started) * self._modes_begun / len(self._spec.modes)
+        set_latched(session.imu, mode == "latched")
+        self._watcher.read_status()  # Whatever was pending belongs to no mode.
+        self._outputs = session.outputs
+        self._mode = ModeWatched.model_validate({"mode": mode, "since": session.clock.now()})
+
+    def _end_mode(self) -> None:
+        if self._mode:
+            self._watcher.flush()
+            self._watcher.store(self._mode, max(self._watched_until, self._mode.since))
+        self._mode = None
+
+    def _answer_pin(self, look: Look) -> None:
+        if look.high == self._setup.active_low:
+            self._read_at = math.inf
+        elif look.edges or self._read_at == math.inf:
+            self._read_at = max([look.ended, *(edge.latest for edge in look.edges)]) + self._setup.latch_delay
+        elif look.ended >= self._read_at:
+            self._watcher.read_status()
+            after = self._watcher.look(pulsed=False) or look
+            # Reads in quick succession tell a stuck latch from one that a new change has set again.
+            self._read_at = after.ended + max(2 * self._sample_seconds, _QUEUE_SECONDS)
+            if after.edges:
+                self._answer_pin(after)
+
+    def _answer_change(self, session: Session, now: float) -> None:
+        """With no pin, a change of class is the only sign of an interrupt that does not clear it."""
+        before, self._outputs = self._outputs, session.outputs
+        changed = sum(1 << tree for tree, old in enumerate(before) if old != session.outputs[tree])
+        if changed & self._setup.trees and self._read_at == math.inf:
+            self._read_at = now + self._setup.latch_delay + 2 * self._sample_seconds
+        if now >= self._read_at:
+            self._read_at = math.inf
+            for _ in range(_MOST_READS_TO_CLEAR):
+                if not self._watcher.read_status():
+                    break

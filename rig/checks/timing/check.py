@@ -1,0 +1,41 @@
+"""One rule's outcome, and the words that several rules share."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from rig.checks.result import Verdict
+from rig.checks.timing.evidence import Evidence
+from rig.checks.timing.spans import Span
+
+USE_GPIOD = "wire the pin to a Linux GPIO line (type: gpiod), which timestamps every edge"
+MORE_CHANGES = "move the board more, use --stimulus, or record for longer"
+
+_CROWD = 4
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    mode: str | None
+    verdict: Verdict | None
+    """None for an observation, which has no published rule to be judged by."""
+    reason: str
+    faults: Sequence[Span] = ()
+
+
+def first_at(evidence: Evidence, faults: Sequence[Span]) -> str:
+    return f"{'the first ' * (len(faults) > 1)}at {evidence.when(faults[0])}"
+
+
+def too_few(evidence: Evidence, name: str, mode: str) -> Check:
+    """For a rule that found nothing to apply to."""
+    changes = evidence.changes.inside(evidence.modes[mode])
+    crowded = not any(burst.lone for burst in evidence.bursts.inside(evidence.modes[mode]))
+    if crowded and sum(change.most for change in changes) > _CROWD:
+        reason = (
+            f"In {mode} mode no change of class could be told from its neighbours; "
+            "use a longer window, a calmer motion or a faster bus."
+        )
+    else:
+        reason = f"No change of class could be followed in {mode} mode; {MORE_CHANGES}."
+    return Check(name, mode, Verdict.INCONCLUSIVE, reason)

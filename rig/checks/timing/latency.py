@@ -1,0 +1,70 @@
+"""The time from a window's last sample to its interrupt.
+
+Nothing in the chip marks where a window ends. But windows end a fixed number of rows apart, and each interrupt comes
+soon after one does, so the interrupts together leave only a few rows at which windows can end.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rig.checks.timing.check import Check
+from rig.checks.timing.evidence import Evidence
+from rig.checks.timing.rules import sample_ticks
+from rig.checks.timing.spans import Span
+from rig.checks.timing.words import short_time
+from rig.recording.capture_outputs import RESULT_LATENCY
+
+_NAME = "latency"
+_PERIODS_TO_TRY = (RESULT_LATENCY, 1.0)
+
+
+class Latencies(NamedTuple):
+    seconds: list[Span]
+    last_row: int | None = None
+    """A row at which a window ends, as far as can be told."""
+    assumed_periods: float = 0
+
+
+def measure_latencies(evidence: Evidence) -> Latencies:
+    starts = [pulse.start for mode in evidence.modes for _, pulse in evidence.lone_pulses(mode)]
+    ticks = evidence.fit.ticks([start.earliest for start in starts], [start.latest for start in starts])
+    grid, per_window = evidence.capture.grid, evidence.config.program.window * evidence.config.rows_per_sample
+    for periods in _PERIODS_TO_TRY if starts else ():
+        choices = [_rows_before(evidence, start, periods) for start in ticks]
+        fitting = np.ones(per_window, np.bool_)
+        for rows in choices:
+            fitting &= np.bincount(rows % per_window, minlength=per_window) > 0
+        if fitting.any():
+            ends = [grid.first + rows[fitting[rows % per_window]] * grid.period for rows in choices]
+            latencies = (
+                start.since(Span(end[0], end[-1]).widened(grid.slack)) for start, end in zip(ticks, ends, strict=True)
+            )
+            seconds = [
+                Span(float(span.earliest / evidence.fit.hz), float(span.latest / evidence.fit.hz)) for span in latencies
+            ]
+            likely = min(ends, key=len)
+            return Latencies(seconds, int(likely[len(likely) // 2] - grid.first) // grid.period, periods)
+    return Latencies([])
+
+
+def observe_latency(evidence: Evidence, latencies: Latencies) -> Check:
+    """ST publishes no limit, so this is never a verdict."""
+    if latencies.seconds:
+        limit = short_time(latencies.assumed_periods * evidence.leeway)
+        reason = f"Window ends were placed by taking each interrupt to come within {limit} of one, which is inferred."
+    elif any(evidence.lone_pulses(mode) for mode in evidence.modes):
+        reason = "The interrupts do not keep within an MLC period of any regular window ends, so none is given."
+    else:
+        reason = "No interrupt could be timed."
+    return Check(_NAME, None, None, reason)
+
+
+def _rows_before(evidence: Evidence, start: Span, periods: float) -> NDArray[np.int64]:
+    """Those that could be the last of the window behind an interrupt that started at these ticks."""
+    grid = evidence.capture.grid
+    earliest = start.earliest - periods * sample_ticks(evidence.config) - grid.slack - grid.first
+    latest = start.latest + grid.slack - grid.first
+    return np.arange(math.ceil(earliest / grid.period), math.floor(latest / grid.period) + 1)

@@ -1,0 +1,39 @@
+"""A set of measured times, summed up."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from rig.checks.timing.spans import Span
+
+_PERCENTILES = {"min_s": 0, "median_s": 50, "p99_s": 99, "max_s": 100}
+
+
+@dataclass(frozen=True)
+class Spread:
+    name: str
+    expected: float | None
+    spans: list[Span]
+
+    @classmethod
+    def of(cls, name: str, expected: float | None, spans: Iterable[Span]) -> "Spread":
+        return cls(name, expected, [span for span in spans if span.latest < math.inf])
+
+    def percentile(self, percent: float) -> Span:
+        """That of the true values lies between that of the lower limits and that of the upper ones."""
+        limits = np.percentile([(span.earliest, span.latest) for span in self.spans], percent, axis=0)
+        return Span(*limits.tolist())
+
+    def to_json(self) -> dict[str, Any]:
+        """`uncertainty_s` is the largest of the four figures'."""
+        figures = {key: self.percentile(percent) for key, percent in _PERCENTILES.items()}
+        return {
+            "name": self.name,
+            "count": len(self.spans),
+            "expected_s": self.expected,
+            **{key: figure.middle for key, figure in figures.items()},
+            "uncertainty_s": max(figure.length / 2 for figure in figures.values()),
+        }

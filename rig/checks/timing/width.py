@@ -1,0 +1,78 @@
+"""The pulse's width against the chip's own formula."""
+
+import math
+
+from rig.checks.result import Verdict
+from rig.checks.timing.check import USE_GPIOD, Check, first_at, too_few
+from rig.checks.timing.delivery import is_too_coarse, too_coarse
+from rig.checks.timing.evidence import Evidence, Pulse
+from rig.checks.timing.rules import COARSEST_WIDTH, WIDTH_TOLERANCE, pulse_ticks, width_is_known
+from rig.checks.timing.spans import Span
+from rig.checks.timing.words import counted, short_time
+
+_NAME, _MODE = "pulse width", "pulsed"
+_HOST_HICCUP_SECONDS = 1e-3
+"""A busy kernel may stamp an odd edge this late, which must not fail a chip."""
+
+
+def expected_width(evidence: Evidence) -> float:
+    """By the chip's measured clock."""
+    return pulse_ticks(evidence.config)[0] / evidence.fit.hz
+
+
+def measure_widths(evidence: Evidence) -> dict[Pulse, Span]:
+    """A pulse that outlasts the mode is only known to be as long as it was by then."""
+    if _MODE not in evidence.modes:
+        return {}
+    end = evidence.modes[_MODE].latest
+    return {
+        pulse: (pulse.end if pulse.latest <= end else Span(min(pulse.end.earliest, end), math.inf)).since(pulse.start)
+        for _, pulse in evidence.lone_pulses(_MODE)
+    }
+
+
+def check_width(evidence: Evidence) -> Check:
+    widths, expected = measure_widths(evidence), expected_width(evidence)
+    allowed = [
+        Span(ticks / evidence.fit.hz, ticks / evidence.fit.hz).widened(WIDTH_TOLERANCE * ticks / evidence.fit.hz)
+        for ticks in pulse_ticks(evidence.config)
+    ]
+
+    def outside(margin: float) -> list[Pulse]:
+        return [pulse for pulse in widths if not any(band.widened(margin).overlaps(widths[pulse]) for band in allowed)]
+
+    wrong = outside(0)
+    if wrong and not width_is_known(evidence.config):
+        reason = _describe(evidence, widths, wrong) + " Another embedded function is on, and may set the width."
+        return Check(_NAME, _MODE, None, reason)
+    if wrong and (evidence.setup.polled or 2 * len(wrong) > len(widths) or outside(_HOST_HICCUP_SECONDS)):
+        return Check(_NAME, _MODE, Verdict.FAIL, _describe(evidence, widths, wrong), [pulse.start for pulse in wrong])
+    if wrong:
+        reason = (
+            f"{len(wrong):,} of {counted(len(widths), 'pulse')} were off by no more than a late timestamp could "
+            "explain; use a less busy host."
+        )
+        return Check(_NAME, _MODE, Verdict.INCONCLUSIVE, reason)
+    if is_too_coarse(evidence, _MODE):
+        return Check(_NAME, _MODE, Verdict.INCONCLUSIVE, too_coarse(evidence))
+    if not widths:
+        return too_few(evidence, _NAME, _MODE)
+    if not (sharp := sum(width.length / 2 <= COARSEST_WIDTH * expected for width in widths.values())):
+        best = short_time(min(width.length for width in widths.values()) / 2)
+        remedy = USE_GPIOD if evidence.setup.polled else "lower the fastest data rate"
+        reason = f"A pulse of {short_time(expected)} could be timed only to ±{best}; {remedy}."
+        return Check(_NAME, _MODE, Verdict.INCONCLUSIVE, reason)
+    reason = f"{counted(sharp, 'pulse')} fitted ST's formula, {short_time(expected)} ± {100 * WIDTH_TOLERANCE:g} %."
+    return Check(_NAME, _MODE, Verdict.PASS, reason)
+
+
+def _describe(evidence: Evidence, widths: dict[Pulse, Span], wrong: list[Pulse]) -> str:
+    width, expected = min((widths[pulse] for pulse in wrong), key=lambda span: span.length), expected_width(evidence)
+    lasted = f"over {short_time(width.earliest)}"
+    if width.latest < math.inf:
+        lasted = short_time(width.middle) + f" ± {short_time(width.length / 2)}" * (width.length > 0)
+    return (
+        f"{'Short' if width.latest < expected else 'Long'} pulse: {evidence.name} was active for {lasted} where ST's "
+        f"formula gives {short_time(expected)}; {len(wrong):,} of {counted(len(widths), 'pulse')} did not fit, "
+        f"{first_at(evidence, [pulse.start for pulse in wrong])}."
+    )

@@ -1,0 +1,85 @@
+from pathlib import Path
+from typing import Annotated, NoReturn
+
+import typer
+
+from drivers.errors import InputError
+from rig.cli import options
+from rig.cli.finish import finish
+
+_OFFLINE_PARAMETERS = ("stored", "output", "as_json")
+
+
+def command(
+    context: typer.Context,
+    config: Annotated[Path | None, typer.Argument(metavar="CONFIG", help="A .ucf, .json or .h file.")] = None,
+    board: Annotated[str | None, typer.Option("--board", metavar="NAME", help="A board in the bench file.")] = None,
+    seconds: options.SecondsOption = options.DEFAULT_SECONDS,
+    mode: Annotated[
+        str, typer.Option("--mode", metavar="MODE", help="pulsed, latched, or both for half of the time each.")
+    ] = "both",
+    pin: Annotated[
+        str | None, typer.Option("--pin", metavar="PIN", help="int1, int2 or status. By default one that is wired.")
+    ] = None,
+    polarity: Annotated[
+        str | None, typer.Option("--polarity", metavar="LEVEL", help="Active high or low. By default as in the config.")
+    ] = None,
+    latch_delay: Annotated[
+        float, typer.Option("--latch-delay", metavar="S", help="How long to leave a latched interrupt unread.")
+    ] = 0.25,
+    stimulus: options.StimulusOption = "none",
+    step: options.StepOption = None,
+    stored: Annotated[
+        Path | None,
+        typer.Option("--from", metavar="CAPTURE", help="Judge an earlier measurement again, with no board."),
+    ] = None,
+    output: options.FolderOption = None,
+    bench: options.BenchOption = options.DEFAULT_BENCH,
+    chip: options.ChipOption = None,
+    trace: options.TraceOption = None,
+    as_json: options.JsonOption = False,
+) -> None:
+    """Measure a board's interrupts, pulsed and latched."""
+    if stored:
+        _refuse_live_options(context)
+        _judge_again(stored, output, as_json)
+    if config is None or board is None:
+        raise InputError("give a CONFIG and --board to measure, or --from CAPTURE to judge an earlier measurement")
+    from rig.bench.cases import CAPTURE_NAME, REPORT_NAME, run_case
+    from rig.bench.file import load_bench
+    from rig.cli.single_case import case_from_options, modified, new_folder, stimulus_from_options
+
+    loaded = load_bench(bench)
+    keys = {"kind": "timing", "seconds": seconds, "mode": mode, "pin": pin, "polarity": polarity}
+    steps = stimulus_from_options(stimulus, step)
+    case = case_from_options(loaded, board, config, chip, **keys, latch_delay=latch_delay, stimulus=steps)
+    folder = output or new_folder(loaded, "timing")
+    capture = folder / CAPTURE_NAME
+    earlier = modified(capture)
+    result = run_case(loaded, board, case, folder, trace=trace)
+    finish(
+        result, as_json=as_json, capture=None if modified(capture) == earlier else capture, report=folder / REPORT_NAME
+    )
+
+
+def _refuse_live_options(context: typer.Context) -> None:
+    for parameter in context.command.params:
+        source = context.get_parameter_source(str(parameter.name))
+        if parameter.name not in _OFFLINE_PARAMETERS and source and source.name == "COMMANDLINE":
+            flag = "CONFIG" if parameter.name == "config" else parameter.opts[0]
+            raise InputError(f"{flag} has no effect with --from: the capture holds its own config and set-up")
+
+
+def _judge_again(stored: Path, folder: Path | None, as_json: bool) -> NoReturn:
+    from rig.checks.timing.judge import judge_timing
+    from rig.recording.capture import read_capture
+
+    timing = judge_timing(read_capture(stored))
+    if folder is None:
+        finish(timing.result, as_json=as_json)
+    from rig.bench.cases import REPORT_NAME, make_folder
+    from rig.report.timing import write_timing_page
+
+    make_folder(folder)
+    write_timing_page(timing, f"Timing in {stored.name}", folder / REPORT_NAME)
+    finish(timing.result, as_json=as_json, report=folder / REPORT_NAME)

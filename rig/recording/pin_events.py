@@ -1,0 +1,74 @@
+"""The events in which a capture keeps what the interrupt pins and the status register showed."""
+
+from typing import Annotated, ClassVar, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+STATUS = "status"
+"""The name of the line that is high while a measured tree's status bit is set."""
+
+LineName = Literal["int1", "int2", "status"]
+Source = Literal["gpiod", "ftdi", "direct", "status"]
+_Time = Annotated[float, Field(ge=-1e10, le=1e10)]
+
+
+class PinEvent(BaseModel):
+    """An event's details. Its own time is the end of whatever it describes."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+    kind: ClassVar[str]
+
+
+class TimingSetup(PinEvent):
+    kind = "timing_setup"
+
+    pin: LineName
+    """What was to be measured. If it is not among `sources`, the status register stood in."""
+    sources: dict[LineName, Source]
+    idle_high: dict[LineName, bool]
+    """Each line's level while nothing was routed to it."""
+    trees: Annotated[int, Field(ge=1, le=255)]
+    active_low: bool
+    latch_delay: Annotated[float, Field(gt=0)]
+    changed: tuple[str, ...]
+    """How the set-up differs from the config's, in sentences."""
+
+    @property
+    def line(self) -> LineName:
+        return self.pin if self.pin in self.sources else "status"
+
+    @property
+    def polled(self) -> bool:
+        return self.sources.get(self.line) in ("ftdi", "status")
+
+
+class ModeWatched(PinEvent):
+    kind = "timing_mode"
+
+    mode: Literal["pulsed", "latched"]
+    since: _Time
+
+
+class EdgeSeen(PinEvent):
+    kind = "edge"
+
+    line: LineName
+    high: bool
+    since: _Time
+
+
+class Unwatched(PinEvent):
+    """Looks at the measured line were so far apart that a proper pulse could have come and gone."""
+
+    kind = "unwatched"
+
+    since: _Time
+
+
+class StatusRead(PinEvent):
+    """Of a register polled in pulsed mode, only the reads that gave a new value are kept."""
+
+    kind = "status_read"
+
+    value: Annotated[int, Field(ge=0, le=255)]
+    since: _Time

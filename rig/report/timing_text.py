@@ -1,0 +1,37 @@
+"""A timing result's tables, from its JSON form."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from rig.checks.timing.words import short_time
+from rig.report.figures import NOTHING
+
+HEADINGS = ("", "count", "expected", "min", "median", "p99", "max", "uncertainty")
+
+
+def timing_rows(details: Mapping[str, Any]) -> Iterator[tuple[str, ...]]:
+    for timing in details["timings"]:
+        expected = NOTHING if timing["expected_s"] is None else short_time(timing["expected_s"])
+        figures = (short_time(timing[key]) for key in ("min_s", "median_s", "p99_s", "max_s"))
+        yield timing["name"], f"{timing['count']:,}", expected, *figures, f"±{short_time(timing['uncertainty_s'])}"
+
+
+def describe_source(details: Mapping[str, Any]) -> str:
+    trees = f"tree{'s' * (len(details['trees']) > 1)} {', '.join(map(str, details['trees']))}"
+    if details["source"] == "status":
+        return f"{trees} in the status register"
+    return f"{trees} on {details['pin'].upper()} ({details['source']}), active {details['polarity']}"
+
+
+def timing_lines(details: Mapping[str, Any]) -> Iterator[str]:
+    if "timings" not in details:
+        return
+    yield describe_source(details)
+    if rows := list(timing_rows(details)):
+        widths = [max(map(len, column)) for column in zip(HEADINGS, *rows, strict=True)]
+        for name, *figures in (HEADINGS, *rows):
+            yield "  ".join([name.ljust(widths[0]), *map(str.rjust, figures, widths[1:])])
+    checks = [(check["verdict"] or "observed", check["mode"] or "", check["name"]) for check in details["checks"]]
+    widths = [max(map(len, column)) for column in zip(*checks, strict=True)]
+    for cells, check in zip(checks, details["checks"], strict=True):
+        yield "  ".join([*map(str.ljust, cells, widths), check["reason"]])
