@@ -110,7 +110,8 @@ class Gateway:
         while True:
             with suppress(Empty):
                 reply = self._replies.get(timeout=_POLL_SECONDS)
-                # The signal that stops the run may well have reached the agent first.
+                if reply[0] == "lost":
+                    time.sleep(3 * _POLL_SECONDS)  # The signal that stops the run may have reached the agent first.
                 if reply[0] != "lost" or not self._stopped():
                     return reply
             if self._stopped():

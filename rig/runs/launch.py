@@ -48,10 +48,14 @@ def run_bench(
             for event in run_pytest(plan, stop):
                 progress.apply(event)
                 with _noting(problems, folder / PROGRESS_NAME):
-                    append_event(folder, event)
+                    if not problems:  # A write that failed may have left half a line, which must stay the last.
+                        append_event(folder, event)
                 if event["event"] == "ended":
                     on_result(progress.results[event["board"], event["case"]])
         run = progress.to_run(interrupted=stop.is_set(), reason=_INTERRUPTED if stop.is_set() else _WORKER_DIED)
+        for each in run.results:
+            if (each.job.board, each.job.case) not in progress.results:
+                on_result(each)
         return _finish(replace(run, ended=now()), bench, folder, problems), folder
 
 

@@ -8,14 +8,11 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from drivers.errors import InputError
 from rig.bench.board_spec import BoardSpec
 from rig.bench.connect import is_virtual
 from rig.bench.file import Bench, Case
 from rig.bench.locks import lock_key
-from rig.bench.probing import batch_everything
 from rig.bench.selection import Selection
-from rig.bench.stimulus.plan import plan_stimulus
 from rig.recording.logs import read_log
 from rig.runs.plan import Host, Task
 from rig.runs.record import Job
@@ -26,8 +23,6 @@ _HOST_KEYS = {"host", "host_python", "ssh_config"}
 def plan_tasks(bench: Bench, selection: Selection, jobs: int | None) -> tuple[Task, ...]:
     pairs = selection.choose_cases(bench)
     _check_files(bench, dict.fromkeys(name for name, _ in pairs))
-    for case in {id(case): case for _, case in pairs}.values():
-        _check_case(bench, case)
     workers = _assign_workers(bench, pairs, jobs)
     return tuple(_task(bench, name, case, workers[name]) for name, case in pairs)
 
@@ -54,17 +49,6 @@ def _check_files(bench: Bench, names: Iterable[str]) -> None:
         motions.update(spec.simulation.motion_logs if spec.simulation else ())
     for path in sorted(motions):
         read_log(path)
-
-
-def _check_case(bench: Bench, case: Case) -> None:
-    try:
-        plan_stimulus(case.spec.stimulus, case.config, case.spec.seconds, bench.path.parent)
-        if case.spec.probe:
-            batch_everything(case.config)
-    except InputError as error:
-        raise bench.document.error(
-            f"case '{case.name}': {error}", "cases", bench.spec.cases.index(case.spec)
-        ) from error
 
 
 def _assign_workers(bench: Bench, pairs: Sequence[tuple[str, Case]], jobs: int | None) -> dict[str, int]:

@@ -54,11 +54,13 @@ def kill_group(leader: int) -> None:
 def _start(private: Path) -> subprocess.Popen[bytes]:
     """Nothing is ever written to its input. When that closes we are dead, and it kills its group."""
     environment = {name: value for name, value in os.environ.items() if not name.startswith("PYTEST_")}
+    environment["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
+    environment["TMPDIR"] = str(private)  # So that what a killed agent leaves goes with the run.
     with (private / LOG_NAME).open("wb") as log:
         return subprocess.Popen(
             [sys.executable, "-m", "rig.runs.controller"],
             cwd=private,
-            env={**environment, "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"},
+            env=environment,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=log,

@@ -55,6 +55,14 @@ def test_when_pytest_dies_its_results_stay_and_the_rest_are_errors(run, tmp_path
     assert [each.result.verdict for each in read_run(tmp_path / "reports" / "latest").results] == ["pass", "error"]
 
 
+def test_the_terminal_tells_of_a_case_that_never_ended(tmp_path, cli, monkeypatch):
+    monkeypatch.setattr(launch, "run_pytest", lambda *_: [])
+    finished = cli("run", "--bench", write_bench(tmp_path, {"a": moving()}))
+    assert finished.exit_code == 3
+    assert "a (virtual), tilt" in finished.stdout
+    assert "Its worker died" in finished.stdout
+
+
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
 @pytest.mark.parametrize("name", ["progress.jsonl", "junit.xml", "results.json"])
 def test_a_full_disk_is_an_error_that_loses_no_verdict(run, name):
@@ -90,7 +98,7 @@ def test_a_folder_named_latest_that_no_run_wrote_is_left_alone(run, tmp_path):
         ({"a": {**moving(), "virtual": {"motion": "absent.csv"}}}, [SOX_TILT], "absent.csv"),
         ({"a": moving(host="far", ssh_config="absent")}, [SOX_TILT], "there is no file"),
         ({"a": moving()}, [{**SOX_TILT, "probe": True}], "cannot be probed"),
-        ({"a": moving()}, [{**SOX_TILT, "stimulus": [{"seconds": 99}]}], "case 'tilt': the stimulus takes 99 s"),
+        ({"a": moving()}, [{**SOX_TILT, "stimulus": [{"seconds": 99}]}], "the stimulus takes 99 s"),
     ],
 )
 def test_a_bad_bench_is_one_message_and_no_run(run, tmp_path, boards, cases, words):
