@@ -1,11 +1,12 @@
 """Where to look first when a case does not pass: a guess from the results around it, given with its grounds."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
 from rig.checks.result import Verdict
 from rig.history.store import Entry
+
+_ABOUT_THE_CHIP = {Verdict.PASS, Verdict.FAIL}
 
 
 class Culprit(StrEnum):
@@ -37,12 +38,10 @@ class Trouble:
         return self.last_pass is not None and self.last_pass.run.rig_version != self.since.run.rig_version
 
 
-def find_culprit(
-    trouble: Trouble, other_boards: Sequence[Verdict], other_cases: Sequence[Verdict]
-) -> tuple[Culprit, str]:
+def find_culprit(trouble: Trouble, other_boards: set[Verdict], other_cases: set[Verdict]) -> tuple[Culprit, str]:
     """From the latest verdicts of this very config on the other boards, and of this board's other cases."""
     if trouble.latest.verdict is Verdict.FAIL:
-        return _behind_failure(trouble, _on_the_chip(other_boards), _on_the_chip(other_cases))
+        return _behind_failure(trouble, other_boards & _ABOUT_THE_CHIP, other_cases & _ABOUT_THE_CHIP)
     if trouble.latest.verdict is Verdict.ERROR:
         if trouble.config_changed and Verdict.PASS in other_cases and Verdict.PASS not in other_boards:
             return Culprit.CONFIG, "The errors began when the config changed, and the board runs its other cases."
@@ -52,11 +51,7 @@ def find_culprit(
     return Culprit.BENCH, "The recording holds too little evidence; look at the stimulus and the case's length."
 
 
-def _on_the_chip(verdicts: Sequence[Verdict]) -> list[Verdict]:
-    return [verdict for verdict in verdicts if verdict in (Verdict.PASS, Verdict.FAIL)]
-
-
-def _behind_failure(trouble: Trouble, other_boards: list[Verdict], other_cases: list[Verdict]) -> tuple[Culprit, str]:
+def _behind_failure(trouble: Trouble, other_boards: set[Verdict], other_cases: set[Verdict]) -> tuple[Culprit, str]:
     whole_board = bool(other_cases) and Verdict.PASS not in other_cases
     if Verdict.PASS in other_boards:
         what = "Every case fails on this board, while the" if whole_board else "The"

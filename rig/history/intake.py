@@ -13,7 +13,7 @@ from rig.history.retention import prune
 from rig.history.store import open_history
 from rig.runs.messages import CAPTURE_NAME
 from rig.runs.progress import PROGRESS_NAME, read_progress
-from rig.runs.record import RESULTS_NAME, Run, read_run
+from rig.runs.record import RESULTS_NAME, Run, read_run, reading
 
 
 @contextmanager
@@ -60,14 +60,17 @@ def catch_up(reports: Path) -> list[str]:
             killed = not (folder / RESULTS_NAME).exists()
             run = read_progress(folder).to_run() if killed else read_run(folder)
         except InputError as error:
-            messages.append(f"A run is left out: {error}")
+            messages.append(_left_out(error))
             continue
         if run.id == folder.name:  # Anything else is a copy, such as `latest` where there are no links.
             found.append((run, folder, killed))
-    for run, folder, killed in sorted(found, key=lambda each: each[0].started):
-        with open_history(reports, write=True) as history:
-            history.add(run, _captures(run, folder), killed=killed)
-        _lock_path(folder).unlink(missing_ok=True)
+    for run, folder, killed in sorted(found, key=lambda each: each[0].started.timestamp()):
+        try:
+            with open_history(reports, write=True) as history, reading(folder):
+                history.add(run, _captures(run, folder), killed=killed)
+            _lock_path(folder).unlink(missing_ok=True)
+        except InputError as error:
+            messages.append(_left_out(error))
     return messages
 
 
@@ -85,6 +88,10 @@ def _unrecorded(reports: Path, known: set[str]) -> Iterator[Path]:
         with suppress(PermissionError):  # Such as lost+found.
             if not folder.is_symlink() and (folder / PROGRESS_NAME).is_file() and not is_under_way(folder):
                 yield folder
+
+
+def _left_out(error: InputError) -> str:
+    return f"A run is left out until its folder is mended or removed: {error}"
 
 
 def _lock_name(run_id: str) -> str:

@@ -98,22 +98,27 @@ def _expected(bench: Bench, history: History) -> tuple[dict[Series, str | None],
 
 
 def _findings(shown: list[Cell], cells: list[Cell]) -> list[Finding]:
-    latest = [(cell.series, cell.judged[0]) for cell in cells if cell.judged]
+    by_board, by_trial = defaultdict(list), defaultdict(list)
+    for cell in cells:
+        if cell.judged:
+            by_board[cell.series.board].append(cell)
+            by_trial[_trial(cell)].append(cell)
     findings = []
     for cell in shown:
-        if not (trouble := cell.trouble):
-            continue
-        own = cell.series
-        # A witness counts only if it has run since this cell last passed, and a virtual board is none for a real one.
-        after = trouble.last_pass.run.number if trouble.last_pass else 0
-        others = [(series, entry) for series, entry in latest if entry.run.number > after and series is not own]
-        other_cases = [entry.verdict for series, entry in others if series.board == own.board]
-        other_boards = [
-            entry.verdict
-            for series, entry in others
-            if entry.config_digest == trouble.latest.config_digest
-            and (series.board != own.board and series.virtual == own.virtual)
-        ]
-        findings.append(Finding(own, trouble, *find_culprit(trouble, other_boards, other_cases)))
+        if trouble := cell.trouble:
+            other_boards = _witnessed(cell, trouble, by_trial[_trial(cell)])
+            other_cases = _witnessed(cell, trouble, by_board[cell.series.board])
+            findings.append(Finding(cell.series, trouble, *find_culprit(trouble, other_boards, other_cases)))
     order = list(Verdict)
     return sorted(findings, key=lambda each: (order.index(each.trouble.latest.verdict), -each.trouble.since.run.number))
+
+
+def _trial(cell: Cell) -> tuple[str, str, bool]:
+    """Equal where boards were put to the same test. A virtual board is no witness for a real one."""
+    return cell.series.case, cell.judged[0].config_digest, cell.series.virtual
+
+
+def _witnessed(cell: Cell, trouble: Trouble, witnesses: list[Cell]) -> set[Verdict]:
+    """What the others said before the trouble began is no evidence about it."""
+    after = trouble.last_pass.run.number if trouble.last_pass else 0
+    return {each.judged[0].verdict for each in witnesses if each is not cell and each.judged[0].run.number > after}

@@ -6,7 +6,7 @@ import sqlite3
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime
 from enum import StrEnum
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -29,8 +29,8 @@ FORMAT = Format(
     CREATE TABLE results (
         board TEXT NOT NULL, case_name TEXT NOT NULL, chip TEXT NOT NULL, virtual INTEGER NOT NULL,
         run INTEGER NOT NULL REFERENCES runs, config_digest TEXT NOT NULL, verdict TEXT NOT NULL, reason TEXT NOT NULL,
-        judged INTEGER NOT NULL, attempts INTEGER NOT NULL, measurements TEXT NOT NULL);
-    CREATE INDEX by_series ON results (board, case_name, chip, virtual, run);
+        judged INTEGER NOT NULL, attempts INTEGER NOT NULL, measurements TEXT NOT NULL,
+        PRIMARY KEY (board, case_name, chip, virtual, run)) WITHOUT ROWID;
     CREATE INDEX by_verdict ON results (board, case_name, chip, virtual, verdict, judged, run);
     CREATE TABLE captures (
         run INTEGER NOT NULL REFERENCES runs, path TEXT NOT NULL, verdict TEXT NOT NULL, PRIMARY KEY (run, path)
@@ -103,7 +103,7 @@ class History:
         """Adding a run again changes nothing."""
         ending = Ending.KILLED if killed else Ending.INTERRUPTED if run.interrupted else Ending.FINISHED
         verdict = Verdict.worst([run.verdict, Verdict.ERROR]) if killed else run.verdict
-        times = run.started.isoformat(), run.ended.isoformat()
+        times = run.started.astimezone(UTC).isoformat(), run.ended.astimezone(UTC).isoformat()
         summary = ending, verdict, tally(run.results), run.virtual, json.dumps([*map(plain, run.problems)])
         insert = "INSERT OR IGNORE INTO runs VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
         added = self._database.execute(insert, (run.id, *times, run.rig_version, *summary))
@@ -165,9 +165,9 @@ class History:
         if number not in self._runs:
             row = self._database.execute("SELECT * FROM runs WHERE number = ?", (number,)).fetchone()
             _, run_id, started, ended, version, ending, verdict, counts, virtual, problems = row
-            times = datetime.fromisoformat(started), datetime.fromisoformat(ended)
+            started, ended = datetime.fromisoformat(started), datetime.fromisoformat(ended)
             summary = Ending(ending), Verdict(verdict), counts, bool(virtual), tuple(json.loads(problems))
-            self._runs[number] = PastRun(number, run_id, *times, version, *summary)
+            self._runs[number] = PastRun(number, run_id, started, ended, version, *summary)
         return self._runs[number]
 
 

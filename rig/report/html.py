@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import BaseLoader, Environment, PackageLoader, StrictUndefined
 
 from rig.report import figures, plots
 from rig.version import rig_version
@@ -14,8 +14,12 @@ def render_page(template: str, /, **context: object) -> str:
 
 @cache
 def _environment() -> Environment:
+    return page_environment(PackageLoader("rig.report"))
+
+
+def page_environment(loader: BaseLoader) -> Environment:
     environment = Environment(
-        loader=PackageLoader("rig.report"),
+        loader=loader,
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

@@ -1,0 +1,96 @@
+"""The JSON API. Its paths and keys are promises to other people's CI jobs."""
+
+from datetime import datetime
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query
+from pydantic import BaseModel, ConfigDict
+
+from rig.checks.result import Verdict
+from rig.history.document import overview_json, run_json
+from rig.service.inputs import TheDesk, UploadForm
+from rig.service.orders import RunOrder
+from rig.service.queue import State
+from rig.service.status import Status
+
+
+class Refusal(BaseModel):
+    error: str
+
+
+class RunStatus(BaseModel):
+    model_config = ConfigDict(use_attribute_docstrings=True)
+
+    id: str
+    state: State
+    verdict: Verdict | None
+    """Null until the run is over. Only a finished run can pass."""
+    exit_code: int | None
+    """The verdict, as `rig run` would exit with it."""
+    virtual: bool
+    """Whether any board is. False until the run begins."""
+    started: datetime | None
+    done: int
+    total: int
+    problems: list[str]
+    """What went wrong with the run itself."""
+    files: str
+    """The URL path under which the run's files are served."""
+    results: list[dict[str, Any]]
+    """Those so far, as in results.json."""
+
+
+router = APIRouter(prefix="/api", responses={"4XX": {"model": Refusal}, "503": {"model": Refusal}})
+
+
+@router.get("/history")
+def read_history(desk: TheDesk, board: str | None = None, case: str | None = None) -> dict[str, Any]:
+    """What `rig history --json` prints."""
+    return overview_json(desk.overview(board, case))
+
+
+@router.get("/runs")
+def list_runs(desk: TheDesk, limit: Annotated[int, Query(ge=1, le=1000)] = 50) -> dict[str, Any]:
+    """Those running or waiting, in order, and past runs of the bench, newest first."""
+    active = [_described(status).model_dump(exclude={"results"}) for status in desk.active()]
+    return {"active": active, "runs": [run_json(run) for run in desk.past_runs(limit)]}
+
+
+@router.post("/runs", status_code=202)
+def start_run(desk: TheDesk, order: RunOrder | None = None) -> RunStatus:
+    """Queue a run of the bench, or of a part of it."""
+    return _described(desk.order_run(order or RunOrder()))
+
+
+@router.post("/uploads", status_code=202)
+def upload_config(desk: TheDesk, upload: UploadForm) -> RunStatus:
+    """Queue a run that validates this config on one board."""
+    return _described(upload.hand_to(desk))
+
+
+@router.get("/runs/{run_id}")
+def read_run(desk: TheDesk, run_id: str) -> RunStatus:
+    """Poll this until `verdict` is not null."""
+    return _described(desk.status(run_id))
+
+
+@router.post("/runs/{run_id}/cancel", status_code=202)
+def cancel_run(desk: TheDesk, run_id: str) -> RunStatus:
+    """A run that has begun winds up first, and keeps the results that it has."""
+    return _described(desk.cancel(run_id))
+
+
+def _described(status: Status) -> RunStatus:
+    return RunStatus(
+        id=status.id,
+        state=status.state,
+        verdict=status.verdict,
+        exit_code=status.verdict.exit_code if status.verdict else None,
+        virtual=status.virtual,
+        started=status.started,
+        done=len(status.results),
+        total=len(status.jobs),
+        problems=status.problems,
+        files=f"/runs/{status.id}/files/",
+        results=[each.to_json() for each in status.results],
+    )

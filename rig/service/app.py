@@ -1,0 +1,45 @@
+"""Puts the routes behind the guard, and turns errors into one message."""
+
+from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from starlette.exceptions import HTTPException
+from starlette.responses import Response
+
+from drivers.errors import InputError, RigError
+from rig.service import api, files, pages
+from rig.service.access import Token
+from rig.service.desk import ConflictError, Desk, NotFoundError
+from rig.service.guard import Guard
+from rig.service.login import login_router
+from rig.service.queue import QueueFullError
+from rig.service.replies import refusal
+from rig.version import rig_version
+
+_STATUS_CODES = {InputError: 400, NotFoundError: 404, ConflictError: 409, QueueFullError: 429}
+
+
+def make_app(desk: Desk, token: Token | None) -> FastAPI:
+    # FastAPI's own documentation pages load scripts from the internet.
+    app = FastAPI(
+        title="mlc-rig", version=rig_version(), openapi_url="/api/openapi.json", docs_url=None, redoc_url=None
+    )
+    app.state.desk = desk
+    for router in pages.router, api.router, files.router, *([login_router(token)] if token else []):
+        app.include_router(router)
+    for kind in RigError, OSError, HTTPException, RequestValidationError:
+        app.add_exception_handler(kind, _refuse)
+    app.add_middleware(Guard, token=token)
+    return app
+
+
+def _refuse(request: Request, error: Exception) -> Response:
+    if isinstance(error, HTTPException):
+        return refusal(request, error.status_code, error.detail, error.headers)
+    if isinstance(error, RequestValidationError):
+        problem = error.errors()[0]
+        place = next((step for step in problem["loc"][1:] if isinstance(step, str)), "the body")
+        cause = "is not a known key" if problem["type"] == "extra_forbidden" else problem["msg"]
+        if place == "the body":
+            cause = "should be one JSON object, sent as application/json"
+        return refusal(request, 400, f"{place}: {cause.removeprefix('Input ')}")
+    return refusal(request, _STATUS_CODES.get(type(error), 503), str(error))

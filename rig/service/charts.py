@@ -1,0 +1,31 @@
+"""Geometry for one measurement from run to run, on the canvas of rig.report.plots."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from rig.history.store import Entry
+from rig.history.trends import Measure
+from rig.report.plots import HEIGHT, WIDTH
+
+
+@dataclass(frozen=True)
+class Chart:
+    label: str
+    low: str
+    high: str
+    points: str
+
+
+def chart(measure: Measure, entries: Sequence[Entry]) -> Chart | None:
+    """From the oldest entry to the newest. It spans at least a change worth telling, so that noise looks small."""
+    values = {
+        x: entry.measurements[measure.key] for x, entry in enumerate(entries) if measure.key in entry.measurements
+    }
+    if len(values) < 2:
+        return None
+    low = min(values.values())
+    high = max(*values.values(), low + measure.least, low + measure.least_share * abs(low))
+    points = (
+        f"{(x + 0.5) / len(entries) * WIDTH:.1f},{(high - y) / (high - low) * HEIGHT:.1f}" for x, y in values.items()
+    )
+    return Chart(measure.label, measure.show(low), measure.show(high), " ".join(points))

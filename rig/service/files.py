@@ -1,0 +1,61 @@
+"""Serves what a run left in its folder, and nothing else."""
+
+import sqlite3
+import tempfile
+from contextlib import closing
+from pathlib import Path
+
+from fastapi import APIRouter
+from starlette.background import BackgroundTask
+from starlette.responses import FileResponse
+
+from rig.recording.capture_file import open_capture
+from rig.runs.messages import CAPTURE_NAME
+from rig.runs.progress import PROGRESS_NAME
+from rig.service.desk import NotFoundError
+from rig.service.inputs import TheDesk
+
+# A report may come from another machine. The sandbox makes it a foreign site, and it can send nothing anywhere.
+_HEADERS = {
+    "Content-Security-Policy": (
+        "sandbox allow-scripts allow-downloads; default-src 'none'; script-src 'unsafe-inline'; "
+        "style-src 'unsafe-inline'; img-src data:; form-action 'none'; base-uri 'none'; frame-ancestors 'none'"
+    )
+}
+_SHOWN = {".html": "text/html", ".json": "application/json", ".jsonl": "text/plain", ".log": "text/plain"}
+
+router = APIRouter()
+
+
+@router.get("/runs/{run_id}/files/{path:path}", response_class=FileResponse)
+def read_file(desk: TheDesk, run_id: str, path: str) -> FileResponse:
+    """Such as report.html, junit.xml, results.json, or the `report` or `capture` of a result."""
+    folder = desk.folder(run_id)
+    file = _inside(folder, path)
+    if file.suffix in _SHOWN:
+        return FileResponse(file, headers=_HEADERS, media_type=_SHOWN[file.suffix])
+    name = "-".join([folder.name, *file.relative_to(folder.resolve()).parts])
+    cleanup = None
+    if file.name == CAPTURE_NAME and Path(f"{file}-wal").exists():
+        file, cleanup = _whole_copy(file)
+    return FileResponse(file, 200, _HEADERS, "application/octet-stream", cleanup, name)
+
+
+def _inside(folder: Path, path: str) -> Path:
+    try:
+        root = folder.parent.resolve() / folder.name
+        file = (root / path).resolve()
+        if (root / PROGRESS_NAME).is_file() and file.is_relative_to(root) and file.is_file():
+            return file
+    except (OSError, ValueError, RuntimeError):  # Too long, a NUL, or a loop of links.
+        pass
+    raise NotFoundError("this run has no such file; a capture may have been pruned")
+
+
+def _whole_copy(capture: Path) -> tuple[Path, BackgroundTask]:
+    """A capture that is being written, or was killed, has its newest samples in a second file."""
+    scratch = tempfile.TemporaryDirectory(prefix="mlc-rig-")
+    copy = Path(scratch.name, CAPTURE_NAME)
+    with open_capture(capture) as source, closing(sqlite3.connect(copy)) as target:
+        source.backup(target)
+    return copy, BackgroundTask(scratch.cleanup)

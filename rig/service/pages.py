@@ -1,0 +1,107 @@
+"""The pages. They hold no script: a live one asks the browser to load it again."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Form, Query
+from starlette.responses import RedirectResponse, Response
+
+from drivers.errors import InputError
+from rig.history.store import open_history
+from rig.history.trends import MEASURES
+from rig.runs.record import HTML_NAME, JUNIT_NAME, RESULTS_NAME, now
+from rig.runs.supervisor import LOG_NAME
+from rig.service import orders
+from rig.service.charts import chart
+from rig.service.desk import NotFoundError
+from rig.service.inputs import TheDesk, UploadForm
+from rig.service.replies import page
+from rig.service.status import Status
+
+RUNS_A_PAGE = 50
+RESULTS_A_PAGE = 400
+
+router = APIRouter(include_in_schema=False)
+
+
+@router.get("/")
+def morning(desk: TheDesk) -> Response:
+    overview, bench = desk.overview(), desk.bench()
+    schedule = bench.spec.schedule
+    return page(
+        "morning.html",
+        overview=overview,
+        bench=bench,
+        cases=list(dict.fromkeys(cell.series.case for cell in overview.cells)),
+        cells={(cell.series.board, cell.series.case): cell for cell in overview.cells},
+        boards={cell.series.board: cell.series for cell in overview.cells},
+        active=desk.active(),
+        next_due=schedule and schedule.next_due(now()),
+    )
+
+
+@router.get("/history")
+def one_series(desk: TheDesk, board: str, case: str) -> Response:
+    overview = desk.overview(board, case)
+    if not overview.cells:
+        raise NotFoundError(f"case '{case}' does not run on board '{board}'")
+    [cell] = overview.cells
+    with open_history(desk.reports) as history:
+        entries = history.entries(cell.series, RESULTS_A_PAGE)
+    charts = [drawn for measure in MEASURES if (drawn := chart(measure, entries[::-1]))]
+    return page(
+        "series.html", overview=overview, cell=cell, entries=entries, charts=charts, virtual=cell.series.virtual
+    )
+
+
+@router.get("/runs")
+def runs(desk: TheDesk, skip: Annotated[int, Query(ge=0, le=10**9)] = 0) -> Response:
+    past = desk.past_runs(RUNS_A_PAGE + 1, skip)
+    return page(
+        "runs.html",
+        bench=desk.bench(),
+        active=desk.active(),
+        others=[] if skip else desk.other_requests(RUNS_A_PAGE),
+        past=past[:RUNS_A_PAGE],
+        older=skip + RUNS_A_PAGE if past[RUNS_A_PAGE:] else None,
+    )
+
+
+@router.post("/runs")
+def start_run(desk: TheDesk, board: Annotated[str, Form()] = "", case: Annotated[str, Form()] = "") -> Response:
+    order = orders.RunOrder.model_construct(boards=(board,) if board else (), cases=(case,) if case else ())
+    return _to_run(desk.order_run(order))
+
+
+@router.get("/runs/{run_id}")
+def one_run(desk: TheDesk, run_id: str) -> Response:
+    status = desk.status(run_id)
+    paths = [path for each in status.results for path in (each.report, each.capture) if path]
+    paths += [HTML_NAME, JUNIT_NAME, RESULTS_NAME, LOG_NAME]
+    return page(
+        "run.html",
+        status=status,
+        results={(each.job.board, each.job.case): each for each in status.results},
+        files={path for path in paths if (status.folder / path).is_file()},
+    )
+
+
+@router.post("/runs/{run_id}/cancel")
+def cancel_run(desk: TheDesk, run_id: str) -> Response:
+    return _to_run(desk.cancel(run_id))
+
+
+@router.get("/upload")
+def upload_form(desk: TheDesk) -> Response:
+    return page("upload.html", bench=desk.bench(), orders=orders, sent=None, error=None)
+
+
+@router.post("/upload")
+def upload_config(desk: TheDesk, upload: UploadForm) -> Response:
+    try:
+        return _to_run(upload.hand_to(desk))
+    except InputError as error:
+        return page("upload.html", 400, bench=desk.bench(), orders=orders, sent=upload, error=str(error))
+
+
+def _to_run(status: Status) -> Response:
+    return RedirectResponse(f"/runs/{status.id}", 303)

@@ -1,0 +1,159 @@
+"""queue.sqlite: every run asked of the service, and which scheduled times have had theirs."""
+
+import sqlite3
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from datetime import datetime
+from enum import StrEnum
+from pathlib import Path
+from typing import Any
+
+from drivers.errors import RigError
+from rig.bench.upkeep_spec import ScheduleSpec
+from rig.history.database import Format, transaction
+from rig.runs.folder import new_run_id
+
+QUEUE_NAME = "queue.sqlite"
+MAX_WAITING = 100
+FORMAT = Format(
+    name="queue",
+    mark=b"MLCQ",
+    version=1,
+    schema="""
+    CREATE TABLE tickets (
+        number INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, kind TEXT NOT NULL, title TEXT NOT NULL,
+        asked TEXT NOT NULL, request TEXT NOT NULL, state TEXT NOT NULL DEFAULT 'queued',
+        cancelled INTEGER NOT NULL DEFAULT 0, message TEXT, config BLOB);
+    CREATE INDEX by_state ON tickets (state);
+    CREATE TABLE schedule (rule TEXT NOT NULL, since TEXT NOT NULL);
+    CREATE TABLE served_times (due TEXT PRIMARY KEY)
+    """,
+)
+
+
+class Kind(StrEnum):
+    RUN = "run"
+    SCHEDULED = "scheduled"
+    UPLOAD = "upload"
+
+
+class State(StrEnum):
+    QUEUED = "queued"
+    RUNNING = "running"
+    FINISHED = "finished"
+    CANCELLED = "cancelled"
+    INTERRUPTED = "interrupted"
+    REFUSED = "refused"
+
+    @property
+    def over(self) -> bool:
+        return self not in (State.QUEUED, State.RUNNING)
+
+
+class QueueFullError(RigError):
+    """Too many runs are waiting."""
+
+
+@dataclass(frozen=True)
+class Ticket:
+    id: str
+    """Also the id of its run."""
+    kind: Kind
+    title: str
+    asked: datetime
+    request: str
+    """An order, as JSON."""
+    state: State
+    cancelled: bool
+    message: str | None
+
+
+class Queue:
+    def __init__(self, reports: Path) -> None:
+        self._path = reports / QUEUE_NAME
+
+    def add(self, kind: Kind, title: str, request: str, now: datetime, config: bytes | None = None) -> str:
+        with self._open(write=True) as database:
+            if len(_select(database, "state = 'queued'")) >= MAX_WAITING:
+                raise QueueFullError(f"{MAX_WAITING} runs are waiting already; cancel some, or try later")
+            return _insert(database, kind, title, request, now, config)
+
+    def add_if_due(self, schedule: ScheduleSpec | None, now: datetime) -> None:
+        """Each due time gets one run, however late, and however often the clock passes it.
+
+        Times before the schedule was first seen get none, and of several missed in a row only the last does.
+        """
+        with self._open(write=True) as database:
+            since = _watched_since(database, schedule, now)
+            if schedule is None or (due := schedule.last_due(now)) < since:
+                return
+            first = database.execute("INSERT OR IGNORE INTO served_times VALUES (?)", (due.isoformat(),)).rowcount
+            if first and not _select(database, "state = 'queued' AND kind = 'scheduled'"):
+                _insert(database, Kind.SCHEDULED, "Scheduled run", "{}", now, None)
+
+    def take_next(self) -> Ticket | None:
+        with self._open(write=True) as database:
+            for ticket in _select(database, "state = 'queued' ORDER BY number LIMIT 1"):
+                database.execute("UPDATE tickets SET state = 'running' WHERE id = ?", (ticket.id,))
+                return ticket
+        return None
+
+    def end(self, ticket_id: str, state: State, message: str | None) -> None:
+        with self._open(write=True) as database:
+            update = "UPDATE tickets SET state = ?, message = ?, config = NULL WHERE id = ?"
+            database.execute(update, (state, message, ticket_id))
+
+    def cancel(self, ticket_id: str) -> None:
+        """One that is running is only marked; the dispatcher stops it."""
+        with self._open(write=True) as database:
+            update = "UPDATE tickets SET cancelled = 1 {} WHERE id = ? AND state = ?"
+            database.execute(update.format(", state = 'cancelled', config = NULL"), (ticket_id, State.QUEUED))
+            database.execute(update.format(""), (ticket_id, State.RUNNING))
+
+    def get(self, ticket_id: str) -> Ticket | None:
+        with self._open() as database:
+            return next(iter(_select(database, "id = ?", ticket_id)), None)
+
+    def config(self, ticket_id: str) -> bytes:
+        with self._open() as database:
+            return database.execute("SELECT config FROM tickets WHERE id = ?", (ticket_id,)).fetchone()[0] or b""
+
+    def unfinished(self) -> list[Ticket]:
+        with self._open() as database:
+            return _select(database, "state IN ('queued', 'running') ORDER BY number")
+
+    def ended(self, limit: int) -> list[Ticket]:
+        """Newest first."""
+        with self._open() as database:
+            return _select(database, "state NOT IN ('queued', 'running') ORDER BY number DESC LIMIT ?", limit)
+
+    def _open(self, *, write: bool = False) -> AbstractContextManager[sqlite3.Connection]:
+        return transaction(self._path, FORMAT, write=write)
+
+
+def _select(database: sqlite3.Connection, where: str, *values: Any) -> list[Ticket]:
+    query = f"SELECT id, kind, title, asked, request, state, cancelled, message FROM tickets WHERE {where}"
+    return [
+        Ticket(name, Kind(kind), title, datetime.fromisoformat(asked), request, State(state), bool(cancelled), message)
+        for name, kind, title, asked, request, state, cancelled, message in database.execute(query, values)
+    ]
+
+
+def _insert(
+    database: sqlite3.Connection, kind: Kind, title: str, request: str, now: datetime, config: bytes | None
+) -> str:
+    insert = "INSERT OR IGNORE INTO tickets (id, kind, title, asked, request, config) VALUES (?, ?, ?, ?, ?, ?)"
+    while True:  # Ids of the same second can clash.
+        ticket_id = new_run_id(now)
+        if database.execute(insert, (ticket_id, kind, title, now.isoformat(), request, config)).rowcount:
+            return ticket_id
+
+
+def _watched_since(database: sqlite3.Connection, schedule: ScheduleSpec | None, now: datetime) -> datetime:
+    rule = str(schedule or "")
+    row = database.execute("SELECT since FROM schedule WHERE rule = ?", (rule,)).fetchone()
+    if row and (since := datetime.fromisoformat(row[0])) <= now:
+        return since
+    database.execute("DELETE FROM schedule")
+    database.execute("INSERT INTO schedule VALUES (?, ?)", (rule, now.isoformat()))
+    return now

@@ -1,0 +1,58 @@
+"""The service from start to stop."""
+
+import socket
+from collections.abc import Callable
+from pathlib import Path
+
+import uvicorn
+
+from drivers.errors import BenchError, InputError
+from rig.bench.locks import hold
+from rig.history.intake import catch_up
+from rig.service.access import token_for
+from rig.service.app import make_app
+from rig.service.desk import Desk
+from rig.service.dispatcher import dispatching
+
+_CLOSE_SECONDS = 5
+
+
+def serve(
+    bench: Path, reports: Path, host: str, port: int, token_file: Path | None, on_listening: Callable[[str], None]
+) -> None:
+    token, desk = token_for(host, token_file), Desk(bench, reports)
+    desk.bench()
+    with (
+        hold(f"service:{bench.resolve()}", f"only one service may run on a bench, and {bench}", wait=0),
+        hold(f"service:{reports.resolve()}", f"only one service may use a reports folder, and {reports}", wait=0),
+        _listen(host, port) as listener,
+    ):
+        _prepare(reports)
+        config = uvicorn.Config(
+            make_app(desk, token),
+            ws="none",
+            lifespan="off",
+            log_level="warning",
+            proxy_headers=False,
+            timeout_graceful_shutdown=_CLOSE_SECONDS,
+        )
+        with dispatching(desk):
+            on_listening(f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}")
+            uvicorn.Server(config).run([listener])
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    try:
+        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except (OSError, TypeError) as error:
+        raise BenchError(
+            f"cannot listen on {host}, port {port}; choose another with --host or --port: {error}"
+        ) from error
+
+
+def _prepare(reports: Path) -> None:
+    try:
+        reports.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot be made a folder: {error.strerror}", reports) from error
+    catch_up(reports)

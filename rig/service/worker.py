@@ -1,0 +1,59 @@
+"""The process of one queued run: `rig run`, winding up in good order when its input closes.
+
+The service closes it to cancel, and the system closes it if the service dies. Standard output is for what went wrong.
+"""
+
+import os
+import signal
+import sys
+import tempfile
+from contextlib import chdir, suppress
+from dataclasses import replace
+from pathlib import Path
+from threading import Event, Thread
+
+from drivers.errors import RigError
+from rig.bench.case_spec import CaseSpec
+from rig.bench.file import Bench, load_bench
+from rig.bench.selection import Selection
+from rig.runs.launch import run_bench
+from rig.runs.record import Run
+from rig.service.orders import UPLOADS_NAME, RunOrder, UploadOrder, stored_name
+from rig.service.queue import Kind, Queue, Ticket
+
+
+def _run(bench: Bench, reports: Path, ticket: Ticket, stop: Event) -> Run:
+    if ticket.kind is not Kind.UPLOAD:
+        selection = RunOrder.model_validate_json(ticket.request).selection
+        return run_bench(bench, selection, reports=reports, run_id=ticket.id, stop=stop)[0]
+    order = UploadOrder.model_validate_json(ticket.request)
+    path, chip = Path(stored_name(ticket.title)), bench.board(order.board).chip
+    case = CaseSpec(
+        name="upload", config=path, chip=chip, boards=(order.board,), seconds=order.seconds, stimulus=order.stimulus
+    )
+    bench = replace(bench, spec=bench.spec.model_copy(update={"cases": (case,)}))
+    with tempfile.TemporaryDirectory(prefix="mlc-rig-") as scratch, chdir(scratch):
+        path.write_bytes(Queue(reports).config(ticket.id))
+        return run_bench(bench, Selection(), reports=reports / UPLOADS_NAME, run_id=ticket.id, stop=stop)[0]
+
+
+def _stop_when_input_closes(stop: Event) -> None:
+    os.read(0, 1)
+    stop.set()
+
+
+def main(bench: str, reports: str, ticket_id: str) -> None:
+    stop = Event()
+    signal.signal(signal.SIGTERM, lambda *_: stop.set())
+    Thread(target=_stop_when_input_closes, args=(stop,), daemon=True).start()
+    try:
+        ticket = Queue(Path(reports)).get(ticket_id)
+        problems = _run(load_bench(bench), Path(reports), ticket, stop).problems if ticket else ()
+    except (RigError, OSError) as error:
+        problems = (str(error),)
+    with suppress(BrokenPipeError):
+        os.write(1, "\n".join(problems).encode(errors="replace")[:4000])  # No more than any pipe holds.
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
