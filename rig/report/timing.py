@@ -64,7 +64,11 @@ def _context(timing: Timing, evidence: Evidence) -> dict[str, Any]:
 def _close_ups(evidence: Evidence, faults: list[Span]) -> Iterator[tuple[str, Span]]:
     margin = 2 * evidence.leeway
     for fault in faults[:1]:
-        yield f"The first fault, at {evidence.when(fault)}", fault.widened(2 * margin)
+        latched = "latched" in evidence.modes and evidence.modes["latched"].overlaps(fault)
+        yield (
+            f"The first fault, at {evidence.when(fault)}",
+            fault.widened(2 * margin + latched * evidence.setup.latch_delay),
+        )
     for mode, watched in evidence.modes.items():
         for pulse in evidence.pulses.inside(watched)[:1]:
             yield f"A {mode} interrupt, at {evidence.when(pulse.start)}", pulse.widened(margin)

@@ -37,7 +37,6 @@ class Wire(NamedTuple):
 @dataclass(frozen=True)
 class Waves:
     span: Span
-    """From the first row to the last."""
     wires: dict[str, Wire]
     """An edge is drawn in the middle of the time in which it is known to lie."""
     classes: dict[int, list[tuple[float, int]]]
@@ -57,8 +56,7 @@ def read_waves(capture: Capture, last_row: int | None) -> Waves:
         mark = sample_ticks(capture.config) / fit.hz / 4
         wires["window_end"] = Wire.of_spans(Span(end.middle, end.middle + mark) for end in fit.seconds(ends, ends))
     classes = {tree: _classes(capture, tree, fit) for tree in range(len(capture.config.program.trees))}
-    ticks = [grid.first, grid.first + grid.rows * grid.period]
-    return Waves(Span(*(span.middle for span in fit.seconds(ticks, ticks))), wires, classes)
+    return Waves(Span(fit.start, max(float(capture.clock.pairs["ended"][-1]), fit.start + 1e-3)), wires, classes)
 
 
 def class_wires(waves: Waves) -> Iterator[tuple[str, Wire]]:

@@ -20,7 +20,7 @@ _FINEST_WITHOUT_PINS = 1e-4
 
 
 def export_vcd(capture: Capture, path: Path) -> list[str]:
-    """Return the names of the wires. Time 0 is the first row."""
+    """Return the names of the wires. Time 0 is the start of the stream."""
     timed = stored_setup(capture) is not None
     last_row = judge_timing(capture).last_row if timed else None
     waves = read_waves(capture, _compared_last_row(capture) if last_row is None else last_row)

@@ -38,6 +38,10 @@ def set_up(
     changed = [f"The rig switched off the config's {name}." for name in dict(rivals)]
     if not routes[output]:
         changed.insert(0, f"The config sends no tree to {output.upper()}, so the rig did.")
+    elif other := next((name for name in PINS if name != output and routes[name]), None):
+        changed.insert(
+            0, f"The config also uses {other.upper()}, which the rig left unrouted; --pin {other} measures it."
+        )
     sources: dict[str, Any] = {name: pins[name].type for name in lines}
     if pin not in lines:
         sources[STATUS], idle_high[STATUS] = STATUS, False

@@ -54,7 +54,7 @@ class TimingSpec(Section):
     """What to measure."""
 
     mode: Annotated[Literal["both", "pulsed", "latched"], BeforeValidator(lower_case)] = "both"
-    """Timing only. With both, each has half of the seconds."""
+    """Timing only. With both, each has about half of the seconds."""
     pin: Annotated[Literal["int1", "int2", "status"], BeforeValidator(lower_case)] | None = None
     """Timing only. By default the config's pin if it is wired, else one that is. `status` asks nothing of the pins."""
     polarity: Annotated[Literal["high", "low"], BeforeValidator(lower_case)] | None = None

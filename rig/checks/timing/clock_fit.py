@@ -23,6 +23,8 @@ class ClockFit:
         mean, doubt = clock.measured or (clock.nominal_hz, CLOCK_TOLERANCE * clock.nominal_hz)
         self._rates = np.clip([mean - doubt - mean * WANDER, mean + doubt + mean * WANDER], self.hz / 2, self.hz * 2)
         pairs = clock.pairs
+        self.start = float(pairs["began"][0])
+        """When the stream started. Reports count from it."""
         self._began, self._not_reached = pairs["began"], pairs["high"] + 1.0
         self._ended, self._reached = pairs["ended"], pairs["low"].astype(np.float64)
 

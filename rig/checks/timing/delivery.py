@@ -29,7 +29,7 @@ def check_each_change(evidence: Evidence, mode: str) -> Check:
     if unseen or is_too_coarse(evidence, mode):
         lost = f"{len(unseen):,} of {counted(len(changes), 'change')} showed none"
         return Check(EACH, mode, Verdict.INCONCLUSIVE, too_coarse(evidence, lost if unseen else ""))
-    if not evidence.lone_pulses(mode):
+    if not any(evidence.starts.overlapping(change.widened(leeway)) for change in changes):
         return too_few(evidence, EACH, mode)
     reason = f"{counted(len(changes), 'change')} of class made {evidence.name} active, or found it so."
     return Check(EACH, mode, Verdict.PASS, reason)

@@ -95,13 +95,8 @@ class Evidence:
     def output_reads(self) -> Series[Span]:
         return Series(self.fit.seconds(self.capture.readings.earliest, self.capture.readings.latest))
 
-    @cached_property
-    def origin(self) -> float:
-        """The time from which reports count: that of the first row."""
-        return self.fit.seconds([self.capture.grid.first], [self.capture.grid.first])[0].middle
-
     def when(self, span: Span) -> str:
-        return f"{(span.middle if span.latest < math.inf else span.earliest) - self.origin:.3f} s"
+        return f"{(span.middle if span.latest < math.inf else span.earliest) - self.fit.start:.3f} s"
 
     def lone_pulses(self, mode: str) -> list[tuple[Burst, Pulse]]:
         """The interrupts that belong to one window for certain."""

@@ -44,7 +44,13 @@ def check_holds(evidence: Evidence) -> Check:
         )
         return Check(HOLDS, MODE, Verdict.FAIL, reason, ends)
     delay = evidence.setup.latch_delay
-    held = [pulse for pulse in ended if _reads(evidence, pulse)[-1].latest - pulse.start.earliest >= delay]
+    begun = [pulse for pulse in evidence.pulses if evidence.modes[MODE].contains(pulse.start)]
+    first_reads = (
+        (pulse, read)
+        for pulse in begun
+        for read in evidence.reads.overlapping(Span(pulse.start.latest, pulse.latest))[:1]
+    )
+    held = [pulse for pulse, read in first_reads if read.latest - pulse.start.earliest >= delay]
     return held_through_delay(evidence, len(held))
 
 
@@ -81,7 +87,7 @@ def check_clears(evidence: Evidence) -> Check:
 
 
 def observe_while_held(evidence: Evidence) -> Check:
-    pulses = evidence.pulses.inside(evidence.modes[MODE])
+    pulses = evidence.pulses.overlapping(evidence.modes[MODE])
     merged = sum(_changes_while_held(evidence, pulse) for pulse in pulses)
     if not merged:
         return Check(WHILE_HELD, MODE, None, "No class changed during a hold; a longer latch delay would show that.")
@@ -127,8 +133,14 @@ def _reads(evidence: Evidence, pulse: Pulse) -> list[Read]:
 
 def _unexplained_survivals(evidence: Evidence, pulse: Pulse) -> list[Read]:
     """The line may outlast a read if another change set it again. So to outlast n reads it needs n + 1 changes."""
-    active = Span(max(pulse.start.latest, evidence.modes[MODE].earliest), pulse.end.earliest - evidence.leeway)
-    reads = evidence.reads.inside(active)
+    still_set = [read.earliest for read in evidence.reads.overlapping(pulse) if read.value & evidence.setup.trees]
+    until = max([pulse.end.earliest - evidence.leeway, *still_set])
+    active = Span(max(pulse.start.latest, evidence.modes[MODE].earliest), until)
+    reads: list[Read] = []
+    for read in evidence.reads.inside(active):
+        # One that finds nothing, straight after another, says only that the pin is slower than the register.
+        if read.value & evidence.setup.trees or not reads or read.earliest - reads[-1].latest > evidence.leeway:
+            reads.append(read)
     for count, read in enumerate(reads, start=1):
         causes = evidence.changes.overlapping(
             Span(pulse.earliest, read.latest + evidence.leeway).widened(evidence.leeway)

@@ -21,22 +21,30 @@ def expected_width(evidence: Evidence) -> float:
 
 
 def measure_widths(evidence: Evidence) -> dict[Pulse, Span]:
-    """A pulse that outlasts the mode is only known to be as long as it was by then."""
+    """Pulses that may have run together are left out if they are long. Nothing excuses a short one."""
     if _MODE not in evidence.modes:
         return {}
-    end = evidence.modes[_MODE].latest
-    return {
-        pulse: (pulse.end if pulse.latest <= end else Span(min(pulse.end.earliest, end), math.inf)).since(pulse.start)
-        for _, pulse in evidence.lone_pulses(_MODE)
+    watched, longest = evidence.modes[_MODE], max(band.latest for band in _allowed(evidence))
+    widths = {pulse: pulse.end.since(pulse.start) for pulse in evidence.pulses.inside(watched)}
+    widths = {
+        pulse: width
+        for pulse, width in widths.items()
+        if width.earliest <= longest and evidence.bursts.overlapping(pulse)
     }
+    for _, pulse in evidence.lone_pulses(_MODE):
+        # One that outlasts the mode is only known to be as long as it was by then.
+        end = pulse.end if watched.contains(pulse.end) else Span(min(pulse.end.earliest, watched.latest), math.inf)
+        widths[pulse] = end.since(pulse.start)
+    return dict(sorted(widths.items(), key=lambda item: item[0].earliest))
+
+
+def _allowed(evidence: Evidence) -> list[Span]:
+    widths = (ticks / evidence.fit.hz for ticks in pulse_ticks(evidence.config))
+    return [Span(width, width).widened(WIDTH_TOLERANCE * width) for width in widths]
 
 
 def check_width(evidence: Evidence) -> Check:
-    widths, expected = measure_widths(evidence), expected_width(evidence)
-    allowed = [
-        Span(ticks / evidence.fit.hz, ticks / evidence.fit.hz).widened(WIDTH_TOLERANCE * ticks / evidence.fit.hz)
-        for ticks in pulse_ticks(evidence.config)
-    ]
+    widths, expected, allowed = measure_widths(evidence), expected_width(evidence), _allowed(evidence)
 
     def outside(margin: float) -> list[Pulse]:
         return [pulse for pulse in widths if not any(band.widened(margin).overlaps(widths[pulse]) for band in allowed)]

@@ -1,0 +1,96 @@
+import errno
+from collections import deque
+
+import pytest
+
+from drivers.errors import BenchError
+from drivers.pins.gpiod import GpiodLine
+from rig.virtual.adapters.gpio import VirtualGpio
+from rig.virtual.clock import SimulatedClock
+
+pytest.importorskip("gpiod")
+
+
+class Pin:
+    """The part of a virtual chip that a wire sees."""
+
+    def __init__(self, high=False):
+        self.high, self.edges, self.clock = high, deque(), SimulatedClock()
+        self.kernel = VirtualGpio(self, 0)
+        self.line = GpiodLine("gpiochip0", 17, self.clock, self.kernel.request_lines)
+
+    def pin_level(self, pin):
+        return self.high
+
+    def take_edges(self, pin):
+        return [self.edges.popleft() for _ in range(len(self.edges))]
+
+    def toggle(self, times=1):
+        for _ in range(times):
+            self.clock.sleep(1e-3)
+            self.high = not self.high
+            self.edges.append((self.clock.now(), self.high))
+
+
+def test_a_line_that_is_already_high_is_seen_without_an_event():
+    look = Pin(high=True).line.look()
+    assert (look.high, look.edges) == (True, ())
+
+
+def test_edges_before_the_first_look_only_set_the_level():
+    pin = Pin()
+    pin.toggle(3)
+    assert pin.line.look()[2:] == (True, ())
+    pin.toggle()
+    assert [edge.high for edge in pin.line.look().edges] == [False]
+
+
+def test_a_full_queue_is_read_whole_and_each_edge_lies_within_its_limits():
+    pin = Pin()
+    pin.line.look()
+    pin.toggle(1024)
+    true = list(pin.edges)
+    for (time, high), edge in zip(true, pin.line.look().edges, strict=True):
+        assert (edge.earliest <= time <= edge.latest, edge.high) == (True, high)
+
+
+def test_events_that_the_kernel_dropped_are_an_error():
+    pin = Pin()
+    pin.line.look()
+    pin.toggle(1030)
+    with pytest.raises(BenchError, match="dropped 6"):
+        pin.line.look()
+
+
+def test_two_edges_the_same_way_are_an_error():
+    pin = Pin()
+    pin.line.look()
+    pin.edges.append((0.0, False))
+    with pytest.raises(BenchError, match="two falling edges"):
+        pin.line.look()
+
+
+def test_a_level_may_be_ahead_of_its_event_but_not_for_long():
+    pin = Pin()
+    pin.line.look()
+    pin.high = True
+    assert not pin.line.look().high
+    pin.clock.sleep(1)
+    with pytest.raises(BenchError, match="without an event"):
+        pin.line.look()
+
+
+def test_a_line_in_use_says_how_to_find_its_holder_and_is_free_once_closed():
+    pin = Pin()
+    with pytest.raises(BenchError, match="gpioinfo") as refused:
+        GpiodLine("gpiochip0", 17, pin.clock, pin.kernel.request_lines)
+    assert refused.value.__cause__.errno == errno.EBUSY
+    pin.line.close()
+    assert not GpiodLine("gpiochip0", 17, pin.clock, pin.kernel.request_lines).look().high
+
+
+@pytest.mark.parametrize(("name", "words"), [("absent", "no such GPIO chip"), ("plain", "not a GPIO chip")])
+def test_the_real_library_takes_the_request_and_its_refusal_is_explained(tmp_path, name, words):
+    (tmp_path / "plain").touch()
+    with pytest.raises(BenchError, match=words):
+        GpiodLine(str(tmp_path / name), 17, SimulatedClock())

@@ -1,0 +1,3 @@
+from tests.rig.checks.timing.helpers import measure
+
+__all__ = ["measure"]
