@@ -5,7 +5,7 @@ the emulator's cache. Every case must pass. Boards are virtual, on the direct bu
 fixtures/motions/tour.csv.
 
 - Cost: wall time of 8 and of 32 boards, with 10 cases of 10 simulated seconds each, divided by the boards.
-- Memory: the same 32 boards with `--jobs 32`, so a worker each. /proc is read once a second for the summed proportional
+- Memory: the same 8 boards with `--jobs 8`, so a worker each. /proc is read once a second for the summed proportional
   set size of the run's processes, and for the largest resident size of any one (Linux only).
 - Paced: one case of 30 real seconds on one board, then on eight. Start-up is included.
 """
@@ -94,10 +94,10 @@ def main() -> None:
     for boards, taken in seconds.items():
         targets.note(f"{boards} boards × 10 cases", taken, "s")
     targets.at_most("cost a board at 32, against 8", seconds[32] / 32 / (seconds[8] / 8), 1.2, "×")
-    wide = measure(32, 10, 10, jobs=32)
-    targets.note("32 boards × 10 cases, a worker each", wide.seconds, "s")
+    wide = measure(8, 10, 10, jobs=8)
+    targets.note("8 boards × 10 cases, a worker each", wide.seconds, "s")
     if wide.total_mb:
-        targets.note("memory a worker, with its agent", wide.total_mb / 32, "MB")
+        targets.note("memory a worker, with its agent", wide.total_mb / 8, "MB")
         targets.note("largest resident process", wide.largest_mb, "MB")
     one, eight = (measure(boards, 1, 30, paced=True).seconds for boards in (1, 8))
     targets.note("1 paced board", one, "s")
