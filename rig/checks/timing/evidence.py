@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeVar
 
-from pydantic import ValidationError
-
 from drivers.errors import InputError
 from rig.checks.timing.changes import Burst, read_history
 from rig.checks.timing.clock_fit import ClockFit
@@ -42,9 +40,12 @@ def stored(capture: Capture, kind: type[EventT]) -> Iterator[tuple[EventT, float
     for event in capture.recording.events:
         if event.kind == kind.kind:
             try:
-                yield kind.model_validate(event.details), event.host_time
-            except ValidationError as error:
+                details = kind.model_validate(event.details)
+                if getattr(details, "since", event.host_time) > event.host_time:
+                    raise ValueError("it ends before it begins")
+            except ValueError as error:
                 raise damaged(capture.recording.origin.name, f"an event of kind {kind.kind} is malformed") from error
+            yield details, event.host_time
 
 
 def stored_setup(capture: Capture) -> TimingSetup | None:

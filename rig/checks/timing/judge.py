@@ -9,6 +9,7 @@ from rig.checks.timing.check import MORE_CHANGES, Check
 from rig.checks.timing.delivery import check_each_change, check_none_without
 from rig.checks.timing.evidence import Evidence
 from rig.checks.timing.latency import measure_latencies, observe_latency
+from rig.checks.timing.rules import lay_still
 from rig.checks.timing.spread import Spread
 from rig.checks.timing.status_bits import check_bits, check_register_latch
 from rig.checks.timing.width import check_width, expected_width, measure_widths
@@ -120,6 +121,8 @@ def _weigh(evidence: Evidence, checks: list[Check]) -> tuple[Verdict, str]:
     if (total := sum(after_start_up.values())) < _FEWEST_CHANGES:
         seen = "changed only once" if total else "never changed"
         return Verdict.INCONCLUSIVE, f"Once the MLC had started, the class {seen}; {MORE_CHANGES}."
+    if lay_still(evidence.capture.recording):
+        return Verdict.INCONCLUSIVE, f"The board lay still, so only noise changed the class; {MORE_CHANGES}."
     judged = [check for check in checks if check.verdict]
     if open_ended := [check for check in judged if check.verdict is Verdict.INCONCLUSIVE]:
         # A pin that was never seen active is explained by whichever rule found the source too coarse.

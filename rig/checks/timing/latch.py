@@ -135,7 +135,8 @@ def _unexplained_survivals(evidence: Evidence, pulse: Pulse) -> list[Read]:
     """The line may outlast a read if another change set it again. So to outlast n reads it needs n + 1 changes."""
     still_set = [read.earliest for read in evidence.reads.overlapping(pulse) if read.value & evidence.setup.trees]
     until = max([pulse.end.earliest - evidence.leeway, *still_set])
-    active = Span(max(pulse.start.latest, evidence.modes[MODE].earliest), until)
+    last_pulse_over = evidence.modes[MODE].earliest + 2 * evidence.leeway  # No read shortens one from pulsed mode.
+    active = Span(max(pulse.start.latest, last_pulse_over), until)
     reads: list[Read] = []
     for read in evidence.reads.inside(active):
         # One that finds nothing, straight after another, says only that the pin is slower than the register.

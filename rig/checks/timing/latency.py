@@ -19,6 +19,7 @@ from rig.recording.capture_outputs import RESULT_LATENCY
 
 _NAME = "latency"
 _PERIODS_TO_TRY = (RESULT_LATENCY, 1.0)
+_VAGUEST_SECONDS = 1.0
 
 
 class Latencies(NamedTuple):
@@ -30,6 +31,7 @@ class Latencies(NamedTuple):
 
 def measure_latencies(evidence: Evidence) -> Latencies:
     starts = [pulse.start for mode in evidence.modes for _, pulse in evidence.lone_pulses(mode)]
+    starts = [start for start in starts if start.length < _VAGUEST_SECONDS]
     ticks = evidence.fit.ticks([start.earliest for start in starts], [start.latest for start in starts])
     grid, per_window = evidence.capture.grid, evidence.config.program.window * evidence.config.rows_per_sample
     for periods in _PERIODS_TO_TRY if starts else ():

@@ -106,10 +106,11 @@ def test_bad_options_are_refused(timing, options, words):
     assert (finished.exit_code, words in finished.stderr) == (2, True)
 
 
-def test_a_malformed_edge_is_refused(timing, cli):
+@pytest.mark.parametrize("damage", ["details = '{}'", "host_time = -1"])
+def test_a_malformed_edge_is_refused(timing, cli, damage):
     timing()
     with closing(sqlite3.connect(CAPTURE)) as database, database:
-        database.execute("UPDATE events SET details = '{}' WHERE kind = 'edge'")
+        database.execute(f"UPDATE events SET {damage} WHERE kind = 'edge'")
     finished = cli("timing", "--from", CAPTURE)
     assert (finished.exit_code, "damaged" in finished.stderr) == (2, True)
 

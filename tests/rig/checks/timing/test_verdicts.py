@@ -49,6 +49,11 @@ def test_a_still_board_is_inconclusive_though_it_interrupts_as_it_starts(measure
     assert (measured.result.verdict, "never changed" in measured.result.reason) == ("inconclusive", True)
 
 
+def test_a_still_board_is_inconclusive_even_if_noise_changes_its_class(measure, st_data):
+    result = measure(config=load_config(st_data / "configs/lsm6dsox/tilt/config.ucf"), seconds=4, motion=None).result
+    assert (result.verdict, result.changes > 10, "lay still" in result.reason) == ("inconclusive", True, True)
+
+
 def test_a_150_microsecond_pulse_is_inconclusive_under_polling_and_not_missed(measure):
     measured = measure(config=fast_gyroscope(), **FTDI_SPI)
     assert measured.result.verdict == "inconclusive"
@@ -106,6 +111,15 @@ def test_a_pin_that_is_asked_for_but_not_wired_is_not_replaced_by_the_other(meas
 
 def test_a_delay_shorter_than_a_pulse_proves_no_latch(measure):
     assert measure(latch_delay=0.01).check("latch holds").verdict == "inconclusive"
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_pulse_that_runs_on_into_latched_mode_is_not_a_stuck_latch(measure, st_data, seed):
+    config = load_config(st_data / "configs/lsm6dsox/tilt/config.ucf")
+    measured = measure(
+        config=config, seconds=1, seed=seed, latch_delay=0.001, motion=None, bus="ftdi-spi", pins={"int1": "ftdi"}
+    )
+    assert measured.check("latch clears").verdict == "pass"
 
 
 def test_a_tree_that_is_not_routed_raises_no_interrupt(measure):
