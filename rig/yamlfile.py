@@ -17,6 +17,7 @@ from drivers.textfile import MEBIBYTE, read_text
 MAX_BYTES = MEBIBYTE
 MAX_DEPTH = 32
 MAX_VALUES = 50_000
+_TAB_WIDTHS = (4, 8, 2)
 
 Location = tuple[str | int, ...]
 ModelT = TypeVar("ModelT", bound=BaseModel)
@@ -79,7 +80,19 @@ class Document:
 
 def read_yaml(path: Path, named_sections: Collection[str] = ()) -> Document:
     """Keys are read in any letter case, but for those in `named_sections`, which the user chooses."""
-    text = _without_tabs(read_text(path, MAX_BYTES))
+    text = read_text(path, MAX_BYTES)
+    # Where tabs and spaces are mixed, the file was lined up for its editor's tab stops.
+    readings = dict.fromkeys(_with_plain_spaces(text, width) for width in _TAB_WIDTHS)
+    errors = []
+    for reading in readings:
+        try:
+            return _load(reading, path, named_sections)
+        except InputError as error:
+            errors.append(error)
+    raise max(errors, key=lambda error: error.line or 0)
+
+
+def _load(text: str, path: Path, named_sections: Collection[str]) -> Document:
     try:
         loader = _Loader(text)
         root = loader.get_single_node()
@@ -129,10 +142,10 @@ def _check_size(depth: int, values: int, mark: Any) -> None:
         raise yaml.MarkedYAMLError(problem=f"holds more than the limit of {MAX_VALUES:,} values", problem_mark=mark)
 
 
-def _without_tabs(text: str) -> str:
-    """YAML forbids most tabs, yet editors insert them. Those inside quotes are kept."""
-    indented = re.sub(r"(?m)^[ \t]+(?:-[ \t]+)?", lambda indent: indent[0].expandtabs(), text)
-    return re.sub(r"""("[^"\n]*"|'[^'\n]*')|\t""", lambda found: found[1] or " ", indented)
+def _with_plain_spaces(text: str, tab_width: int) -> str:
+    """Editors insert tabs, and web pages no-break spaces. YAML takes neither as a space. Those in quotes are kept."""
+    indented = re.sub(r"(?m)^[ \t]+(?:-[ \t]+)?", lambda indent: indent[0].expandtabs(tab_width), text)
+    return re.sub(r"""("[^"\n]*"|'[^'\n]*')|[\t\xa0]""", lambda found: found[1] or " ", indented)
 
 
 def _index(node: yaml.Node, location: Location, lines: dict[Location, int], named_sections: Collection[str]) -> None:
