@@ -17,7 +17,7 @@ from drivers.fifo.port import Drain
 from drivers.imu import OutputReading
 from drivers.timestamp import TimeReading
 from rig.mlc.config import Config
-from rig.recording.capture_file import APPLICATION_ID, FORMAT_VERSION, TABLES
+from rig.recording.capture_file import APPLICATION_ID, FORMAT_VERSION, TABLES, is_capture
 from rig.recording.model import Origin
 
 _COMMIT_REAL_SECONDS = 0.5
@@ -83,6 +83,8 @@ class CaptureWriter:
     def _create(self, draft: Path) -> sqlite3.Connection:
         if self._path.exists() and not self._path.is_file():
             raise InputError("cannot hold a capture: it is not a regular file", self._name)
+        if self._path.exists() and self._path.stat().st_size and not is_capture(self._path):
+            raise InputError("is not a capture, so it is not replaced; name another file, or delete it", self._name)
         try:
             draft.touch(exist_ok=False)
         except (FileNotFoundError, NotADirectoryError, PermissionError) as error:

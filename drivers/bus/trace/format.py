@@ -1,6 +1,7 @@
 """The trace file: a header, then one event a line. docs/traces.md describes it."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -16,6 +17,7 @@ NOW = "now"
 FAIL = "fail"
 END = "end"
 
+_START_BYTES = 4096
 _NUMBER = r"\d{1,17}(?:\.\d+)?(?:e-\d{1,3})?"
 _HEADER = {
     "mlc-rig trace": r"([1-9]\d{0,8})",
@@ -60,6 +62,17 @@ class Trace:
     header: Header
     events: list[Event]
     """The last is `END`."""
+
+
+def check_replaceable(path: Path) -> None:
+    """A mistyped name must not cost the user a config or a capture."""
+    mark = next(iter(_HEADER)).encode()
+    with suppress(OSError):  # Writing will say what is wrong.
+        if path.is_file():
+            with path.open("rb") as file:
+                start = file.read(_START_BYTES)
+            if start and mark not in start:
+                raise InputError("is not a trace, so it is not replaced; name another file, or delete it", path)
 
 
 def read_call(address: int, count: int) -> str:

@@ -6,7 +6,17 @@ from pathlib import Path
 from typing import TextIO
 
 from drivers.bus.protocol import Bus
-from drivers.bus.trace.format import END, FAIL, NOW, Header, read_call, read_words_call, sleep_call, write_call
+from drivers.bus.trace.format import (
+    END,
+    FAIL,
+    NOW,
+    Header,
+    check_replaceable,
+    read_call,
+    read_words_call,
+    sleep_call,
+    write_call,
+)
 from drivers.chips import CHIPS
 from drivers.chips.common import FUNC_CFG_ACCESS
 from drivers.chips.register_names import register_names
@@ -84,6 +94,7 @@ class Recorder:
 
 @contextmanager
 def recording(bus: Bus, clock: Clock, header: Header, path: Path) -> Iterator[Recorder]:
+    check_replaceable(path)
     with ExitStack() as stack:
         recorder = Recorder(bus, clock, header, stack.enter_context(replacing(path)))
         try:

@@ -61,7 +61,7 @@ def edit(path, script):
 def test_a_capture_is_one_file_that_holds_its_config_and_origin(path):
     capture, config = read_capture(write(path)), fixture_config("tilt", SOX)
     assert (capture.config.source, capture.config.name) == (config.source, config.name)
-    assert capture.recording.origin == Origin(str(path), True, "desk'; --", SOX, config.digest, "1.2")
+    assert capture.recording.origin == Origin(str(path), True, "desk'; --", SOX, config.digest, "1.2", finished=False)
     assert list(path.parent.iterdir()) == [path]
     assert is_capture(path)
 
@@ -164,10 +164,10 @@ def test_a_full_disk_is_a_clear_bench_error_and_leaves_something_readable(path, 
 
 
 def test_an_older_file_survives_a_run_that_gets_no_samples(path):
-    path.write_text("last night")
+    last_night = write(path).read_bytes()
     with pytest.raises(ChipFaultError):
         Board(SOX, fault=Fault.BIT_FLIP_ON_LOAD).capture(fixture_config("tilt", SOX), 1, path)
-    assert [file.read_text() for file in path.parent.iterdir()] == ["last night"]
+    assert [file.read_bytes() for file in path.parent.iterdir()] == [last_night]
 
 
 @pytest.mark.parametrize(("name", "message"), [("", "not a regular file"), ("missing/a", "cannot be written")])

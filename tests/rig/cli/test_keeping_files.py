@@ -1,0 +1,20 @@
+import shutil
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[3]
+TILT = ROOT / "fixtures/configs/tilt_lsm6dsox.ucf"
+
+
+@pytest.mark.parametrize("flag", ["-o", "--trace"])
+def test_a_recording_replaces_its_own_kind_of_file_and_no_other(tmp_path, cli, flag):
+    config = Path(shutil.copy(TILT, tmp_path))
+    files = {"-o": tmp_path / "capture", "--trace": tmp_path / "trace"}
+
+    def capture(files):
+        options = ("--board", "sox-direct", "--bench", ROOT / "rig.yaml", "--seconds", "0.2")
+        return cli("capture", config, *options, *(word for pair in files.items() for word in pair)).exit_code
+
+    assert [capture(files), capture(files), capture(files | {flag: config})] == [0, 0, 2]
+    assert config.read_bytes() == TILT.read_bytes()
