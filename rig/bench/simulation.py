@@ -1,6 +1,7 @@
 """Builds the virtual chip that a board's `virtual` section describes."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,26 +9,37 @@ import numpy as np
 from drivers.chips.model import Chip
 from drivers.errors import InputError
 from rig.bench.board_spec import VirtualSpec
-from rig.recording.logs import read_log
-from rig.recording.model import Recording, Samples
+from rig.recording.logs.reader import read_motion
+from rig.recording.model import Recording
 from rig.virtual.chip import VirtualChip
 from rig.virtual.clock import SimulatedClock
 from rig.virtual.link import Link
 
 
 def simulate(chip: Chip, spec: VirtualSpec) -> Link:
-    motion = _read_motion(spec.motion_logs) if spec.motion_logs else None
+    motion = load_motion(spec.motion_logs) if spec.motion_logs else None
     clock = SimulatedClock(paced=spec.paced)
     return Link(VirtualChip(chip, clock, seed=spec.seed, motion=motion, fault=spec.fault), clock, spec.fault)
 
 
-def _read_motion(paths: Sequence[Path]) -> Recording:
+def load_motion(paths: Sequence[Path]) -> Recording:
     """The logs end to end, at the first one's rate."""
-    first, *others = logs = [read_log(path) for path in paths]
+    first, *others = logs = [_read(path) for path in paths]
     for log in others:
         if log.samples.keys() != first.samples.keys():
             raise InputError(f"has other sensors than {first.origin.name}, so it cannot follow it", log.origin.name)
+        if any(samples.in_lsb != first.samples[sensor].in_lsb for sensor, samples in log.samples.items()):
+            raise InputError(f"cannot follow {first.origin.name}: only one of the two is in LSB", log.origin.name)
     samples = {
-        sensor: Samples(np.concatenate([log.samples[sensor].values for log in logs])) for sensor in first.samples
+        sensor: replace(own, values=np.concatenate([log.samples[sensor].values for log in logs]))
+        for sensor, own in first.samples.items()
     }
     return Recording(first.origin, samples, rate_hz=first.rate_hz)
+
+
+def _read(path: Path) -> Recording:
+    try:
+        return read_motion(path)
+    except InputError as error:
+        flags = " (for a motion there are no such flags, so correct the file)" if " --" in error.cause else ""
+        raise InputError(error.cause + flags, path, error.line) from None

@@ -26,6 +26,8 @@ class Samples:
     """How far a value may lie from the register value behind it, because a log printed too few digits."""
     sensitivity: float | None = None
     """The unit per LSB at which it was recorded, where the source says."""
+    in_lsb: bool = False
+    """Only in a motion: the values are counts, at whatever full scale the chip is set to."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +89,8 @@ class Origin:
     """Why the bench stopped the recording early or lost samples, if it did."""
     finished: bool = True
     """False if it was killed, interrupted or failed, or is still being written. Its rows are good all the same."""
+    probed: bool = False
+    """Whether the chip was asked for the value of every filter and feature."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -24,9 +24,13 @@ class Sensing:
         self._noise = {sensor: random.normal(0, rms, (_NOISE_SAMPLES, 3)) for sensor, rms in _NOISE_RMS.items()}
         self._deflection = {sensor: random.uniform(*limits, 3) for sensor, limits in _SELF_TEST.items()}
         self._motion = {sensor: np.array([rest]) for sensor, rest in _AT_REST.items()}
+        self._in_lsb: set[Sensor] = set()
         if motion and motion.rows:
             self._motion |= {sensor: samples.values[: motion.rows] for sensor, samples in motion.samples.items()}
-        self._motion.setdefault(Sensor.HIGH_G, self._motion[Sensor.ACCELEROMETER])
+            self._in_lsb = {sensor for sensor, samples in motion.samples.items() if samples.in_lsb}
+        low_g = self._motion[Sensor.ACCELEROMETER]
+        at_rest = np.array([_AT_REST[Sensor.ACCELEROMETER]])
+        self._motion.setdefault(Sensor.HIGH_G, at_rest if Sensor.ACCELEROMETER in self._in_lsb else low_g)
         self._ticks_per_row = tick_hz / motion.rate_hz if motion and motion.rate_hz else None
 
     def fine(self, sensor: Sensor, channel: Channel, ticks: Numbers, row_period: int) -> Values:
@@ -35,7 +39,8 @@ class Sensing:
         taken = numbers * channel.period
         noise = self._noise[sensor][numbers % _NOISE_SAMPLES]
         noise[taken < channel.valid_from] *= _START_UP_NOISE
-        values = self._moved(sensor, taken, row_period) + noise
+        unit = channel.scale.sensitivity if sensor in self._in_lsb else 1
+        values = self._moved(sensor, taken, row_period) * unit + noise
         if channel.self_test:
             size = channel.scale.full_scale if sensor is Sensor.GYROSCOPE else 1
             values += channel.self_test * size * self._deflection[sensor]

@@ -1,9 +1,11 @@
 """Reads a log: header, columns, rows, and then the recording that they make."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
+from drivers.chips.model import Sensor
 from drivers.errors import InputError
 from drivers.textfile import MEBIBYTE, read_text_blocks
 from rig.mlc.config import Config
@@ -13,10 +15,10 @@ from rig.recording.logs.header import Header, find_header
 from rig.recording.logs.options import LogOptions
 from rig.recording.logs.remarks import origin_from
 from rig.recording.logs.samples import is_blank, read_samples, without_empty_cells
-from rig.recording.logs.selection import Selection, select_columns
-from rig.recording.logs.table import TableReader
-from rig.recording.logs.timestamps import measured_rate, row_ticks
-from rig.recording.model import Recording
+from rig.recording.logs.selection import Axes, Selection, select_columns, select_motion_columns
+from rig.recording.logs.table import Table, TableReader
+from rig.recording.logs.timestamps import measured_rate, row_ticks, usual_rate
+from rig.recording.model import Origin, Recording
 
 MAX_LOG_BYTES = 2048 * MEBIBYTE
 _FIRST_ROWS = 100
@@ -30,9 +32,7 @@ def read_log(path: Path | str, config: Config | None = None, options: LogOptions
     header, rows = _open(path, options)
     selection = select_columns(header, config, options, path)
     table = TableReader(path, header, _shifts(selection), options.decimal_mark).read(rows)
-    sensors = {sensor: axes for sensor, axes in selection.sensors.items() if config or not is_blank(table, axes)}
-    if not sensors:
-        raise InputError("has nothing in its sensor columns", path, header.line)
+    sensors = selection.sensors if config else _filled(selection, table, path, header)
     table = without_empty_cells(table, sensors, options.empty_cells)
     rate_hz = measured_rate(table, selection.time, config, options.rate_hz) if selection.time else None
     window_rows = _window_rows(config, ticks)
@@ -46,6 +46,24 @@ def read_log(path: Path | str, config: Config | None = None, options: LogOptions
         rate_hz=rate_hz or options.rate_hz,
         truth={tree: labels for tree, labels in truth.items() if labels is not None},
     )
+
+
+def read_motion(path: Path) -> Recording:
+    """A log to move a virtual board by. Nothing is judged against it, so gaps and empty cells do no harm."""
+    header, rows = _open(path, _NO_OPTIONS)
+    selection = select_motion_columns(header, path)
+    table = TableReader(path, header, _shifts(selection), None).read(rows)
+    sensors = _filled(selection, table, path, header)
+    table = without_empty_cells(table, sensors, "repeat")
+    samples = {sensor: replace(read_samples(table, axes), in_lsb=axes.in_lsb) for sensor, axes in sensors.items()}
+    return Recording(Origin(str(path)), samples, rate_hz=usual_rate(table, selection.time) if selection.time else None)
+
+
+def _filled(selection: Selection, table: Table, path: Path, header: Header) -> Mapping[Sensor, Axes]:
+    sensors = {sensor: axes for sensor, axes in selection.sensors.items() if not is_blank(table, axes)}
+    if not sensors:
+        raise InputError("has nothing in its sensor columns", path, header.line)
+    return sensors
 
 
 def _open(path: Path, options: LogOptions) -> tuple[Header, Iterator[tuple[int, str]]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from drivers.chips.model import Sensor
@@ -39,23 +40,21 @@ class Selection:
 
 
 def select_columns(header: Header, config: Config | None, options: LogOptions, path: Path) -> Selection:
-    def holding(what: Sensor | Role) -> list[Column]:
-        return [column for column in header.columns if column.holds is what]
+    holding = partial(_holding, header)
 
     def axes_of(sensor: Sensor) -> Axes:
         single_axis = sensor is Sensor.EXTERNAL and config and config.program.external_offset is not None
         if single_axis and (holding(Role.PRESSURE) or not holding(sensor)):
             return _pressure(holding(Role.PRESSURE), _sensitivity(sensor, config))
-        return _axes(sensor, holding(sensor), config, options)
+        return _axes(sensor, holding(sensor), _sensitivity(sensor, config), options.units)
 
     sensors = config.program.used_sensors if config else [sensor for sensor in Sensor if holding(sensor)]
-    times = sorted(holding(Role.TIME), key=lambda column: column.unit is None)
     try:
         if not sensors:
             raise InputError("no column is a sensor's axis, such as acc_x[mg]; see --columns")
         return Selection(
             {sensor: axes_of(sensor) for sensor in sensors},
-            times[0] if times and not options.ignore_timestamps else None,
+            None if options.ignore_timestamps else _time(header),
             _by_tree(holding(Role.OUTPUT), config),
             _by_tree(holding(Role.LABEL), config),
         )
@@ -63,7 +62,28 @@ def select_columns(header: Header, config: Config | None, options: LogOptions, p
         raise InputError(error.cause, path, None if options.columns else header.line) from None
 
 
-def _axes(sensor: Sensor, columns: Sequence[Column], config: Config | None, options: LogOptions) -> Axes:
+def select_motion_columns(header: Header, path: Path) -> Selection:
+    """The chip's own sensors and the time. Values in LSB stay as they are."""
+    own = {sensor: _holding(header, sensor) for sensor in Sensor}
+    del own[Sensor.EXTERNAL]
+    try:
+        if not any(own.values()):
+            raise InputError("no column is an axis of the chip's own sensors, such as acc_x[mg]")
+        sensors = {sensor: _axes(sensor, columns, 1.0, ()) for sensor, columns in own.items() if columns}
+    except InputError as error:
+        raise InputError(error.cause, path, header.line) from None
+    return Selection(sensors, _time(header), {}, {})
+
+
+def _holding(header: Header, what: Sensor | Role) -> list[Column]:
+    return [column for column in header.columns if column.holds is what]
+
+
+def _time(header: Header) -> Column | None:
+    return min(_holding(header, Role.TIME), key=lambda column: column.unit is None, default=None)
+
+
+def _axes(sensor: Sensor, columns: Sequence[Column], sensitivity: float | None, stated: Sequence[str]) -> Axes:
     name, example, _ = _EXAMPLES[sensor]
     if not columns:
         raise InputError(
@@ -76,8 +96,7 @@ def _axes(sensor: Sensor, columns: Sequence[Column], config: Config | None, opti
     if [column.key for column in chosen] != ["x", "y", "z"]:
         titles = ", ".join(column.title for column in columns)
         raise InputError(f"needs the {name}'s X, Y and Z once each and in one unit, but has {titles}; see --columns")
-    unit = unit or stated_unit(sensor, options.units)
-    sensitivity = _sensitivity(sensor, config)
+    unit = unit or stated_unit(sensor, stated)
     return Axes(tuple(chosen), _unit(sensor, unit, chosen[0].title, sensitivity), unit == LSB, sensitivity)
 
 

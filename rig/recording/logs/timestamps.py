@@ -9,7 +9,7 @@ from drivers.errors import InputError
 from rig.mlc.config import Config
 from rig.recording.logs.columns import Column
 from rig.recording.logs.table import Floats, Table
-from rig.recording.logs.units import TIME_UNITS
+from rig.recording.logs.units import TIME_UNITS, Unit
 
 # ST's own logs are up to 7 % off their nominal rate; 26 Hz and 30 Hz are 15 % apart.
 RATE_TOLERANCE = 0.10
@@ -27,7 +27,7 @@ def measured_rate(table: Table, column: Column, config: Config | None, stated_hz
     uncertainty = _check_spacing(table, np.diff(times))
     expected = stated_hz or (config.chip.tick_hz / config.row_rate.ticks if config else None)
     per_unit = float((len(times) - 1) / (times[-1] - times[0]))
-    unit = TIME_UNITS.get("s" if table.clock_times else column.unit or "")
+    unit = _time_unit(table, column)
     # Units are a thousand apart, so at most one of them can fit the expected rate.
     rates = [per_unit / 10.0**each.shift for each in ([unit] if unit else TIME_UNITS.values())]
     if expected is None:
@@ -36,6 +36,13 @@ def measured_rate(table: Table, column: Column, config: Config | None, stated_hz
     if abs(rate / expected - 1) > RATE_TOLERANCE + uncertainty:
         raise table.error(_contradiction(rate if unit else None, column, config, stated_hz), 1)
     return rate
+
+
+def usual_rate(table: Table, column: Column) -> float | None:
+    """Rows per second between gaps and fresh starts, or None where the timestamps cannot tell."""
+    unit, steps = _time_unit(table, column), np.diff(table.of(column)[:, 0])
+    steps = steps[np.isfinite(steps) & (steps >= 0)]
+    return 1 / (_period(steps) * 10.0**unit.shift) if unit and steps.any() else None
 
 
 def row_ticks(rate_hz: float, config: Config, path: Path) -> int:
@@ -50,6 +57,16 @@ def row_ticks(rate_hz: float, config: Config, path: Path) -> int:
     return ticks
 
 
+def _time_unit(table: Table, column: Column) -> Unit | None:
+    return TIME_UNITS.get("s" if table.clock_times else column.unit or "")
+
+
+def _period(steps: Floats) -> float:
+    """The mean step, gaps aside."""
+    usual = max(np.quantile(steps, 0.75, method="lower"), steps[steps > 0].min())
+    return float(steps[steps <= 3 * usual].mean())
+
+
 def _fitting_ticks(rate_hz: float, config: Config) -> int | None:
     faster = (config.settings.mlc_rate.ticks >> halvings for halvings in range(_MAX_HALVINGS + 1))
     periods = (config.row_rate.ticks, *faster)
@@ -62,9 +79,8 @@ def _check_spacing(table: Table, steps: Floats) -> float:
         raise table.error(f"the time goes backwards; {_IGNORE}", (steps < 0).argmax() + 1)
     if not steps.any():
         raise table.error(f"the time never advances; {_IGNORE}", 1)
-    short, usual, long = np.quantile(steps, (0.05, 0.75, 0.95), method="lower")
-    tick = steps[steps > 0].min()
-    period = steps[steps <= 3 * max(usual, tick)].mean()
+    short, long = np.quantile(steps, (0.05, 0.95), method="lower")
+    tick, period = steps[steps > 0].min(), _period(steps)
     # Loggers stamp rows with a coarse or a polled clock, which spreads the steps but must not hide a doubled one.
     longest = period + np.clip(long - short, 0.5 * period, 0.75 * period)
     if short == 0:
