@@ -40,6 +40,7 @@ def acquire(
     if seconds * plan.words_per_second * WORD_SIZE > MAX_BYTES / 2:
         raise InputError(f"would send over {MAX_BYTES // 2 >> 30} GB in {seconds:g} s; record for less", config.name)
     with CaptureWriter(Path(path), config, origin) as writer, _noting_faults(writer), ExitStack() as stack:
+        writer.note(probed=probe)
         imu.check_identity()
         stack.enter_context(_afterwards(imu.quiet))
         session = Session(imu, config, writer)

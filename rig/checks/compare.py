@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from rig.checks.comparison.counts import FEW_UNOBSERVED
 from rig.checks.comparison.findings import Findings
 from rig.checks.comparison.subject import Subject
 from rig.checks.comparison.verdict import weigh
@@ -11,9 +12,6 @@ from rig.checks.witness import announce
 from rig.mlc.config import Config
 from rig.mlc.evidence import inferred_rules
 from rig.recording.model import Recording
-
-_FEW_UNOBSERVED = 2
-"""A recording's last window is often cut short before it is read."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +73,7 @@ def _notes(findings: Findings) -> tuple[str, ...]:
             notes.append(f"Tree {tree + 1} was not compared: the recording lacks its output.")
         elif len(findings.coverage) > 1 and len(findings.coverage[tree].classes_seen) < 2:
             notes.append(f"No change of class was confirmed for tree {tree + 1}.")
-    if findings.counts.unobserved > _FEW_UNOBSERVED:
+    if findings.counts.unobserved > FEW_UNOBSERVED:
         notes.append(f"{findings.counts.unobserved:,} windows were not compared: no reading fell clearly inside them.")
     if config.row_rate.ticks > config.settings.mlc_rate.ticks:
         notes.append("The MLC is set faster than its sensors. That it then runs at their rate is inferred.")

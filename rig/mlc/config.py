@@ -43,4 +43,4 @@ class Config:
     def label(self, tree: int, result: int) -> str:
         """The class as a person reads it: `walking (4)`, or `4` where the file has no name for it."""
         name = self.file.labels.get(tree, {}).get(result)
-        return str(result) if name is None else f"{name} ({result})"
+        return str(result) if name in (None, str(result)) else f"{name} ({result})"

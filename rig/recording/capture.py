@@ -49,6 +49,7 @@ class _Header(BaseModel):
     tick_hz: float | None = Field(None, gt=0, allow_inf_nan=False)
     fault: str | None = None
     finished: bool = False
+    probed: bool = False
 
 
 def read_capture(path: Path | str) -> Capture:
@@ -75,6 +76,7 @@ def read_capture(path: Path | str) -> Capture:
             header.rig_version,
             fault,
             header.finished,
+            header.probed,
         ),
         stream.take_samples(),
         place_outputs(config, stream.grid, readings, stream.results),

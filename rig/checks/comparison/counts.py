@@ -1,6 +1,7 @@
 """Sorts a trial's windows into those that count and those that do not."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,6 +9,17 @@ from rig.checks.comparison.outputs import Flags, changes
 from rig.checks.comparison.subject import Subject
 from rig.checks.comparison.trial import Trial
 from rig.mlc.bounds.decisions import is_single
+
+FEW_UNOBSERVED = 2
+"""A recording's last window is often cut short before it is read."""
+
+
+class Gap(NamedTuple):
+    """Windows in a row for which the recording has no reading of one tree's output."""
+
+    windows: int
+    first: int
+    tree: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +30,7 @@ class Counts:
     """Whole windows at the start whose output still depends on the time before the recording."""
     unobserved: int
     """Later windows into which no reading of the output fell."""
+    longest_gap: Gap
     changes: int
 
     @property
@@ -40,8 +53,15 @@ def count_windows(subject: Subject, trial: Trial) -> Counts:
         marginal=compared & doubtful & ~trial.mismatch,
         settling=settling,
         unobserved=int((settled & ~compared).sum()),
+        longest_gap=max(_longest_gap(trial, tree, settled) for tree in subject.trees),
         changes=sum(_count_changes(subject, trial, tree) for tree in subject.trees),
     )
+
+
+def _longest_gap(trial: Trial, tree: int, settled: Flags) -> Gap:
+    read = np.flatnonzero(np.pad(~settled | (trial.trees[tree].seen != 0), 1, constant_values=True))
+    lengths = np.diff(read) - 1
+    return Gap(int(lengths.max()), trial.windows.start + int(read[lengths.argmax()]), tree)
 
 
 def _count_changes(subject: Subject, trial: Trial, tree: int) -> int:

@@ -1,6 +1,7 @@
 """With the chip's filter and feature values at hand, finds the first stage of the MLC that differs."""
 
-from dataclasses import asdict, dataclass
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from rig.checks.comparison.outputs import classes_of
@@ -13,14 +14,14 @@ from rig.mlc.program import MAX_END_COUNTER, Feature, Filter, Signal
 
 @dataclass(frozen=True)
 class Point:
-    """A filter output or feature that the chip reported."""
+    """A filter output or feature that the chip can report."""
 
     identifier: int
     name: str
     stage: str
     unit: Filter | Feature
     reads: Signal
-    tally: ProbeTally
+    tally: ProbeTally = field(default_factory=ProbeTally)
 
     @property
     def wrong(self) -> bool:
@@ -32,17 +33,13 @@ class Point:
 
 def probed_points(subject: Subject, trial: Trial) -> list[Point]:
     """Filters first."""
-    program, layout = subject.program, subject.config.layout
-    points = []
-    for slot, signal in enumerate(program.signals):
-        if signal.filter is not None and (identifier := layout.signal_address(slot)) in trial.probes:
-            stage = program.filters[signal.filter]
-            name, source = filter_output_name(stage, signal), Signal(signal.sensor, signal.component)
-            points.append(Point(identifier, name, "filter", stage, source, trial.probes[identifier]))
-    for index, (feature, name) in enumerate(zip(program.features, feature_names(subject.config), strict=True)):
-        if (identifier := layout.feature_address(index)) in trial.probes:
-            points.append(Point(identifier, name, "feature", feature, feature.signal, trial.probes[identifier]))
-    return points
+    found = (point for point in _possible_points(subject) if point.identifier in trial.probes)
+    return [replace(point, tally=trial.probes[point.identifier]) for point in found]
+
+
+def unreported(subject: Subject) -> list[str]:
+    """The names of the filter outputs and features for which the recording has no value at all."""
+    return [point.name for point in _possible_points(subject) if point.identifier not in subject.recording.probes]
 
 
 def first_stage(subject: Subject, trial: Trial, points: list[Point]) -> str | None:
@@ -76,6 +73,16 @@ def describe_probe_mismatch(subject: Subject, trial: Trial, points: list[Point])
     limits = f"{example['low']:.5g} to {example['high']:.5g}"
     worst = f"up to {point.tally.worst_ulps} units of the last place out"
     return f"{when} the chip gave {example['chip']:.5g} for {point.name} where the emulator gives {limits} ({worst})"
+
+
+def _possible_points(subject: Subject) -> Iterator[Point]:
+    program, layout = subject.program, subject.config.layout
+    for slot, signal in enumerate(program.signals):
+        if signal.filter is not None and signal.sensor in program.used_sensors:
+            stage, source = program.filters[signal.filter], Signal(signal.sensor, signal.component)
+            yield Point(layout.signal_address(slot), filter_output_name(stage, signal), "filter", stage, source)
+    for index, (feature, name) in enumerate(zip(program.features, feature_names(subject.config), strict=True)):
+        yield Point(layout.feature_address(index), name, "feature", feature, feature.signal)
 
 
 def _input_differs(wrong: list[Point]) -> bool:

@@ -1,17 +1,21 @@
 """Weighs a comparison's findings: first what fails it, then whether there was enough to pass it."""
 
+from rig.checks.comparison.counts import FEW_UNOBSERVED
 from rig.checks.comparison.findings import Findings
-from rig.checks.comparison.stages import describe_probe_mismatch
+from rig.checks.comparison.stages import describe_probe_mismatch, unreported
 from rig.checks.minimums import Minimums
 from rig.checks.result import Verdict
 
 _ENOUGH_FEATURE_WINDOWS = 3
+_LONGEST_GAP_SHARE = 0.1
 
 
 def weigh(findings: Findings, minimums: Minimums) -> tuple[Verdict, str]:
     if reason := _mismatch(findings) or _unexpected_class(findings):
         return Verdict.FAIL, reason
-    if reason := _no_evidence(findings) or _below_minimums(findings, minimums) or _step_too_short(findings):
+    if reason := _output_missing(findings) or _no_evidence(findings) or _probes_missing(findings):
+        return Verdict.INCONCLUSIVE, reason
+    if reason := _below_minimums(findings, minimums) or _step_too_short(findings):
         return Verdict.INCONCLUSIVE, reason
     agreement = f"Chip and emulator agree over {_count(findings.windows, 'window')}"
     if not _classes_changed(findings):
@@ -42,6 +46,26 @@ def _unexpected_class(findings: Findings) -> str | None:
                 "The emulator allows that, so look at the config or the stimulus."
             )
     return None
+
+
+def _output_missing(findings: Findings) -> str | None:
+    """The chip may have done anything meanwhile. Scattered windows, which a slow bus misses, hide far less."""
+    gap, total = findings.counts.longest_gap, findings.windows + findings.counts.unobserved
+    if gap.windows <= max(FEW_UNOBSERVED, _LONGEST_GAP_SHARE * total):
+        return None
+    since = findings.subject.seconds(findings.trial.grid.end(gap.first))
+    return (
+        f"The recording lacks tree {gap.tree + 1}'s output for {gap.windows:,} of {total:,} windows in a row, "
+        f"from {since:.2f} s on. Cut that stretch out, or record again."
+    )
+
+
+def _probes_missing(findings: Findings) -> str | None:
+    """No failure, since the bits that ask for these values are known from one file only."""
+    if not findings.subject.recording.origin.probed or not (names := unreported(findings.subject)):
+        return None
+    others = f" and {len(names) - 1} more" if len(names) > 1 else ""
+    return f"The chip was probed, but gave no value for {names[0]}{others}. Its classes showed no mismatch."
 
 
 def _no_evidence(findings: Findings) -> str | None:

@@ -215,6 +215,26 @@ def test_windows_without_a_reading_are_not_counted(tilt):
 
 
 @pytest.mark.parametrize(
+    ("unread", "verdict"),
+    [(slice(500, None), "inconclusive"), (slice(300, 500), "inconclusive"), (slice(300, 360), "pass")],
+)
+def test_a_long_stretch_without_the_output_is_no_pass(tilt, healthy, unread, verdict):
+    positions = np.delete(np.arange(1, healthy.rows + 1), unread)
+    outputs = Outputs.from_readings(positions, positions, np.delete(output_rows(healthy), unread), 13)
+    result = rig.compare(tilt, replace(healthy, outputs={0: outputs}))
+    assert (result.verdict, "lacks tree 1's output" in result.reason) == (verdict, verdict != "pass")
+
+
+@pytest.mark.parametrize("kept", [slice(0), slice(1, None), slice(-1)])
+def test_probing_that_gave_no_values_is_no_pass(activity, kept):
+    recording = record(activity, tour(activity, 20), probe=True)
+    recording = replace(recording, origin=replace(recording.origin, probed=True))
+    assert rig.compare(activity, recording).verdict == "pass"
+    result = rig.compare(activity, replace(recording, probes=dict(list(recording.probes.items())[kept])))
+    assert (result.verdict, "gave no value for" in result.reason) == ("inconclusive", True)
+
+
+@pytest.mark.parametrize(
     ("second_starts", "expect", "verdict"), [(65, 4, "pass"), (65, 8, "fail"), (120, 4, "inconclusive")]
 )
 def test_a_step_must_reach_the_class_it_expects(tilt, second_starts, expect, verdict):
