@@ -55,7 +55,7 @@ def flakiness(entries: Sequence[Entry]) -> str | None:
     turns = sum(_passed(later) != _passed(earlier) for later, earlier in pairwise(recent))
     retried = sum(_passed(entry) and entry.attempts > 1 for entry in recent)
     if turns >= FLAKY_TURNS:
-        return f"went between passing and not {turns} times in its last {len(recent)} runs, with the same config"
+        return f"flipped {turns} times in its last {len(recent)} runs, with the same config"
     if retried:
         return f"needed a retry to pass in {retried} of its last {len(recent)} runs"
     return None

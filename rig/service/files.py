@@ -15,7 +15,7 @@ from rig.runs.progress import PROGRESS_NAME
 from rig.service.desk import NotFoundError
 from rig.service.inputs import TheDesk
 
-# A report may come from another machine. The sandbox makes it a foreign site, and it can send nothing anywhere.
+# A report may come from another machine. The sandbox makes it a foreign site, which cannot fetch or submit.
 _HEADERS = {
     "Content-Security-Policy": (
         "sandbox allow-scripts allow-downloads; default-src 'none'; script-src 'unsafe-inline'; "

@@ -15,7 +15,9 @@ LABEL = "<u id=x>flat</u>"
 @pytest.fixture(scope="module")
 def past(tmp_path_factory):
     hg = {**virtual_board(), "chip": "ism6hg256x"}
-    past = Past(tmp_path_factory.mktemp("bench"), {BOARD: virtual_board(), "b": virtual_board(), "hg": hg}, [CASE])
+    past = Past(
+        tmp_path_factory.mktemp("bench"), {BOARD: virtual_board(paced=True), "b": virtual_board(), "hg": hg}, [CASE]
+    )
     for night, letter in enumerate("PPFF"):
         past.night({BOARD: letter}, days_ago=3 - night, figures={"clock_error": night / 1000})
     return past
