@@ -15,14 +15,14 @@ import time
 from datetime import timedelta
 from pathlib import Path
 
-import httpx
+import httpx2
 import yaml
 
 from benchmarks.targets import Targets
 from rig.bench.file import load_bench
 from rig.checks.result import Result, Verdict
 from rig.history.store import HISTORY_NAME, open_history
-from rig.runs.record import Attempt, Job, JobResult, Run, now
+from rig.results.record import Attempt, Job, JobResult, Run, now
 
 BOARDS, CASES, NIGHTS, REQUESTS = 32, 10, 365, 15
 CONFIGS = sorted((Path(__file__).resolve().parents[1] / "fixtures" / "configs").glob("*_lsm6dsox.ucf"))
@@ -64,13 +64,13 @@ def time_page(bench: Path) -> list[float]:
     command = [sys.executable, "-m", "rig", "serve", "--bench", str(bench), "--port", "0"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as service:
         try:
-            with httpx.Client(base_url=service.stdout.readline().split()[-1], trust_env=False, timeout=60) as client:
+            with httpx2.Client(base_url=service.stdout.readline().split()[-1], trust_env=False, timeout=60) as client:
                 return [_time_request(client) for _ in range(1 + REQUESTS)]
         finally:
             service.terminate()
 
 
-def _time_request(client: httpx.Client) -> float:
+def _time_request(client: httpx2.Client) -> float:
     began = time.perf_counter()
     page = client.get("/").raise_for_status().text
     milliseconds = (time.perf_counter() - began) * 1000

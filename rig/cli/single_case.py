@@ -3,7 +3,7 @@
 from datetime import datetime
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from pydantic import ValidationError
 
@@ -11,7 +11,10 @@ from drivers.errors import InputError
 from rig.bench.case_spec import CaseSpec
 from rig.bench.file import Bench, Case
 from rig.bench.stimulus.spec import parse_step
+from rig.cli.finish import finish
 from rig.configs.load import load_config
+from rig.results.names import CAPTURE_NAME, REPORT_NAME
+from rig.runs.case import run_case
 
 
 def case_from_options(bench: Bench, board: str, config: Path, chip: str | None, **keys: Any) -> Case:
@@ -33,13 +36,24 @@ def stimulus_from_options(pattern: str, steps: list[str] | None) -> object:
     return [parse_step(step) for step in steps] if steps else pattern
 
 
-def new_folder(bench: Bench, command: str) -> Path:
+def run_and_finish(
+    bench: Bench, case: Case, command: str, folder: Path | None, *, trace: Path | None, as_json: bool
+) -> NoReturn:
+    folder = folder or _new_folder(bench, command)
+    capture = folder / CAPTURE_NAME
+    earlier = _modified(capture)
+    result = run_case(bench, case.boards[0], case, folder, trace=trace)
+    written = None if _modified(capture) == earlier else capture
+    finish(result, as_json=as_json, capture=written, report=folder / REPORT_NAME)
+
+
+def _new_folder(bench: Bench, command: str) -> Path:
     """Under reports/, beside the bench file. It is not made yet."""
     stem = f"{datetime.now():%Y%m%d-%H%M%S}"
     folders = (bench.path.parent / "reports" / command / (f"{stem}-{n}" if n > 1 else stem) for n in count(1))
     return next(folder for folder in folders if not folder.exists())
 
 
-def modified(path: Path) -> int | None:
+def _modified(path: Path) -> int | None:
     """To tell a file that a command wrote from one that was there before."""
     return path.stat().st_mtime_ns if path.is_file() else None

@@ -11,9 +11,9 @@ from rig.bench.upkeep_spec import RetentionSpec
 from rig.checks.result import Verdict
 from rig.history.retention import prune
 from rig.history.store import open_history
-from rig.runs.messages import CAPTURE_NAME
-from rig.runs.progress import PROGRESS_NAME, read_progress
-from rig.runs.record import RESULTS_NAME, Run, read_run, reading
+from rig.results.names import CAPTURE_NAME, RESULTS_NAME
+from rig.results.progress import PROGRESS_NAME, read_progress
+from rig.results.record import Run, read_run, reading
 
 
 @contextmanager

@@ -8,8 +8,8 @@ from drivers.errors import BenchError
 from rig.bench.upkeep_spec import RetentionSpec
 from rig.checks.result import Verdict
 from rig.history.store import StoredCapture, open_history
-from rig.runs.folder import LATEST_NAME
-from rig.runs.messages import CAPTURE_NAME
+from rig.results.folder import LATEST_NAME
+from rig.results.names import CAPTURE_NAME
 
 _CAPTURE_FILES = (CAPTURE_NAME, f"{CAPTURE_NAME}-wal", f"{CAPTURE_NAME}-shm")
 

@@ -13,8 +13,9 @@ from typing import Any, NamedTuple
 
 from rig.checks.result import Verdict
 from rig.history.database import Format, transaction
-from rig.report.run_text import plain, tally
-from rig.runs.record import JobResult, Run
+from rig.report.plain import plain
+from rig.report.run_text import tally
+from rig.results.record import JobResult, Run
 
 HISTORY_NAME = "history.sqlite"
 FORMAT = Format(

@@ -10,7 +10,7 @@ from rig.history.cells import Cell
 from rig.history.overview import Finding, Overview
 from rig.history.trends import MEASURES
 from rig.history.wording import headline, incidents, local_time, places, shade, virtual_notice
-from rig.report.run_text import plain
+from rig.report.plain import plain
 from rig.report.terminal import VERDICT_STYLES
 
 _INDENT = " " * 14

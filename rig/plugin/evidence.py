@@ -17,7 +17,7 @@ from rig.checks.witness import witnessing
 from rig.plugin.boards import Choice
 from rig.plugin.outcomes import count_as_error, embedded_page
 from rig.report.pages import write_page
-from rig.report.run_text import plain
+from rig.report.plain import plain
 
 _VIRTUAL_NOTICE = "tests ran on virtual boards, which say nothing about real silicon"
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from rig.checks.emulate import Emulation
 from rig.configs.names import feature_names
+from rig.report.plain import plain
 
 _BLOCK_WINDOWS = 1 << 14
 _SHOWN_CHANGES = 200
@@ -117,8 +118,7 @@ def _shares(emulation: Emulation) -> Iterator[str]:
 
 
 def _label(emulation: Emulation, tree: int, result: int) -> str:
-    text = emulation.config.label(tree, result)
-    return "".join(character if character.isprintable() else "?" for character in text)
+    return plain(emulation.config.label(tree, result))
 
 
 def _aligned(rows: Cells, numbers: int) -> Iterator[str]:

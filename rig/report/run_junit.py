@@ -3,8 +3,9 @@
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from rig.checks.result import Verdict
-from rig.report.run_text import attempt_lines, plain
-from rig.runs.record import JobResult, Run
+from rig.report.plain import plain
+from rig.report.run_text import attempt_lines
+from rig.results.record import JobResult, Run
 
 
 def junit_xml(run: Run) -> str:

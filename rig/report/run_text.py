@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from rig.checks.result import Verdict
-from rig.runs.record import JobResult
+from rig.results.record import JobResult
 
 
 def tally(results: Sequence[JobResult]) -> str:
@@ -29,11 +29,6 @@ def attempt_lines(each: JobResult) -> Iterator[str]:
         after = f", after {attempt.recovery}" if attempt.recovery else ""
         failed = f" (which failed: {attempt.recovery_error})" if attempt.recovery_error else ""
         yield f"Attempt {number}{after}{failed}: {attempt.verdict}. {attempt.reason}"
-
-
-def plain(text: str) -> str:
-    """Users' text must not steer a terminal, or hold what XML cannot."""
-    return "".join(character if character.isprintable() else repr(character)[1:-1] for character in text)
 
 
 def _be(count: int) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from rig.checks.score import Score
 from rig.report.figures import count, percent
+from rig.report.plain import plain
 from rig.report.score import class_labels, class_tables, subject
 
 
@@ -19,8 +20,7 @@ def score_text(score: Score) -> str:
     parts.append(_aligned([["Recording", "Truth from", "Rows", "Accuracy"], *recordings]))
     summary = f"Accuracy {percent(score.accuracy)}, mean F1 {percent(score.macro_f1)}, over {count(score.rows)} rows."
     parts.append("\n".join([*score.notes, summary if score.rows else "No row has both a label and an output."]))
-    # Names come from users' files, and must not steer the terminal.
-    return "".join(char if char.isprintable() or char == "\n" else "?" for char in "\n\n".join(parts))
+    return "\n".join(map(plain, "\n\n".join(parts).split("\n")))
 
 
 def _aligned(rows: Sequence[Sequence[str]]) -> str:

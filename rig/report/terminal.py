@@ -7,6 +7,7 @@ from rich.console import Console
 from rich.text import Text
 
 from rig.checks.result import Result, Verdict
+from rig.report.plain import plain
 from rig.report.timing_text import timing_lines
 
 VIRTUAL_NOTICE = "The board is virtual: this shows that the rig works, and says nothing about real silicon."
@@ -20,11 +21,11 @@ VERDICT_STYLES = {
 
 def print_result(result: Result, files: Mapping[str, str]) -> None:
     console = Console(highlight=False, markup=False, emoji=False, soft_wrap=True)
-    console.print(Text.assemble((result.verdict.upper(), VERDICT_STYLES[result.verdict]), "  ", _plain(result.reason)))
+    console.print(Text.assemble((result.verdict.upper(), VERDICT_STYLES[result.verdict]), "  ", plain(result.reason)))
     lines = [*_comparison_lines(result), *timing_lines(result.details), *(f"Note: {note}" for note in result.notes)]
     lines += [VIRTUAL_NOTICE] * result.virtual + [f"{kind.capitalize()}: {path}" for kind, path in files.items()]
     for line in lines:
-        console.print(f"  {_plain(line)}")
+        console.print(f"  {plain(line)}")
 
 
 def _comparison_lines(result: Result) -> Iterator[str]:
@@ -54,8 +55,3 @@ def _step_line(step: Mapping[str, Any]) -> str:
         "could go either way" if step["low"] <= step["threshold"] < step["high"] else f"margin {step['margin']:.3g}"
     )
     return f"  node {step['node']}: {test} ({margin})"
-
-
-def _plain(text: str) -> str:
-    """Labels come from users' files, and must not steer the terminal."""
-    return "".join(character if character.isprintable() else repr(character)[1:-1] for character in text)

@@ -1,9 +1,8 @@
 """`rig run`: every case on every fitting board, in processes that can be given up on.
 
-    launch, supervisor    the command's own process: plans, writes the progress file and the reports
-      controller          pytest, which writes the HTML report
-        items, attempts   a pytest-xdist worker for each board: deadlines, retries
-          gateway, agent  the one process that touches the board, here or over ssh
-
-`record` and `progress` are what a run leaves on disk.
+launch, supervisor    the command's own process: plans, writes the progress file and the reports
+  controller          pytest, which writes the HTML report
+    items, attempts   a pytest-xdist worker for each board: deadlines, retries
+      gateway, agent  the one process that touches the board, here or over ssh
+        case          one case on one board; `rig validate` and `rig timing` start here
 """

@@ -15,13 +15,13 @@ from execnet import Channel
 
 from drivers.errors import BenchError, ChipFaultError, InputError
 from drivers.textfile import MEBIBYTE
-from rig.bench.cases import error_result, run_case
 from rig.bench.file import Bench, BenchSpec, Case
 from rig.bench.locks import LockError, reserve_board
 from rig.bench.recovery import RETURN_SECONDS, cycle_power, reset_chip
 from rig.checks.result import Verdict
+from rig.results.record import Recovery
+from rig.runs.case import error_result, run_case
 from rig.runs.messages import Answer, unpack_files
-from rig.runs.record import Recovery
 from rig.runs.warm_up import WARM_UP_SECONDS, warm_up
 from rig.yamlfile import Document
 

@@ -11,9 +11,10 @@ from typing import Any, TextIO
 
 import pytest
 
-from rig.report.run_html import RunPage
+from rig.results.names import REPORT_NAME
+from rig.results.record import Job, now
+from rig.runs.html_page import RunPage
 from rig.runs.plan import PLAN_NAME, Plan, read_plan
-from rig.runs.record import HTML_NAME, Job, now
 from rig.runs.supervisor import kill_group
 
 _PLUGINS = ("rig.runs.items", "xdist.plugin", "pytest_html.plugin", "no:cacheprovider")
@@ -42,7 +43,11 @@ class Relay:
 
 def _arguments(plan: Plan) -> list[str]:
     arguments = [PLAN_NAME, "-c", "pytest.ini", "--noconftest", "--assert=plain", "--capture=no", "--basetemp=temp"]
-    arguments += [f"--html={HTML_NAME}", "--self-contained-html", *(word for name in _PLUGINS for word in ("-p", name))]
+    arguments += [
+        f"--html={REPORT_NAME}",
+        "--self-contained-html",
+        *(word for name in _PLUGINS for word in ("-p", name)),
+    ]
     if plan.workers > 1:
         arguments += [f"--numprocesses={plan.workers}", "--dist=loadgroup", "--max-worker-restart=0"]
     return arguments

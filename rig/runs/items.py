@@ -10,9 +10,9 @@ from typing import Any
 import pytest
 
 from rig.plugin.outcomes import count_as_error
+from rig.results.record import JobResult
 from rig.runs.attempts import Runner
 from rig.runs.plan import GO_NAME, PLAN_NAME, Task, read_plan
-from rig.runs.record import JobResult
 
 
 def pytest_configure() -> None:

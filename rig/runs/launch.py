@@ -13,11 +13,12 @@ from rig.bench.file import Bench
 from rig.bench.selection import Selection
 from rig.history.intake import record_run, under_way
 from rig.report.run_junit import junit_xml
-from rig.runs.folder import default_reports, make_run_folder, new_run_id, point_latest_at
+from rig.results.folder import default_reports, make_run_folder, new_run_id, point_latest_at
+from rig.results.names import JUNIT_NAME, RESULTS_NAME
+from rig.results.progress import PROGRESS_NAME, Progress, append_event
+from rig.results.record import JobResult, Run, now
 from rig.runs.plan import Plan
 from rig.runs.planning import plan_tasks
-from rig.runs.progress import PROGRESS_NAME, Progress, append_event
-from rig.runs.record import JUNIT_NAME, RESULTS_NAME, JobResult, Run, now
 from rig.runs.supervisor import run_pytest
 from rig.version import rig_version
 

@@ -13,11 +13,9 @@ from typing import Any, Self
 
 from drivers.textfile import MEBIBYTE, read_bytes
 from rig.checks.result import Result
+from rig.results.record import Recovery, result_from_json
 from rig.runs.plan import Plan, Task
-from rig.runs.record import Recovery, result_from_json
 
-CAPTURE_NAME = "capture.sqlite"
-REPORT_NAME = "report.html"
 MAX_SENT_BYTES = 512 * MEBIBYTE
 
 _FILE = "file contents"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from rig.runs.record import Job
+from rig.results.record import Job
 
 PLAN_NAME = "cases"
 GO_NAME = "go"

@@ -13,9 +13,9 @@ from rig.bench.connect import is_virtual
 from rig.bench.file import Bench, Case
 from rig.bench.locks import lock_key
 from rig.bench.selection import Selection
-from rig.recording.logs import read_log
+from rig.bench.simulation import load_motion
+from rig.results.record import Job
 from rig.runs.plan import Host, Task
-from rig.runs.record import Job
 
 _HOST_KEYS = {"host", "host_python", "ssh_config"}
 
@@ -41,14 +41,15 @@ def _section(spec: BaseModel, without: set[str]) -> dict[str, Any]:
 
 
 def _check_files(bench: Bench, names: Iterable[str]) -> None:
-    motions: set[Path] = set()
+    motions: set[tuple[Path, ...]] = set()
     for name in names:
         spec = bench.board(name)
         if spec.ssh_config and not spec.ssh_config.is_file():
             raise bench.document.error(f"there is no file {spec.ssh_config}", "boards", name, "ssh_config")
-        motions.update(spec.simulation.motion_logs if spec.simulation else ())
-    for path in sorted(motions):
-        read_log(path)
+        if spec.simulation and spec.simulation.motion_logs:
+            motions.add(tuple(spec.simulation.motion_logs))
+    for paths in sorted(motions):
+        load_motion(paths)
 
 
 def _assign_workers(bench: Bench, pairs: Sequence[tuple[str, Case]], jobs: int | None) -> dict[str, int]:

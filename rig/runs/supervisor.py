@@ -16,8 +16,8 @@ from typing import IO, Any
 
 from drivers.errors import BenchError
 from drivers.textfile import replacing
+from rig.results.names import REPORT_NAME
 from rig.runs.plan import GO_NAME, Plan, write_plan
-from rig.runs.record import HTML_NAME
 
 LOG_NAME = "pytest.log"
 STOP_SECONDS = 30.0
@@ -37,10 +37,10 @@ def run_pytest(plan: Plan, stop: Event) -> Iterator[dict[str, Any]]:
                 yield from _follow(process, private, stop)
             finally:
                 kill_group(process.pid)
-        if process.returncode not in _TESTS_RAN or not (private / HTML_NAME).exists():
+        if process.returncode not in _TESTS_RAN or not (private / REPORT_NAME).exists():
             _keep(private / LOG_NAME, plan.folder)
             raise BenchError(f"pytest ended with status {process.returncode}; see {plan.folder / LOG_NAME}")
-        _keep(private / HTML_NAME, plan.folder)
+        _keep(private / REPORT_NAME, plan.folder)
 
 
 def kill_group(leader: int) -> None:

@@ -12,8 +12,8 @@ from rig.configs.load import parse_config
 from rig.history.intake import catch_up, runs_under_way
 from rig.history.overview import Overview, read_overview
 from rig.history.store import PastRun, open_history
-from rig.runs.folder import LATEST_NAME
-from rig.runs.record import now
+from rig.results.folder import LATEST_NAME
+from rig.results.record import now
 from rig.service.orders import UPLOADS_NAME, RunOrder, UploadOrder, shown_name
 from rig.service.queue import Kind, Queue, Ticket
 from rig.service.status import Status, read_status

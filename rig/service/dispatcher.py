@@ -10,8 +10,9 @@ from contextlib import contextmanager, suppress
 from threading import Event, Thread
 
 from drivers.errors import InputError, RigError
-from rig.runs.progress import PROGRESS_NAME
-from rig.runs.record import RESULTS_NAME, now, read_run
+from rig.results.names import RESULTS_NAME
+from rig.results.progress import PROGRESS_NAME
+from rig.results.record import now, read_run
 from rig.runs.supervisor import STOP_SECONDS
 from rig.service.access import TOKEN_VARIABLE
 from rig.service.desk import Desk

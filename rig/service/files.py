@@ -10,8 +10,8 @@ from starlette.background import BackgroundTask
 from starlette.responses import FileResponse
 
 from rig.recording.capture_file import open_capture
-from rig.runs.messages import CAPTURE_NAME
-from rig.runs.progress import PROGRESS_NAME
+from rig.results.names import CAPTURE_NAME
+from rig.results.progress import PROGRESS_NAME
 from rig.service.desk import NotFoundError
 from rig.service.inputs import TheDesk
 

@@ -8,7 +8,8 @@ from starlette.responses import RedirectResponse, Response
 from drivers.errors import InputError
 from rig.history.store import open_history
 from rig.history.trends import MEASURES
-from rig.runs.record import HTML_NAME, JUNIT_NAME, RESULTS_NAME, now
+from rig.results.names import JUNIT_NAME, REPORT_NAME, RESULTS_NAME
+from rig.results.record import now
 from rig.runs.supervisor import LOG_NAME
 from rig.service import orders
 from rig.service.charts import chart
@@ -76,7 +77,7 @@ def start_run(desk: TheDesk, board: Annotated[str, Form()] = "", case: Annotated
 def one_run(desk: TheDesk, run_id: str) -> Response:
     status = desk.status(run_id)
     paths = [path for each in status.results for path in (each.report, each.capture) if path]
-    paths += [HTML_NAME, JUNIT_NAME, RESULTS_NAME, LOG_NAME]
+    paths += [REPORT_NAME, JUNIT_NAME, RESULTS_NAME, LOG_NAME]
     return page(
         "run.html",
         status=status,

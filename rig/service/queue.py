@@ -11,7 +11,7 @@ from typing import Any
 from drivers.errors import RigError
 from rig.bench.upkeep_spec import ScheduleSpec
 from rig.history.database import Format, transaction
-from rig.runs.folder import new_run_id
+from rig.results.folder import new_run_id
 
 QUEUE_NAME = "queue.sqlite"
 MAX_WAITING = 100

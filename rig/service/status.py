@@ -6,8 +6,9 @@ from pathlib import Path
 
 from rig.checks.result import Verdict
 from rig.history.intake import is_under_way
-from rig.runs.progress import PROGRESS_NAME, read_progress
-from rig.runs.record import RESULTS_NAME, Job, JobResult, Run, read_run
+from rig.results.names import RESULTS_NAME
+from rig.results.progress import PROGRESS_NAME, read_progress
+from rig.results.record import Job, JobResult, Run, read_run
 from rig.service.queue import Kind, State, Ticket
 
 

@@ -16,8 +16,8 @@ from drivers.errors import RigError
 from rig.bench.case_spec import CaseSpec
 from rig.bench.file import Bench, load_bench
 from rig.bench.selection import Selection
+from rig.results.record import Run
 from rig.runs.launch import run_bench
-from rig.runs.record import Run
 from rig.service.orders import UPLOADS_NAME, RunOrder, UploadOrder, stored_name
 from rig.service.queue import Kind, Queue, Ticket
 

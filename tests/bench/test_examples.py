@@ -1,4 +1,4 @@
-"""Tests of the boards in rig.yaml, as a user would write them. docs/pytest.md is the reference."""
+"""Tests of the boards in rig.yaml, as a user would write them. docs/python.md is the reference."""
 
 from pathlib import Path
 

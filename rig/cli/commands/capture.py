@@ -22,11 +22,11 @@ def command(
 ) -> None:
     """Load a config into a board and stream into a capture file."""
     from drivers.errors import BenchError, ChipFaultError, SamplesLostError
-    from rig.bench.cases import capture_case, error_result
     from rig.bench.file import load_bench
     from rig.cli.finish import finish
     from rig.cli.single_case import case_from_options, stimulus_from_options
     from rig.report.terminal import VIRTUAL_NOTICE
+    from rig.runs.case import capture_case, error_result
 
     loaded = load_bench(bench)
     keys = {"seconds": seconds, "stimulus": stimulus_from_options(stimulus, step), "probe": probe}

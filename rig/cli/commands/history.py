@@ -21,8 +21,8 @@ def command(
     from rig.history.document import overview_json
     from rig.history.overview import read_overview
     from rig.history.terminal import print_overview
-    from rig.runs.folder import default_reports
-    from rig.runs.record import now
+    from rig.results.folder import default_reports
+    from rig.results.record import now
 
     overview = read_overview(load_bench(bench), reports or default_reports(bench), now(), board=board, case=case)
     if as_json:

@@ -20,7 +20,7 @@ def command(
     ] = None,
 ) -> None:
     """Serve the bench's pages and JSON API, and run its schedule."""
-    from rig.runs.folder import default_reports
+    from rig.results.folder import default_reports
     from rig.service.server import serve
 
     def announce(url: str) -> None:

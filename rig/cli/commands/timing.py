@@ -45,21 +45,14 @@ def command(
         _judge_again(stored, output, as_json)
     if config is None or board is None:
         raise InputError("give a CONFIG and --board to measure, or --from CAPTURE to judge an earlier measurement")
-    from rig.bench.cases import CAPTURE_NAME, REPORT_NAME, run_case
     from rig.bench.file import load_bench
-    from rig.cli.single_case import case_from_options, modified, new_folder, stimulus_from_options
+    from rig.cli.single_case import case_from_options, run_and_finish, stimulus_from_options
 
     loaded = load_bench(bench)
     keys = {"kind": "timing", "seconds": seconds, "mode": mode, "pin": pin, "polarity": polarity}
     steps = stimulus_from_options(stimulus, step)
     case = case_from_options(loaded, board, config, chip, **keys, latch_delay=latch_delay, stimulus=steps)
-    folder = output or new_folder(loaded, "timing")
-    capture = folder / CAPTURE_NAME
-    earlier = modified(capture)
-    result = run_case(loaded, board, case, folder, trace=trace)
-    finish(
-        result, as_json=as_json, capture=None if modified(capture) == earlier else capture, report=folder / REPORT_NAME
-    )
+    run_and_finish(loaded, case, "timing", output, trace=trace, as_json=as_json)
 
 
 def _refuse_live_options(context: typer.Context) -> None:
@@ -77,8 +70,9 @@ def _judge_again(stored: Path, folder: Path | None, as_json: bool) -> NoReturn:
     timing = judge_timing(read_capture(stored))
     if folder is None:
         finish(timing.result, as_json=as_json)
-    from rig.bench.cases import REPORT_NAME, make_folder
     from rig.report.timing import write_timing_page
+    from rig.results.names import REPORT_NAME
+    from rig.runs.case import make_folder
 
     make_folder(folder)
     write_timing_page(timing, f"Timing in {stored.name}", folder / REPORT_NAME)

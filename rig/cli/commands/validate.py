@@ -1,6 +1,5 @@
 from rig.checks.minimums import Minimums
 from rig.cli import options
-from rig.cli.finish import finish
 
 
 def command(
@@ -21,9 +20,8 @@ def command(
     as_json: options.JsonOption = False,
 ) -> None:
     """Load a config into a board, record it, and compare with the emulator."""
-    from rig.bench.cases import CAPTURE_NAME, REPORT_NAME, run_case
     from rig.bench.file import load_bench
-    from rig.cli.single_case import case_from_options, modified, new_folder, stimulus_from_options
+    from rig.cli.single_case import case_from_options, run_and_finish, stimulus_from_options
 
     loaded = load_bench(bench)
     case = case_from_options(
@@ -39,10 +37,4 @@ def command(
         min_classes=min_classes,
         max_marginal=max_marginal,
     )
-    folder = output or new_folder(loaded, "validate")
-    capture = folder / CAPTURE_NAME
-    earlier = modified(capture)
-    result = run_case(loaded, board, case, folder, trace=trace)
-    finish(
-        result, as_json=as_json, capture=None if modified(capture) == earlier else capture, report=folder / REPORT_NAME
-    )
+    run_and_finish(loaded, case, "validate", output, trace=trace, as_json=as_json)

@@ -12,8 +12,8 @@ from rig.bench.file import load_bench
 from rig.checks.result import Result, Verdict
 from rig.history.intake import record_run
 from rig.history.overview import read_overview
-from rig.runs.progress import Progress, append_event
-from rig.runs.record import Attempt, Job, JobResult, Run, now
+from rig.results.progress import Progress, append_event
+from rig.results.record import Attempt, Job, JobResult, Run, now
 
 FIXTURES = Path(__file__).resolve().parents[3] / "fixtures"
 CONFIGS = [FIXTURES / "configs" / f"{name}_lsm6dsox.ucf" for name in ("tilt", "turn", "activity")]

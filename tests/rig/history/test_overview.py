@@ -9,7 +9,7 @@ from rig.history.cells import WINDOW
 from rig.history.intake import record_run
 from rig.history.overview import read_overview
 from rig.history.wording import incidents
-from rig.runs.record import now
+from rig.results.record import now
 from tests.rig.history.helpers import REAL_BOARD, Past, virtual_board
 
 

@@ -7,7 +7,7 @@ from drivers.errors import InputError
 from rig.bench.upkeep_spec import RetentionSpec
 from rig.history.intake import catch_up, record_run
 from rig.history.retention import prune
-from rig.runs.record import now
+from rig.results.record import now
 from tests.rig.history.helpers import Past
 
 

@@ -8,7 +8,7 @@ import pytest
 import rig.plugin.evidence  # noqa: F401  (pytester unloads what its runs import, and numba cannot load twice)
 from tests.rig.runs.helpers import moving, write_bench
 
-DOCUMENTED = re.search(r"```python\n(.*?)```", (Path(__file__).parents[3] / "docs" / "pytest.md").read_text(), re.S)[1]
+DOCUMENTED = re.search(r"```python\n(.*?)```", (Path(__file__).parents[3] / "docs" / "python.md").read_text(), re.S)[1]
 TAGGED = {"a": moving(tags=["top"]), "b": moving(tags=["low"]), "c": moving("ism6hg256x", tags=["top"])}
 
 

@@ -18,7 +18,7 @@ def test_users_text_stays_text():
     result = scored(log, config=make_config(labels={8: HOSTILE}), label="8")
     assert "<script>" not in score_page(result)
     assert "&lt;script&gt;" in score_page(result)
-    assert '<script>"[bold]?[2J (8)' in score_text(result)
+    assert '<script>"[bold]\\x1b[2J (8)' in score_text(result)
 
 
 def test_only_a_virtual_board_is_called_virtual():

@@ -13,7 +13,7 @@ import pytest
 
 from rig.bench.locks import FOLDER_VARIABLE
 from rig.recording.capture import read_capture
-from rig.runs.record import read_run
+from rig.results.record import read_run
 from rig.version import rig_version
 from tests.rig.runs.helpers import finish, moving, start_run, wait_until, write_bench
 

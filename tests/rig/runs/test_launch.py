@@ -8,9 +8,9 @@ import pytest
 
 from drivers.errors import BenchError, InputError
 from rig.checks.result import Result, Verdict
+from rig.results.progress import read_progress
+from rig.results.record import JobResult, now, read_run
 from rig.runs import launch
-from rig.runs.progress import read_progress
-from rig.runs.record import JobResult, now, read_run
 from tests.rig.runs.helpers import SOX_TILT, moving, write_bench
 
 

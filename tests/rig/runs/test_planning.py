@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 
 from rig.bench.file import BenchSpec, load_bench
 from rig.bench.selection import Selection
+from rig.results.names import safe_name
 from rig.runs import planning
 from rig.runs.agent_process import agent_command
 from rig.runs.messages import pack_request, unpack_files
-from rig.runs.names import safe_name
 from rig.runs.plan import Host, Plan
 from tests.rig.runs.helpers import SOX_TILT, moving, write_bench
 

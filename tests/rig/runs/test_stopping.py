@@ -10,8 +10,8 @@ import pytest
 from rig.bench.file import load_bench
 from rig.bench.locks import FOLDER_VARIABLE, lock_board
 from rig.recording.capture import read_capture
-from rig.runs.progress import read_progress
-from rig.runs.record import read_run
+from rig.results.progress import read_progress
+from rig.results.record import read_run
 from tests.rig.runs.helpers import (
     SOX_TILT,
     finish,

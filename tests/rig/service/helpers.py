@@ -4,7 +4,7 @@ import sys
 import time
 from contextlib import contextmanager
 
-import httpx
+import httpx2
 from starlette.testclient import TestClient
 
 from rig.service.access import Token
@@ -27,7 +27,7 @@ def running_service(past, **variables):
     command = [sys.executable, "-m", "rig", "serve", "--bench", past.path, "--port", "0"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env={**os.environ, **variables}) as process:
         try:
-            with httpx.Client(base_url=process.stdout.readline().split()[-1], trust_env=False, timeout=60) as client:
+            with httpx2.Client(base_url=process.stdout.readline().split()[-1], trust_env=False, timeout=60) as client:
                 yield process, client
         finally:
             process.terminate()

@@ -12,7 +12,7 @@ from drivers.errors import BenchError, RigError
 from rig.bench.locks import hold, lock_key
 from rig.history.intake import runs_under_way
 from rig.recording.capture import read_capture
-from rig.runs.record import now
+from rig.results.record import now
 from rig.service.desk import Desk
 from rig.service.dispatcher import dispatching
 from rig.service.orders import RunOrder

@@ -12,13 +12,10 @@ from typing import Any, Self
 from drivers.errors import InputError
 from drivers.textfile import MEBIBYTE, read_text
 from rig.checks.result import Result, Verdict
-from rig.runs.names import safe_name
+from rig.results.names import RESULTS_NAME, safe_name
 
 FORMAT_VERSION = 1
 MAX_BYTES = 256 * MEBIBYTE
-RESULTS_NAME = "results.json"
-JUNIT_NAME = "junit.xml"
-HTML_NAME = "report.html"
 
 
 class Recovery(StrEnum):

@@ -8,6 +8,7 @@ from rich.text import Text
 from rig.bench.doctor.adapters import Adapter
 from rig.bench.doctor.examine import Examination
 from rig.checks.result import Verdict
+from rig.report.plain import plain
 from rig.report.terminal import VERDICT_STYLES
 
 
@@ -36,6 +37,6 @@ def _print(*parts: str) -> None:
     for part in parts:
         if isinstance(part, Verdict):
             line.append(part.upper(), VERDICT_STYLES[part])
-        else:  # devices choose their own names, and must not steer the terminal
-            line.append("".join(character if character.isprintable() else "?" for character in part))
+        else:
+            line.append(plain(part))
     Console(soft_wrap=True).print(line)

@@ -1,7 +1,12 @@
-"""Board and case names are any printable text. Folder names cannot be."""
+"""The names of a run's files and folders."""
 
 import hashlib
 import re
+
+RESULTS_NAME = "results.json"
+JUNIT_NAME = "junit.xml"
+REPORT_NAME = "report.html"
+CAPTURE_NAME = "capture.sqlite"
 
 _PLAIN = re.compile(r"[a-z0-9][a-z0-9_-]*")
 _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|com\d|lpt\d")

@@ -14,9 +14,7 @@ from rig.checks.result import Result
 from rig.checks.timing.judge import Timing
 from rig.recording.capture import Capture, read_capture
 from rig.report.pages import write_page
-
-CAPTURE_NAME = "capture.sqlite"
-REPORT_NAME = "report.html"
+from rig.results.names import CAPTURE_NAME, REPORT_NAME
 
 
 def run_case(bench: Bench, board_name: str, case: Case, folder: Path, *, trace: Path | None = None) -> Result:

@@ -8,7 +8,7 @@ from datetime import datetime
 from pathlib import Path
 
 from drivers.errors import BenchError, InputError
-from rig.runs.progress import PROGRESS_NAME
+from rig.results.progress import PROGRESS_NAME
 
 LATEST_NAME = "latest"
 

@@ -14,8 +14,8 @@ from rig.checks.result import Verdict
 from rig.plugin.outcomes import embedded_page
 from rig.report.html import render_page
 from rig.report.run_text import attempt_lines, tally, virtual_notice
+from rig.results.record import JobResult
 from rig.runs.plan import Plan
-from rig.runs.record import JobResult
 
 MAX_EMBEDDED_BYTES = 20 << 20
 """Beyond this, passes are only linked, so that a large night's page still opens. Other verdicts are always there."""

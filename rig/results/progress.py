@@ -8,7 +8,7 @@ from typing import Any
 
 from drivers.errors import InputError
 from drivers.textfile import read_bytes
-from rig.runs.record import FORMAT_VERSION, MAX_BYTES, Job, JobResult, Run, check_version, reading
+from rig.results.record import FORMAT_VERSION, MAX_BYTES, Job, JobResult, Run, check_version, reading
 
 PROGRESS_NAME = "progress.jsonl"
 

@@ -7,9 +7,11 @@ from rich.console import Console
 from rich.text import Text
 
 from rig.checks.result import Verdict
-from rig.report.run_text import attempt_lines, plain, tally, virtual_notice
+from rig.report.plain import plain
+from rig.report.run_text import attempt_lines, tally, virtual_notice
 from rig.report.terminal import VERDICT_STYLES
-from rig.runs.record import HTML_NAME, JobResult, Run
+from rig.results.names import REPORT_NAME
+from rig.results.record import JobResult, Run
 
 
 def print_job(each: JobResult) -> None:
@@ -26,7 +28,7 @@ def print_summary(run: Run, folder: Path) -> None:
     _print()
     _print(_verdict(run.verdict), f"{tally(run.results)}, in {(run.ended - run.started).total_seconds():.0f} s")
     lines = [*run.problems, "The run was interrupted." * run.interrupted, virtual_notice(run.results)]
-    lines.append(f"Report: {folder / HTML_NAME}" if (folder / HTML_NAME).exists() else f"Folder: {folder}")
+    lines.append(f"Report: {folder / REPORT_NAME}" if (folder / REPORT_NAME).exists() else f"Folder: {folder}")
     for line in filter(None, lines):
         _print(" " * 14, plain(line))
 
