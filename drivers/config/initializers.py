@@ -28,12 +28,12 @@ class _Token(NamedTuple):
 
 
 def read_arrays(text: str) -> list[Array]:
-    """Every `KIND NAME[...] = {...}`."""
+    """Every `KIND NAME[...] = {...}`, also with an attribute such as PROGMEM before the `=`."""
     arrays = []
     tokens = _tokens(text)
     statement: list[str] = []
     for token in tokens:
-        if token.text == "{" and statement[-2:] == ["]", "="] and "[" in statement[2:]:
+        if token.text == "{" and statement[-1:] == ["="] and "[" in statement[2:]:
             *_, kind, name = statement[: statement.index("[", 2)]
             items = _braces(tokens, token.line, depth=1)
             arrays.append(Array(kind.lower(), name, items if isinstance(items, list) else [items], token.line))

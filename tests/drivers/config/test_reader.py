@@ -93,6 +93,10 @@ def test_an_older_header_names_its_part_in_the_array(entry):
     assert (file.operations, file.part) == (OPERATIONS[:1], "LSM6DSOX")
 
 
+def test_an_attribute_may_follow_the_array_s_name():
+    assert parse("const ucf_line_t door[] PROGMEM = {{0x10, 10}};", "a.h").operations == OPERATIONS[:1]
+
+
 def test_reads_and_polls_are_kept():
     polls = (
         "{.type = MEMS_CONF_OP_TYPE_READ, .address = 1}, {.type = MEMS_CONF_OP_TYPE_POLL_RESET, .address=2, .data=3}"
