@@ -25,9 +25,10 @@ def best_trial(subject: Subject) -> Trial:
     """A phase is dropped at its first mismatch, and later ones are tried there first, so the cost stays linear."""
     trouble: list[int] = []
     furthest: tuple[int, int] | None = None
-    for phase in _likeliest_phases(subject):
+    phases = _likeliest_phases(subject)
+    for phase in phases:
         grid = subject.grid(phase)
-        if any(_fails_near(subject, grid, position) for position in reversed(trouble)):
+        if any(_trial_near(subject, grid, position).mismatch.any() for position in reversed(trouble)):
             continue
         for windows in _growing(all_windows(subject, grid), grid):
             trial = run_trial(subject, grid, windows)
@@ -38,8 +39,7 @@ def best_trial(subject: Subject) -> Trial:
         else:
             return trial
     assert furthest is not None
-    grid = subject.grid(furthest[1])
-    return run_trial(subject, grid, all_windows(subject, grid))
+    return _closest_to_probes(subject, furthest[1], phases)
 
 
 def changes_off_grid(subject: Subject, grid: Grid, tree: int) -> int:
@@ -59,6 +59,21 @@ def _likeliest_phases(subject: Subject) -> list[int]:
     return [int(index) + 1 for index in np.flatnonzero(totals == totals.max())[::-1]]
 
 
+def _closest_to_probes(subject: Subject, phase: int, others: list[int]) -> Trial:
+    """Probed values settle the decimation. Otherwise a fault in a tree could be blamed on the stages before it."""
+    while True:
+        grid = subject.grid(phase)
+        trial = run_trial(subject, grid, all_windows(subject, grid))
+        if not trial.probe_mismatch.any():
+            return trial
+        position = grid.end(trial.windows[int(trial.probe_mismatch.argmax())])
+        nearby = (_trial_near(subject, subject.grid(other), position) for other in others if other != phase)
+        others = [near.grid.phase for near in nearby if not near.probe_mismatch.any()]
+        if not others:
+            return trial
+        phase = others[0]
+
+
 def _window_ends(subject: Subject) -> Iterator[tuple[Positions, Positions]]:
     for tree in subject.trees:
         yield changes(subject.recording.outputs[tree])
@@ -68,10 +83,10 @@ def _window_ends(subject: Subject) -> Iterator[tuple[Positions, Positions]]:
             yield probe.positions - subject.rows_per_sample, probe.positions
 
 
-def _fails_near(subject: Subject, grid: Grid, position: int) -> bool:
+def _trial_near(subject: Subject, grid: Grid, position: int) -> Trial:
     whole, window = all_windows(subject, grid), grid.window_at(position)
     windows = range(max(window - _TROUBLE_WINDOWS, whole.start), min(window + 4, whole.stop))
-    return run_trial(subject, grid, windows).first_mismatch is not None
+    return run_trial(subject, grid, windows)
 
 
 def _growing(windows: range, grid: Grid) -> Iterator[range]:

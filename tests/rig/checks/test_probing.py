@@ -9,7 +9,7 @@ import rig
 from drivers.chips.model import Sensor
 from rig.mlc.program import Leaf
 from rig.recording.model import Probe
-from tests.rig.checks.synthetic import FIXTURES, record, tour, with_node
+from tests.rig.checks.synthetic import FIXTURES, record, tour, with_node, with_outputs
 
 ACC = Sensor.ACCELEROMETER
 
@@ -70,6 +70,16 @@ def test_tree(config, leaf):
     assert (
         judged(config, program=with_node(config.program, 0, less_or_equal=Leaf(leaf))).details["first_stage"] == "tree"
     )
+
+
+@pytest.mark.parametrize("skip", range(4))
+def test_a_wrong_tree_is_not_blamed_on_the_filters_of_a_decimating_chip(config, skip):
+    faster = replace(config.settings.sensors[ACC], rate=config.chip.sensors[ACC].rates[6])
+    settings, program = replace(config.settings, sensors={ACC: faster}), replace(config.program, window=1)
+    config = replace(config, settings=settings, program=program)
+    recording = record(config, tour(config, 12), skip=700 + skip, probe=True)
+    result = rig.compare(config, with_outputs(recording, np.full(recording.rows, 99)))
+    assert (config.rows_per_sample, result.details["first_stage"]) == (4, "tree")
 
 
 @pytest.mark.parametrize("end_counters", [(0, 0, 0, 0), (4, 3, 3, 0)])
