@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from rig.checks.comparison.explanation import explain
-from rig.checks.comparison.outputs import changes, classes_of, judge
+from rig.checks.comparison.lateness import fits_a_late_chip
+from rig.checks.comparison.outputs import changes, classes_of
 from rig.checks.comparison.search import changes_off_grid
 from rig.checks.comparison.subject import Subject
 from rig.checks.comparison.trial import Trial
-from rig.mlc.bounds.decisions import ANY_CLASS
 
 _MOST_WINDOWS_LATE = 3
 _MISMATCHES_SAMPLED = 24
@@ -56,10 +56,8 @@ def _foreign_class(subject: Subject, trial: Trial, tree: int) -> Cause | None:
 def _late(subject: Subject, trial: Trial, tree: int) -> Cause | None:
     if not _changes_after_first_mismatch(subject, trial, tree):
         return None
-    results, outputs = trial.trees[tree].results, subject.recording.outputs[tree]
     for windows in range(1, _MOST_WINDOWS_LATE + 1):
-        delayed = np.append(np.full(windows, ANY_CLASS, results.dtype), results)[: len(results)]
-        if not judge(subject.program.trees[tree], delayed, outputs, trial.grid, trial.windows.start).mismatch.any():
+        if fits_a_late_chip(subject, trial, tree, windows):
             return Cause("late", f"every result comes {windows} window{'s' * (windows > 1)} late")
     return None
 

@@ -59,7 +59,7 @@ def count_windows(subject: Subject, trial: Trial) -> Counts:
 
 
 def _longest_gap(trial: Trial, tree: int, settled: Flags) -> Gap:
-    read = np.flatnonzero(np.pad(~settled | (trial.trees[tree].seen != 0), 1, constant_values=True))
+    read = np.flatnonzero(np.pad(~settled | trial.trees[tree].read, 1, constant_values=True))
     lengths = np.diff(read) - 1
     return Gap(int(lengths.max()), trial.windows.start + int(read[lengths.argmax()]), tree)
 

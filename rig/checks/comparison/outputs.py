@@ -29,6 +29,8 @@ class Judgement:
     seen: ClassSets
     """What the chip showed. Empty where no reading fell clearly inside the window."""
     mismatch: Flags
+    read: Flags
+    """Some reading may have fallen inside the window, clearly or not."""
 
     @property
     def agreed(self) -> Flags:
@@ -63,7 +65,8 @@ def judge(tree: Tree, results: ClassSets, outputs: Outputs, grid: Grid, first_wi
         unexplained = unexplained[~mismatch[unexplained]]
         mismatch[unexplained] = True
         seen[unexplained] |= 1 << value
-    return Judgement(results, possible_outputs(tree, results, np.zeros_like(seen)), allowed, seen, mismatch)
+    read = _paint(np.minimum(first, last), np.maximum(first, last), np.zeros_like(classes), count) != 0
+    return Judgement(results, possible_outputs(tree, results, np.zeros_like(seen)), allowed, seen, mismatch, read)
 
 
 def classes_of(sets: ClassSets) -> list[int]:

@@ -2,12 +2,14 @@
 
 from rig.checks.comparison.counts import FEW_UNOBSERVED
 from rig.checks.comparison.findings import Findings
+from rig.checks.comparison.lateness import lateness_could_hide
 from rig.checks.comparison.stages import describe_probe_mismatch, unreported
 from rig.checks.minimums import Minimums
 from rig.checks.result import Verdict
 
 _ENOUGH_FEATURE_WINDOWS = 3
 _LONGEST_GAP_SHARE = 0.1
+_READ_FASTER = "Read the output more often or over a faster bus, or use a longer window."
 
 
 def weigh(findings: Findings, minimums: Minimums) -> tuple[Verdict, str]:
@@ -15,7 +17,7 @@ def weigh(findings: Findings, minimums: Minimums) -> tuple[Verdict, str]:
         return Verdict.FAIL, reason
     if reason := _output_missing(findings) or _no_evidence(findings) or _probes_missing(findings):
         return Verdict.INCONCLUSIVE, reason
-    if reason := _below_minimums(findings, minimums) or _step_too_short(findings):
+    if reason := _read_too_seldom(findings) or _below_minimums(findings, minimums) or _step_too_short(findings):
         return Verdict.INCONCLUSIVE, reason
     agreement = f"Chip and emulator agree over {_count(findings.windows, 'window')}"
     if not _classes_changed(findings):
@@ -68,7 +70,15 @@ def _probes_missing(findings: Findings) -> str | None:
     return f"The chip was probed, but gave no value for {names[0]}{others}. Its classes showed no mismatch."
 
 
+def _read_too_seldom(findings: Findings) -> str | None:
+    if not lateness_could_hide(findings.subject, findings.trial):
+        return None
+    return f"No reading was close enough to a change to show that results are not a window late. {_READ_FASTER}"
+
+
 def _no_evidence(findings: Findings) -> str | None:
+    if not findings.windows and findings.counts.unobserved > FEW_UNOBSERVED:
+        return f"No window could be compared, since no reading of the output fell clearly inside one. {_READ_FASTER}"
     if not findings.windows:
         return "No window could be compared: the recording ends before the output stops depending on earlier samples."
     if _classes_changed(findings) or _every_feature_checked(findings):

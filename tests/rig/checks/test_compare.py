@@ -225,6 +225,23 @@ def test_a_long_stretch_without_the_output_is_no_pass(tilt, healthy, unread, ver
     assert (result.verdict, "lacks tree 1's output" in result.reason) == (verdict, verdict != "pass")
 
 
+@pytest.mark.parametrize(
+    ("late", "first", "verdict"), [(0, 6, "inconclusive"), (1, 6, "inconclusive"), (0, 19, "pass")]
+)
+def test_readings_that_miss_every_change_cannot_show_a_chip_on_time(tilt, late, first, verdict):
+    recording = record(tilt, steady((-700, 0, 700, 130), (700, 0, 700, 130)), late=late)
+    rows = np.arange(first, recording.rows, 26)
+    outputs = Outputs.from_readings(rows + 1, rows + 1, output_rows(recording)[rows], 13)
+    result = rig.compare(tilt, replace(recording, outputs={0: outputs}))
+    assert (result.verdict, "a window late" in result.reason) == (verdict, verdict != "pass")
+
+
+def test_readings_that_all_straddle_windows_call_for_a_faster_bus(tilt):
+    recording, starts = record(tilt, steady((700, 0, 700, 260))), np.arange(13, 240, 13)
+    result = rig.compare(tilt, replace(recording, outputs={0: Outputs(starts + 14, starts, np.full(18, 4, np.uint8))}))
+    assert (result.verdict, result.windows, "faster bus" in result.reason) == ("inconclusive", 0, True)
+
+
 @pytest.mark.parametrize("kept", [slice(0), slice(1, None), slice(-1)])
 def test_probing_that_gave_no_values_is_no_pass(activity, kept):
     recording = record(activity, tour(activity, 20), probe=True)
