@@ -6,6 +6,7 @@ import typer
 from rig.checks.minimums import Minimums
 from rig.cli import options
 from rig.cli.finish import finish
+from rig.cli.inputs import protect_inputs
 from rig.cli.log_options import with_log_options
 
 if TYPE_CHECKING:
@@ -31,6 +32,7 @@ def command(
     from rig.configs.load import load_config
     from rig.recording.load import read_recording
 
+    protect_inputs(html, config, recording)
     minimums = Minimums(min_nodes, min_leaves, min_classes, max_marginal)
     loaded = load_config(config, chip)
     comparison = examine(loaded, read_recording(recording, loaded, log_options), minimums)

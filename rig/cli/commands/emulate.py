@@ -9,6 +9,7 @@ import typer
 
 from drivers.errors import InputError
 from drivers.textfile import replacing
+from rig.cli.inputs import protect_inputs
 from rig.cli.log_options import with_log_options
 from rig.cli.options import ChipOption, JsonOption
 from rig.cli.progress import log_progress
@@ -38,8 +39,7 @@ def command(
     form = _chosen_form({"csv": as_csv, "json": as_json, "arff": as_arff}, output)
     if label is not None and (form != "arff" or not label):
         raise InputError("--label needs a name, and goes with --arff")
-    if output and output.is_file() and any(path.exists() and output.samefile(path) for path in (config, log)):
-        raise InputError("is an input; write to another file", output)
+    protect_inputs(output, config, log)
 
     from rig.checks.emulate import emulate
     from rig.configs.source import load_config_or_spec

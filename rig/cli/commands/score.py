@@ -8,6 +8,7 @@ import typer
 
 from drivers.errors import InputError
 from rig.checks.result import Verdict
+from rig.cli.inputs import protect_inputs
 from rig.cli.log_options import with_log_options
 from rig.cli.options import ChipOption, ConfigArgument, JsonOption
 
@@ -59,8 +60,7 @@ def command(
     from rig.report.score_text import score_text
 
     options = ScoreOptions.parse(source, tree, ignore_initial, classes or ())
-    if html and html.resolve() in {path.resolve() for path in (config, *logs)}:
-        raise InputError("is an input, so --html will not replace it", html)
+    protect_inputs(html, config, *logs)
     loaded = load_config(config, chip)
     tracks = [
         make_track(loaded, read_recording(log, loaded, log_options), options, label)
