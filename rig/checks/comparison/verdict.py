@@ -52,6 +52,8 @@ def _unexpected_class(findings: Findings) -> str | None:
 
 def _output_missing(findings: Findings) -> str | None:
     """The chip may have done anything meanwhile. Scattered windows, which a slow bus misses, hide far less."""
+    if absent := set(range(len(findings.subject.program.trees))) - set(findings.subject.trees):
+        return f"The recording lacks tree {min(absent) + 1}'s output. What it has shows no mismatch."
     gap, total = findings.counts.longest_gap, findings.windows + findings.counts.unobserved
     if gap.windows <= max(FEW_UNOBSERVED, _LONGEST_GAP_SHARE * total):
         return None
@@ -95,8 +97,6 @@ def _below_minimums(findings: Findings, minimums: Minimums) -> str | None:
         marginal = f"{findings.marginal:,} of {_count(findings.windows, 'window')}"
         return f"{marginal} could go either way, which is more than the limit of {minimums.max_marginal:.0%}."
     for name, share in minimums.coverage().items():
-        if share and len(findings.coverage) < len(findings.subject.program.trees):
-            return f"The recording lacks a tree's output, so the minimum of {share:.0%} of {name} cannot be shown."
         for tree, coverage in findings.coverage.items():
             seen, total = coverage.counts()[name]
             if seen / total < share:

@@ -153,12 +153,12 @@ def test_a_fault_in_the_second_tree_fails():
     assert "for tree 2" in result.reason
 
 
-def test_a_tree_that_was_not_recorded_is_noted_and_cannot_meet_a_minimum():
+def test_a_tree_that_was_not_recorded_is_noted_and_leaves_the_result_open():
     turn = rig.load_config(FIXTURES / "configs/turn_lsm6dsox.ucf")
     recording = record(turn, tour(turn, 20))
     first_only = replace(recording, outputs={0: recording.outputs[0]})
     assert "Tree 2 was not compared: the recording lacks its output." in rig.compare(turn, first_only).notes
-    assert rig.compare(turn, first_only, min_classes=1).verdict == "inconclusive"
+    assert [rig.compare(turn, each).verdict for each in (recording, first_only)] == ["pass", "inconclusive"]
 
 
 def test_a_capture_of_another_config_says_so(tilt, healthy):
