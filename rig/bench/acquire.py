@@ -63,7 +63,7 @@ def _noting_faults(writer: CaptureWriter) -> Iterator[None]:
         yield
     except (BenchError, ChipFaultError) as error:
         with suppress(BenchError):  # The disk may be what failed.
-            writer.note(fault=str(error))
+            writer.note(fault=str(error), chip_failed=isinstance(error, ChipFaultError))
         raise
 
 

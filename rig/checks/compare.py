@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from drivers.errors import ChipFaultError
 from rig.checks.comparison.counts import FEW_UNOBSERVED
 from rig.checks.comparison.findings import Findings
 from rig.checks.comparison.subject import Subject
@@ -42,6 +43,8 @@ def compare(
 
 def examine(config: Config, recording: Recording, minimums: Minimums) -> Comparison:
     origin = recording.origin
+    if origin.fault and origin.chip_failed:
+        return Comparison(Result.from_error(ChipFaultError(origin.fault), virtual=origin.virtual))
     if origin.fault:
         return Comparison(Result(Verdict.ERROR, f"The recording is not whole: {origin.fault}", origin.virtual))
     if not recording.rows:

@@ -49,6 +49,7 @@ class _Header(BaseModel):
     tick_hz: float | None = Field(None, gt=0, allow_inf_nan=False)
     fault: str | None = None
     finished: bool = False
+    chip_failed: bool = False
     probed: bool = False
 
 
@@ -76,6 +77,7 @@ def read_capture(path: Path | str) -> Capture:
             header.rig_version,
             fault,
             header.finished,
+            header.chip_failed,
             header.probed,
         ),
         stream.take_samples(),

@@ -89,6 +89,8 @@ class Origin:
     """Why the bench stopped the recording early or lost samples, if it did."""
     finished: bool = True
     """False if it was killed, interrupted or failed, or is still being written. Its rows are good all the same."""
+    chip_failed: bool = False
+    """Whether `fault` lay in the chip, and not in the bench."""
     probed: bool = False
     """Whether the chip was asked for the value of every filter and feature."""
 

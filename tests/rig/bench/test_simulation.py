@@ -19,8 +19,12 @@ def write(path, *lines):
     return path
 
 
-def bench(folder, motion):
-    board = {"chip": "lsm6dsox", "bus": {"type": "direct"}, "virtual": {"motion": str(motion)}}
+def bench(folder, motion=None, fault=None):
+    board = {
+        "chip": "lsm6dsox",
+        "bus": {"type": "direct"},
+        "virtual": {"motion": motion and str(motion), "fault": fault},
+    }
     return write(folder / "rig.yaml", json.dumps({"version": 1, "boards": {"a": board}}))
 
 
@@ -58,3 +62,10 @@ def test_counts_cannot_follow_milligravities(tmp_path):
 def test_a_refusal_does_not_leave_the_user_looking_for_a_flag(tmp_path):
     with pytest.raises(InputError, match=r"line 1: column acc_x has no unit.*no such flags"):
         load_motion([write(tmp_path / "log.csv", "acc_x,acc_y,acc_z", "0,0,1")])
+
+
+@pytest.mark.parametrize(("fault", "exit_code"), [("bit_flip_on_load", 1), ("fifo_overrun", 3)])
+def test_a_stopped_capture_gets_the_same_verdict_when_judged_later(tmp_path, cli, fault, exit_code):
+    options = ("--board", "a", "--bench", bench(tmp_path, fault=fault), "-o", tmp_path / "capture")
+    assert cli("capture", TILT, *options).exit_code == exit_code
+    assert cli("compare", TILT, tmp_path / "capture").exit_code == exit_code
