@@ -16,7 +16,9 @@ AUTO_INCREMENT = Field(CTRL3, 2, 1)
 SOFTWARE_RESET = Field(CTRL3, 0, 1)
 CTRL4 = 0x13
 INT1_CTRL = 0x0D
+INT2_CTRL = 0x0E
 MD1_CFG = 0x5E
+MD2_CFG = 0x5F
 TIMESTAMP = 0x40
 
 FIFO_WATERMARK = Field(0x07)
@@ -43,3 +45,17 @@ LATCH = 0x80
 FIRST_PAGE = 0x01
 """PAGE_SEL's low nibble must stay 1."""
 MLC_SRC = 0x70
+
+FSM_ENABLE = Field(EMB_FUNC_EN_B.address, 0, 1, Bank.EMBEDDED)
+DEFAULT_FSM_RATE_CODE = 1
+LATCHED = Field(PAGE_RW, 7, 1, Bank.EMBEDDED)
+
+# A tree reaches a pin only if the embedded functions as a whole do too.
+TREES_TO_PIN = {"int1": MLC_INT1, "int2": MLC_INT2}
+EMBEDDED_TO_PIN = {"int1": Field(MD1_CFG, 1, 1), "int2": Field(MD2_CFG, 1, 1)}
+ACCELEROMETER_READY_TO_PIN = {"int1": Field(INT1_CTRL, 0, 1), "int2": Field(INT2_CTRL, 0, 1)}
+INTERRUPT_RIVALS = {
+    "data-ready and FIFO interrupts": (Field(INT1_CTRL), Field(INT2_CTRL)),
+    "basic interrupts": (Field(MD1_CFG, 0, 1), Field(MD1_CFG, 2, 6), Field(MD2_CFG, 0, 1), Field(MD2_CFG, 2, 6)),
+    "other embedded functions' interrupts": (Field(0x0A, bank=Bank.EMBEDDED), Field(0x0E, bank=Bank.EMBEDDED)),
+}

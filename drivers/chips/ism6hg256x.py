@@ -1,6 +1,7 @@
 """ISM6HG256X register map, after ST's ism6hg256x-pid driver and application note AN6355."""
 
-from drivers.chips.model import Bank, Chip, Field, FifoMap, Mode, Rate, Scale, SelfTest, Sensor, SensorMap
+from drivers.chips.common import INTERRUPT_RIVALS
+from drivers.chips.model import Bank, Chip, Field, FifoMap, InterruptMap, Mode, Rate, Scale, SelfTest, Sensor, SensorMap
 
 # Tick counts, FIFO depth and the self-test set-ups are inferred from the LSM6DSV family.
 _RATES = {code: Rate(7.5 * 2 ** (code - 2), 6144 >> (code - 2)) for code in range(2, 13)}
@@ -71,6 +72,20 @@ ISM6HG256X = Chip(
     frequency_step=0.0013,
     mlc_enables=(Field(0x05, 4, 1, Bank.EMBEDDED), Field(0x04, 7, 1, Bank.EMBEDDED)),
     mlc_status=Field(0x4B),
+    interrupts=InterruptMap(
+        rivals={
+            **INTERRUPT_RIVALS,
+            "FSM interrupts": (Field(0x0B, bank=Bank.EMBEDDED), Field(0x0F, bank=Bank.EMBEDDED)),
+            "INT2 on INT1": (Field(0x13, 4, 1),),
+            "temperature data-ready interrupt": (Field(0x13, 2, 1),),
+            "high-g data-ready interrupts": (Field(0x16, 6, 2),),
+            "high-g wake-up and shock interrupts": (Field(0x52, 4, 2), Field(0x55, 6, 2)),
+            "acknowledge mask": (Field(0x4B, bank=Bank.EMBEDDED),),
+        },
+        fsm_rate=Field(0x5F, 3, 3, Bank.EMBEDDED),
+        sensors_set_width=False,
+        other_functions=Field(0x04, 0, 7, Bank.EMBEDDED),
+    ),
     active_low=Field(0x03, 4, 1),
     open_drain=Field(0x03, 3, 1),
     i3c_disable=None,

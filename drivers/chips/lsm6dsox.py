@@ -1,6 +1,7 @@
 """LSM6DSOX register map, after ST's lsm6dsox-pid driver and application note AN5259."""
 
-from drivers.chips.model import Bank, Chip, Field, FifoMap, Mode, Rate, Scale, SelfTest, Sensor, SensorMap
+from drivers.chips.common import INTERRUPT_RIVALS
+from drivers.chips.model import Bank, Chip, Field, FifoMap, InterruptMap, Mode, Rate, Scale, SelfTest, Sensor, SensorMap
 
 _RATES = {
     code: Rate(hz, 3072 >> (code - 1))
@@ -48,6 +49,15 @@ LSM6DSOX = Chip(
     frequency_step=0.0015,
     mlc_enables=(Field(0x05, 4, 1, Bank.EMBEDDED),),
     mlc_status=Field(0x38),
+    interrupts=InterruptMap(
+        rivals={
+            **INTERRUPT_RIVALS,
+            "FSM interrupts": tuple(Field(address, bank=Bank.EMBEDDED) for address in (0x0B, 0x0C, 0x0F, 0x10)),
+            "INT2 on INT1": (Field(0x13, 5, 1),),
+        },
+        fsm_rate=Field(0x5F, 3, 2, Bank.EMBEDDED),
+        sensors_set_width=True,
+    ),
     active_low=Field(0x12, 5, 1),
     open_drain=Field(0x12, 4, 1),
     i3c_disable=Field(0x18, 1, 1),

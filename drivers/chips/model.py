@@ -111,6 +111,18 @@ class FifoMap:
 
 
 @dataclass(frozen=True)
+class InterruptMap:
+    rivals: Mapping[str, tuple[Field, ...]]
+    """Whatever, unless it is zero, would mix with the MLC's interrupt on a pin or keep it from showing or clearing."""
+    fsm_rate: Field
+    """Takes the same codes as the MLC's rate."""
+    sensors_set_width: bool
+    """Whether a pulse lasts one period of the fastest sensor, where that is faster than the MLC and the FSM."""
+    other_functions: Field | None = None
+    """Enables embedded functions besides those two whose rates may also set a pulse's width."""
+
+
+@dataclass(frozen=True)
 class Mode:
     """A named state of the chip, which it is in when every field has its value."""
 
@@ -135,6 +147,7 @@ class Chip:
     frequency_step: float
     mlc_enables: tuple[Field, ...]
     mlc_status: Field
+    interrupts: InterruptMap
     active_low: Field
     open_drain: Field
     i3c_disable: Field | None

@@ -2,9 +2,10 @@
 
 from typing import Any
 
+from drivers.chips.common import FSM_ENABLE, LATCHED
 from rig.configs.lint import find_warnings
 from rig.configs.names import feature_names, filter_input, output_register, signal_input
-from rig.configs.registers import FSM_ENABLE, LATCHED, routed_pins
+from rig.configs.registers import routed_pins
 from rig.configs.treetext import format_tree
 from rig.mlc.config import Config
 from rig.mlc.evidence import inferred_rules

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Iterator, Mapping
 
+from drivers.chips.common import EMBEDDED_TO_PIN, TREES_TO_PIN
 from drivers.chips.model import Sensor
 from rig.configs.identify import scale_conflict
 from rig.configs.names import feature_names
-from rig.configs.registers import EMBEDDED_TO_PIN, SENSOR_HUB_ON, TREES_TO_PIN, routed_pins
+from rig.configs.registers import SENSOR_HUB_ON, routed_pins
 from rig.mlc.config import Config
 from rig.mlc.format import shortest_decimal
 from rig.mlc.image import end_address

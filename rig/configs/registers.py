@@ -1,16 +1,12 @@
 """The ordinary registers that say whether and how the MLC runs."""
 
 from drivers.chips import CHIPS
-from drivers.chips.common import EMB_FUNC_EN_B, MD1_CFG, MLC_INT1, MLC_INT2, PAGE_RW
+from drivers.chips.common import EMBEDDED_TO_PIN, FSM_ENABLE, TREES_TO_PIN
 from drivers.chips.lsm6dsox import LSM6DSOX
 from drivers.chips.model import Bank, Chip, Field, Registers, Sensor
 from drivers.errors import InputError
 
-FSM_ENABLE = Field(EMB_FUNC_EN_B.address, 0, 1, Bank.EMBEDDED)
-LATCHED = Field(PAGE_RW, 7, 1, Bank.EMBEDDED)
 SENSOR_HUB_ON = Field(0x14, 2, 1, Bank.SENSOR_HUB)
-TREES_TO_PIN = {"int1": MLC_INT1, "int2": MLC_INT2}
-EMBEDDED_TO_PIN = {"int1": Field(MD1_CFG, 1, 1), "int2": Field(MD1_CFG + 1, 1, 1)}
 
 _XL_FS_MODE = Field(0x17, 1, 1)
 _16_G_CODE = 1

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from drivers.chips.lsm6dsox import LSM6DSOX
-from drivers.chips.model import Bank, Field, Sensor
-from rig.configs.registers import FSM_ENABLE
+from drivers.chips.common import DEFAULT_FSM_RATE_CODE, FSM_ENABLE
+from drivers.chips.model import Sensor
 from rig.mlc.config import Config
 from rig.recording.model import Recording
 
@@ -15,9 +14,6 @@ COARSEST_WIDTH = 0.2
 
 _NOISE_RANGES = {Sensor.ACCELEROMETER: 15, Sensor.GYROSCOPE: 1.5, Sensor.HIGH_G: 500}
 """From the lowest sample to the highest, in mg or dps."""
-_FSM_RATE = Field(0x5F, 3, 3, Bank.EMBEDDED)
-_DEFAULT_FSM_RATE_CODE = 1
-_OTHER_FUNCTIONS = Field(0x04, 0, 7, Bank.EMBEDDED)
 
 
 def sample_ticks(config: Config) -> int:
@@ -31,17 +27,21 @@ def pulse_ticks(config: Config) -> tuple[int, ...]:
     Neither note says what counts for an MLC set faster than its sensors, nor AN5259 whether an idle FSM does.
     """
     chip, registers = config.chip, config.snapshot.registers
-    code = _FSM_RATE.value_in(registers, _DEFAULT_FSM_RATE_CODE) & (3 if chip is LSM6DSOX else 7)
-    fsm = [chip.mlc_rates[code].ticks] if code in chip.mlc_rates else []
-    sensors = [setting.rate.ticks for setting in config.settings.sensors.values()] if chip is LSM6DSOX else []
-    fsm_choices = [fsm] if FSM_ENABLE.value_in(registers) else [[], fsm] if chip is LSM6DSOX else [[]]
-    mlc_choices = (config.settings.mlc_rate.ticks, sample_ticks(config))
-    return tuple(dict.fromkeys(min([mlc, *sensors, *fsm]) for mlc in mlc_choices for fsm in fsm_choices))
+    fsm_rate = chip.mlc_rates.get(chip.interrupts.fsm_rate.value_in(registers, DEFAULT_FSM_RATE_CODE))
+    fsm = [fsm_rate.ticks] if fsm_rate else []
+    running = fsm if FSM_ENABLE.value_in(registers) else []
+    readings = [running]
+    if chip.interrupts.sensors_set_width:
+        sensors = [setting.rate.ticks for setting in config.settings.sensors.values()]
+        readings = [sensors + running, sensors + fsm]
+    mlc_periods = (config.settings.mlc_rate.ticks, sample_ticks(config))
+    return tuple(dict.fromkeys(min([mlc, *others]) for mlc in mlc_periods for others in readings))
 
 
 def width_is_known(config: Config) -> bool:
     """On the ISM6HG256X any embedded function may set the width, and the rig knows the rates of only two."""
-    return config.chip is LSM6DSOX or not _OTHER_FUNCTIONS.value_in(config.snapshot.registers)
+    others = config.chip.interrupts.other_functions
+    return others is None or not others.value_in(config.snapshot.registers)
 
 
 def lay_still(recording: Recording) -> bool:

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from drivers.chips.common import EMBEDDED_TO_PIN, TREES_TO_PIN
 from drivers.chips.ism6hg256x import ISM6HG256X
 from drivers.chips.model import Bank, Chip, Field, Rate, Sensor
-from rig.configs.registers import EMBEDDED_TO_PIN, TREES_TO_PIN
 from rig.configs.spec.model import SensorSpec, Spec
 from rig.mlc.format import generation_of, nearest_half
 from rig.mlc.program import Program

@@ -141,3 +141,18 @@ def test_an_active_low_or_stuck_int1_does_not_trap_the_chip_at_the_next_reset(me
     chip.select(0x12)
     chip.write(b"\x01")
     assert not chip.i3c_only
+
+
+@pytest.mark.parametrize(
+    ("chip", "write", "name"),
+    [
+        (SOX, (0x12, 0x54), "open-drain"),
+        (HG, (0x03, 0x08), "open-drain"),
+        (HG, (0x13, 0x04), "temperature"),
+        (HG, (0x52, 0x10), "high-g wake-up"),
+        (HG, (0x55, 0x80), "high-g wake-up"),
+    ],
+)
+def test_a_setting_that_would_fail_a_real_pin_is_switched_off(measure, chip, write, name):
+    result = measure(chip, extended(fixture_config("tilt", chip), write), seconds=1).result
+    assert any(f"switched off the config's {name}" in note for note in result.notes)
