@@ -38,6 +38,14 @@ class TimingSetup(PinEvent):
         return self.pin if self.pin in self.sources else "status"
 
     @property
+    def polarity(self) -> str:
+        return "low" if self.active_low else "high"
+
+    @property
+    def tree_indexes(self) -> list[int]:
+        return [tree for tree in range(self.trees.bit_length()) if self.trees >> tree & 1]
+
+    @property
     def polled(self) -> bool:
         return self.sources.get(self.line) in ("ftdi", "status")
 

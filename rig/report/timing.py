@@ -70,7 +70,8 @@ def _close_ups(evidence: Evidence, faults: list[Span]) -> Iterator[tuple[str, Sp
             fault.widened(2 * margin + latched * evidence.setup.latch_delay),
         )
     for mode, watched in evidence.modes.items():
-        for pulse in evidence.pulses.inside(watched)[:1]:
+        if pulses := evidence.pulses.inside(watched):
+            pulse = pulses[len(pulses) // 2]  # The first may be the MLC's start, before any window was recorded.
             yield f"A {mode} interrupt, at {evidence.when(pulse.start)}", pulse.widened(margin)
 
 

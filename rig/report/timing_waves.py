@@ -8,9 +8,9 @@ import numpy as np
 
 from drivers.errors import InputError
 from rig.checks.timing.clock_fit import ClockFit
-from rig.checks.timing.evidence import stored_edges, stored_modes, stored_reads, stored_setup
-from rig.checks.timing.rules import sample_ticks
+from rig.checks.timing.rules import rows_per_window, sample_ticks
 from rig.checks.timing.spans import Span
+from rig.checks.timing.stored import stored_edges, stored_modes, stored_reads, stored_setup
 from rig.recording.capture import Capture
 from rig.recording.pin_events import STATUS
 
@@ -51,7 +51,7 @@ def read_waves(capture: Capture, last_row: int | None) -> Waves:
     fit = ClockFit(capture.clock)
     wires = dict(_timing_wires(capture))
     if last_row is not None:
-        per_window = capture.config.program.window * capture.config.rows_per_sample
+        per_window = rows_per_window(capture.config)
         ends = grid.first + np.arange(last_row % per_window, grid.rows, per_window) * grid.period
         mark = sample_ticks(capture.config) / fit.hz / 4
         wires["window_end"] = Wire.of_spans(Span(end.middle, end.middle + mark) for end in fit.seconds(ends, ends))
@@ -88,8 +88,10 @@ def _classes(capture: Capture, tree: int, fit: ClockFit) -> list[tuple[float, in
     ticks, values = capture.readings.latest, capture.readings.values[:, tree]
     if capture.config.chip.fifo.mlc_results:
         words = capture.results[capture.results["tree"] == tree]
-        first = slice(int(not len(words) or bool((ticks[:1] < words["ticks"][0]).any())))
-        ticks, values = np.append(ticks[first], words["ticks"]), np.append(values[first], words["value"])
+        # The words give every change exactly. Only a first reading that came before them all adds to that.
+        first_is_earlier = ticks[:1] < words["ticks"].min(initial=np.iinfo(np.int64).max)
+        ticks = np.append(ticks[:1][first_is_earlier], words["ticks"])
+        values = np.append(values[:1][first_is_earlier], words["value"])
     new = np.diff(values.astype(np.int16), prepend=-1) != 0
     times = fit.seconds(ticks[new], ticks[new])
     return [(time.middle, value) for time, value in zip(times, values[new].tolist(), strict=True)]

@@ -27,11 +27,13 @@ class Routing:
 
 
 def read_routing(die: Die, main: bytearray, embedded: bytearray, setup: Setup) -> Routing:
+    """By bare addresses, so that a slip in the driver's register maps is not repeated here."""
     periods = [setup.mlc_period or 0]
     if not die.newer:
         periods += [channel.period for channel in setup.channels.values()]
-    if embedded[0x05] & 0x01:
-        periods.append(_SLOWEST_FSM_TICKS >> (embedded[0x5F] >> 3 & (7 if die.newer else 3)))
+    if embedded[0x05] & 0x01:  # The FSM is on.
+        fsm_rate_code = embedded[0x5F] >> 3 & (7 if die.newer else 3)
+        periods.append(_SLOWEST_FSM_TICKS >> fsm_rate_code)
     return Routing(
         trees=(embedded[0x0D] if main[0x5E] & 0x02 else 0, embedded[0x11] if main[0x5F] & 0x02 else 0),
         data_ready=tuple(bool(main[at] & 0x01) and Sensor.ACCELEROMETER in setup.channels for at in (0x0D, 0x0E)),

@@ -17,9 +17,13 @@ _LOOKS_PER_SAMPLE = 16
 _POLL_SECONDS = (0.25e-3, 2.5e-3)
 _QUEUE_SECONDS = 0.02
 """Between looks at a source that keeps its own times."""
-_READS_IN_A_TRY, _QUICK_TRIES, _SLOW_TRY_SECONDS = 8, 16, 1.0
+_READS_IN_A_TRY = 8
+"""Status reads in a row, at a latch that will not clear."""
+_QUICK_TRIES = 16
+_SLOW_TRY_SECONDS = 1.0
 _PULSED_SHARE, _LONGEST_PULSED_SHARE = 0.5, 0.75
 _QUIET_SAMPLES = 4
+"""MLC periods after the last edge by which any pulse is over."""
 
 
 class Meter:
@@ -86,7 +90,8 @@ class Meter:
         self._mode = None
 
     def _answer_pin(self, look: Look) -> None:
-        if look.high == self._setup.active_low:
+        idle = look.high == self._setup.active_low
+        if idle:
             self._read_at = math.inf
         elif look.edges or self._read_at == math.inf:
             self._wait_from(max([look.ended, *(edge.latest for edge in look.edges)]))

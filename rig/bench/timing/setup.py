@@ -35,13 +35,7 @@ def set_up(
     idle_high = {name: line.look().high for name, line in lines.items()}
     route_trees(imu, output, trees)
 
-    changed = [f"The rig switched off the config's {name}." for name in dict(rivals)]
-    if not routes[output]:
-        changed.insert(0, f"The config sends no tree to {output.upper()}, so the rig did.")
-    elif other := next((name for name in PINS if name != output and routes[name]), None):
-        changed.insert(
-            0, f"The config also uses {other.upper()}, which the rig left unrouted; --pin {other} measures it."
-        )
+    changed = [*_rerouting(routes, output), *(f"The rig switched off the config's {name}." for name in dict(rivals))]
     sources: dict[str, Any] = {name: pins[name].type for name in lines}
     if pin not in lines:
         sources[STATUS], idle_high[STATUS] = STATUS, False
@@ -55,4 +49,15 @@ def _trees_routed_to(config: Config, pin: str) -> int:
 
 
 def _choose_pin(routes: Mapping[str, int], wired: Collection[str]) -> str:
+    """A wired pin if there is one, and among those one that the config uses."""
     return max(PINS, key=lambda pin: (pin in wired, bool(routes[pin])))
+
+
+def _rerouting(routes: Mapping[str, int], output: str) -> list[str]:
+    if not routes[output]:
+        return [f"The config sends no tree to {output.upper()}, so the rig did."]
+    return [
+        f"The config also uses {other.upper()}, which the rig left unrouted; --pin {other} measures it."
+        for other in PINS
+        if other != output and routes[other]
+    ]

@@ -10,6 +10,7 @@ from rig.checks.timing.rules import WIDTH_TOLERANCE, pulse_ticks
 from rig.recording.pin_events import STATUS, EdgeSeen, PinEvent, StatusRead, TimingSetup, Unwatched
 
 _FAST_CLOCK = 1.05
+"""The chip's rate is not measured yet, so a pulse is taken to be as short as a fast clock would make it."""
 
 
 class Watcher:

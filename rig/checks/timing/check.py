@@ -11,6 +11,7 @@ USE_GPIOD = "wire the pin to a Linux GPIO line (type: gpiod), which timestamps e
 MORE_CHANGES = "move the board more, use --stimulus, or record for longer"
 
 _CROWD = 4
+"""With more changes than this, the trouble is that they came too close together, not that they were too few."""
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,8 @@ class Check:
 
 
 def first_at(evidence: Evidence, faults: Sequence[Span]) -> str:
-    return f"{'the first ' * (len(faults) > 1)}at {evidence.when(faults[0])}"
+    when = f"at {evidence.when(faults[0])}"
+    return f"the first {when}" if len(faults) > 1 else when
 
 
 def too_few(evidence: Evidence, name: str, mode: str) -> Check:

@@ -4,28 +4,15 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeVar
 
 from drivers.errors import InputError
-from rig.checks.timing.changes import Burst, read_history
+from rig.checks.timing.changes import Burst, Change, read_history
 from rig.checks.timing.clock_fit import ClockFit
 from rig.checks.timing.rules import sample_ticks
 from rig.checks.timing.spans import Series, Span
+from rig.checks.timing.stored import Edge, stored, stored_edges, stored_modes, stored_reads, stored_setup
 from rig.recording.capture import Capture
-from rig.recording.capture_file import damaged
-from rig.recording.pin_events import STATUS, EdgeSeen, ModeWatched, PinEvent, StatusRead, TimingSetup, Unwatched
-
-EventT = TypeVar("EventT", bound=PinEvent)
-
-
-@dataclass(frozen=True)
-class Edge(Span):
-    high: bool
-
-
-@dataclass(frozen=True)
-class Read(Span):
-    value: int
+from rig.recording.pin_events import STATUS, Unwatched
 
 
 @dataclass(frozen=True)
@@ -34,40 +21,6 @@ class Pulse(Span):
 
     start: Span
     end: Span
-
-
-def stored(capture: Capture, kind: type[EventT]) -> Iterator[tuple[EventT, float]]:
-    for event in capture.recording.events:
-        if event.kind == kind.kind:
-            try:
-                details = kind.model_validate(event.details)
-                if getattr(details, "since", event.host_time) > event.host_time:
-                    raise ValueError("it ends before it begins")
-            except ValueError as error:
-                raise damaged(capture.recording.origin.name, f"an event of kind {kind.kind} is malformed") from error
-            yield details, event.host_time
-
-
-def stored_setup(capture: Capture) -> TimingSetup | None:
-    setup = next((setup for setup, _ in stored(capture, TimingSetup)), None)
-    if setup and (setup.line not in setup.sources or setup.sources.keys() != setup.idle_high.keys()):
-        raise damaged(capture.recording.origin.name, "its timing set-up contradicts itself")
-    return setup
-
-
-def stored_edges(capture: Capture) -> dict[str, list[Edge]]:
-    edges: dict[str, list[Edge]] = {}
-    for edge, time in stored(capture, EdgeSeen):
-        edges.setdefault(edge.line, []).append(Edge(edge.since, time, edge.high))
-    return edges
-
-
-def stored_reads(capture: Capture) -> list[Read]:
-    return [Read(read.since, time, read.value) for read, time in stored(capture, StatusRead)]
-
-
-def stored_modes(capture: Capture) -> dict[str, Span]:
-    return {watched.mode: Span(watched.since, time) for watched, time in stored(capture, ModeWatched)}
 
 
 class Evidence:
@@ -92,6 +45,11 @@ class Evidence:
     def name(self) -> str:
         return "the status register" if self.setup.line == STATUS else self.setup.line.upper()
 
+    @property
+    def watched_changes(self) -> list[Change]:
+        """Those that surely happened, and did so while a mode was watched."""
+        return [change for span in self.modes.values() for change in self.changes.inside(span) if change.trees]
+
     @cached_property
     def output_reads(self) -> Series[Span]:
         return Series(self.fit.seconds(self.capture.readings.earliest, self.capture.readings.latest))
@@ -111,9 +69,8 @@ class Evidence:
     def _pulses(self) -> Iterator[Pulse]:
         line = self.setup.line
         active = line == STATUS or not self.setup.active_low
-        last_watched = (
-            self.modes.get("pulsed") if line == STATUS else self.modes.get("latched", self.modes.get("pulsed"))
-        )
+        last_mode = "latched" if line != STATUS and "latched" in self.modes else "pulsed"
+        last_watched = self.modes.get(last_mode)
         start = None
         for edge in self.edges.get(line, ()):
             if edge.high == active:

@@ -5,9 +5,10 @@ from itertools import pairwise
 
 from rig.checks.result import Verdict
 from rig.checks.timing.check import Check, first_at, too_few
-from rig.checks.timing.evidence import Evidence, Pulse, Read
+from rig.checks.timing.evidence import Evidence, Pulse
 from rig.checks.timing.rules import pulse_ticks
 from rig.checks.timing.spans import Span
+from rig.checks.timing.stored import Read
 from rig.checks.timing.words import counted, short_time
 from rig.recording.pin_events import STATUS
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from rig.checks.timing.check import Check
 from rig.checks.timing.evidence import Evidence
-from rig.checks.timing.rules import sample_ticks
+from rig.checks.timing.rules import rows_per_window, sample_ticks
 from rig.checks.timing.spans import Span
 from rig.checks.timing.words import short_time
 from rig.recording.capture_outputs import RESULT_LATENCY
@@ -33,7 +33,7 @@ def measure_latencies(evidence: Evidence) -> Latencies:
     starts = [pulse.start for mode in evidence.modes for _, pulse in evidence.lone_pulses(mode)]
     starts = [start for start in starts if start.length < _VAGUEST_SECONDS]
     ticks = evidence.fit.ticks([start.earliest for start in starts], [start.latest for start in starts])
-    grid, per_window = evidence.capture.grid, evidence.config.program.window * evidence.config.rows_per_sample
+    grid, per_window = evidence.capture.grid, rows_per_window(evidence.config)
     for periods in _PERIODS_TO_TRY if starts else ():
         choices = [_rows_before(evidence, start, periods) for start in ticks]
         fitting = np.ones(per_window, np.bool_)

@@ -1,24 +1,21 @@
 """What ST says a pulse should last, and the rig's own allowances."""
 
-import numpy as np
-
 from drivers.chips.common import DEFAULT_FSM_RATE_CODE, FSM_ENABLE
-from drivers.chips.model import Sensor
 from rig.mlc.config import Config
-from rig.recording.model import Recording
 
 WIDTH_TOLERANCE = 0.1
 """ST gives none. This is on top of the measured clock error and the source's uncertainty."""
 COARSEST_WIDTH = 0.2
 """A width counts towards a pass only if it is known to within this share of the formula's."""
 
-_NOISE_RANGES = {Sensor.ACCELEROMETER: 15, Sensor.GYROSCOPE: 1.5, Sensor.HIGH_G: 500}
-"""From the lowest sample to the highest, in mg or dps."""
-
 
 def sample_ticks(config: Config) -> int:
     """The MLC's period."""
     return config.row_rate.ticks * config.rows_per_sample
+
+
+def rows_per_window(config: Config) -> int:
+    return config.program.window * config.rows_per_sample
 
 
 def pulse_ticks(config: Config) -> tuple[int, ...]:
@@ -42,9 +39,3 @@ def width_is_known(config: Config) -> bool:
     """On the ISM6HG256X any embedded function may set the width, and the rig knows the rates of only two."""
     others = config.chip.interrupts.other_functions
     return others is None or not others.value_in(config.snapshot.registers)
-
-
-def lay_still(recording: Recording) -> bool:
-    return all(
-        np.ptp(samples.values, axis=0).max() < _NOISE_RANGES[sensor] for sensor, samples in recording.samples.items()
-    )

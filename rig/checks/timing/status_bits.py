@@ -8,9 +8,10 @@ from rig.checks.result import Verdict
 from rig.checks.timing.changes import Change
 from rig.checks.timing.check import Check, first_at
 from rig.checks.timing.delivery import NONE_WITHOUT
-from rig.checks.timing.evidence import Evidence, Read
+from rig.checks.timing.evidence import Evidence
 from rig.checks.timing.latch import CLEARS, MODE, WHILE_HELD, held_through_delay, nothing_read, outputs_may_clear
 from rig.checks.timing.spans import Span
+from rig.checks.timing.stored import Read
 from rig.checks.timing.words import counted
 
 _BITS = "status bits"
@@ -43,7 +44,7 @@ def check_bits(evidence: Evidence) -> Check:
 
 def check_register_latch(evidence: Evidence) -> Iterator[Check]:
     """For when no pin is watched. The rig then reads until the bits are gone."""
-    runs = [run for tree in range(8) if evidence.setup.trees >> tree & 1 for run in _runs(evidence, 1 << tree)]
+    runs = [run for tree in evidence.setup.tree_indexes for run in _runs(evidence, 1 << tree)]
     yield _clears(evidence, runs)
     yield check_bits(evidence)
     yield _none_without(evidence, runs)
@@ -59,9 +60,8 @@ def check_register_latch(evidence: Evidence) -> Iterator[Check]:
 
 
 def _clears(evidence: Evidence, runs: list[_Run]) -> Check:
-    if stuck := sorted(
-        {read for run in runs for read in _beyond_its_changes(evidence, run)}, key=lambda read: read.earliest
-    ):
+    unexplained = {read for run in runs for read in _beyond_its_changes(evidence, run)}
+    if stuck := sorted(unexplained, key=lambda read: read.earliest):
         reason = (
             f"Latch stuck: a status bit was still set in {counted(len(stuck), 'read')} after the one that should have "
             f"cleared it, {first_at(evidence, stuck)}."

@@ -78,7 +78,7 @@ def _describe(evidence: Evidence, widths: dict[Pulse, Span], wrong: list[Pulse])
     width, expected = min((widths[pulse] for pulse in wrong), key=lambda span: span.length), expected_width(evidence)
     lasted = f"over {short_time(width.earliest)}"
     if width.latest < math.inf:
-        lasted = short_time(width.middle) + f" ± {short_time(width.length / 2)}" * (width.length > 0)
+        lasted = short_time(width.middle) + (f" ± {short_time(width.length / 2)}" if width.length else "")
     return (
         f"{'Short' if width.latest < expected else 'Long'} pulse: {evidence.name} was active for {lasted} where ST's "
         f"formula gives {short_time(expected)}; {len(wrong):,} of {counted(len(widths), 'pulse')} did not fit, "

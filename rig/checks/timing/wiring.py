@@ -41,6 +41,7 @@ def unwired(evidence: Evidence) -> Check:
     pin = evidence.setup.pin
     reason = (
         f"{pin.upper()} is not wired, so only the status register was watched; to check the pin, wire it to a Linux "
-        f"GPIO line or a spare FTDI pin, and give the board '{pin}:' in the bench file."
+        f"GPIO line or a spare FTDI pin, and give the board '{pin}:' in the bench file. To judge the register alone, "
+        "use --pin status."
     )
     return Check("pin", None, Verdict.INCONCLUSIVE, reason)

@@ -33,6 +33,14 @@ def test_each_fault_fails_by_name(measure, chip, source, fault):
     assert measure(chip, fault=fault, **source).failed_with(FAULTS[fault])
 
 
+@pytest.mark.parametrize("chip", BOTH)
+@pytest.mark.parametrize("fault", ["late_result", "wrong_threshold", "stuck_mlc"])
+def test_interrupts_that_faithfully_follow_wrong_or_late_classes_do_not_pass(measure, chip, fault):
+    measured = measure(chip, fault=fault, seconds=20, motion=str(FIXTURES / "motions/tour.csv"))
+    assert [check.name for check in measured.timing.checks if check.verdict == "fail"] == ["classes"]
+    assert measured.failed_with(measured.check("classes").reason)
+
+
 @pytest.mark.parametrize("name", ["lsm6dsox/tilt/config.ucf", "ism6hg256x/asset_tracking/config.json"])
 @pytest.mark.parametrize("fault", [None, *FAULTS])
 def test_a_window_of_one_sample_and_a_config_with_an_fsm_are_judged_too(measure, st_data, name, fault):

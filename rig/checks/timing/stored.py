@@ -1,0 +1,56 @@
+"""Reads the timing events of a capture, and refuses those that are damaged."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TypeVar
+
+from rig.checks.timing.spans import Span
+from rig.recording.capture import Capture
+from rig.recording.capture_file import damaged
+from rig.recording.pin_events import EdgeSeen, ModeWatched, PinEvent, StatusRead, TimingSetup
+
+EventT = TypeVar("EventT", bound=PinEvent)
+
+
+@dataclass(frozen=True)
+class Edge(Span):
+    high: bool
+
+
+@dataclass(frozen=True)
+class Read(Span):
+    value: int
+
+
+def stored(capture: Capture, kind: type[EventT]) -> Iterator[tuple[EventT, float]]:
+    for event in capture.recording.events:
+        if event.kind == kind.kind:
+            try:
+                details = kind.model_validate(event.details)
+                if getattr(details, "since", event.host_time) > event.host_time:
+                    raise ValueError("it ends before it begins")
+            except ValueError as error:
+                raise damaged(capture.recording.origin.name, f"an event of kind {kind.kind} is malformed") from error
+            yield details, event.host_time
+
+
+def stored_setup(capture: Capture) -> TimingSetup | None:
+    setup = next((setup for setup, _ in stored(capture, TimingSetup)), None)
+    if setup and (setup.line not in setup.sources or setup.sources.keys() != setup.idle_high.keys()):
+        raise damaged(capture.recording.origin.name, "its timing set-up contradicts itself")
+    return setup
+
+
+def stored_edges(capture: Capture) -> dict[str, list[Edge]]:
+    edges: dict[str, list[Edge]] = {}
+    for edge, time in stored(capture, EdgeSeen):
+        edges.setdefault(edge.line, []).append(Edge(edge.since, time, edge.high))
+    return edges
+
+
+def stored_reads(capture: Capture) -> list[Read]:
+    return [Read(read.since, time, read.value) for read, time in stored(capture, StatusRead)]
+
+
+def stored_modes(capture: Capture) -> dict[str, Span]:
+    return {watched.mode: Span(watched.since, time) for watched, time in stored(capture, ModeWatched)}
