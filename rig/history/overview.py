@@ -6,7 +6,7 @@ from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 
-from drivers.errors import InputError
+from drivers.errors import BenchError, InputError
 from rig.bench.connect import is_virtual
 from rig.bench.file import Bench, unknown_name
 from rig.checks.result import Verdict
@@ -66,15 +66,19 @@ def read_overview(
     bench: Bench, reports: Path, now: datetime, *, board: str | None = None, case: str | None = None
 ) -> Overview:
     """`board` and `case` narrow what is shown, but not the evidence that culprits are drawn from."""
-    notes = catch_up(reports)
+    try:
+        notes, problems = catch_up(reports), []
+    except BenchError as error:  # On a full disk, what is known already is still worth showing.
+        notes, problems = [], [f"The newest runs are missing: {error}"]
     with open_history(reports) as history:
-        digests, problems = _expected(bench, history)
+        digests, bench_problems = _expected(bench, history)
         cells = [read_cell(history, series, digest, bench.spec.schedule, now) for series, digest in digests.items()]
         runs = history.runs(RECENT_RUNS)
     for kind, name, known in ("board", board, bench.boards), ("case", case, {each.name for each in bench.spec.cases}):
         if name is not None and name not in known:
             raise InputError(unknown_name(kind, name, sorted(known)), bench.path)
     shown = [cell for cell in cells if board in (None, cell.series.board) and case in (None, cell.series.case)]
+    problems += bench_problems
     problems += [f"Run {run.id}: {problem}" for run in runs[:1] for problem in run.problems]
     return Overview(shown, _findings(shown, cells), runs, problems, notes)
 

@@ -3,14 +3,14 @@
 from dataclasses import replace
 from pathlib import Path
 
-from drivers.errors import BenchError, ChipFaultError, InputError
+from drivers.errors import BenchError, ChipFaultError, InputError, RigError
 from rig.bench.board import open_board
 from rig.bench.buses import ReplaySpec
 from rig.bench.connect import is_virtual
 from rig.bench.file import Bench, Case
 from rig.bench.stimulus.companions import stimulate
 from rig.checks.compare import Comparison, examine
-from rig.checks.result import Result
+from rig.checks.result import Result, Verdict
 from rig.checks.timing.judge import Timing
 from rig.recording.capture import Capture, read_capture
 from rig.report.pages import write_page
@@ -28,7 +28,10 @@ def run_case(bench: Bench, board_name: str, case: Case, folder: Path, *, trace: 
     if isinstance(bench.board(board_name).bus, ReplaySpec):
         notes = ("The bus traffic was replayed from a trace.", *outcome.result.notes)
         outcome = replace(outcome, result=replace(outcome.result, notes=notes))
-    write_page(outcome, f"{case.name} on {board_name}", folder / REPORT_NAME)
+    try:
+        write_page(outcome, f"{case.name} on {board_name}", folder / REPORT_NAME)
+    except RigError as error:
+        return _without_report(outcome.result, error)
     return outcome.result
 
 
@@ -50,6 +53,14 @@ def capture_case(bench: Bench, board_name: str, case: Case, path: Path, trace: P
 def error_result(bench: Bench, board_name: str, error: BenchError | ChipFaultError) -> Result:
     spec = bench.board(board_name)
     return Result.from_error(error, virtual=is_virtual(spec.bus, spec.simulation is not None))
+
+
+def _without_report(result: Result, error: RigError) -> Result:
+    """A full disk is the bench's failure, but must not hide an earlier one, or the chip's."""
+    lost = f"There is no report: {error}."
+    if result.verdict in (Verdict.FAIL, Verdict.ERROR):
+        return replace(result, notes=(*result.notes, lost))
+    return Result(Verdict.ERROR, lost, result.virtual)
 
 
 def _validate(bench: Bench, board_name: str, case: Case, path: Path, trace: Path | None) -> Comparison:

@@ -1,6 +1,7 @@
 """A run from start to end."""
 
 import json
+import shutil
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -66,6 +67,7 @@ def _begin(progress: Progress, folder: Path) -> None:
         append_event(folder, progress.plan_event())
         point_latest_at(folder)
     except OSError as error:
+        shutil.rmtree(folder, ignore_errors=True)  # The history would complain of it for ever.
         raise BenchError(f"{folder} cannot be written: {error.strerror or error}") from error
 
 

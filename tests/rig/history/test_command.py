@@ -1,5 +1,6 @@
 import pytest
 
+from drivers.errors import BenchError
 from tests.rig.history.helpers import Past, virtual_board
 
 
@@ -61,3 +62,15 @@ def test_rig_run_enters_its_results_and_applies_the_retention_rule(tmp_path, cli
     found = cli("history", "--bench", past.path, "--json").json
     assert [(each["since"]["run"], each["last_pass"]["run"]) for each in found["new_failures"]] == [(run["id"], old.id)]
     assert found["cells"][0]["results"][0]["measurements"] == run["results"][0]["measurements"] != {}
+
+
+def test_a_history_that_cannot_take_the_newest_runs_still_shows_the_rest(tmp_path, cli, monkeypatch):
+    def full(_):
+        raise BenchError("the disk is full")
+
+    past = Past(tmp_path)
+    past.night()
+    monkeypatch.setattr("rig.history.overview.catch_up", full)
+    found = cli("history", "--bench", past.path, "--json").json
+    assert (found["verdict"], len(found["runs"])) == ("error", 1)
+    assert found["problems"] == ["The newest runs are missing: the disk is full"]

@@ -123,3 +123,21 @@ def test_the_readers_refuse_newer_and_broken_files(tmp_path, name, read, data, w
     (tmp_path / name).write_text(json.dumps(data) + "\n")
     with pytest.raises(InputError, match=words):
         read(tmp_path)
+
+
+def test_a_run_that_cannot_write_its_plan_leaves_no_folder(run, tmp_path, monkeypatch):
+    def full(*_):
+        raise OSError("No space left on device")
+
+    monkeypatch.setattr(launch, "append_event", full)
+    assert run().exit_code == 3
+    assert list((tmp_path / "reports").iterdir()) == []
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
+@pytest.mark.parametrize(("fault", "exit_code"), [(None, 3), ("stuck_mlc", 1)])
+def test_no_room_for_a_report_is_an_error_that_hides_no_failure(tmp_path, cli, fault, exit_code):
+    bench = write_bench(tmp_path, {"a": moving(fault=fault)})
+    (tmp_path / "report.html").symlink_to("/dev/full")
+    finished = cli("validate", tmp_path / SOX_TILT["config"], "--bench", bench, "--board", "a", "-o", tmp_path)
+    assert (finished.exit_code, "No space left on device" in finished.stdout) == (exit_code, True)
