@@ -40,7 +40,7 @@ def watched_board(choice: Choice, request: pytest.FixtureRequest) -> Iterator[Bo
     folder: Path = request.getfixturevalue("tmp_path") / "mlc-rig"
     with ExitStack() as stack:
         board = stack.enter_context(open_board(choice.bench, choice.name, folder=folder))
-        notices = [_VIRTUAL_NOTICE] * board.virtual
+        notices = [_VIRTUAL_NOTICE] if board.virtual else []
         if remote := [name for name, spec in choice.bench.boards.items() if spec.host]:
             notices.append(f"boards on other hosts were left out: {', '.join(remote)}")
         evidence = request.node.stash[_EVIDENCE] = Evidence(board, folder, notices)
@@ -60,18 +60,21 @@ def add_evidence(item: pytest.Item, call: pytest.CallInfo[None], report: pytest.
     results = [comparison.result for comparison in evidence.comparisons]
     if isinstance(error, BenchError | ChipFaultError):
         results.append(Result.from_error(error, virtual=evidence.board.virtual))
+    if report.passed and not all(results):
+        worst = Verdict.worst(result.verdict for result in results)
+        evidence.notices.append(f"{item.nodeid} passed, though a check in it gave '{worst}'; is an assert missing?")
     _describe(item, report, evidence, results)
     if item.config.getoption("htmlpath", None):
         vars(report)["extras"] = [*getattr(report, "extras", []), *map(embedded_page, _pages(evidence))]
     if isinstance(error, RigError):
         count_as_error(report, Verdict.FAIL if isinstance(error, ChipFaultError) else Verdict.ERROR)
-    elif report.failed and isinstance(error, AssertionError) and "Result(" in str(error) and not all(results):
+    elif report.failed and isinstance(error, AssertionError) and _is_about_a_result(error) and not all(results):
         _blame(report, results, error)
 
 
 def _describe(item: pytest.Item, report: pytest.TestReport, evidence: Evidence, results: list[Result]) -> None:
     board = evidence.board
-    lines = [f"{board.name}: {board.chip}" + ", virtual" * board.virtual]
+    lines = [f"{board.name}: {board.chip}" + (", virtual" if board.virtual else "")]
     for result in results:
         item.user_properties += [("verdict", result.verdict.value), ("reason", plain(result.reason))]
         lines += [f"{result.verdict.upper()}  {result.reason}", *(f"Note: {note}" for note in result.notes)]
@@ -81,14 +84,19 @@ def _describe(item: pytest.Item, report: pytest.TestReport, evidence: Evidence, 
     vars(report)["rig_notices"] = evidence.notices
 
 
+def _is_about_a_result(error: AssertionError) -> bool:
+    """pytest puts the repr of whatever was asserted into the message."""
+    return f"{Result.__name__}(" in str(error)
+
+
 def _blame(report: pytest.TestReport, results: list[Result], error: AssertionError) -> None:
     """The worst result's reason, in place of the dump of objects that `assert` makes."""
     verdict = Verdict.worst(result.verdict for result in results)
     reason = plain(next(result.reason for result in results if result.verdict is verdict))
     own_message, separator, _ = str(error).partition("\nassert ")
     frame = traceback.extract_tb(error.__traceback__)[-1]
-    lines = [f"{verdict}: {reason}", *[own_message] * bool(separator), f"{frame.filename}:{frame.lineno}: {frame.line}"]
-    report.longrepr = "\n".join(lines)
+    place = f"{frame.filename}:{frame.lineno}: {frame.line}"
+    report.longrepr = f"{verdict}: {reason}\n{own_message}\n{place}" if separator else f"{verdict}: {reason}\n{place}"
     count_as_error(report, verdict)
 
 

@@ -29,6 +29,13 @@ def passed_on(result):
     return "".join(re.findall(r"PASSED test_it.py::\w+\[(.*)]", result.stdout.str()))
 
 
+def test_a_test_that_passes_over_a_failed_check_is_named_in_the_summary(run):
+    boards = {"good": moving(), "stuck": moving(fault="stuck_mlc")}
+    result = run(DOCUMENTED.replace("assert ", "").replace("30", "8"), boards=boards)
+    result.assert_outcomes(passed=2)
+    assert re.findall(r"\[(\w+)] passed, though a check in it gave '(\w+)'", result.stdout.str()) == [("stuck", "fail")]
+
+
 def test_the_documented_test_gives_each_board_its_verdict_in_every_report(run, pytester):
     boards = {
         "<img src=x>": moving(),
