@@ -1,7 +1,8 @@
 """Every result of every run, and what they say together.
 
-database, store      the SQLite file
-intake, retention    how runs get in, and how their captures go
-trends, culprit      pure: what changed, and whose fault it is likely to be
-overview, terminal   what `rig history` and the service's first page show
+past, store, database           the records, and their SQLite file
+intake, retention               how runs get in, and how their captures go
+cells, trends, culprit          how one case on one board stands, what changed, and whose fault it is likely to be
+overview                        all of that for a bench
+wording, terminal, document     the overview as words, as text for a terminal, and as JSON
 """

@@ -7,7 +7,8 @@ from functools import cached_property
 from rig.bench.upkeep_spec import ScheduleSpec
 from rig.checks.result import Verdict
 from rig.history.culprit import Trouble
-from rig.history.store import Ending, Entry, History, Series
+from rig.history.past import Ending, Entry, Series
+from rig.history.store import History
 
 WINDOW = 30
 """Results that trends are drawn from."""

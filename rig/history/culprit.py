@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from rig.checks.result import Verdict
-from rig.history.store import Entry
+from rig.history.past import Entry
 
 _ABOUT_THE_CHIP = {Verdict.PASS, Verdict.FAIL}
 

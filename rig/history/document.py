@@ -3,7 +3,7 @@
 from typing import Any
 
 from rig.history.overview import Finding, Overview
-from rig.history.store import Entry, PastRun
+from rig.history.past import Entry, PastRun
 
 FORMAT_VERSION = 1
 

@@ -14,7 +14,8 @@ from rig.history import trends
 from rig.history.cells import Cell, read_cell
 from rig.history.culprit import Culprit, Trouble, find_culprit
 from rig.history.intake import catch_up
-from rig.history.store import Entry, History, PastRun, Series, open_history
+from rig.history.past import Entry, PastRun, Series
+from rig.history.store import History, open_history
 
 RECENT_RUNS = 10
 

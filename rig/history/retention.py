@@ -7,11 +7,13 @@ from pathlib import Path
 from drivers.errors import BenchError
 from rig.bench.upkeep_spec import RetentionSpec
 from rig.checks.result import Verdict
-from rig.history.store import StoredCapture, open_history
+from rig.history.past import StoredCapture
+from rig.history.store import open_history
 from rig.results.folder import LATEST_NAME
 from rig.results.names import CAPTURE_NAME
 
 _CAPTURE_FILES = (CAPTURE_NAME, f"{CAPTURE_NAME}-wal", f"{CAPTURE_NAME}-shm")
+_FIRST_TO_GO = (Verdict.PASS, Verdict.INCONCLUSIVE, Verdict.ERROR, Verdict.FAIL)
 
 
 def prune(reports: Path, rule: RetentionSpec, now: datetime) -> None:
@@ -22,10 +24,9 @@ def prune(reports: Path, rule: RetentionSpec, now: datetime) -> None:
     sizes = {capture: _size(reports, capture) for capture in captures} if rule.gigabytes else {}
     excess = sum(sizes.values()) - (rule.gigabytes or 0) * 1e9
     candidates = [capture for capture in captures if capture.run.id not in spared]
+    candidates.sort(key=lambda each: (not _expired(each, rule, now), _FIRST_TO_GO.index(each.verdict)))
     doomed = []
-    for capture in sorted(
-        candidates, key=lambda each: (not _expired(each, rule, now), -[*Verdict].index(each.verdict))
-    ):
+    for capture in candidates:
         if excess > 0 or _expired(capture, rule, now):
             doomed.append(capture)
             excess -= sizes.get(capture, 0)
@@ -38,7 +39,7 @@ def _expired(capture: StoredCapture, rule: RetentionSpec, now: datetime) -> bool
 
 
 def _files(reports: Path, capture: StoredCapture) -> list[Path]:
-    """None, if the way there leaves the run's folder or goes through a link."""
+    """No files if the way there leaves the run's folder or goes through a link."""
     run_folder = reports / capture.run.id
     folder = (run_folder / capture.path).parent
     inside = run_folder.parent == reports and folder.is_relative_to(run_folder) and folder.resolve() == folder

@@ -5,17 +5,16 @@ import math
 import sqlite3
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
 from datetime import UTC, datetime
-from enum import StrEnum
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from rig.checks.result import Verdict
 from rig.history.database import Format, transaction
+from rig.history.past import Ending, Entry, PastRun, Series, StoredCapture
 from rig.report.plain import plain
 from rig.report.run_text import tally
-from rig.results.record import JobResult, Run
+from rig.results.record import CUT_SHORT, JobResult, Run
 
 HISTORY_NAME = "history.sqlite"
 FORMAT = Format(
@@ -39,54 +38,6 @@ FORMAT = Format(
     """,
 )
 _VERDICTS = {verdict.value: verdict for verdict in Verdict}
-
-
-class Ending(StrEnum):
-    FINISHED = "finished"
-    INTERRUPTED = "interrupted"
-    KILLED = "killed"
-
-
-class Series(NamedTuple):
-    """Results that can be compared. A board that turns from virtual to real, or changes its chip, starts afresh."""
-
-    board: str
-    case: str
-    chip: str
-    virtual: bool
-
-
-@dataclass(frozen=True)
-class PastRun:
-    number: int
-    id: str
-    started: datetime
-    ended: datetime
-    rig_version: str
-    ending: Ending
-    verdict: Verdict
-    tally: str
-    virtual: bool
-    problems: tuple[str, ...]
-
-
-class Entry(NamedTuple):
-    """One result."""
-
-    run: PastRun
-    config_digest: str
-    verdict: Verdict
-    reason: str
-    judged: bool
-    """False if the run ended first, so that the `error` says nothing about this board."""
-    attempts: int
-    measurements: Mapping[str, float]
-
-
-class StoredCapture(NamedTuple):
-    run: PastRun
-    path: str
-    verdict: Verdict
 
 
 @contextmanager
@@ -138,9 +89,9 @@ class History:
         return found[0] if found else None
 
     def first_judged(self, series: Series, verdict: Verdict, after: int) -> Entry:
-        return self._entries(series, "AND verdict = ? AND judged = 1 AND run > ? ORDER BY run LIMIT 1", verdict, after)[
-            0
-        ]
+        """There must be one after the run with this number."""
+        rest = "AND verdict = ? AND judged = 1 AND run > ? ORDER BY run LIMIT 1"
+        return self._entries(series, rest, verdict, after)[0]
 
     def captures(self) -> list[StoredCapture]:
         """Those not yet pruned, oldest first."""
@@ -174,7 +125,7 @@ class History:
 
 def _result_row(each: JobResult, run: int | None, interrupted: bool) -> tuple[Any, ...]:
     job, result = each.job, each.result
-    cut_short = not each.attempts or (interrupted and result.reason.startswith("The run was interrupted"))
+    cut_short = not each.attempts or (interrupted and result.reason == CUT_SHORT)
     judged = not (result.verdict is Verdict.ERROR and cut_short)
     figures = json.dumps({name: value for name, value in result.measurements.items() if math.isfinite(value)})
     series = Series(job.board, job.case, job.chip, job.virtual or result.virtual)

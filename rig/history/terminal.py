@@ -11,9 +11,7 @@ from rig.history.overview import Finding, Overview
 from rig.history.trends import MEASURES
 from rig.history.wording import headline, incidents, local_time, places, shade, virtual_notice
 from rig.report.plain import plain
-from rig.report.terminal import VERDICT_STYLES
-
-_INDENT = " " * 14
+from rig.report.run_terminal import INDENT, verdict_column
 
 
 def print_overview(overview: Overview, *, with_results: bool) -> None:
@@ -35,7 +33,7 @@ def print_overview(overview: Overview, *, with_results: bool) -> None:
     console = Console(highlight=False, soft_wrap=True)
     console.print(_line(overview.verdict, headline(overview)))
     for note in filter(None, [*overview.problems, *overview.notes, virtual_notice(overview)]):
-        console.print(Text(_INDENT + plain(note)))
+        console.print(Text(INDENT + plain(note)))
     for title, lines in sections.items():
         if body := [Text(plain(line)) if isinstance(line, str) else line for line in lines]:
             console.print(Text(f"\n{title}", style="bold"))
@@ -48,25 +46,27 @@ def _findings(findings: list[Finding]) -> Iterator[Text | str]:
         first, trouble = group[0], group[0].trouble
         where = places([finding.series for finding in group])
         yield _line(trouble.latest.verdict, f"{where}, since {local_time(trouble.since.run.started)}")
-        yield f"{_INDENT}Likely culprit: {first.culprit}. {first.grounds}"
-        yield _INDENT + (f"{places([first.series])}: " if len(group) > 1 else "") + trouble.latest.reason
+        yield f"{INDENT}Likely culprit: {first.culprit}. {first.grounds}"
+        yield INDENT + (f"{places([first.series])}: " if len(group) > 1 else "") + trouble.latest.reason
         for finding in group:
             if failure := finding.trouble.failure_behind:
                 when = local_time(failure.run.started)
-                yield f"{_INDENT}{places([finding.series])} failed on {when}, and has not passed since."
+                yield f"{INDENT}{places([finding.series])} failed on {when}, and has not passed since."
 
 
 def _results(cell: Cell) -> Iterator[Text]:
     for entry in cell.entries:
-        facts = [f"config {entry.config_digest[:8]}", *[f"{entry.attempts} attempts"] * (entry.attempts > 1)]
+        facts = [f"config {entry.config_digest[:8]}"]
+        if entry.attempts > 1:
+            facts.append(f"{entry.attempts} attempts")
         figures = entry.measurements
         facts += [f"{each.label} {each.show(figures[each.key])}" for each in MEASURES if each.key in figures]
         text = f"{local_time(entry.run.started)}  {', '.join(facts)}"
         if shade(entry) == "stale":
-            yield Text(f"{entry.verdict.upper():<14}{text}; the run was {entry.run.ending}", style="dim")
+            yield Text(f"{entry.verdict.upper():<{len(INDENT)}}{text}; the run was {entry.run.ending}", style="dim")
         else:
             yield _line(entry.verdict, text)
 
 
 def _line(verdict: Verdict, text: str) -> Text:
-    return Text.assemble((f"{verdict.upper():<14}", VERDICT_STYLES[verdict]), plain(text))
+    return Text.assemble(verdict_column(verdict), plain(text))

@@ -6,7 +6,7 @@ from itertools import pairwise, takewhile
 from statistics import median
 
 from rig.checks.result import Verdict
-from rig.history.store import Entry
+from rig.history.past import Entry
 
 FLAKY_RESULTS = 10
 FLAKY_TURNS = 3

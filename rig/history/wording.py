@@ -7,7 +7,8 @@ from datetime import datetime
 from rig.checks.result import Verdict
 from rig.history.culprit import Culprit
 from rig.history.overview import Finding, Overview
-from rig.history.store import Ending, Entry, Series
+from rig.history.past import Ending, Entry, Series
+from rig.report.run_text import board_label, notice_about
 
 _NAMES_SHOWN = 4
 
@@ -28,11 +29,7 @@ def headline(overview: Overview) -> str:
 
 
 def virtual_notice(overview: Overview) -> str | None:
-    boards = {cell.series.board: cell.series.virtual for cell in overview.cells}
-    if not any(boards.values()):
-        return None
-    which = "Every board is virtual" if all(boards.values()) else "Some boards are virtual, and marked so"
-    return f"{which}. A virtual board shows that the rig works, and says nothing about real silicon."
+    return notice_about({cell.series.board: cell.series.virtual for cell in overview.cells})
 
 
 def shade(entry: Entry) -> str:
@@ -52,13 +49,17 @@ def incidents(findings: Iterable[Finding]) -> list[list[Finding]]:
 
 
 def places(group: Sequence[Series]) -> str:
-    """Such as `tilt, turn on sox-a (virtual)`."""
-    boards = [series.board + " (virtual)" * series.virtual for series in group]
-    return f"{_some(series.case for series in group)} on {_some(boards)}"
+    """Such as `tilt, turn on sox-a; tilt on sox-b (virtual)`."""
+    cases_on, boards_with = defaultdict(list), defaultdict(list)
+    for series in group:
+        cases_on[board_label(series.board, series.virtual)].append(series.case)
+    for board, cases in cases_on.items():
+        boards_with[tuple(cases)].append(board)
+    return _some((f"{_some(cases)} on {_some(boards)}" for cases, boards in boards_with.items()), "; ")
 
 
-def _some(names: Iterable[str]) -> str:
+def _some(names: Iterable[str], separator: str = ", ") -> str:
     distinct = list(dict.fromkeys(names))
     if len(distinct) <= _NAMES_SHOWN:
-        return ", ".join(distinct)
-    return f"{', '.join(distinct[: _NAMES_SHOWN - 1])} and {len(distinct) - _NAMES_SHOWN + 1} more"
+        return separator.join(distinct)
+    return f"{separator.join(distinct[: _NAMES_SHOWN - 1])} and {len(distinct) - _NAMES_SHOWN + 1} more"

@@ -4,7 +4,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from rig.checks.result import Verdict
 from rig.report.plain import plain
-from rig.report.run_text import attempt_lines
+from rig.report.run_text import attempt_lines, board_label
 from rig.results.record import JobResult, Run
 
 
@@ -30,7 +30,7 @@ def junit_xml(run: Run) -> str:
 
 def _test_case(each: JobResult) -> Element:
     job, result = each.job, each.result
-    board = f"{job.board} (virtual)" if result.virtual else job.board
+    board = board_label(job.board, result.virtual)
     case = Element("testcase", classname=plain(board), name=plain(job.case), time=f"{each.duration:.3f}")
     _add_properties(case, board=job.board, chip=job.chip, verdict=result.verdict, virtual=result.virtual)
     if not result.passed:

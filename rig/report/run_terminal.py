@@ -13,28 +13,35 @@ from rig.report.terminal import VERDICT_STYLES
 from rig.results.names import REPORT_NAME
 from rig.results.record import JobResult, Run
 
+INDENT = " " * 14
+"""As wide as the column of verdicts."""
+
 
 def print_job(each: JobResult) -> None:
     job, result = each.job, each.result
-    marks = ["virtual"] * result.virtual + ([f"on {job.host}"] if job.host else [])
+    marks = ["virtual"] if result.virtual else []
+    if job.host:
+        marks.append(f"on {job.host}")
     board = f"{job.board} ({', '.join(marks)})" if marks else job.board
     figures = f": {result.windows:,} windows, {result.changes:,} changes" if result.passed else ""
-    _print(_verdict(result.verdict), plain(f"{board}, {job.case}{figures}"))
-    for line in list(attempt_lines(each)) or [result.reason] * (not result.passed):
-        _print(" " * 14, plain(line))
+    _print(verdict_column(result.verdict), plain(f"{board}, {job.case}{figures}"))
+    if each.needs_a_look:
+        for line in (result.reason, *attempt_lines(each)):
+            _print(INDENT, plain(line))
 
 
 def print_summary(run: Run, folder: Path) -> None:
     _print()
-    _print(_verdict(run.verdict), f"{tally(run.results)}, in {(run.ended - run.started).total_seconds():.0f} s")
-    lines = [*run.problems, "The run was interrupted." * run.interrupted, virtual_notice(run.results)]
+    _print(verdict_column(run.verdict), f"{tally(run.results)}, in {(run.ended - run.started).total_seconds():.0f} s")
+    lines = [*run.problems, "The run was interrupted." if run.interrupted else None, virtual_notice(run.results)]
     lines.append(f"Report: {folder / REPORT_NAME}" if (folder / REPORT_NAME).exists() else f"Folder: {folder}")
     for line in filter(None, lines):
-        _print(" " * 14, plain(line))
+        _print(INDENT, plain(line))
 
 
-def _verdict(verdict: Verdict) -> tuple[str, str]:
-    return f"{verdict.upper():<14}", VERDICT_STYLES[verdict]
+def verdict_column(verdict: Verdict) -> tuple[str, str]:
+    """Text and style."""
+    return verdict.upper().ljust(len(INDENT)), VERDICT_STYLES[verdict]
 
 
 def _print(*parts: str | tuple[str, str]) -> None:

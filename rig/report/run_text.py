@@ -1,7 +1,7 @@
 """Sentences that every report of a run shares."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from rig.checks.result import Verdict
 from rig.results.record import JobResult
@@ -15,21 +15,26 @@ def tally(results: Sequence[JobResult]) -> str:
 
 
 def virtual_notice(results: Sequence[JobResult]) -> str | None:
-    boards = {each.job.board: each.result.virtual for each in results}
-    virtual = sum(boards.values())
-    if not virtual:
+    return notice_about({each.job.board: each.result.virtual for each in results})
+
+
+def notice_about(is_virtual: Mapping[str, bool]) -> str | None:
+    """What to say of these boards, if any is virtual."""
+    count, total = sum(is_virtual.values()), len(is_virtual)
+    if not count:
         return None
-    which = "Every board is" if virtual == len(boards) else f"{virtual} of {len(boards)} boards {_be(virtual)}"
+    which = "Every board is" if count == total else f"{count} of {total} boards {'is' if count == 1 else 'are'}"
     return f"{which} virtual. A virtual board shows that the rig works, and says nothing about real silicon."
 
 
+def board_label(name: str, virtual: bool) -> str:
+    return f"{name} (virtual)" if virtual else name
+
+
 def attempt_lines(each: JobResult) -> Iterator[str]:
-    """Nothing unless there was a retry."""
+    """To go under the result's reason, which they do not repeat. Nothing unless there was a retry."""
     for number, attempt in enumerate(each.attempts if len(each.attempts) > 1 else (), 1):
         after = f", after {attempt.recovery}" if attempt.recovery else ""
         failed = f" (which failed: {attempt.recovery_error})" if attempt.recovery_error else ""
-        yield f"Attempt {number}{after}{failed}: {attempt.verdict}. {attempt.reason}"
-
-
-def _be(count: int) -> str:
-    return "is" if count == 1 else "are"
+        why = ", as above." if attempt.reason == each.result.reason else f". {attempt.reason}"
+        yield f"Attempt {number}{after}{failed}: {attempt.verdict}{why}"

@@ -11,6 +11,7 @@ from drivers.errors import BenchError, InputError
 from rig.results.progress import PROGRESS_NAME
 
 LATEST_NAME = "latest"
+RUN_ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,63}")
 
 
 def default_reports(bench_path: Path) -> Path:
@@ -23,7 +24,7 @@ def new_run_id(started: datetime) -> str:
 
 
 def make_run_folder(reports: Path, run_id: str) -> Path:
-    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9._-]{0,63}", run_id) or run_id.lower() == LATEST_NAME:
+    if not RUN_ID.fullmatch(run_id) or run_id.lower() == LATEST_NAME:
         raise InputError(f"{run_id!r} cannot name a run: use up to 64 letters, digits, '.', '_' and '-', not 'latest'")
     latest, folder = reports / LATEST_NAME, reports / run_id
     if latest.exists() and not latest.is_symlink() and not (latest / PROGRESS_NAME).exists():

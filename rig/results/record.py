@@ -17,6 +17,10 @@ from rig.results.names import RESULTS_NAME, safe_name
 FORMAT_VERSION = 1
 MAX_BYTES = 256 * MEBIBYTE
 
+NOT_BEGUN = "The run was interrupted before this case began."
+CUT_SHORT = "The run was interrupted before this case ended."
+WORKER_DIED = "Its worker died before this case ended."
+
 
 class Recovery(StrEnum):
     """In the order in which they are tried."""
@@ -86,6 +90,10 @@ class JobResult:
     @classmethod
     def unfinished(cls, job: Job, reason: str) -> Self:
         return cls(job, Result(Verdict.ERROR, reason, job.virtual))
+
+    @property
+    def needs_a_look(self) -> bool:
+        return not self.result.passed or len(self.attempts) > 1
 
     def to_json(self) -> dict[str, Any]:
         own = {

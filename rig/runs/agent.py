@@ -4,6 +4,7 @@ import _thread
 import faulthandler
 import os
 import signal
+import sys
 import tempfile
 from collections.abc import Callable
 from functools import partial
@@ -65,6 +66,8 @@ def _answer(request: dict[str, Any], channel: Channel) -> Answer:
         _exit_within(seconds + _LAST_SECONDS)
         channel.send(("phase", what, seconds))
 
+    # A lock names its holder by the command line, and ours is only `python -c`.
+    sys.argv[:] = ["rig", "run", "--bench", request["bench_path"], "--run-id", request["run_id"]]
     with tempfile.TemporaryDirectory(prefix="mlc-rig-") as name:
         scratch = Path(name)
         document = Document(Path(request["bench_path"]), unpack_files(request["bench"], scratch), {})

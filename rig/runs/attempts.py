@@ -9,7 +9,7 @@ from pathlib import Path
 from drivers.errors import RigError
 from rig.checks.result import Result, Verdict
 from rig.results.names import CAPTURE_NAME, REPORT_NAME
-from rig.results.record import Attempt, JobResult, Recovery
+from rig.results.record import NOT_BEGUN, Attempt, JobResult, Recovery
 from rig.runs.gateway import AgentLostError, Gateway, StoppedError
 from rig.runs.messages import Answer, pack_request
 from rig.runs.plan import Plan, Task
@@ -30,7 +30,7 @@ class Runner:
 
     def run(self, task: Task) -> JobResult:
         if self._stopped():
-            return JobResult.unfinished(task.job, "The run was interrupted before this case began.")
+            return JobResult.unfinished(task.job, NOT_BEGUN)
         folder = self._plan.folder / task.job.folder
         attempts: list[Attempt] = []
         for recovery in (None, *self._recoveries(task)):

@@ -10,6 +10,7 @@ from threading import Thread
 from typing import Any
 
 from drivers.errors import BenchError
+from rig.results.record import CUT_SHORT
 from rig.runs.agent_process import AgentProcess
 from rig.runs.messages import Answer
 from rig.runs.plan import Host, Plan
@@ -115,7 +116,7 @@ class Gateway:
                 if reply[0] != "lost" or not self._stopped():
                     return reply
             if self._stopped():
-                raise StoppedError("The run was interrupted before this case ended.")
+                raise StoppedError(CUT_SHORT)
             if time.monotonic() > deadline:
                 return ("overdue",)
 

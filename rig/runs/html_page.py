@@ -13,8 +13,8 @@ from pytest_metadata.plugin import metadata_key
 from rig.checks.result import Verdict
 from rig.plugin.outcomes import embedded_page
 from rig.report.html import render_page
-from rig.report.run_text import attempt_lines, tally, virtual_notice
-from rig.results.record import JobResult
+from rig.report.run_text import attempt_lines, board_label, tally, virtual_notice
+from rig.results.record import WORKER_DIED, JobResult
 from rig.runs.plan import Plan
 
 MAX_EMBEDDED_BYTES = 20 << 20
@@ -54,7 +54,7 @@ class RunPage:
         if not (each := self._results.get(report.nodeid)):
             cells[2:2] = ['<td class="col-verdict">error</td>', "<td></td>"]
             return
-        board = each.job.board + " (virtual)" * each.result.virtual
+        board = board_label(each.job.board, each.result.virtual)
         files = {"report": each.report, "capture": each.capture}
         links = " ".join(f'<a href="{escape(path)}">{name}</a>' for name, path in files.items() if path)
         cells[1] = f'<td class="col-testId">{escape(board)}, {escape(each.job.case)}</td>'
@@ -64,7 +64,7 @@ class RunPage:
     def pytest_html_results_summary(self, prefix: list[str]) -> None:
         ended = {each.job.folder: each for each in self._results.values()}
         jobs = [task.job for task in self._plan.tasks]
-        results = [ended.get(job.folder, JobResult.unfinished(job, "Its worker died.")) for job in jobs]
+        results = [ended.get(job.folder, JobResult.unfinished(job, WORKER_DIED)) for job in jobs]
         boards: dict[str, dict[str, JobResult]] = {}
         for each in results:
             boards.setdefault(each.job.board, {})[each.job.case] = each
@@ -75,10 +75,6 @@ class RunPage:
             notice=virtual_notice(results),
             cases=list(dict.fromkeys(job.case for job in jobs)),
             boards=boards,
-            troubled=[(each, list(attempt_lines(each))) for each in results if _needs_a_look(each)],
+            troubled=[(each, list(attempt_lines(each))) for each in results if each.needs_a_look],
         )
         prefix.append(summary)
-
-
-def _needs_a_look(each: JobResult) -> bool:
-    return not each.result.passed or len(each.attempts) > 1

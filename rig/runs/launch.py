@@ -17,14 +17,11 @@ from rig.report.run_junit import junit_xml
 from rig.results.folder import default_reports, make_run_folder, new_run_id, point_latest_at
 from rig.results.names import JUNIT_NAME, RESULTS_NAME
 from rig.results.progress import PROGRESS_NAME, Progress, append_event
-from rig.results.record import JobResult, Run, now
+from rig.results.record import CUT_SHORT, WORKER_DIED, JobResult, Run, now
 from rig.runs.plan import Plan
 from rig.runs.planning import plan_tasks
 from rig.runs.supervisor import run_pytest
 from rig.version import rig_version
-
-_INTERRUPTED = "The run was interrupted before this case ended."
-_WORKER_DIED = "Its worker died before this case ended."
 
 
 def run_bench(
@@ -54,7 +51,7 @@ def run_bench(
                         append_event(folder, event)
                 if event["event"] == "ended":
                     on_result(progress.results[event["board"], event["case"]])
-        run = progress.to_run(interrupted=stop.is_set(), reason=_INTERRUPTED if stop.is_set() else _WORKER_DIED)
+        run = progress.to_run(interrupted=stop.is_set(), reason=CUT_SHORT if stop.is_set() else WORKER_DIED)
         for each in run.results:
             if (each.job.board, each.job.case) not in progress.results:
                 on_result(each)

@@ -42,6 +42,7 @@ def pack_request(plan: Plan, task: Task, recovery: Recovery | None) -> dict[str,
     bench = {"version": 1, "boards": {task.job.board: task.board}, "cases": [task.case]}
     return {
         "bench": _pack(bench, plan.working_folder if task.host else None),
+        "run_id": plan.run_id,
         "bench_path": str(plan.bench),
         "config_digest": task.job.config_digest,
         "recovery": recovery and recovery.value,

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from rig.history.store import Entry
+from rig.history.past import Entry
 from rig.history.trends import Measure
 from rig.report.plots import HEIGHT, WIDTH
 
@@ -23,8 +23,10 @@ def chart(measure: Measure, entries: Sequence[Entry]) -> Chart | None:
     }
     if len(values) < 2:
         return None
-    low = min(values.values())
-    high = max(*values.values(), low + measure.least, low + measure.least_share * abs(low))
+    least, most = min(values.values()), max(values.values())
+    middle = (least + most) / 2
+    height = max(most - least, measure.least, measure.least_share * abs(middle))
+    low, high = middle - height / 2, middle + height / 2
     points = (
         f"{(x + 0.5) / len(entries) * WIDTH:.1f},{(high - y) / (high - low) * HEIGHT:.1f}" for x, y in values.items()
     )

@@ -1,6 +1,5 @@
 """What the pages and the API can do. Neither does anything but through here."""
 
-import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,8 +10,9 @@ from rig.bench.stimulus.plan import plan_stimulus
 from rig.configs.load import parse_config
 from rig.history.intake import catch_up, runs_under_way
 from rig.history.overview import Overview, read_overview
-from rig.history.store import PastRun, open_history
-from rig.results.folder import LATEST_NAME
+from rig.history.past import PastRun
+from rig.history.store import open_history
+from rig.results.folder import LATEST_NAME, RUN_ID
 from rig.results.record import now
 from rig.service.orders import UPLOADS_NAME, RunOrder, UploadOrder, shown_name
 from rig.service.queue import Kind, Queue, Ticket
@@ -83,7 +83,7 @@ class Desk:
         raise NotFoundError(f"there is no run {run_id}, or its folder has been removed")
 
     def folder(self, run_id: str) -> Path:
-        if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9._-]{0,63}", run_id):
+        if not RUN_ID.fullmatch(run_id):
             raise NotFoundError("there is no such run")
         if ticket := self.queue.get(run_id):
             return self.folder_for(ticket)

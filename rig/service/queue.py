@@ -106,9 +106,10 @@ class Queue:
     def cancel(self, ticket_id: str) -> None:
         """One that is running is only marked; the dispatcher stops it."""
         with self._open(write=True) as database:
-            update = "UPDATE tickets SET cancelled = 1 {} WHERE id = ? AND state = ?"
-            database.execute(update.format(", state = 'cancelled', config = NULL"), (ticket_id, State.QUEUED))
-            database.execute(update.format(""), (ticket_id, State.RUNNING))
+            mark = "UPDATE tickets SET cancelled = 1 WHERE id = ? AND state IN ('queued', 'running')"
+            end = "UPDATE tickets SET state = 'cancelled', config = NULL WHERE id = ? AND state = 'queued'"
+            database.execute(mark, (ticket_id,))
+            database.execute(end, (ticket_id,))
 
     def get(self, ticket_id: str) -> Ticket | None:
         with self._open() as database:

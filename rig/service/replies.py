@@ -10,7 +10,7 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, JSONResponse, Response
 
 from rig.history import wording
-from rig.history.store import Series
+from rig.history.past import Series
 from rig.report.html import page_environment
 from rig.report.plain import plain
 from rig.report.run_text import attempt_lines, tally

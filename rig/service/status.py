@@ -34,18 +34,19 @@ class Status:
     @property
     def problems(self) -> list[str]:
         said = self.ticket.message.splitlines() if self.ticket and self.ticket.message else []
-        gone = ["The run's folder has been removed."] * (self.state is State.FINISHED and not self.run)
-        return list(dict.fromkeys([*(self.run.problems if self.run else ()), *said, *gone]))
+        if self.state is State.FINISHED and not self.run:
+            return [*said, "The run's folder has been removed."]
+        return list(dict.fromkeys([*(self.run.problems if self.run else ()), *said]))
 
     @property
     def verdict(self) -> Verdict | None:
         """Only a run that finished can pass."""
         if not self.state.over:
             return None
+        if self.run is None:
+            return Verdict.ERROR
         sound = self.state is State.FINISHED and not self.problems
-        return Verdict.worst(
-            [self.run.verdict if self.run else Verdict.ERROR, Verdict.PASS if sound else Verdict.ERROR]
-        )
+        return self.run.verdict if sound else Verdict.worst([self.run.verdict, Verdict.ERROR])
 
     @property
     def virtual(self) -> bool:

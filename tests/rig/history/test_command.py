@@ -1,6 +1,8 @@
 import pytest
 
 from drivers.errors import BenchError
+from rig.history.past import Series
+from rig.history.wording import places
 from tests.rig.history.helpers import Past, virtual_board
 
 
@@ -74,3 +76,8 @@ def test_a_history_that_cannot_take_the_newest_runs_still_shows_the_rest(tmp_pat
     found = cli("history", "--bench", past.path, "--json").json
     assert (found["verdict"], len(found["runs"])) == ("error", 1)
     assert found["problems"] == ["The newest runs are missing: the disk is full"]
+
+
+def test_no_case_is_named_on_a_board_that_does_not_have_it():
+    pairs = [("a", "tilt"), ("b", "tilt"), ("b", "turn"), ("c", "tilt")]
+    assert places([Series(*pair, "lsm6dsox", False) for pair in pairs]) == "tilt on a, c; tilt, turn on b"

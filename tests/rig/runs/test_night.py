@@ -96,6 +96,7 @@ def test_the_page_embeds_each_report_and_shows_names_as_text(night):
 def test_the_terminal_names_virtual_boards_retries_and_the_report(night):
     assert f"{ODD} (virtual), {ODD}:" in night.stdout
     assert "Attempt 4, after power_cycle" in night.stdout
+    assert night.stdout.count(night.results["hung"]["reason"]) == 1
     assert "1 fail, 2 error, 1 inconclusive, 2 pass; 2 retried" in night.stdout
     assert "Every board is virtual" in night.stdout
     assert f"reports/{night.data['id']}/report.html" in night.stdout

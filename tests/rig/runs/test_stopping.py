@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import pytest
 
 from rig.bench.file import load_bench
-from rig.bench.locks import FOLDER_VARIABLE, lock_board
+from rig.bench.locks import FOLDER_VARIABLE, LockError, lock_board
 from rig.recording.capture import read_capture
 from rig.results.progress import read_progress
 from rig.results.record import read_run
@@ -55,6 +55,8 @@ def assert_released(bench):
 @pytest.mark.parametrize(("number", "names"), [(signal.SIGINT, "a"), (signal.SIGTERM, "ab")], ids=["ctrl-c", "sigterm"])
 def test_a_signal_leaves_valid_reports_and_released_boards(slow_run, number, names):
     process, bench, folder = slow_run(*names)
+    with pytest.raises(LockError, match=r"rig run --bench .* --run-id night"):
+        assert_released(bench)
     process.send_signal(number)
     stdout, stderr = finish(process)
     assert (process.returncode, stderr) == (3, "")

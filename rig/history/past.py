@@ -1,0 +1,57 @@
+"""What the history knows of a run and of a result."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from enum import StrEnum
+from typing import NamedTuple
+
+from rig.checks.result import Verdict
+
+
+class Ending(StrEnum):
+    FINISHED = "finished"
+    INTERRUPTED = "interrupted"
+    KILLED = "killed"
+
+
+class Series(NamedTuple):
+    """Results that can be compared. A board that turns from virtual to real, or changes its chip, starts afresh."""
+
+    board: str
+    case: str
+    chip: str
+    virtual: bool
+
+
+@dataclass(frozen=True)
+class PastRun:
+    number: int
+    id: str
+    started: datetime
+    ended: datetime
+    rig_version: str
+    ending: Ending
+    verdict: Verdict
+    tally: str
+    virtual: bool
+    problems: tuple[str, ...]
+
+
+class Entry(NamedTuple):
+    """One result."""
+
+    run: PastRun
+    config_digest: str
+    verdict: Verdict
+    reason: str
+    judged: bool
+    """False if the run ended first, so that the `error` says nothing about this board."""
+    attempts: int
+    measurements: Mapping[str, float]
+
+
+class StoredCapture(NamedTuple):
+    run: PastRun
+    path: str
+    verdict: Verdict
