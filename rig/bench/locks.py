@@ -12,11 +12,11 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 
-from filelock import FileLock, Timeout
+from filelock import BaseFileLock, FileLock, Timeout
 
 from drivers.errors import BenchError
 from rig.bench.file import Bench
@@ -42,9 +42,11 @@ def lock_key(bench: Bench, name: str) -> str | None:
 @contextmanager
 def lock_board(bench: Bench, name: str) -> Iterator[None]:
     key = lock_key(bench, name)
-    needless = key is None or key == _reserved.get()
-    with nullcontext() if needless else hold(str(key), f"board '{name}'", bench.board(name).lock_wait):
+    if key is None or key == _reserved.get():
         yield
+    else:
+        with hold(key, f"board '{name}'", bench.board(name).lock_wait):
+            yield
 
 
 @contextmanager
@@ -62,7 +64,7 @@ def reserve_board(bench: Bench, name: str) -> Iterator[None]:
 def hold(key: str, what: str, wait: float) -> Iterator[None]:
     path = lock_folder() / f"{hashlib.sha256(os.fsencode(key)).hexdigest()[:24]}.lock"
     note = path.with_suffix(".holder")
-    lock = FileLock(path, mode=0o666, thread_local=False)
+    lock = _shared_lock(path)
     try:
         _prepare_folder(path.parent)
         _acquire(lock, note, what, wait)
@@ -90,6 +92,13 @@ def lock_folder() -> Path:
     return system / "mlc-rig" if open_to_all else Path("/tmp/mlc-rig-locks")
 
 
+def _shared_lock(path: Path) -> BaseFileLock:
+    """Any user may take it, where files have modes at all."""
+    if hasattr(os, "fchmod"):
+        return FileLock(path, mode=0o666, thread_local=False)
+    return FileLock(path, thread_local=False)
+
+
 def _prepare_folder(folder: Path) -> None:
     with suppress(FileExistsError):
         folder.mkdir(parents=True)
@@ -99,7 +108,7 @@ def _prepare_folder(folder: Path) -> None:
         raise OSError("it is a symbolic link, which anyone could have left there")
 
 
-def _acquire(lock: FileLock, note: Path, what: str, wait: float) -> None:
+def _acquire(lock: BaseFileLock, note: Path, what: str, wait: float) -> None:
     try:
         lock.acquire(timeout=min(wait, _QUIET_SECONDS))
     except Timeout:
@@ -132,5 +141,5 @@ def _read_note(note: Path) -> str:
 def _user() -> str:
     try:
         return getpass.getuser()
-    except (KeyError, OSError):  # A container may run under an id that has no name.
+    except (KeyError, OSError, ImportError):  # A container's or a Windows service's user may have no name.
         return "an unnamed user"

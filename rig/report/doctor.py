@@ -25,7 +25,9 @@ def print_adapters(adapters: Sequence[Adapter], notes: Sequence[str]) -> None:
 
 
 def print_examination(examination: Examination) -> None:
-    kinds = ["virtual"] * examination.virtual + ["replayed"] * examination.replayed
+    kinds = [
+        kind for kind, applies in (("virtual", examination.virtual), ("replayed", examination.replayed)) if applies
+    ]
     _print("")
     _print(examination.board + (f" ({', '.join(kinds)})" if kinds else "") + "  ", examination.verdict)
     for name, finding in examination.findings:

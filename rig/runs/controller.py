@@ -65,7 +65,7 @@ def main() -> None:
     # Left open to the very end, since the supervisor takes its closing for our exit.
     events = os.fdopen(os.dup(1), "w", closefd=False)
     os.dup2(2, 1)
-    if sys.platform != "win32":
+    if hasattr(signal, "SIGTTIN"):
         # This group is not in the foreground, and one child touching the terminal would suspend all of it.
         signal.signal(signal.SIGTTIN, signal.SIG_IGN)
         signal.signal(signal.SIGTTOU, signal.SIG_IGN)

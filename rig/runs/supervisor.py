@@ -45,10 +45,10 @@ def run_pytest(plan: Plan, stop: Event) -> Iterator[dict[str, Any]]:
 
 def kill_group(leader: int) -> None:
     with suppress(OSError):
-        if sys.platform == "win32":
-            subprocess.run(["taskkill", "/F", "/T", "/PID", str(leader)], capture_output=True, check=False)
-        else:
+        if hasattr(os, "killpg"):
             os.killpg(leader, signal.SIGKILL)
+        else:
+            subprocess.run(["taskkill", "/F", "/T", "/PID", str(leader)], capture_output=True, check=False)
 
 
 def _start(private: Path) -> subprocess.Popen[bytes]:

@@ -30,16 +30,14 @@ class Adapter:
 
 def find_adapters() -> tuple[list[Adapter], list[str]]:
     """The adapters, and a note for each kind that could not be looked for."""
-    from usb.core import USBError, find
-
-    adapters = [*_serial_ports(), *_i2c_buses()]
-    try:
-        devices = list(find(find_all=True))
-    except ValueError:
-        return adapters, [f"FTDI adapters cannot be listed: {NO_LIBUSB}"]
-    except USBError as error:
-        return adapters, [f"FTDI adapters cannot be listed: {error}"]
-    return [*adapters, *(adapter for device in devices for adapter in _usb_adapters(device))], []
+    adapters: list[Adapter] = []
+    notes = []
+    for kind, listing in ("Serial ports", _serial_ports), ("I2C buses", _i2c_buses), ("FTDI adapters", _usb_devices):
+        try:
+            adapters += listing()
+        except (ImportError, OSError) as error:
+            notes.append(f"{kind} cannot be listed: {error}")
+    return adapters, notes
 
 
 def _serial_ports() -> Iterator[Adapter]:
@@ -61,6 +59,17 @@ def _i2c_buses() -> Iterator[Adapter]:
         with suppress(OSError):
             name = (SYS / "class/i2c-dev" / device.name / "name").read_text(errors="replace").strip()
         yield Adapter(f"{device}: {name}", _snippet("i2c-dev", "device", str(device)), _access_problem(device, "i2c"))
+
+
+def _usb_devices() -> Iterator[Adapter]:
+    from usb.core import find
+
+    try:
+        devices = list(find(find_all=True))
+    except ValueError as error:
+        raise OSError(NO_LIBUSB) from error
+    for device in devices:
+        yield from _usb_adapters(device)
 
 
 def _usb_adapters(device: Any) -> Iterator[Adapter]:

@@ -32,7 +32,7 @@ def identity(board: Board) -> Iterator[Finding]:
 
 def page_memory(board: Board) -> Iterator[Finding]:
     if failed := check_memory(board.imu):
-        addresses = ", ".join(f"{address:03X}h" for address in failed[:8]) + ", ..." * (len(failed) > 8)
+        addresses = ", ".join(f"{address:03X}h" for address in failed[:8]) + (", ..." if failed[8:] else "")
         remedy = "cycle the power, and check that the part has an MLC, which some with the same WHO_AM_I lack"
         yield Finding(Verdict.FAIL, f"page memory does not keep what is written at {addresses}; {remedy}")
     else:
