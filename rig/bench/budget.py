@@ -8,7 +8,7 @@ from drivers.chips.model import Chip, Sensor
 from drivers.errors import BenchError, InputError
 from drivers.fifo.words import WORD_SIZE
 from rig.mlc.config import Config
-from rig.mlc.program import Program
+from rig.mlc.program import RECURSIVE_MOMENTS, Program
 from rig.recording.capture_outputs import RESULT_LATENCY
 
 _FAST_CLOCK = 1.05
@@ -92,7 +92,7 @@ def _poll_seconds(config: Config, speed: BusSpeed, spare_share: float) -> float:
     """A poll is unambiguous if it fits between the latest that a result may come and the next sample."""
     cost = 2 * speed.seconds_to_read(4) + 2 * speed.seconds_to_read(1)
     cost += speed.seconds_to_read(len(config.program.trees))
-    period = config.row_rate.ticks * config.rows_per_sample / (config.chip.tick_hz * _FAST_CLOCK)
+    period = config.sample_ticks / (config.chip.tick_hz * _FAST_CLOCK)
     in_every_gap = (1 - RESULT_LATENCY) * period - 2 * cost
     often_enough = min(config.program.window * period / _POLLS_PER_WINDOW, _LONGEST_PAUSE_SECONDS)
     return max(in_every_gap, often_enough, cost / max(spare_share, 1 - _DRAIN_SHARE))
@@ -101,4 +101,4 @@ def _poll_seconds(config: Config, speed: BusSpeed, spare_share: float) -> float:
 def _probe_words_per_sample(program: Program) -> float:
     filters = sum(len(stage.components) for stage in program.filters if stage.batched)
     features = (feature for feature in program.features if feature.batched)
-    return filters + sum(1 if feature.kind.startswith("recursive") else 1 / program.window for feature in features)
+    return filters + sum(1 if feature.kind in RECURSIVE_MOMENTS else 1 / program.window for feature in features)

@@ -19,7 +19,7 @@ class PollSchedule:
 
     def __init__(self, config: Config, pause_seconds: float | None, tick_hz: float) -> None:
         self._pause, self._tick_hz = pause_seconds or math.inf, tick_hz
-        self._sample = config.row_rate.ticks * config.rows_per_sample
+        self._sample = config.sample_ticks
         self._window = self._sample * config.program.window
         self._previous: OutputReading | None = None
         self._change: tuple[int, int] | None = None

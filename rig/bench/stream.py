@@ -25,7 +25,7 @@ class Stream:
     def __init__(self, session: Session, plan: Plan, writer: CaptureWriter, companions: Sequence[Companion]) -> None:
         self._session, self._plan, self._writer, self._companions = session, plan, writer, companions
         self._imu, self._clock = session.imu, session.clock
-        self._sample_ticks = session.config.row_rate.ticks * session.config.rows_per_sample
+        self._sample_ticks = session.config.sample_ticks
         self._slot_seconds = session.config.row_rate.ticks / self._imu.chip.tick_hz
         first = self._imu.read_time()
         writer.add_time(first)

@@ -42,7 +42,7 @@ class Emulation:
 
 def emulate(config: Config, recording: Recording, progress: Callable[[float], None] | None = None) -> Emulation:
     """Where rows come faster than the MLC runs, it takes the last of each group. `progress` gets the share done."""
-    program, step = config.program, _decimation(config, recording)
+    program, step = config.program, config.decimation(recording.row_ticks)
     for sensor in program.used_sensors:
         if sensor not in recording.samples:
             raise InputError(f"has no {sensor} samples, which {config.name} reads", recording.origin.name)
@@ -65,13 +65,9 @@ def emulate(config: Config, recording: Recording, progress: Callable[[float], No
     )
 
 
-def _decimation(config: Config, recording: Recording) -> int:
-    return max(1, config.settings.mlc_rate.ticks // (recording.row_ticks or config.row_rate.ticks))
-
-
 def _recording_notes(emulation: Emulation) -> Iterator[str]:
     config, recording = emulation.config, emulation.recording
-    step = _decimation(config, recording)
+    step = config.decimation(recording.row_ticks)
     if recording.origin.virtual:
         yield "The samples come from a virtual board."
     if recording.origin.fault:

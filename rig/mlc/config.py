@@ -36,9 +36,22 @@ class Config:
         return min(rates, key=lambda rate: rate.ticks, default=self.settings.mlc_rate)
 
     @property
+    def sample_ticks(self) -> int:
+        """The MLC's period. Inferred: an MLC set faster than its sensors runs at their rate."""
+        return max(self.settings.mlc_rate.ticks, self.row_rate.ticks)
+
+    @property
+    def window_seconds(self) -> float:
+        """At the chip's nominal clock."""
+        return self.program.window * self.sample_ticks / self.chip.tick_hz
+
+    @property
     def rows_per_sample(self) -> int:
-        """The decimation. Inferred: an MLC set faster than its sensors runs at their rate."""
-        return max(1, self.settings.mlc_rate.ticks // self.row_rate.ticks)
+        return self.decimation(None)
+
+    def decimation(self, row_ticks: int | None) -> int:
+        """Rows for each MLC sample, in a recording with this row period or else at the config's own rate."""
+        return max(1, self.sample_ticks // (row_ticks or self.row_rate.ticks))
 
     def label(self, tree: int, result: int) -> str:
         """The class as a person reads it: `walking (4)`, or `4` where the file has no name for it."""

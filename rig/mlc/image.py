@@ -1,7 +1,5 @@
 """Questions about a program that is already laid out in memory."""
 
-from dataclasses import replace
-
 from rig.mlc import format as fmt
 from rig.mlc.encode import program_records
 from rig.mlc.program import Layout, Program
@@ -27,14 +25,3 @@ def working_addresses(program: Program, layout: Layout) -> frozenset[int]:
         working.update(range(address + head, address + len(record) - tail))
         address += len(record)
     return frozenset(working)
-
-
-def batching_changes(program: Program, layout: Layout) -> list[tuple[int, int]]:
-    """The (address, byte) writes that mark every filter and feature for the FIFO. Nothing moves in memory."""
-    batched = replace(
-        program,
-        filters=tuple(replace(stage, batched=True) for stage in program.filters),
-        features=tuple(replace(feature, batched=True) for feature in program.features),
-    )
-    pairs = zip(b"".join(program_records(program)), b"".join(program_records(batched)), strict=True)
-    return [(address, new) for address, (old, new) in enumerate(pairs, start=layout.program) if new != old]

@@ -13,7 +13,7 @@ from drivers.fifo.words import Numbers
 from rig.mlc.emulator import Emulator, Windows
 from rig.mlc.half import LARGEST
 from rig.mlc.inputs import to_mlc_units
-from rig.mlc.program import Layout, Program
+from rig.mlc.program import RECURSIVE_MOMENTS, Layout, Program
 from rig.virtual.faults import Fault
 from rig.virtual.fifo import Entries, counter_at, entries
 from rig.virtual.results import Change
@@ -104,7 +104,7 @@ class Core:
                 yield self._probe(0x1B, layout.signal_address(slot), ticks, windows.signals[:, slot])
         for index, feature in enumerate(program.features):
             if feature.batched:
-                each_sample = feature.kind.startswith("recursive")
+                each_sample = feature.kind in RECURSIVE_MOMENTS
                 causes, values = (ticks, windows.recursive) if each_sample else (ends, windows.features)
                 yield self._probe(0x1C, layout.feature_address(index), causes, values[:, index])
 

@@ -66,8 +66,7 @@ def plan_stimulus(spec: Pattern | Sequence[StepSpec], config: Config, seconds: f
 
 def _self_test_pattern(config: Config) -> tuple[Step, ...]:
     windows = _SELF_TEST_WINDOWS + max(max(tree.end_counters) for tree in config.program.trees)
-    window_seconds = config.program.window * config.rows_per_sample * config.row_rate.ticks / config.chip.tick_hz
-    seconds = max(_SELF_TEST_SECONDS, windows * window_seconds)
+    seconds = max(_SELF_TEST_SECONDS, windows * config.window_seconds)
     states = ("off", "positive", "off", "negative")
     return tuple(Step(f"self-test {state}", seconds, _DIRECTIONS[state]) for state in states)
 

@@ -34,7 +34,7 @@ class Subject:
         if not self.recording.outputs.keys() & set(range(len(self.program.trees))):
             cause = "has no MLC output to compare: no column such as MLC0_SRC, DecTree1 or src0 holds a value"
             raise InputError(cause, name)
-        if self.recording.row_ticks and self.recording.row_ticks > self._sample_ticks:
+        if self.recording.row_ticks and self.recording.row_ticks > self.config.sample_ticks:
             raise InputError(f"was recorded more slowly than {self.config.name} runs", name)
 
     @property
@@ -48,7 +48,7 @@ class Subject:
 
     @property
     def rows_per_sample(self) -> int:
-        return self._sample_ticks // (self.recording.row_ticks or self.config.row_rate.ticks)
+        return self.config.decimation(self.recording.row_ticks)
 
     @property
     def rows_per_window(self) -> int:
@@ -59,15 +59,11 @@ class Subject:
         """How many earlier windows can bear on a window's features."""
         return history_windows(self.program)
 
-    @property
-    def _sample_ticks(self) -> int:
-        return self.config.row_rate.ticks * self.config.rows_per_sample
-
     def grid(self, phase: int) -> Grid:
         return Grid(phase, self.program.window, self.rows_per_sample)
 
     def seconds(self, position: int) -> float:
-        nominal_hz = self.config.chip.tick_hz * self.rows_per_sample / self._sample_ticks
+        nominal_hz = self.config.chip.tick_hz * self.rows_per_sample / self.config.sample_ticks
         return position / (self.recording.rate_hz or nominal_hz)
 
     def signals(self, grid: Grid, windows: range) -> SignalBounds:

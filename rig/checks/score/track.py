@@ -83,4 +83,4 @@ def _initial_rows(output: RowClasses, config: Config, ticks: int, tree: int) -> 
     if 0 not in config.program.trees[tree].results:
         return rows
     windows = max(config.program.trees[tree].end_counters) + 1
-    return min(rows, windows * config.program.window * max(1, config.settings.mlc_rate.ticks // ticks) - 1)
+    return min(rows, windows * config.program.window * config.decimation(ticks) - 1)

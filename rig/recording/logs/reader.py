@@ -92,4 +92,4 @@ def _window_rows(config: Config | None, ticks: int | None) -> int:
     """The least distance between two changes of an output."""
     if config is None:
         return 1
-    return config.program.window * max(1, config.settings.mlc_rate.ticks // (ticks or config.row_rate.ticks))
+    return config.program.window * config.decimation(ticks)

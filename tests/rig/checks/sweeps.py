@@ -46,7 +46,7 @@ def st_examples(st_data):
 def motion_for(example, random):
     """Stretches of the logs in random order, so that the class keeps changing."""
     config = example.config
-    sample_hz = config.chip.tick_hz / (config.row_rate.ticks * config.rows_per_sample)
+    sample_hz = config.chip.tick_hz / config.sample_ticks
     rate = example.logs[0].rate_hz or sample_hz
     windows = 4 + 2 * max(max(tree.end_counters) for tree in config.program.trees)
     length = int(max(windows * config.program.window / sample_hz, 3) * rate)
@@ -76,10 +76,9 @@ def with_other_settings(config, random):
 def run(config, motion, seed, folder, *, probe=False, **flaws):
     clock = SimulatedClock()
     chip = VirtualChip(config.chip, clock, seed=seed, motion=motion, **flaws)
-    window_seconds = config.program.window * config.rows_per_sample * config.row_rate.ticks / config.chip.tick_hz
     path, origin = folder / "capture.sqlite", Origin("sweep", virtual=True)
     imu = Imu(DirectBus(Link(chip, clock)), config.chip, clock)
-    acquire(imu, config, max(WINDOWS_PER_RUN * window_seconds, 10), path, origin, probe=probe)
+    acquire(imu, config, max(WINDOWS_PER_RUN * config.window_seconds, 10), path, origin, probe=probe)
     return read_capture(path).recording
 
 

@@ -8,7 +8,7 @@ from rig.mlc.decode import decode
 from rig.mlc.encode import encode
 from rig.mlc.evidence import inferred_rules
 from rig.mlc.format import nearest_half, shortest_decimal
-from rig.mlc.image import batching_changes, end_address, working_addresses
+from rig.mlc.image import end_address, working_addresses
 from rig.mlc.program import FeatureKind
 from tests.rig.configs.helpers import FIXTURES, supported_configs
 
@@ -47,14 +47,6 @@ def test_what_has_no_known_encoding_is_never_written(activity):
     ):
         with pytest.raises(InputError, match=cause):
             encode(replace(program, **changes), activity.chip)
-
-
-def test_batching_changes_one_byte_of_each_record_and_nothing_else(activity):
-    changes = batching_changes(activity.program, activity.layout)
-    program, layout = decode({**activity.snapshot.memory, **dict(changes)}, activity.chip)
-    assert [item.batched for item in (*program.filters, *program.features)] == [True] * len(changes)
-    assert (layout, program.trees) == (activity.layout, activity.program.trees)
-    assert batching_changes(program, layout) == []
 
 
 def test_working_addresses_are_the_state_and_not_the_settings(activity):
