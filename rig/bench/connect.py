@@ -17,6 +17,7 @@ from drivers.bus.trace.replay import Replay
 from drivers.chips.model import Chip
 from drivers.clock import Clock, SystemClock
 from drivers.errors import InputError
+from rig.bench.board_spec import BoardSpec
 from rig.bench.buses import BusSpec, DirectSpec, FtdiI2cSpec, FtdiSpiSpec, I2cDevSpec, Mki109Spec, ReplaySpec
 from rig.virtual.adapters.i2c_controller import I2cController
 from rig.virtual.adapters.i2cdev import virtual_i2c_device
@@ -54,9 +55,11 @@ class _Socket:
     patience: float
 
 
-def is_virtual(spec: BusSpec, link_given: bool) -> bool:
+def is_virtual(board: BoardSpec) -> bool:
     """What `Connection.virtual` will be."""
-    return read_trace(spec.trace).header.virtual if isinstance(spec, ReplaySpec) else link_given
+    if isinstance(board.bus, ReplaySpec):
+        return read_trace(board.bus.trace).header.virtual
+    return board.simulation is not None
 
 
 @contextmanager

@@ -16,16 +16,19 @@ class Selection:
     tags: Collection[str] = ()
     cases: Collection[str] = ()
 
+    def check_words(self, bench: Bench) -> None:
+        specs = bench.boards.values()
+        _check_known(bench, "board", self.boards, bench.boards)
+        _check_known(bench, "board with the chip", self._chips, (spec.chip for spec in specs))
+        _check_known(bench, "board with the tag", self.tags, (tag for spec in specs for tag in spec.tags))
+        _check_known(bench, "case", self.cases, (case.name for case in bench.spec.cases))
+
     def choose_boards(self, bench: Bench) -> list[str]:
-        specs = bench.boards
-        chips = [chip.lower() for chip in self.chips]
-        _check_known(bench, "board", self.boards, specs)
-        _check_known(bench, "board with the chip", chips, (spec.chip for spec in specs.values()))
-        _check_known(bench, "board with the tag", self.tags, (tag for spec in specs.values() for tag in spec.tags))
+        self.check_words(bench)
         chosen = [
             name
-            for name, spec in specs.items()
-            if _admits(self.boards, [name]) and _admits(chips, [spec.chip]) and _admits(self.tags, spec.tags)
+            for name, spec in bench.boards.items()
+            if _admits(self.boards, [name]) and _admits(self._chips, [spec.chip]) and _admits(self.tags, spec.tags)
         ]
         if not chosen:
             raise InputError(f"no board matches {self}", bench.path)
@@ -33,10 +36,9 @@ class Selection:
 
     def choose_cases(self, bench: Bench) -> list[tuple[str, Case]]:
         """Each chosen board with each chosen case that fits it, board by board."""
-        boards = self.choose_boards(bench)
         if not bench.spec.cases:
             raise bench.document.error("the bench has no cases, so there is nothing to run", "cases")
-        _check_known(bench, "case", self.cases, (case.name for case in bench.spec.cases))
+        boards = self.choose_boards(bench)
         cases = [case for case in bench.load_cases() if _admits(self.cases, [case.name])]
         pairs = [(board, case) for board in boards for case in cases if board in case.boards]
         if not pairs:
@@ -48,6 +50,10 @@ class Selection:
             if name not in (case.name for _, case in pairs):
                 raise InputError(f"case '{name}' would run on no board with {self}", bench.path)
         return pairs
+
+    @property
+    def _chips(self) -> list[str]:
+        return [chip.lower() for chip in self.chips]
 
     def __str__(self) -> str:
         kinds = {"name": self.boards, "chip": self.chips, "tag": self.tags, "case": self.cases}

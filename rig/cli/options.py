@@ -15,6 +15,10 @@ ChipOption = Annotated[
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 BenchOption = Annotated[Path, typer.Option("--bench", metavar="FILE", help="The bench file.")]
 BoardOption = Annotated[str, typer.Option("--board", metavar="NAME", help="A board in the bench file.")]
+ReportsOption = Annotated[
+    Path | None,
+    typer.Option("--reports", metavar="DIR", help="Where runs are kept. By default reports/ beside the bench file."),
+]
 SecondsOption = Annotated[float, typer.Option("--seconds", metavar="S", help="How long to record.")]
 TraceOption = Annotated[Path | None, typer.Option("--trace", metavar="FILE", help="Record all bus traffic there.")]
 ProbeOption = Annotated[

@@ -8,7 +8,8 @@ from pathlib import Path
 
 from drivers.errors import BenchError, InputError
 from rig.bench.connect import is_virtual
-from rig.bench.file import Bench, unknown_name
+from rig.bench.file import Bench
+from rig.bench.selection import Selection
 from rig.checks.result import Verdict
 from rig.history import trends
 from rig.history.cells import Cell, read_cell
@@ -67,6 +68,7 @@ def read_overview(
     bench: Bench, reports: Path, now: datetime, *, board: str | None = None, case: str | None = None
 ) -> Overview:
     """`board` and `case` narrow what is shown, but not the evidence that culprits are drawn from."""
+    Selection(boards=() if board is None else [board], cases=() if case is None else [case]).check_words(bench)
     try:
         notes, problems = catch_up(reports), []
     except BenchError as error:  # On a full disk, what is known already is still worth showing.
@@ -75,9 +77,6 @@ def read_overview(
         digests, bench_problems = _expected(bench, history)
         cells = [read_cell(history, series, digest, bench.spec.schedule, now) for series, digest in digests.items()]
         runs = history.runs(RECENT_RUNS)
-    for kind, name, known in ("board", board, bench.boards), ("case", case, {each.name for each in bench.spec.cases}):
-        if name is not None and name not in known:
-            raise InputError(unknown_name(kind, name, sorted(known)), bench.path)
     shown = [cell for cell in cells if board in (None, cell.series.board) and case in (None, cell.series.case)]
     problems += bench_problems
     problems += [f"Run {run.id}: {problem}" for run in runs[:1] for problem in run.problems]
@@ -89,7 +88,7 @@ def _expected(bench: Bench, history: History) -> tuple[dict[Series, str | None],
 
     def series(board: str, case: str) -> Series:
         spec = bench.board(board)
-        return Series(board, case, spec.chip, is_virtual(spec.bus, spec.simulation is not None))
+        return Series(board, case, spec.chip, is_virtual(spec))
 
     try:
         cases = [(case, case.config.digest) for case in bench.load_cases()]

@@ -51,8 +51,7 @@ def capture_case(bench: Bench, board_name: str, case: Case, path: Path, trace: P
 
 
 def error_result(bench: Bench, board_name: str, error: BenchError | ChipFaultError) -> Result:
-    spec = bench.board(board_name)
-    return Result.from_error(error, virtual=is_virtual(spec.bus, spec.simulation is not None))
+    return Result.from_error(error, virtual=is_virtual(bench.board(board_name)))
 
 
 def _without_report(result: Result, error: RigError) -> Result:

@@ -29,8 +29,7 @@ def plan_tasks(bench: Bench, selection: Selection, jobs: int | None) -> tuple[Ta
 
 def _task(bench: Bench, name: str, case: Case, worker: int) -> Task:
     spec = bench.board(name)
-    virtual = is_virtual(spec.bus, spec.simulation is not None)
-    job = Job(name, case.name, spec.chip, spec.host, case.config.name, case.config.digest, virtual)
+    job = Job(name, case.name, spec.chip, spec.host, case.config.name, case.config.digest, is_virtual(spec))
     host = Host(spec.host, spec.host_python, spec.ssh_config) if spec.host else None
     return Task(job, worker, host, _section(spec, _HOST_KEYS), _section(case.spec, {"boards"}))
 

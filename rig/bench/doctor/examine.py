@@ -41,7 +41,7 @@ class Examination:
 def examine_board(bench: Bench, name: str, trace: Path | None = None) -> Examination:
     """Stops at the first error, after which nothing more could be trusted."""
     spec = bench.board(name)
-    virtual = is_virtual(spec.bus, spec.simulation is not None)
+    virtual = is_virtual(spec)
     findings: list[tuple[str, Finding]] = []
     step = "connection"
     try:

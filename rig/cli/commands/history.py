@@ -1,5 +1,4 @@
 import json
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -11,9 +10,7 @@ def command(
     bench: options.BenchOption = options.DEFAULT_BENCH,
     board: Annotated[str | None, typer.Option(metavar="NAME", help="Only this board, with each result.")] = None,
     case: Annotated[str | None, typer.Option(metavar="NAME", help="Only this case, with each result.")] = None,
-    reports: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Where runs are kept. By default reports/ beside the bench file.")
-    ] = None,
+    reports: options.ReportsOption = None,
     as_json: options.JsonOption = False,
 ) -> None:
     """Show what broke, since when and why, and what is fixed, flaky or drifting."""

@@ -2,7 +2,6 @@ import json
 import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from threading import Event
 from typing import Annotated, Any
 
@@ -22,9 +21,7 @@ def command(
     tags: Annotated[list[str] | None, _narrowing("--tag", "TAG", "boards with this tag")] = None,
     cases: Annotated[list[str] | None, _narrowing("--case", "NAME", "this case")] = None,
     jobs: Annotated[int | None, typer.Option(metavar="N", min=1, help="Run this many boards at once.")] = None,
-    reports: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Where runs are kept. By default reports/ beside the bench file.")
-    ] = None,
+    reports: options.ReportsOption = None,
     run_id: Annotated[str | None, typer.Option(metavar="ID", help="Names the run and its folder.")] = None,
     as_json: options.JsonOption = False,
 ) -> None:

@@ -15,9 +15,7 @@ def command(
     token_file: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Holds the token. Or set MLC_RIG_TOKEN.")
     ] = None,
-    reports: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Where runs are kept. By default reports/ beside the bench file.")
-    ] = None,
+    reports: options.ReportsOption = None,
 ) -> None:
     """Serve the bench's pages and JSON API, and run its schedule."""
     from rig.results.folder import default_reports

@@ -7,6 +7,7 @@ import pytest
 
 from drivers.chips import ISM6HG256X
 from drivers.errors import BusError, InputError
+from rig.bench.board_spec import BoardSpec
 from rig.bench.connect import is_virtual
 from tests.drivers.bus.helpers import FIFO, bus_spec, connect, new_link, replay
 
@@ -50,7 +51,7 @@ def test_a_replay_gives_back_the_data_and_the_time(path):
 @pytest.mark.parametrize(("source", "virtual"), [("hardware", False), ("virtual", True)])
 def test_a_replay_is_as_virtual_as_its_source(path, source, virtual):
     path.write_text(TRACE.replace("hardware", source))
-    assert is_virtual(bus_spec("replay", trace=path), False) is virtual
+    assert is_virtual(BoardSpec(chip="lsm6dsox", bus=bus_spec("replay", trace=path))) is virtual
     with replay(path) as connection:
         assert (connection.virtual, connection.replayed) == (virtual, True)
         for step in STEPS:
