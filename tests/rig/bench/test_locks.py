@@ -3,11 +3,12 @@ import os
 import subprocess
 import sys
 import tempfile
+from contextlib import ExitStack
 from pathlib import Path
-from threading import Timer
 
 import pytest
 
+from rig.bench import locks
 from rig.bench.board import open_board
 from rig.bench.file import load_bench
 from rig.bench.locks import FOLDER_VARIABLE, LockError, hold, lock_board, lock_folder, lock_key, reserve_board
@@ -63,12 +64,19 @@ def test_a_command_on_a_busy_board_is_a_bench_error_that_names_the_holder(bench,
     assert f"locked by {getpass.getuser()} (process {os.getpid()}" in finished.json["reason"]
 
 
-def test_a_waiter_says_so_and_gets_the_lock_once_it_is_free(bench, caplog):
-    held = hold(lock_key(bench, "b"), "it", 0)
-    held.__enter__()
-    Timer(1.2, held.__exit__, (None, None, None)).start()
-    with lock_board(bench, "b"):
-        assert "Waiting up to 30 s for board 'b'" in caplog.text
+def test_a_waiter_says_so_and_gets_the_lock_once_it_is_free(bench, monkeypatch):
+    said = []
+
+    def let_go_when_told(message, *values):
+        said.append(message % values)
+        holder.close()
+
+    monkeypatch.setattr(locks, "_QUIET_SECONDS", 0.01)
+    monkeypatch.setattr(locks._log, "warning", let_go_when_told)
+    with ExitStack() as holder:
+        holder.enter_context(hold(lock_key(bench, "b"), "it", 0))
+        with lock_board(bench, "b"):
+            assert said[0].startswith("Waiting up to 30 s for board 'b'")
 
 
 def test_two_names_of_one_port_are_one_lock(bench):

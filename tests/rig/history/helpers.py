@@ -53,6 +53,10 @@ class Past:
             for board in case.boards
         ]
 
+    def lengthen_cases(self):
+        """However busy the machine, a run on a paced board must not end before the test stops it."""
+        self.rewrite(cases=[{**case, "seconds": 200} for case in self.data["cases"]])
+
     def make_run(self, letters=None, *, days_ago=0, old_config=(), version="1.0", figures=None, only=None):
         """`letters` maps a board, a case or "board/case" to P, F, E, I, R (a retried pass) or U (unfinished)."""
         results = []

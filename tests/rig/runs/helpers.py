@@ -11,7 +11,9 @@ from pathlib import Path
 
 import yaml
 
+from drivers.errors import RigError
 from rig.bench.locks import FOLDER_VARIABLE
+from rig.recording.capture import read_capture
 
 FIXTURES = Path(__file__).parents[3] / "fixtures"
 SOX_TILT = {"name": "tilt", "config": "tilt_lsm6dsox.ucf", "seconds": 8}
@@ -56,6 +58,14 @@ def wait_until(condition, seconds=200):
         assert time.monotonic() < deadline, "waited in vain"
         time.sleep(0.05)
     return found
+
+
+def rows_so_far(capture):
+    """A capture that is only just being made cannot be read yet."""
+    try:
+        return read_capture(capture).recording.rows
+    except RigError:
+        return 0
 
 
 def lock_holders(folder):

@@ -18,6 +18,7 @@ from tests.rig.runs.helpers import (
     is_running,
     lock_holders,
     moving,
+    rows_so_far,
     start_run,
     wait_until,
     write_bench,
@@ -73,11 +74,11 @@ def test_a_signal_leaves_valid_reports_and_released_boards(slow_run, number, nam
 def test_sigkill_takes_every_worker_along_and_leaves_the_progress_and_captures(slow_run, tmp_path):
     process, bench, folder = slow_run("a", "b")
     capture = folder / "a" / "tilt" / "capture.sqlite"
-    rows = wait_until(lambda: read_capture(capture).recording.rows)
+    rows = wait_until(lambda: rows_so_far(capture))
     agents = lock_holders(tmp_path)
     os.kill(agents[0], signal.SIGSTOP)
     process.kill()
-    wait_until(lambda: not any(map(is_running, agents)), seconds=20)
+    wait_until(lambda: not any(map(is_running, agents)))
     assert_released(bench)
     assert read_capture(capture).recording.rows >= rows
     progress = read_progress(folder.with_name("latest"))

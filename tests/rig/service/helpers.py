@@ -1,7 +1,6 @@
 import os
 import subprocess
 import sys
-import time
 from contextlib import contextmanager
 
 import httpx2
@@ -10,6 +9,7 @@ from starlette.testclient import TestClient
 from rig.service.access import Token
 from rig.service.app import make_app
 from rig.service.desk import Desk
+from tests.rig.runs.helpers import wait_until
 
 SECRET = "a-token-for-the-tests-only"
 
@@ -33,14 +33,6 @@ def running_service(past, **variables):
             process.terminate()
 
 
-def eventually(check, seconds=120):
-    deadline = time.monotonic() + seconds
-    while not (found := check()):
-        assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.1)
-    return found
-
-
 def outcome(client, run_id):
-    eventually(lambda: client.get(f"/api/runs/{run_id}").json()["verdict"])
+    wait_until(lambda: client.get(f"/api/runs/{run_id}").json()["verdict"])
     return client.get(f"/api/runs/{run_id}").json()

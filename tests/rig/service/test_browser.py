@@ -18,6 +18,7 @@ def past(tmp_path_factory):
     past = Past(
         tmp_path_factory.mktemp("bench"), {BOARD: virtual_board(paced=True), "b": virtual_board(), "hg": hg}, [CASE]
     )
+    past.lengthen_cases()
     for night, letter in enumerate("PPFF"):
         past.night({BOARD: letter}, days_ago=3 - night, figures={"clock_error": night / 1000})
     return past

@@ -8,7 +8,7 @@ from datetime import timedelta
 
 import pytest
 
-from drivers.errors import BenchError, RigError
+from drivers.errors import BenchError
 from rig.bench.locks import hold, lock_key
 from rig.history.intake import runs_under_way
 from rig.recording.capture import read_capture
@@ -18,13 +18,15 @@ from rig.service.dispatcher import dispatching
 from rig.service.orders import RunOrder
 from rig.service.queue import Queue
 from tests.rig.history.helpers import CONFIGS, Past, virtual_board
-from tests.rig.service.helpers import client_for, eventually, outcome, running_service
+from tests.rig.runs.helpers import rows_so_far, wait_until
+from tests.rig.service.helpers import client_for, outcome, running_service
 
 
 @pytest.fixture
 def past(tmp_path):
     past = Past(tmp_path, {"quick": virtual_board(), "slow": virtual_board(paced=True)}, ["tilt"])
     past.reports.mkdir()
+    past.lengthen_cases()
     return past
 
 
@@ -33,17 +35,11 @@ def start(client, board):
 
 
 def wait_for_samples(past, run_id):
-    def recording():
-        try:
-            return read_capture(past.reports / run_id / "slow/tilt/capture.sqlite").recording.rows > 10
-        except RigError:
-            return False
-
-    eventually(recording)
+    wait_until(lambda: rows_so_far(past.reports / run_id / "slow/tilt/capture.sqlite") > 10)
 
 
 def assert_board_is_free(past):
-    with hold(lock_key(past.bench, "slow"), "the board", wait=20):
+    with hold(lock_key(past.bench, "slow"), "the board", wait=120):
         pass
 
 
@@ -65,7 +61,7 @@ def test_after_sigkill_the_run_is_interrupted_its_board_is_free_and_the_queue_go
         assert [each["board"] for each in history["stale"]] == ["slow"]
 
         stopped = start(client, "slow")
-        eventually(lambda: runs_under_way(past.reports))
+        wait_until(lambda: runs_under_way(past.reports))
         process.terminate()
         process.wait(60)
     assert (past.reports / stopped / "results.json").exists()
@@ -91,7 +87,7 @@ def test_a_scheduled_run_starts_by_itself_and_cancelling_releases_its_board(past
     Queue(past.reports).add_if_due(past.bench.spec.schedule, now() - timedelta(days=2))
     client = client_for(past)
     with dispatching(client.app.state.desk):
-        [run] = eventually(lambda: client.get("/api/runs").json()["active"])
+        [run] = wait_until(lambda: client.get("/api/runs").json()["active"])
         wait_for_samples(past, run["id"])
         client.post(f"/api/runs/{run['id']}/cancel")
         assert [outcome(client, run["id"])[key] for key in ("state", "verdict")] == ["cancelled", "error"]
@@ -117,7 +113,7 @@ def test_a_run_that_can_no_longer_begin_is_refused_with_the_cause(past):
     run_id = desk.order_run(RunOrder(boards=["quick"])).id
     past.rewrite(boards={"other": virtual_board()})
     with dispatching(desk):
-        eventually(lambda: desk.status(run_id).verdict)
+        wait_until(lambda: desk.status(run_id).verdict)
     status = desk.status(run_id)
     assert (status.state, status.verdict) == ("refused", "error")
     assert "there is no board 'quick'" in status.problems[0]
@@ -131,6 +127,6 @@ def test_a_queue_that_cannot_be_written_turns_the_bench_to_error_until_it_can(pa
     desk = Desk(past.path, past.reports)
     monkeypatch.setattr(Queue, "take_next", full)
     with dispatching(desk):
-        assert eventually(lambda: desk.overview().problems) == ["The queue has stalled: the disk is full"]
+        assert wait_until(lambda: desk.overview().problems) == ["The queue has stalled: the disk is full"]
         monkeypatch.undo()
-        eventually(lambda: desk.overview().verdict == "pass")
+        wait_until(lambda: desk.overview().verdict == "pass")
