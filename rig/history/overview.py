@@ -17,6 +17,7 @@ from rig.history.culprit import Culprit, Trouble, find_culprit
 from rig.history.intake import catch_up
 from rig.history.past import Entry, PastRun, Series
 from rig.history.store import History, open_history
+from rig.report.run_text import idle_notes
 
 RECENT_RUNS = 10
 
@@ -78,6 +79,8 @@ def read_overview(
         cells = [read_cell(history, series, digest, bench.spec.schedule, now) for series, digest in digests.items()]
         runs = history.runs(RECENT_RUNS)
     shown = [cell for cell in cells if board in (None, cell.series.board) and case in (None, cell.series.case)]
+    if not bench_problems:
+        notes += idle_notes(bench.boards if board is None else [board], {cell.series.board for cell in cells})
     problems += bench_problems
     problems += [f"Run {run.id}: {problem}" for run in runs[:1] for problem in run.problems]
     return Overview(shown, _findings(shown, cells), runs, problems, notes)

@@ -1,5 +1,6 @@
 """A run as text for a terminal: a line as each case ends, then what needs a look."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
@@ -8,7 +9,7 @@ from rich.text import Text
 
 from rig.checks.result import Verdict
 from rig.report.plain import plain
-from rig.report.run_text import attempt_lines, tally, virtual_notice
+from rig.report.run_text import attempt_lines, idle_notes, tally, virtual_notice
 from rig.report.terminal import VERDICT_STYLES
 from rig.results.names import REPORT_NAME
 from rig.results.record import JobResult, Run
@@ -30,10 +31,12 @@ def print_job(each: JobResult) -> None:
             _print(INDENT, plain(line))
 
 
-def print_summary(run: Run, folder: Path) -> None:
+def print_summary(run: Run, folder: Path, boards: Iterable[str]) -> None:
+    """`boards` are those that the reader expects to have run."""
     _print()
     _print(verdict_column(run.verdict), f"{tally(run.results)}, in {(run.ended - run.started).total_seconds():.0f} s")
     lines = [*run.problems, "The run was interrupted." if run.interrupted else None, virtual_notice(run.results)]
+    lines += idle_notes(boards, {each.job.board for each in run.results})
     lines.append(f"Report: {folder / REPORT_NAME}" if (folder / REPORT_NAME).exists() else f"Folder: {folder}")
     for line in filter(None, lines):
         _print(INDENT, plain(line))

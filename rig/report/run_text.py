@@ -1,7 +1,7 @@
 """Sentences that every report of a run shares."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
 from rig.checks.result import Verdict
 from rig.results.record import JobResult
@@ -25,6 +25,11 @@ def notice_about(is_virtual: Mapping[str, bool]) -> str | None:
         return None
     which = "Every board is" if count == total else f"{count} of {total} boards {'is' if count == 1 else 'are'}"
     return f"{which} virtual. A virtual board shows that the rig works, and says nothing about real silicon."
+
+
+def idle_notes(boards: Iterable[str], busy: Collection[str]) -> list[str]:
+    """So that a green bench is not taken to speak for a board that nothing ran on."""
+    return [f"No case runs on board '{board}', so nothing is known about it." for board in boards if board not in busy]
 
 
 def board_label(name: str, virtual: bool) -> str:

@@ -32,9 +32,9 @@ def command(
         from rig.report.run_terminal import print_job, print_summary
         from rig.runs.launch import run_bench
 
-        selection = Selection(boards or (), chips or (), tags or (), cases or ())
+        loaded, selection = load_bench(bench), Selection(boards or (), chips or (), tags or (), cases or ())
         run, folder = run_bench(
-            load_bench(bench),
+            loaded,
             selection,
             reports=reports,
             run_id=run_id,
@@ -45,7 +45,7 @@ def command(
     if as_json:
         print(json.dumps({**run.to_json(), "folder": str(folder)}, indent=2))
     else:
-        print_summary(run, folder)
+        print_summary(run, folder, () if cases else selection.choose_boards(loaded))
     raise typer.Exit(run.verdict.exit_code)
 
 

@@ -1,6 +1,7 @@
 """What `rig run` does around pytest, which is replaced here by a script of events."""
 
 import json
+import re
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -53,6 +54,13 @@ def test_when_pytest_dies_its_results_stay_and_the_rest_are_errors(run, tmp_path
     finished = run(script=dying)
     assert (finished.exit_code, finished.json["problems"]) == (3, ["pytest ended with status -9"])
     assert [each.result.verdict for each in read_run(tmp_path / "reports" / "latest").results] == ["pass", "error"]
+
+
+def test_a_board_that_no_case_fits_is_named_though_the_bench_is_green(tmp_path, cli, monkeypatch):
+    monkeypatch.setattr(launch, "run_pytest", passing)
+    bench = write_bench(tmp_path, {"a": moving(), "forgotten": moving("ism6hg256x")})
+    for command in "run", "history":
+        assert re.findall(r"No case runs on board '(\w+)'", cli(command, "--bench", bench).stdout) == ["forgotten"]
 
 
 def test_the_terminal_tells_of_a_case_that_never_ended(tmp_path, cli, monkeypatch):
