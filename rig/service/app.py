@@ -16,6 +16,7 @@ from rig.service.replies import refusal
 from rig.version import rig_version
 
 _STATUS_CODES = {InputError: 400, NotFoundError: 404, ConflictError: 409, QueueFullError: 429}
+_PLAINER = {"extra_forbidden": "is not a known key", "missing": "is missing", "tuple_type": "should be a list"}
 
 
 def make_app(desk: Desk, token: Token | None) -> FastAPI:
@@ -38,7 +39,7 @@ def _refuse(request: Request, error: Exception) -> Response:
     if isinstance(error, RequestValidationError):
         problem = error.errors()[0]
         place = next((step for step in problem["loc"][1:] if isinstance(step, str)), "the body")
-        cause = "is not a known key" if problem["type"] == "extra_forbidden" else problem["msg"]
+        cause = _PLAINER.get(problem["type"], problem["msg"])
         if place == "the body":
             cause = "should be one JSON object, sent as application/json"
         return refusal(request, 400, f"{place}: {cause.removeprefix('Input ')}")

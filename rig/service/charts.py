@@ -26,7 +26,8 @@ def chart(measure: Measure, entries: Sequence[Entry]) -> Chart | None:
     least, most = min(values.values()), max(values.values())
     middle = (least + most) / 2
     height = max(most - least, measure.least, measure.least_share * abs(middle))
-    low, high = middle - height / 2, middle + height / 2
+    low = max(middle - height / 2, 0) if least >= 0 else middle - height / 2  # No share or latency is negative.
+    high = low + height
     points = (
         f"{(x + 0.5) / len(entries) * WIDTH:.1f},{(high - y) / (high - low) * HEIGHT:.1f}" for x, y in values.items()
     )

@@ -161,3 +161,9 @@ def test_every_path_of_the_api_is_documented(client):
     assert len(paths) == 6
     assert [path for path in paths for verb in paths[path] if f"`{verb.upper()} {path}`" not in manual] == []
     assert client.get("/docs").status_code == 404
+
+
+def test_a_malformed_request_is_refused_in_the_words_of_json(tmp_path):
+    client = client_for(Past(tmp_path))
+    assert client.post("/api/runs", json={"boards": "a"}).json() == {"error": "boards: should be a list"}
+    assert client.post("/api/uploads", files={"config": ("a.ucf", b"")}).json() == {"error": "board: is missing"}
