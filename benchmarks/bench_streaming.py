@@ -32,8 +32,8 @@ from rig.bench.budget import recorded_periods
 from rig.bench.buses import FtdiSpiSpec
 from rig.configs.build import build_config
 from rig.mlc.config import Config
-from rig.recording.capture import read_capture
-from rig.recording.capture_writer import CaptureWriter
+from rig.recording.capture.reader import read_capture
+from rig.recording.capture.writer import CaptureWriter
 from rig.recording.model import Origin
 
 SPEC = """

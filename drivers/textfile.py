@@ -1,13 +1,14 @@
 """The one place where a user's text file becomes a string, and where one is written safely."""
 
 import codecs
+import errno
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path, PurePath
 from typing import TextIO
 
-from drivers.errors import InputError
+from drivers.errors import BenchError, InputError
 
 MEBIBYTE = 1 << 20
 BLOCK_BYTES = MEBIBYTE
@@ -74,6 +75,8 @@ def replacing(path: Path) -> Iterator[TextIO]:
         if draft != target:
             draft.replace(target)
     except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT):  # The machine's failure, not a bad path.
+            raise BenchError(f"{path}: cannot be written: {error.strerror}") from error
         raise InputError(f"cannot be written: {error.strerror}", path) from error
     finally:
         if draft != target:

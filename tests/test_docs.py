@@ -56,7 +56,7 @@ def test_python_examples_pass_in_the_starter_bench(page, starter):
 def test_commands_that_need_the_readers_own_files_are_at_least_well_formed(page):
     for line in re.findall(r"(?m)^rig ([^>|\n]*)", "".join(blocks(page, "sh"))):
         name, *arguments = shlex.split(line, comments=True)
-        assert COMMANDS[name].make_context(name, arguments).params
+        assert COMMANDS[name].make_context(name, arguments).args == []
 
 
 @pages_with("yaml")

@@ -15,8 +15,8 @@ from rig.bench.companion import Companion, Session
 from rig.bench.probing import batch_everything
 from rig.bench.stream import Stream
 from rig.mlc.config import Config
-from rig.recording.capture_file import MAX_BYTES
-from rig.recording.capture_writer import CaptureWriter
+from rig.recording.capture.file import MAX_BYTES
+from rig.recording.capture.writer import CaptureWriter
 from rig.recording.model import Origin
 
 

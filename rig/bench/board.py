@@ -26,7 +26,7 @@ from rig.checks.result import Result
 from rig.checks.timing.judge import Timing, judge_timing
 from rig.checks.witness import announce
 from rig.mlc.config import Config
-from rig.recording.capture import read_capture
+from rig.recording.capture.reader import read_capture
 from rig.recording.model import Origin, Recording
 from rig.recording.pin_events import STATUS
 from rig.version import rig_version
@@ -59,6 +59,7 @@ class Board:
         `probe` and `stimulus` are as in a case of rig.yaml. Raises `BenchError` if the bench fails, and
         `ChipFaultError` if the chip will not hold the program.
         """
+        _check_is_loaded(config)
         companions = stimulate(parse_stimulus(stimulus), config, seconds, self.name, Path())
         return read_capture(self.capture(config, seconds, path, probe=probe, companions=companions)).recording
 
@@ -78,6 +79,7 @@ class Board:
 
         The keywords are those of a timing case in rig.yaml. Raises as `record` does.
         """
+        _check_is_loaded(config)
         spec = parse_timing(mode=mode, pin=pin, polarity=polarity, latch_delay=latch_delay)
         companions = stimulate(parse_stimulus(stimulus), config, seconds, self.name, Path(), len(spec.modes))
         timing = self.measure_timing(config, seconds, path, spec, companions)
@@ -117,6 +119,11 @@ class Board:
         self._folder.mkdir(parents=True, exist_ok=True)
         paths = (self._folder / f"capture-{number}.sqlite" for number in count(1))
         return next(path for path in paths if not path.exists())
+
+
+def _check_is_loaded(config: object) -> None:
+    if not isinstance(config, Config):
+        raise InputError(f"a board takes what rig.load_config returns, not {config!r}")
 
 
 @contextmanager

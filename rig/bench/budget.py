@@ -9,7 +9,7 @@ from drivers.errors import BenchError, InputError
 from drivers.fifo.words import WORD_SIZE
 from rig.mlc.config import Config
 from rig.mlc.program import RECURSIVE_MOMENTS, Program
-from rig.recording.capture_outputs import RESULT_LATENCY
+from rig.recording.capture.outputs import RESULT_LATENCY
 
 _FAST_CLOCK = 1.05
 """Planned for, since a chip runs a few percent off nominal."""

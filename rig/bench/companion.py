@@ -8,7 +8,7 @@ from drivers.clock import Clock
 from drivers.fifo.words import Words
 from drivers.imu import Imu
 from rig.mlc.config import Config
-from rig.recording.capture_writer import CaptureWriter
+from rig.recording.capture.writer import CaptureWriter
 
 
 @dataclass

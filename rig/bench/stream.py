@@ -11,7 +11,7 @@ from drivers.timestamp import most_ticks
 from rig.bench.budget import Plan
 from rig.bench.companion import Companion, Session
 from rig.bench.polling import PollSchedule
-from rig.recording.capture_writer import CaptureWriter
+from rig.recording.capture.writer import CaptureWriter
 
 _COMMIT_SECONDS = 0.25
 _PATIENCE_SECONDS = 1.0

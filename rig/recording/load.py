@@ -3,7 +3,8 @@
 from pathlib import Path
 
 from rig.mlc.config import Config
-from rig.recording.capture import is_capture, read_capture
+from rig.recording.capture.file import is_capture
+from rig.recording.capture.reader import read_capture
 from rig.recording.logs import LogOptions, read_log
 from rig.recording.model import Recording
 

@@ -11,7 +11,7 @@ from rig.checks.timing.clock_fit import ClockFit
 from rig.checks.timing.rules import rows_per_window, sample_ticks
 from rig.checks.timing.spans import Span
 from rig.checks.timing.stored import stored_edges, stored_modes, stored_reads, stored_setup
-from rig.recording.capture import Capture
+from rig.recording.capture.reader import Capture
 from rig.recording.pin_events import STATUS
 
 _CLASS_BITS = 4

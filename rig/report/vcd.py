@@ -9,7 +9,7 @@ from vcd import VCDWriter
 from drivers.textfile import replacing
 from rig.checks.timing.judge import judge_timing
 from rig.checks.timing.stored import stored_setup
-from rig.recording.capture import Capture
+from rig.recording.capture.reader import Capture
 from rig.report.timing_waves import Wire, class_wires, read_waves
 from rig.version import rig_version
 

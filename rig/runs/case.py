@@ -12,7 +12,7 @@ from rig.bench.stimulus.companions import stimulate
 from rig.checks.compare import Comparison, examine
 from rig.checks.result import Result, Verdict
 from rig.checks.timing.judge import Timing
-from rig.recording.capture import Capture, read_capture
+from rig.recording.capture.reader import Capture, read_capture
 from rig.report.pages import write_page
 from rig.results.names import CAPTURE_NAME, REPORT_NAME
 

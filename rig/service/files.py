@@ -9,7 +9,7 @@ from fastapi import APIRouter
 from starlette.background import BackgroundTask
 from starlette.responses import FileResponse
 
-from rig.recording.capture_file import open_capture
+from rig.recording.capture.file import open_capture
 from rig.results.names import CAPTURE_NAME
 from rig.results.progress import PROGRESS_NAME
 from rig.service.desk import NotFoundError

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from drivers import textfile
-from drivers.errors import InputError
+from drivers.errors import BenchError, InputError
 from drivers.textfile import read_bytes, read_text, read_text_blocks, replacing
 
 
@@ -64,7 +64,7 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
             file.write("new")
             raise OSError(28, "No space left on device")
 
-    with pytest.raises(InputError, match="cannot be written: No space"):
+    with pytest.raises(BenchError, match="cannot be written: No space"):
         fill_the_disk()
     assert (list(tmp_path.iterdir()), path.read_text()) == ([path], "old")
 

@@ -9,8 +9,8 @@ import numpy as np
 from rig.checks.timing.clock_fit import ClockFit
 from rig.checks.timing.rules import pulse_ticks, sample_ticks
 from rig.checks.timing.spans import Series, Span
-from rig.recording.capture import Capture
-from rig.recording.capture_outputs import RESULT_LATENCY
+from rig.recording.capture.outputs import RESULT_LATENCY
+from rig.recording.capture.reader import Capture
 
 _START_UP_WINDOWS = 3
 """One that is cut short, one with the sensors and filters settling, and the first good one."""

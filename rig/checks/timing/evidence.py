@@ -11,7 +11,7 @@ from rig.checks.timing.clock_fit import ClockFit
 from rig.checks.timing.rules import sample_ticks
 from rig.checks.timing.spans import Series, Span
 from rig.checks.timing.stored import Edge, stored, stored_edges, stored_modes, stored_reads, stored_setup
-from rig.recording.capture import Capture
+from rig.recording.capture.reader import Capture
 from rig.recording.pin_events import STATUS, Unwatched
 
 

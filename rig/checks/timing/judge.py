@@ -16,7 +16,7 @@ from rig.checks.timing.status_bits import check_bits, check_register_latch
 from rig.checks.timing.verdict import INFERRED_PULSE, weigh
 from rig.checks.timing.width import check_width, expected_width, measure_widths
 from rig.checks.timing.wiring import check_pin, check_polarity, unwired
-from rig.recording.capture import Capture
+from rig.recording.capture.reader import Capture
 from rig.recording.pin_events import STATUS
 
 

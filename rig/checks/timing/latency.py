@@ -15,7 +15,7 @@ from rig.checks.timing.evidence import Evidence
 from rig.checks.timing.rules import rows_per_window, sample_ticks
 from rig.checks.timing.spans import Span
 from rig.checks.timing.words import short_time
-from rig.recording.capture_outputs import RESULT_LATENCY
+from rig.recording.capture.outputs import RESULT_LATENCY
 
 _NAME = "latency"
 _PERIODS_TO_TRY = (RESULT_LATENCY, 1.0)

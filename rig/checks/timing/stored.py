@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from rig.checks.timing.spans import Span
-from rig.recording.capture import Capture
-from rig.recording.capture_file import damaged
+from rig.recording.capture.file import damaged
+from rig.recording.capture.reader import Capture
 from rig.recording.pin_events import EdgeSeen, ModeWatched, PinEvent, StatusRead, TimingSetup
 
 EventT = TypeVar("EventT", bound=PinEvent)

@@ -16,7 +16,7 @@ def command(
     ],
 ) -> None:
     """Write a capture as CSV or VCD."""
-    from rig.recording.capture import read_capture
+    from rig.recording.capture.reader import read_capture
     from rig.recording.export import export_csv
 
     if output.suffix.lower() not in (".csv", ".txt", "", ".vcd"):

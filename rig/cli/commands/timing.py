@@ -65,7 +65,7 @@ def _refuse_live_options(context: typer.Context) -> None:
 
 def _judge_again(stored: Path, folder: Path | None, as_json: bool) -> NoReturn:
     from rig.checks.timing.judge import judge_timing
-    from rig.recording.capture import read_capture
+    from rig.recording.capture.reader import read_capture
 
     timing = judge_timing(read_capture(stored))
     if folder is None:

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from drivers.chips import ISM6HG256X
-from drivers.errors import BusError, InputError
+from drivers.errors import BenchError, BusError, InputError
 from rig.bench.board_spec import BoardSpec
 from rig.bench.connect import is_virtual
 from tests.drivers.bus.helpers import FIFO, bus_spec, connect, new_link, replay
@@ -149,6 +149,6 @@ def test_a_full_disk_is_an_error_that_spares_the_earlier_trace(path, monkeypatch
 
     with monkeypatch.context() as patch:
         patch.setattr(Path, "open", lambda *_, **__: FullFile())
-        with pytest.raises(InputError, match="No space left"), connect("direct", new_link(), path) as connection:
+        with pytest.raises(BenchError, match="No space left"), connect("direct", new_link(), path) as connection:
             connection.bus.read(0x0F)
     assert path.read_text() == TRACE

@@ -3,7 +3,7 @@ import pytest
 
 from drivers.chips.model import Sensor
 from drivers.errors import BenchError, BusError, ChipFaultError, InputError, SamplesLostError
-from rig.recording.capture import read_capture
+from rig.recording.capture.reader import read_capture
 from rig.virtual.direct import DirectBus
 from rig.virtual.faults import Fault
 from tests.rig.virtual.boards import (

@@ -7,7 +7,7 @@ import pytest
 from drivers.chips.model import Sensor
 from drivers.errors import InputError
 from rig.bench.simulation import load_motion
-from rig.recording.capture import read_capture
+from rig.recording.capture.reader import read_capture
 
 TILT = Path(__file__).resolve().parents[3] / "fixtures/configs/tilt_lsm6dsox.ucf"
 MG = "acc_x[mg],acc_y[mg],acc_z[mg]"

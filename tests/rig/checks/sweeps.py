@@ -12,7 +12,7 @@ from rig.checks.minimums import Minimums
 from rig.configs.load import load_config, parse_config
 from rig.mlc.config import Config
 from rig.mlc.program import MAX_END_COUNTER, FilterKind, Leaf
-from rig.recording.capture import read_capture
+from rig.recording.capture.reader import read_capture
 from rig.recording.logs import read_log
 from rig.recording.model import Origin, Outputs, Recording, Samples
 from rig.virtual.chip import VirtualChip

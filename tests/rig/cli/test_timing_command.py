@@ -9,7 +9,7 @@ import pytest
 from drivers.errors import InputError
 from rig.bench.board import open_board
 from rig.bench.file import load_bench
-from rig.recording.capture import read_capture
+from rig.recording.capture.reader import read_capture
 from rig.report.timing_waves import Wire
 from rig.report.vcd import _changes
 from rig.virtual.chip import VirtualChip

@@ -11,8 +11,9 @@ from drivers.chips.model import Sensor
 from drivers.errors import BenchError, ChipFaultError, InputError
 from drivers.fifo.port import Drain
 from drivers.imu import OutputReading
-from rig.recording.capture import is_capture, read_capture
-from rig.recording.capture_writer import CaptureWriter
+from rig.recording.capture.file import is_capture
+from rig.recording.capture.reader import read_capture
+from rig.recording.capture.writer import CaptureWriter
 from rig.recording.model import Origin
 from rig.virtual.faults import Fault
 from tests.drivers.fifo.stream import result, slots

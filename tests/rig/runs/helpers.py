@@ -13,7 +13,7 @@ import yaml
 
 from drivers.errors import RigError
 from rig.bench.locks import FOLDER_VARIABLE
-from rig.recording.capture import read_capture
+from rig.recording.capture.reader import read_capture
 
 FIXTURES = Path(__file__).parents[3] / "fixtures"
 SOX_TILT = {"name": "tilt", "config": "tilt_lsm6dsox.ucf", "seconds": 8}

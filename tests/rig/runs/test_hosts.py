@@ -12,7 +12,7 @@ from types import SimpleNamespace
 import pytest
 
 from rig.bench.locks import FOLDER_VARIABLE
-from rig.recording.capture import read_capture
+from rig.recording.capture.reader import read_capture
 from rig.results.record import read_run
 from rig.version import rig_version
 from tests.rig.runs.helpers import finish, moving, start_run, wait_until, write_bench

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from rig.recording.capture import read_capture
+from rig.recording.capture.reader import read_capture
 from rig.results.progress import read_progress
 from rig.results.record import read_run
 from tests.rig.runs.helpers import HG_TILT, SOX_TILT, finish, moving, start_run, write_bench

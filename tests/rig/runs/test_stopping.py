@@ -9,7 +9,7 @@ import pytest
 
 from rig.bench.file import load_bench
 from rig.bench.locks import FOLDER_VARIABLE, LockError, lock_board
-from rig.recording.capture import read_capture
+from rig.recording.capture.reader import read_capture
 from rig.results.progress import read_progress
 from rig.results.record import read_run
 from tests.rig.runs.helpers import (

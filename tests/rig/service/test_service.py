@@ -11,7 +11,7 @@ import pytest
 from drivers.errors import BenchError
 from rig.bench.locks import hold, lock_key
 from rig.history.intake import runs_under_way
-from rig.recording.capture import read_capture
+from rig.recording.capture.reader import read_capture
 from rig.results.record import now
 from rig.service.desk import Desk
 from rig.service.dispatcher import dispatching

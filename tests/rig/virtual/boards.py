@@ -11,7 +11,7 @@ from drivers.chips.model import Sensor
 from drivers.imu import Imu
 from rig.bench.acquire import acquire
 from rig.configs.load import load_config, parse_config
-from rig.recording.capture import read_capture
+from rig.recording.capture.reader import read_capture
 from rig.recording.logs import read_log
 from rig.recording.model import Origin, Recording, Samples
 from rig.virtual.chip import VirtualChip

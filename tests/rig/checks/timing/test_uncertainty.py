@@ -7,7 +7,7 @@ from rig.checks.timing.clock_fit import ClockFit
 from rig.checks.timing.latency import measure_latencies
 from rig.checks.timing.spans import Span
 from rig.checks.timing.spread import Spread
-from rig.recording.capture_clock import PAIR, ChipClock
+from rig.recording.capture.clock import PAIR, ChipClock
 from tests.rig.virtual.boards import HG, SOX, extended, fixture_config
 
 ROUNDING = 1e-9

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from drivers.fifo.words import Numbers
 from rig.mlc.config import Config
-from rig.recording.capture_rows import Grid
+from rig.recording.capture.rows import Grid
 from rig.recording.model import Outputs, Positions
 
 RESULT_LATENCY = 0.5

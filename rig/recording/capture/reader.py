@@ -17,13 +17,11 @@ from drivers.fifo.port import Drain
 from rig.configs.load import parse_config
 from rig.mlc.config import Config
 from rig.mlc.program import MAX_TREES
-from rig.recording.capture_clock import PAIR, ChipClock
-from rig.recording.capture_file import damaged, is_capture, open_capture
-from rig.recording.capture_outputs import Readings, place_outputs
-from rig.recording.capture_rows import DecodedStream, Grid
+from rig.recording.capture.clock import PAIR, ChipClock
+from rig.recording.capture.file import damaged, open_capture
+from rig.recording.capture.outputs import Readings, place_outputs
+from rig.recording.capture.rows import DecodedStream, Grid
 from rig.recording.model import Event, Origin, Recording
-
-__all__ = ["Capture", "is_capture", "read_capture"]
 
 
 @dataclass(frozen=True, eq=False)

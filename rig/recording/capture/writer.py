@@ -17,7 +17,7 @@ from drivers.fifo.port import Drain
 from drivers.imu import OutputReading
 from drivers.timestamp import TimeReading
 from rig.mlc.config import Config
-from rig.recording.capture_file import APPLICATION_ID, FORMAT_VERSION, TABLES, is_capture
+from rig.recording.capture.file import APPLICATION_ID, FORMAT_VERSION, TABLES, is_capture
 from rig.recording.model import Origin
 
 _COMMIT_REAL_SECONDS = 0.5

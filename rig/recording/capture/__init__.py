@@ -1,0 +1,1 @@
+"""Capture files: what came from a chip, undecoded, and how it becomes a Recording."""
