@@ -53,6 +53,14 @@ def assert_released(bench):
             pass
 
 
+def all_released(bench):
+    try:
+        assert_released(bench)
+    except LockError:
+        return False
+    return True
+
+
 @pytest.mark.parametrize(("number", "names"), [(signal.SIGINT, "a"), (signal.SIGTERM, "ab")], ids=["ctrl-c", "sigterm"])
 def test_a_signal_leaves_valid_reports_and_released_boards(slow_run, number, names):
     process, bench, folder = slow_run(*names)
@@ -79,7 +87,7 @@ def test_sigkill_takes_every_worker_along_and_leaves_the_progress_and_captures(s
     os.kill(agents[0], signal.SIGSTOP)
     process.kill()
     wait_until(lambda: not any(map(is_running, agents)))
-    assert_released(bench)
+    wait_until(lambda: all_released(bench))  # A process shows as gone before its last thread has closed its files.
     assert read_capture(capture).recording.rows >= rows
     progress = read_progress(folder.with_name("latest"))
     assert progress.running.keys() == {("a", "tilt"), ("b", "tilt")}
