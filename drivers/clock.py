@@ -1,4 +1,4 @@
-"""Drivers get time from a clock they are handed, so that a simulated one can stand in."""
+"""The source of time for every driver, so that a simulated one can stand in."""
 
 import time
 from typing import Protocol

@@ -16,7 +16,7 @@ from rig.mlc.decode import decode
 
 
 def load_config(path: Path | str, chip: str | None = None) -> Config:
-    """Read a .ucf, .json or .h file. `chip` is needed only where the file does not tell."""
+    """Read a .ucf, .json or .h file. Give `chip` for a file that does not show it."""
     return parse_config(read_bytes(Path(path), MAX_BYTES), str(path), chip)
 
 

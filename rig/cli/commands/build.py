@@ -13,7 +13,7 @@ def command(
     output: Annotated[Path, typer.Option("--output", "-o", metavar="CONFIG", help="The .ucf or .json file to write.")],
     as_json: JsonOption = False,
 ) -> None:
-    """Make a config from features and trees."""
+    """Turn a YAML spec into a config."""
     from drivers.textfile import replacing
     from rig.configs.build import build_config
     from rig.configs.describe import describe

@@ -47,7 +47,7 @@ def command(
     *,
     log_options: "LogOptions",
 ) -> None:
-    """Judge a config against labelled logs.
+    """Measure how often a config gives the true class.
 
     The truth is the first that there is of: --label, a label column, stimulus steps, a class in the file's name.
     """
