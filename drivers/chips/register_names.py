@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from drivers.chips.common import MLC_SRC
 from drivers.chips.model import Bank, Chip
 
 # Each entry names consecutive registers from its address up.
@@ -52,7 +53,6 @@ _OWN = {
         Bank.EMBEDDED: {0x07: "EMB_FUNC_EXEC_STATUS", 0x44: "EMB_FUNC_FIFO_EN_A EMB_FUNC_FIFO_EN_B", 0x60: "MLC_ODR"},
     },
 }
-_FIRST_OUTPUT = 0x70
 _OUTPUTS = 8
 
 
@@ -61,7 +61,7 @@ def register_names(chip: Chip) -> Mapping[tuple[int, int], str]:
     outputs = " ".join(f"MLC{chip.first_output_number + tree}_SRC" for tree in range(_OUTPUTS))
     return {
         (bank, address): name
-        for table in (_SHARED, _OWN[chip.name], {Bank.EMBEDDED: {_FIRST_OUTPUT: outputs}})
+        for table in (_SHARED, _OWN[chip.name], {Bank.EMBEDDED: {MLC_SRC: outputs}})
         for bank, runs in table.items()
         for first, names in runs.items()
         for address, name in enumerate(names.split(), first)

@@ -10,13 +10,12 @@ from drivers.chips.common import (
     PAGE_SEL,
     PAGE_VALUE,
     PAGE_WRITE,
+    POWER_ON_RESET,
     SOFTWARE_RESET,
 )
 from drivers.chips.model import Bank
 from drivers.config.model import Action, Operation, Snapshot
 from drivers.errors import InputError
-
-_SW_POR = 0x04
 
 
 def take_snapshot(operations: Iterable[Operation]) -> Snapshot:
@@ -52,7 +51,7 @@ class _Replay:
         if operation.value & BANK_BITS == BANK_BITS:
             raise InputError("selects the embedded and the sensor hub bank at once", line=operation.line)
         self._bank = Bank(operation.value & BANK_BITS)
-        if operation.value & _SW_POR:
+        if operation.value & POWER_ON_RESET:
             self.registers.clear()
             self.memory.clear()
 

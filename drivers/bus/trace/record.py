@@ -18,13 +18,11 @@ from drivers.bus.trace.format import (
     write_call,
 )
 from drivers.chips import CHIPS
-from drivers.chips.common import FUNC_CFG_ACCESS
+from drivers.chips.common import BANK_BITS, FUNC_CFG_ACCESS
 from drivers.chips.register_names import register_names
 from drivers.clock import Clock
 from drivers.errors import BenchError, BusError
 from drivers.textfile import replacing
-
-_BANK_BITS = 0xC0
 
 
 class Recorder:
@@ -51,7 +49,7 @@ class Recorder:
         for address, value in writes:
             self.note(write_call(address, value), address)
             if address == FUNC_CFG_ACCESS:
-                self._bank = value & _BANK_BITS
+                self._bank = value & BANK_BITS
         try:
             self._bus.write(writes)
         except BusError as error:
