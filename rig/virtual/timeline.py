@@ -61,7 +61,6 @@ class Timeline:
             self._fifo.clear()
         if restart_mlc:
             self._start_mlc(now)
-        self._step_start = (now, self._core and self._core.snapshot())
 
     @property
     def _batching(self) -> bool:
