@@ -2,26 +2,21 @@
 
 import os
 import re
-from pathlib import Path
 from typing import Annotated, ClassVar, Literal
 
 from pydantic import AfterValidator, Field, ValidationInfo
 
-from rig.bench.fields import BenchPath
+from rig.bench.fields import BenchPath, DeviceName, beside_bench_file
 from rig.yamlfile import Section
-
-
-def _beside_bench_file(name: str, info: ValidationInfo) -> str:
-    return str(Path((info.context or {}).get("folder", ""), name))
 
 
 def _device_path(name: str, info: ValidationInfo) -> str:
     """A bare name such as COM3 is left alone, and so is a Windows device path."""
-    return _beside_bench_file(name, info) if "/" in name else name
+    return str(beside_bench_file(name, info)) if "/" in name else name
 
 
 def _i2c_device_path(name: str, info: ValidationInfo) -> str:
-    return f"/dev/i2c-{name}" if name.isdecimal() else _beside_bench_file(name, info)
+    return f"/dev/i2c-{name}" if name.isdecimal() else str(beside_bench_file(name, info))
 
 
 def _seven_bit_address(address: int) -> int:
@@ -45,7 +40,6 @@ def _mki109_command(command: str) -> str:
     return command
 
 
-_DeviceName = Annotated[str, Field(pattern=r"^[^\x00-\x1f]+$")]
 _Address = Annotated[int, AfterValidator(_seven_bit_address)]
 
 
@@ -80,7 +74,7 @@ class Mki109Spec(_BusSection):
     _location_key = "port"
 
     type: Literal["mki109"]
-    port: Annotated[_DeviceName, AfterValidator(_device_path)] | None = None
+    port: Annotated[DeviceName, AfterValidator(_device_path)] | None = None
     """The serial port, best by its name under /dev/serial/by-id."""
     adapter: Annotated[str, Field(pattern=r"^[0-9A-Za-z]{1,16}$")] | None = None
     """The adapter board's order code after "MKI". By default 197v1 for LSM6DSOX and 248ka for ISM6HG256X."""
@@ -137,7 +131,7 @@ class I2cDevSpec(_BusSection):
     _location_key = "device"
 
     type: Literal["i2c-dev"]
-    device: Annotated[_DeviceName, AfterValidator(_i2c_device_path)] | None = None
+    device: Annotated[DeviceName, AfterValidator(_i2c_device_path)] | None = None
     """The bus: /dev/i2c-1, or just its number."""
     address: _Address = 0x6A
     """The chip's 7-bit address: 0x6a with SA0 low, 0x6b with SA0 high."""

@@ -8,10 +8,14 @@ from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 MAX_SECONDS = 24 * 3600
 
 
-def _beside_bench_file(path: Path, info: ValidationInfo) -> Path:
+def beside_bench_file(path: Path | str, info: ValidationInfo) -> Path:
+    return Path((info.context or {}).get("folder", ""), path)
+
+
+def _bench_path(path: Path, info: ValidationInfo) -> Path:
     if "\0" in str(path):
         raise ValueError("should be a path, but holds a NUL character")
-    return Path((info.context or {}).get("folder", ""), path)
+    return beside_bench_file(path, info)
 
 
 def _printable(name: str) -> str:
@@ -24,7 +28,8 @@ def lower_case(value: Any) -> Any:
     return value.lower() if isinstance(value, str) else value
 
 
-BenchPath = Annotated[Path, AfterValidator(_beside_bench_file)]
+BenchPath = Annotated[Path, AfterValidator(_bench_path)]
+DeviceName = Annotated[str, Field(pattern=r"^[^\x00-\x1f]+$")]
 Name = Annotated[str, Field(min_length=1, max_length=64), AfterValidator(_printable)]
 ChipName = Annotated[Literal["lsm6dsox", "ism6hg256x"], BeforeValidator(lower_case)]
 Share = Annotated[float, Field(ge=0, le=1)]

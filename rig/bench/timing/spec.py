@@ -1,14 +1,13 @@
 """A board's `int1` and `int2` in rig.yaml, and the keys of a timing case."""
 
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationError, ValidationInfo
 
 from drivers.errors import InputError
 from rig.bench.buses import BusSpec, FtdiI2cSpec, FtdiSpiSpec, ReplaySpec
-from rig.bench.fields import lower_case
+from rig.bench.fields import DeviceName, beside_bench_file, lower_case
 from rig.yamlfile import Section
 
 MAX_TIMING_SECONDS = 3600
@@ -20,14 +19,14 @@ _FIRST_CHIP_SELECT = 3
 def _chip_path(name: str, info: ValidationInfo) -> str:
     if name.removeprefix("gpiochip").isdecimal():
         return f"/dev/gpiochip{name.removeprefix('gpiochip')}"
-    return str(Path((info.context or {}).get("folder", ""), name))
+    return str(beside_bench_file(name, info))
 
 
 class GpiodPinSpec(Section):
     """A Linux GPIO line, such as one on a Raspberry Pi's header."""
 
     type: Literal["gpiod"]
-    chip: Annotated[str, Field(pattern=r"^[^\x00-\x1f]+$"), AfterValidator(_chip_path)] | None = None
+    chip: Annotated[DeviceName, AfterValidator(_chip_path)] | None = None
     """The GPIO chip: /dev/gpiochip0, or just its number."""
     line: Annotated[int, Field(ge=0, le=65535, strict=True)] | None = None
     """The line's offset on that chip, as `gpioinfo` lists it."""
