@@ -3,8 +3,8 @@
 import hashlib
 from dataclasses import dataclass, field
 
-from drivers.chips.model import Chip, Rate
-from drivers.chips.settings import Settings
+from drivers.chips.model import Chip, Rate, Sensor
+from drivers.chips.settings import SensorSetting, Settings
 from drivers.config.model import ConfigFile, Snapshot
 from rig.mlc.program import Layout, Program
 
@@ -29,10 +29,15 @@ class Config:
         return hashlib.sha256(steps.encode()).hexdigest()
 
     @property
+    def recorded_sensors(self) -> dict[Sensor, SensorSetting]:
+        """Those that the program reads and the config turns on."""
+        running = self.settings.sensors
+        return {sensor: running[sensor] for sensor in self.program.used_sensors if sensor in running}
+
+    @property
     def row_rate(self) -> Rate:
         """The rate of the fastest sensor that the program reads: a recording has a row for each of its samples."""
-        running = self.settings.sensors
-        rates = [running[sensor].rate for sensor in self.program.used_sensors if sensor in running]
+        rates = [setting.rate for setting in self.recorded_sensors.values()]
         return min(rates, key=lambda rate: rate.ticks, default=self.settings.mlc_rate)
 
     @property

@@ -102,7 +102,7 @@ def _read_config(header: _Header, path: Path | str) -> Config:
         raise InputError(f"holds a config that cannot be used: {error}", path) from error
     if config.digest != header.config_digest:
         raise damaged(path, "its config is not the one that was loaded")
-    if not config.settings.sensors.keys() & config.program.used_sensors:
+    if not config.recorded_sensors:
         raise damaged(path, "its config records no sensor")
     return config
 

@@ -38,8 +38,7 @@ class DecodedStream:
     """Decodes and checks all the drains. After a loss it keeps what came before, and says why in `fault`."""
 
     def __init__(self, config: Config, start_ticks: int, drains: Iterable[Drain]) -> None:
-        running = config.settings.sensors
-        self._settings = {sensor: running[sensor] for sensor in config.program.used_sensors if sensor in running}
+        self._settings = config.recorded_sensors
         periods = {sensor: setting.rate.ticks for sensor, setting in self._settings.items()}
         self._decoder = FifoDecoder(config.chip, periods, start_ticks)
         self._counts = {sensor: bytearray() for sensor in periods}
