@@ -55,6 +55,7 @@ TREE_SIZES_AT = 2
 END_COUNTERS_AT = 7
 
 HALF_MAX = 65504.0
+MG_PER_HIGH_G_UNIT = 100_000
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from drivers.chips.ism6hg256x import ISM6HG256X
 from drivers.chips.model import Sensor
+from rig.mlc.format import MG_PER_HIGH_G_UNIT
 from rig.mlc.half import add, round_half, round_to
 from rig.mlc.jit import compiled
 from rig.mlc.program import Program
@@ -18,7 +19,6 @@ ACCELEROMETER_STEP_MG = 0.061
 _G_PER_STEP = 2.0**-14
 _WORD = 2.0**16
 _SATURATED_MG = 1e8
-_MG_PER_HIGH_G_UNIT = 100_000
 
 
 def to_mlc_units(program: Program, sensor: Sensor, values: NDArray[np.floating[Any]]) -> NDArray[np.float32]:
@@ -51,10 +51,10 @@ def _gain(program: Program, sensor: Sensor) -> float:
         return 1.0
     stored = program.third_sensor_sensitivity
     if not stored:
-        return 1 / _MG_PER_HIGH_G_UNIT
+        return 1 / MG_PER_HIGH_G_UNIT
     # A program does not hold the full scale: take the one that its sensitivity was written for.
     mg_per_lsb = (scale.sensitivity for scale in ISM6HG256X.sensors[Sensor.HIGH_G].scales.values())
-    return abs(stored) / min(mg_per_lsb, key=lambda mg: abs(mg - stored * _MG_PER_HIGH_G_UNIT))
+    return abs(stored) / min(mg_per_lsb, key=lambda mg: abs(mg - stored * MG_PER_HIGH_G_UNIT))
 
 
 @compiled

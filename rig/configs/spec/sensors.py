@@ -7,11 +7,10 @@ from drivers.chips.common import EMBEDDED_TO_PIN, TREES_TO_PIN
 from drivers.chips.ism6hg256x import ISM6HG256X
 from drivers.chips.model import Bank, Chip, Field, Rate, Sensor
 from rig.configs.spec.model import SensorSpec, Spec
-from rig.mlc.format import generation_of, nearest_half
+from rig.mlc.format import MG_PER_HIGH_G_UNIT, generation_of, nearest_half
 from rig.mlc.program import Program
 from rig.yamlfile import Document
 
-_MG_PER_HIGH_G_UNIT = 100_000
 _MLC_RATE_RESERVED = 0x05
 _GYROSCOPE_SCALE_RESERVED = Field(0x15, 3, 1)
 
@@ -27,7 +26,7 @@ def read_inputs(document: Document, spec: Spec, chip: Chip) -> Program:
         raise document.error("the MLC reads either high_g or ext, never both", "sensors", "ext")
     if high_g and high_g.rate != 0 and not high_g.sensitivity:
         scale = chip.sensors[Sensor.HIGH_G].scales[_scale_code(document, chip, Sensor.HIGH_G, high_g)]
-        return replace(program, third_sensor_sensitivity=nearest_half(scale.sensitivity / _MG_PER_HIGH_G_UNIT))
+        return replace(program, third_sensor_sensitivity=nearest_half(scale.sensitivity / MG_PER_HIGH_G_UNIT))
     if high_g:
         return replace(program, third_sensor_sensitivity=high_g.sensitivity)
     if not external:
