@@ -39,7 +39,10 @@ class Document:
 
     def error(self, cause: str, *location: str | int) -> InputError:
         """A complaint about the value at `location`, or about the nearest one around it."""
-        return InputError(cause, self.path, self.lines.get(self._known(location)))
+        return InputError(cause, self.path, self.line(*location))
+
+    def line(self, *location: str | int) -> int | None:
+        return self.lines.get(self._known(location))
 
     def parse(self, model: type[ModelT]) -> ModelT:
         try:

@@ -49,7 +49,7 @@ def _chip(document: Document, spec: Spec) -> Chip:
 def _tree(document: Document, index: int, wanted: TreeSpec, names: tuple[str, ...]) -> Tree:
     if wanted.file is None:
         path, text = document.path, wanted.text or ""
-        lines_above = document.error("", "trees", index, "text").line or 0
+        lines_above = document.line("trees", index, "text") or 0
     else:
         path, lines_above = document.path.parent / wanted.file.replace("\\", "/"), 0
         if not (wanted.file.isprintable() and len(wanted.file) < 256 and path.is_file()):
