@@ -10,6 +10,7 @@ from rig.checks.comparison.outputs import changes, classes_of
 from rig.checks.comparison.search import changes_off_grid
 from rig.checks.comparison.subject import Subject
 from rig.checks.comparison.trial import Trial
+from rig.checks.words import counted
 
 _MOST_WINDOWS_LATE = 3
 _MISMATCHES_SAMPLED = 24
@@ -58,7 +59,7 @@ def _late(subject: Subject, trial: Trial, tree: int) -> Cause | None:
         return None
     for windows in range(1, _MOST_WINDOWS_LATE + 1):
         if fits_a_late_chip(subject, trial, tree, windows):
-            return Cause("late", f"every result comes {windows} window{'s' * (windows > 1)} late")
+            return Cause("late", f"every result comes {counted(windows, 'window')} late")
     return None
 
 

@@ -6,6 +6,7 @@ from rig.checks.comparison.lateness import lateness_could_hide
 from rig.checks.comparison.stages import describe_probe_mismatch, unreported
 from rig.checks.minimums import Minimums
 from rig.checks.result import Verdict
+from rig.checks.words import counted
 
 _ENOUGH_FEATURE_WINDOWS = 3
 _LONGEST_GAP_SHARE = 0.1
@@ -19,10 +20,10 @@ def weigh(findings: Findings, minimums: Minimums) -> tuple[Verdict, str]:
         return Verdict.INCONCLUSIVE, reason
     if reason := _read_too_seldom(findings) or _below_minimums(findings, minimums) or _step_too_short(findings):
         return Verdict.INCONCLUSIVE, reason
-    agreement = f"Chip and emulator agree over {_count(findings.windows, 'window')}"
+    agreement = f"Chip and emulator agree over {counted(findings.windows, 'window')}"
     if not _classes_changed(findings):
         return Verdict.PASS, f"{agreement}, in every feature value; no change of class was confirmed."
-    return Verdict.PASS, f"{agreement}, with {_count(findings.counts.changes, 'change')} of output."
+    return Verdict.PASS, f"{agreement}, with {counted(findings.counts.changes, 'change')} of output."
 
 
 def _mismatch(findings: Findings) -> str | None:
@@ -34,7 +35,7 @@ def _mismatch(findings: Findings) -> str | None:
         first = findings.explanations[0].sentence
         if len(findings.subject.program.trees) > 1:
             first = f"for tree {findings.explanations[0].tree}, {first}"
-    reason = f"Chip and emulator differ in {findings.mismatches:,} of {_count(findings.windows, 'window')}: {first}."
+    reason = f"Chip and emulator differ in {findings.mismatches:,} of {counted(findings.windows, 'window')}: {first}."
     if findings.first_stage:
         reason += f" The first stage that differs is the {findings.first_stage}."
     return f"{reason} Likely cause: {findings.cause.text}." if findings.cause else reason
@@ -89,12 +90,12 @@ def _no_evidence(findings: Findings) -> str | None:
         return "The output changed only in windows that could go either way. Move the board more, or record longer."
     subject, tree = findings.subject, findings.subject.trees[0]
     held = subject.config.label(tree, int(subject.recording.outputs[tree].values[-1]))
-    return f"The output never changed from {held} in {_count(findings.windows, 'window')}. Move the board."
+    return f"The output never changed from {held} in {counted(findings.windows, 'window')}. Move the board."
 
 
 def _below_minimums(findings: Findings, minimums: Minimums) -> str | None:
     if findings.counts.marginal_share > minimums.max_marginal:
-        marginal = f"{findings.marginal:,} of {_count(findings.windows, 'window')}"
+        marginal = f"{findings.marginal:,} of {counted(findings.windows, 'window')}"
         return f"{marginal} could go either way, which is more than the limit of {minimums.max_marginal:.0%}."
     for name, share in minimums.coverage().items():
         for tree, coverage in findings.coverage.items():
@@ -119,7 +120,3 @@ def _classes_changed(findings: Findings) -> bool:
 def _every_feature_checked(findings: Findings) -> bool:
     features = sum(point.stage == "feature" for point in findings.points)
     return features == len(findings.subject.program.features) and findings.windows >= _ENOUGH_FEATURE_WINDOWS
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"

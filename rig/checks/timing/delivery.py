@@ -6,7 +6,8 @@ from rig.checks.timing.evidence import Evidence
 from rig.checks.timing.latch import outputs_may_clear, replays
 from rig.checks.timing.rules import pulse_ticks
 from rig.checks.timing.spans import Span
-from rig.checks.timing.words import counted, short_time
+from rig.checks.timing.words import short_time
+from rig.checks.words import counted
 
 EACH, NONE_WITHOUT = "one for each change", "none without"
 

@@ -9,7 +9,8 @@ from rig.checks.timing.evidence import Evidence, Pulse
 from rig.checks.timing.rules import pulse_ticks
 from rig.checks.timing.spans import Span
 from rig.checks.timing.stored import Read
-from rig.checks.timing.words import counted, short_time
+from rig.checks.timing.words import short_time
+from rig.checks.words import counted
 from rig.recording.pin_events import STATUS
 
 HOLDS, CLEARS, WHILE_HELD, MODE = "latch holds", "latch clears", "changes while held", "latched"

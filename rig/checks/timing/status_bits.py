@@ -12,7 +12,7 @@ from rig.checks.timing.evidence import Evidence
 from rig.checks.timing.latch import CLEARS, MODE, WHILE_HELD, held_through_delay, nothing_read, outputs_may_clear
 from rig.checks.timing.spans import Span
 from rig.checks.timing.stored import Read
-from rig.checks.timing.words import counted
+from rig.checks.words import counted
 
 _BITS = "status bits"
 

@@ -6,7 +6,7 @@ from drivers.chips.model import Sensor
 from rig.checks.result import Verdict
 from rig.checks.timing.check import MORE_CHANGES, Check
 from rig.checks.timing.evidence import Evidence
-from rig.checks.timing.words import counted
+from rig.checks.words import counted
 from rig.recording.model import Recording
 from rig.recording.pin_events import STATUS
 

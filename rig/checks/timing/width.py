@@ -8,7 +8,8 @@ from rig.checks.timing.delivery import is_too_coarse, too_coarse
 from rig.checks.timing.evidence import Evidence, Pulse
 from rig.checks.timing.rules import COARSEST_WIDTH, WIDTH_TOLERANCE, pulse_ticks, width_is_known
 from rig.checks.timing.spans import Span
-from rig.checks.timing.words import counted, short_time
+from rig.checks.timing.words import short_time
+from rig.checks.words import counted
 
 _NAME, _MODE = "pulse width", "pulsed"
 _HOST_HICCUP_SECONDS = 1e-3

@@ -3,7 +3,7 @@
 from rig.checks.result import Verdict
 from rig.checks.timing.check import MORE_CHANGES, Check, first_at
 from rig.checks.timing.evidence import Evidence
-from rig.checks.timing.words import counted
+from rig.checks.words import counted
 from rig.recording.pin_events import STATUS
 
 

@@ -1,11 +1,7 @@
-"""Times and counts as reasons and reports print them."""
+"""Times as reasons and reports print them."""
 
 
 def short_time(seconds: float) -> str:
     if seconds >= 0.9995:
         return f"{seconds:,.2f} s"
     return f"{seconds * 1e3:.3g} ms" if seconds >= 0.9995e-3 else f"{round(seconds * 1e6, 1):.3g} µs"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + "s" * (count != 1)
