@@ -10,7 +10,6 @@ from rig.bench.companion import Session
 from rig.bench.timing.setup import set_up
 from rig.bench.timing.spec import PinSpec, TimingSpec
 from rig.bench.timing.watcher import Watcher
-from rig.checks.timing.rules import sample_ticks
 from rig.recording.pin_events import ModeWatched
 
 _LOOKS_PER_SAMPLE = 16
@@ -40,7 +39,7 @@ class Meter:
     def prepare(self, session: Session) -> None:
         self._setup = set_up(session.imu, session.config, self._spec, self._pins, self._lines)
         self._watcher = Watcher(session, self._setup, self._lines)
-        self._sample_seconds = sample_ticks(session.config) / session.config.chip.tick_hz
+        self._sample_seconds = session.config.sample_ticks / session.config.chip.tick_hz
 
     def tick(self, session: Session, words: Words) -> float:
         now = session.clock.now()

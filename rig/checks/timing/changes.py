@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rig.checks.timing.clock_fit import ClockFit
-from rig.checks.timing.rules import pulse_ticks, sample_ticks
+from rig.checks.timing.rules import pulse_ticks
 from rig.checks.timing.spans import Series, Span
 from rig.recording.capture.outputs import RESULT_LATENCY
 from rig.recording.capture.reader import Capture
@@ -61,12 +61,12 @@ def read_history(capture: Capture, trees: int, fit: ClockFit) -> History:
 
 
 def _window_ticks(capture: Capture) -> int:
-    return capture.config.program.window * sample_ticks(capture.config)
+    return capture.config.program.window * capture.config.sample_ticks
 
 
 def _closest_ticks(capture: Capture) -> float:
     """The least time between the results of two windows."""
-    return _window_ticks(capture) - RESULT_LATENCY * sample_ticks(capture.config)
+    return _window_ticks(capture) - RESULT_LATENCY * capture.config.sample_ticks
 
 
 def _unknown_until(ticks: int) -> Change:
@@ -103,7 +103,7 @@ def _marking_start_up(capture: Capture, changes: list[Change]) -> Iterator[Chang
 
 
 def _bursts(capture: Capture, changes: list[Change]) -> Iterator[Burst]:
-    lead = sample_ticks(capture.config)
+    lead = capture.config.sample_ticks
     tail = lead + max(pulse_ticks(capture.config))
     groups: list[list[Change]] = []
     for change in changes:

@@ -8,7 +8,6 @@ from functools import cached_property
 from drivers.errors import InputError
 from rig.checks.timing.changes import Burst, Change, read_history
 from rig.checks.timing.clock_fit import ClockFit
-from rig.checks.timing.rules import sample_ticks
 from rig.checks.timing.spans import Series, Span
 from rig.checks.timing.stored import Edge, stored, stored_edges, stored_modes, stored_reads, stored_setup
 from rig.recording.capture.reader import Capture
@@ -38,7 +37,7 @@ class Evidence:
         self.changes, self.bursts = read_history(capture, setup.trees, self.fit)
         self.pulses = Series(self._pulses())
         self.starts = Series(pulse.start for pulse in self.pulses)
-        self.leeway = sample_ticks(self.config) / self.fit.hz
+        self.leeway = self.config.sample_ticks / self.fit.hz
         """How far an interrupt may lie from its change, or its end from the read that clears it: one MLC period."""
 
     @property

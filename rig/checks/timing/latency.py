@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from rig.checks.timing.check import Check
 from rig.checks.timing.evidence import Evidence
-from rig.checks.timing.rules import rows_per_window, sample_ticks
+from rig.checks.timing.rules import rows_per_window
 from rig.checks.timing.spans import Span
 from rig.checks.timing.words import short_time
 from rig.recording.capture.outputs import RESULT_LATENCY
@@ -67,6 +67,6 @@ def observe_latency(evidence: Evidence, latencies: Latencies) -> Check:
 def _rows_before(evidence: Evidence, start: Span, periods: float) -> NDArray[np.int64]:
     """Those that could be the last of the window behind an interrupt that started at these ticks."""
     grid = evidence.capture.grid
-    earliest = start.earliest - periods * sample_ticks(evidence.config) - grid.slack - grid.first
+    earliest = start.earliest - periods * evidence.config.sample_ticks - grid.slack - grid.first
     latest = start.latest + grid.slack - grid.first
     return np.arange(math.ceil(earliest / grid.period), math.floor(latest / grid.period) + 1)

@@ -11,7 +11,7 @@ COARSEST_WIDTH = 0.2
 
 def sample_ticks(config: Config) -> int:
     """The MLC's period."""
-    return config.row_rate.ticks * config.rows_per_sample
+    return config.sample_ticks
 
 
 def rows_per_window(config: Config) -> int:
@@ -31,7 +31,7 @@ def pulse_ticks(config: Config) -> tuple[int, ...]:
     if chip.interrupts.sensors_set_width:
         sensors = [setting.rate.ticks for setting in config.settings.sensors.values()]
         readings = [sensors + running, sensors + fsm]
-    mlc_periods = (config.settings.mlc_rate.ticks, sample_ticks(config))
+    mlc_periods = (config.settings.mlc_rate.ticks, config.sample_ticks)
     return tuple(dict.fromkeys(min([mlc, *others]) for mlc in mlc_periods for others in readings))
 
 
