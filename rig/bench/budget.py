@@ -11,7 +11,7 @@ from rig.mlc.config import Config
 from rig.mlc.program import RECURSIVE_MOMENTS, Program
 from rig.recording.capture.outputs import RESULT_LATENCY
 
-_FAST_CLOCK = 1.05
+FAST_CLOCK = 1.05
 """Planned for, since a chip runs a few percent off nominal."""
 _FILL = 1 / 3
 """How full the FIFO may be at a drain. The rest is for when the host is late."""
@@ -42,10 +42,10 @@ def plan_stream(config: Config, speed: BusSpeed, probed: Program | None = None) 
     plain = sum(chip.tick_hz / ticks for ticks in periods.values()) + 1 / (slot_seconds * slots_per_timestamp)
     if chip.fifo.mlc_results:
         plain += len(config.program.trees) / (sample_seconds * config.program.window)
-    needed = _FAST_CLOCK * (plain + (_probe_words_per_sample(probed) / sample_seconds if probed else 0))
+    needed = FAST_CLOCK * (plain + (_probe_words_per_sample(probed) / sample_seconds if probed else 0))
     carried = bus_capacity(chip, speed)
     if needed > carried:
-        remedy = "record without probing, " if _FAST_CLOCK * plain <= carried else ""
+        remedy = "record without probing, " if FAST_CLOCK * plain <= carried else ""
         raise BenchError(
             f"{config.name} needs {needed:,.0f} FIFO words/s, but this bus carries about {carried:,.0f}; "
             f"{remedy}raise the bus clock, move the board to a faster bus (FTDI SPI is the fastest) "
@@ -92,7 +92,7 @@ def _poll_seconds(config: Config, speed: BusSpeed, spare_share: float) -> float:
     """A poll is unambiguous if it fits between the latest that a result may come and the next sample."""
     cost = 2 * speed.seconds_to_read(4) + 2 * speed.seconds_to_read(1)
     cost += speed.seconds_to_read(len(config.program.trees))
-    period = config.sample_ticks / (config.chip.tick_hz * _FAST_CLOCK)
+    period = config.sample_ticks / (config.chip.tick_hz * FAST_CLOCK)
     in_every_gap = (1 - RESULT_LATENCY) * period - 2 * cost
     often_enough = min(config.program.window * period / _POLLS_PER_WINDOW, _LONGEST_PAUSE_SECONDS)
     return max(in_every_gap, often_enough, cost / max(spare_share, 1 - _DRAIN_SHARE))

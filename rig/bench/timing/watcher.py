@@ -5,12 +5,10 @@ from collections.abc import Mapping
 from drivers.pins.line import Edge, Line, Look
 from drivers.pins.polled import PolledLine
 from drivers.pins.routing import read_status
+from rig.bench.budget import FAST_CLOCK
 from rig.bench.companion import Session
 from rig.checks.timing.rules import WIDTH_TOLERANCE, pulse_ticks
 from rig.recording.pin_events import STATUS, EdgeSeen, PinEvent, StatusRead, TimingSetup, Unwatched
-
-_FAST_CLOCK = 1.05
-"""The chip's rate is not measured yet, so a pulse is taken to be as short as a fast clock would make it."""
 
 
 class Watcher:
@@ -20,7 +18,8 @@ class Watcher:
         self._status_line = PolledLine(self._poll_status, session.clock)
         self._status = 0
         self._levels: dict[str, bool] = {str(name): high for name, high in setup.idle_high.items()}
-        shortest = min(pulse_ticks(session.config)) / (session.config.chip.tick_hz * _FAST_CLOCK)
+        # The chip's rate is not measured yet, so a pulse is taken to be as short as a fast clock would make it.
+        shortest = min(pulse_ticks(session.config)) / (session.config.chip.tick_hz * FAST_CLOCK)
         self._longest_gap = shortest * (1 - WIDTH_TOLERANCE)
         self._last_look: Look | None = None
         self._unwatched: tuple[float, float] | None = None
