@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 
 from drivers.errors import BenchError, InputError
@@ -89,9 +89,12 @@ def read_overview(
 def _expected(bench: Bench, history: History) -> tuple[dict[Series, str | None], list[str]]:
     """The cells with their configs' digests. While a config is broken, the history tells which cells there are."""
 
+    @cache  # For a replay, this reads its whole trace.
+    def virtual(board: str) -> bool:
+        return is_virtual(bench.board(board))
+
     def series(board: str, case: str) -> Series:
-        spec = bench.board(board)
-        return Series(board, case, spec.chip, is_virtual(spec))
+        return Series(board, case, bench.board(board).chip, virtual(board))
 
     try:
         cases = [(case, case.config.digest) for case in bench.load_cases()]

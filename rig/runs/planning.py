@@ -24,12 +24,13 @@ def plan_tasks(bench: Bench, selection: Selection, jobs: int | None) -> tuple[Ta
     pairs = selection.choose_cases(bench)
     _check_files(bench, dict.fromkeys(name for name, _ in pairs))
     workers = _assign_workers(bench, pairs, jobs)
-    return tuple(_task(bench, name, case, workers[name]) for name, case in pairs)
+    virtual = {name: is_virtual(bench.board(name)) for name in workers}  # For a replay, this reads its whole trace.
+    return tuple(_task(bench, name, case, workers[name], virtual=virtual[name]) for name, case in pairs)
 
 
-def _task(bench: Bench, name: str, case: Case, worker: int) -> Task:
+def _task(bench: Bench, name: str, case: Case, worker: int, *, virtual: bool) -> Task:
     spec = bench.board(name)
-    job = Job(name, case.name, spec.chip, spec.host, case.config.name, case.config.digest, is_virtual(spec))
+    job = Job(name, case.name, spec.chip, spec.host, case.config.name, case.config.digest, virtual)
     host = Host(spec.host, spec.host_python, spec.ssh_config) if spec.host else None
     return Task(job, worker, host, _section(spec, _HOST_KEYS), _section(case.spec, {"boards"}))
 
