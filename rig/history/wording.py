@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 
 from rig.checks.result import Verdict
+from rig.history.cells import Cell
 from rig.history.culprit import Culprit
 from rig.history.overview import Finding, Overview
 from rig.history.past import Ending, Entry, Series
@@ -22,7 +23,7 @@ def headline(overview: Overview) -> str:
         return "No case to show."
     if not any(cell.entries for cell in overview.cells):
         return "Nothing has run yet."
-    counts = Counter(cell.verdict.value if cell.trouble or not cell.doubt else "stale" for cell in overview.cells)
+    counts = Counter(map(standing, overview.cells))
     new = Counter(finding.trouble.latest.verdict.value for finding in overview.findings if finding.trouble.new)
     kinds = [kind for kind in (*Verdict, "stale") if counts[kind]]
     return ", ".join(f"{counts[kind]} {kind}" + (f" ({new[kind]} new)" if new[kind] else "") for kind in kinds)
@@ -30,6 +31,11 @@ def headline(overview: Overview) -> str:
 
 def virtual_notice(overview: Overview) -> str | None:
     return notice_about({cell.series.board: cell.series.virtual for cell in overview.cells})
+
+
+def standing(cell: Cell) -> str:
+    """A verdict, or `stale` for a cell with no trouble and no fresh evidence."""
+    return "stale" if cell.doubt and not cell.trouble else cell.verdict.value
 
 
 def shade(entry: Entry) -> str:
