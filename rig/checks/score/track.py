@@ -56,7 +56,7 @@ def _check_fit(config: Config, recording: Recording, source: Source) -> None:
         raise InputError("holds no samples")
     if origin.chip not in (None, config.chip.name):
         raise InputError(f"was recorded on {origin.chip}, but the config is for {config.chip.name}")
-    if (recording.row_ticks or 0) > max(config.settings.mlc_rate.ticks, config.row_rate.ticks):
+    if (recording.row_ticks or 0) > config.sample_ticks:
         raise InputError("was recorded more slowly than the config runs")
     if source is Source.CHIP and origin.config_digest not in (None, config.digest):
         raise InputError("was recorded with another config; --source emulator runs this one on its samples")
