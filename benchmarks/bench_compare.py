@@ -22,7 +22,7 @@ RATE_HZ = 120
 
 
 def rig(*arguments, folder):
-    """The verdict, seconds and peak MB of one command."""
+    """The output, seconds and peak MB of one command."""
     began = time.perf_counter()
     command = [sys.executable, "-m", "rig", *map(str, arguments)]
     with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE) as process:

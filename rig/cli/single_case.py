@@ -13,12 +13,18 @@ from rig.bench.file import Bench, Case
 from rig.bench.stimulus.spec import parse_step
 from rig.cli.finish import finish
 from rig.configs.load import load_config
+from rig.results.folder import default_reports
 from rig.results.names import CAPTURE_NAME, REPORT_NAME
 from rig.runs.case import run_case
 
 
-def case_from_options(bench: Bench, board: str, config: Path, chip: str | None, **keys: Any) -> Case:
+def case_from_options(
+    bench: Bench, board: str, config: Path, chip: str | None, pattern: str, steps: list[str] | None, **keys: Any
+) -> Case:
     """`keys` are those of a case in rig.yaml, and each has the flag of the same name."""
+    if steps and pattern != "none":
+        raise InputError("give --stimulus or --step, not both")
+    keys["stimulus"] = [parse_step(step) for step in steps] if steps else pattern
     bench.board(board)
     loaded = load_config(config, chip)
     name = "".join(filter(str.isprintable, config.name))[-64:]
@@ -28,12 +34,6 @@ def case_from_options(bench: Bench, board: str, config: Path, chip: str | None, 
         problem = invalid.errors()[0]
         flag = str(problem["loc"][0]).replace("_", "-")
         raise InputError(f"--{flag} {problem['msg'].removeprefix('Input ')}") from None
-
-
-def stimulus_from_options(pattern: str, steps: list[str] | None) -> object:
-    if steps and pattern != "none":
-        raise InputError("give --stimulus or --step, not both")
-    return [parse_step(step) for step in steps] if steps else pattern
 
 
 def run_and_finish(
@@ -50,7 +50,7 @@ def run_and_finish(
 def _new_folder(bench: Bench, command: str) -> Path:
     """Under reports/, beside the bench file. It is not made yet."""
     stem = f"{datetime.now():%Y%m%d-%H%M%S}"
-    folders = (bench.path.parent / "reports" / command / (f"{stem}-{n}" if n > 1 else stem) for n in count(1))
+    folders = (default_reports(bench.path) / command / (f"{stem}-{n}" if n > 1 else stem) for n in count(1))
     return next(folder for folder in folders if not folder.exists())
 
 

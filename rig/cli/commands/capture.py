@@ -24,13 +24,12 @@ def command(
     from drivers.errors import BenchError, ChipFaultError, SamplesLostError
     from rig.bench.file import load_bench
     from rig.cli.finish import finish
-    from rig.cli.single_case import case_from_options, stimulus_from_options
+    from rig.cli.single_case import case_from_options
     from rig.report.terminal import VIRTUAL_NOTICE
     from rig.runs.case import capture_case, error_result
 
     loaded = load_bench(bench)
-    keys = {"seconds": seconds, "stimulus": stimulus_from_options(stimulus, step), "probe": probe}
-    case = case_from_options(loaded, board, config, chip, **keys)
+    case = case_from_options(loaded, board, config, chip, stimulus, step, seconds=seconds, probe=probe)
     try:
         recording = capture_case(loaded, board, case, output, trace).recording
         if recording.origin.fault:

@@ -46,12 +46,11 @@ def command(
     if config is None or board is None:
         raise InputError("give a CONFIG and --board to measure, or --from CAPTURE to judge an earlier measurement")
     from rig.bench.file import load_bench
-    from rig.cli.single_case import case_from_options, run_and_finish, stimulus_from_options
+    from rig.cli.single_case import case_from_options, run_and_finish
 
     loaded = load_bench(bench)
     keys = {"kind": "timing", "seconds": seconds, "mode": mode, "pin": pin, "polarity": polarity}
-    steps = stimulus_from_options(stimulus, step)
-    case = case_from_options(loaded, board, config, chip, **keys, latch_delay=latch_delay, stimulus=steps)
+    case = case_from_options(loaded, board, config, chip, stimulus, step, **keys, latch_delay=latch_delay)
     run_and_finish(loaded, case, "timing", output, trace=trace, as_json=as_json)
 
 

@@ -21,7 +21,7 @@ def command(
 ) -> None:
     """Load a config into a board, record it, and compare with the emulator."""
     from rig.bench.file import load_bench
-    from rig.cli.single_case import case_from_options, run_and_finish, stimulus_from_options
+    from rig.cli.single_case import case_from_options, run_and_finish
 
     loaded = load_bench(bench)
     case = case_from_options(
@@ -29,8 +29,9 @@ def command(
         board,
         config,
         chip,
+        stimulus,
+        step,
         seconds=seconds,
-        stimulus=stimulus_from_options(stimulus, step),
         probe=probe,
         min_nodes=min_nodes,
         min_leaves=min_leaves,
