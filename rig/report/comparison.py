@@ -56,7 +56,6 @@ def _context(findings: Findings) -> dict[str, Any]:
         )
     return {
         "config": subject.config,
-        "origin": subject.recording.origin,
         "names": {
             tree: {result: subject.config.label(tree, result) for result in subject.program.trees[tree].results}
             for tree in subject.trees
@@ -105,9 +104,9 @@ def _timeline(findings: Findings, rows: range) -> dict[str, Any]:
 
 
 def _branches(findings: Findings, tree: int) -> Iterator[Branch]:
-    """Depth first, as ST's tools print a tree. A node that two others lead to is drawn once."""
+    """Depth first, as ST's tools print a tree."""
     nodes, coverage = findings.subject.program.trees[tree].nodes, findings.coverage[tree]
-    names, drawn = feature_names(findings.subject.config), set()
+    names = feature_names(findings.subject.config)
     pending = [(0, 0, True), (0, 0, False)]
     while pending:
         depth, index, greater = pending.pop()
@@ -116,8 +115,6 @@ def _branches(findings: Findings, tree: int) -> Iterator[Branch]:
         test = f"{names[node.feature]} {'>' if greater else '≤'} {node.threshold:.5g}"
         if isinstance(side, Leaf):
             yield Branch(depth, index, test, side.result, coverage.leaf_windows[leaf_id(index, greater)])
-            continue
-        yield Branch(depth, index, test, None, coverage.node_windows[side])
-        if side not in drawn:
-            drawn.add(side)
+        else:
+            yield Branch(depth, index, test, None, coverage.node_windows[side])
             pending += [(depth + 1, side, True), (depth + 1, side, False)]
