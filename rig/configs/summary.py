@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from drivers.chips.model import Sensor
+from rig.columns import aligned
 from rig.mlc.format import shortest_decimal
 
 _Data = dict[str, Any]
@@ -12,8 +13,8 @@ _Data = dict[str, Any]
 def summary_text(description: _Data) -> str:
     sections = [
         list(_overview(description)),
-        _section("Filters", _columns([_filter(number, it) for number, it in enumerate(description["filters"], 1)])),
-        _section("Features", _columns([_feature(number, it) for number, it in enumerate(description["features"], 1)])),
+        _section("Filters", aligned([_filter(number, it) for number, it in enumerate(description["filters"], 1)])),
+        _section("Features", aligned([_feature(number, it) for number, it in enumerate(description["features"], 1)])),
         *(_tree(number, tree, description["latched"]) for number, tree in enumerate(description["trees"], 1)),
         _section("Inferred, not checked against ST's data", description["inferred"]),
         _section("Warnings", description["warnings"]),
@@ -33,7 +34,7 @@ def _overview(description: _Data) -> Iterator[str]:
     ]
     if description["fsm"]:
         rows.append(("FSM", "also enabled; it is loaded with the config, but not emulated"))
-    yield from _columns(rows)
+    yield from aligned(rows)
 
 
 def _sensor(name: str, sensor: _Data, mlc_hz: float) -> str:
@@ -65,13 +66,8 @@ def _tree(number: int, tree: _Data, latched: bool) -> list[str]:
         ("Meta-classifier", f"end counters {', '.join(counters)}" if any(tree["end_counters"]) else "off"),
     ]
     title = f"Tree {number}: {tree['register']}, {tree['nodes']} node{'s' * (tree['nodes'] != 1)}"
-    return _section(title, [*_columns(facts), "", *tree["text"].split("\n")])
+    return _section(title, [*aligned(facts), "", *tree["text"].split("\n")])
 
 
 def _section(title: str, lines: Sequence[str]) -> list[str]:
     return [title, *(f"  {line}".rstrip() for line in lines)] if lines else []
-
-
-def _columns(rows: Sequence[tuple[str, ...]]) -> list[str]:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rig.checks.emulate import Emulation
+from rig.columns import aligned
 from rig.configs.names import feature_names
 from rig.report.plain import plain
 
@@ -102,7 +103,7 @@ def _timeline(emulation: Emulation, window_seconds: float) -> Iterator[str]:
         rows.append(
             [str(emulation.ends[first]), f"{(first + 1) * window_seconds:.2f}", str(following - first), *labels]
         )
-    yield from _aligned(rows, 3)
+    yield from _table(rows)
     if len(changes) > _SHOWN_CHANGES:
         yield f"and {len(changes) - _SHOWN_CHANGES:,} more\n"
 
@@ -114,16 +115,13 @@ def _shares(emulation: Emulation) -> Iterator[str]:
         for result, count in enumerate(np.bincount(outputs).tolist())
         if count
     ]
-    return _aligned([["tree", "windows", "share", "output"], *rows], 3)
+    return _table([["tree", "windows", "share", "output"], *rows])
 
 
 def _label(emulation: Emulation, tree: int, result: int) -> str:
     return plain(emulation.config.label(tree, result))
 
 
-def _aligned(rows: Cells, numbers: int) -> Iterator[str]:
-    """After a blank line, with the first `numbers` columns set to the right."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    layout = "  ".join(f"{{:{'>' if index < numbers else '<'}{width}}}" for index, width in enumerate(widths))
-    yield "\n"
-    yield from (layout.format(*row).rstrip() + "\n" for row in rows)
+def _table(rows: Cells) -> Iterator[str]:
+    """After a blank line. The first three columns hold numbers."""
+    return (f"{line}\n" for line in ["", *aligned(rows, right=range(3))])

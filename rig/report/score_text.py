@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from rig.checks.score import Score
+from rig.columns import aligned
 from rig.report.figures import count, percent
 from rig.report.plain import plain
 from rig.report.score import class_labels, class_tables, subject
@@ -15,15 +16,13 @@ def score_text(score: Score) -> str:
         parts.append("Virtual board: this data is simulated, and says nothing about a real chip.")
     for table in class_tables(score) if score.rows else ():
         rows = [[labels[number], *cells] for number, cells in table.rows.items()]
-        parts.append(f"{table.title}. {table.caption}\n{_aligned([['Class', *table.headings], *rows])}")
+        parts.append(f"{table.title}. {table.caption}\n{_table([['Class', *table.headings], *rows])}")
     recordings = [[t.track.origin.name, t.track.truth_from, count(t.rows), percent(t.accuracy)] for t in score.tracks]
-    parts.append(_aligned([["Recording", "Truth from", "Rows", "Accuracy"], *recordings]))
+    parts.append(_table([["Recording", "Truth from", "Rows", "Accuracy"], *recordings]))
     summary = f"Accuracy {percent(score.accuracy)}, mean F1 {percent(score.macro_f1)}, over {count(score.rows)} rows."
     parts.append("\n".join([*score.notes, summary if score.rows else "No row has both a label and an output."]))
     return "\n".join(map(plain, "\n\n".join(parts).split("\n")))
 
 
-def _aligned(rows: Sequence[Sequence[str]]) -> str:
-    """Never wrapped or cut, whatever the terminal's width: a shortened figure would be a wrong one."""
-    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
-    return "\n".join("  ".join(["", row[0].ljust(first), *map(str.rjust, row[1:], widths)]) for row in rows)
+def _table(rows: Sequence[Sequence[str]]) -> str:
+    return "\n".join(f"  {line}" for line in aligned(rows, right=range(1, len(rows[0]))))

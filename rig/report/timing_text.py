@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from rig.checks.timing.words import short_time
+from rig.columns import aligned
 from rig.report.figures import NOTHING
 
 HEADINGS = ("", "count", "expected", "min", "median", "p99", "max", "uncertainty")
@@ -28,10 +29,8 @@ def timing_lines(details: Mapping[str, Any]) -> Iterator[str]:
         return
     yield describe_source(details)
     if rows := list(timing_rows(details)):
-        widths = [max(map(len, column)) for column in zip(HEADINGS, *rows, strict=True)]
-        for name, *figures in (HEADINGS, *rows):
-            yield "  ".join([name.ljust(widths[0]), *map(str.rjust, figures, widths[1:])])
-    checks = [(check["verdict"] or "observed", check["mode"] or "", check["name"]) for check in details["checks"]]
-    widths = [max(map(len, column)) for column in zip(*checks, strict=True)]
-    for cells, check in zip(checks, details["checks"], strict=True):
-        yield "  ".join([*map(str.ljust, cells, widths), check["reason"]])
+        yield from aligned([HEADINGS, *rows], right=range(1, len(HEADINGS)))
+    checks = details["checks"]
+    yield from aligned(
+        [(each["verdict"] or "observed", each["mode"] or "", each["name"], each["reason"]) for each in checks]
+    )
