@@ -8,7 +8,7 @@ import numpy as np
 
 from drivers.errors import InputError
 from rig.checks.timing.clock_fit import ClockFit
-from rig.checks.timing.rules import rows_per_window, sample_ticks
+from rig.checks.timing.rules import rows_per_window
 from rig.checks.timing.spans import Span
 from rig.checks.timing.stored import stored_edges, stored_modes, stored_reads, stored_setup
 from rig.recording.capture.reader import Capture
@@ -53,7 +53,7 @@ def read_waves(capture: Capture, last_row: int | None) -> Waves:
     if last_row is not None:
         per_window = rows_per_window(capture.config)
         ends = grid.first + np.arange(last_row % per_window, grid.rows, per_window) * grid.period
-        mark = sample_ticks(capture.config) / fit.hz / 4
+        mark = capture.config.sample_ticks / fit.hz / 4
         wires["window_end"] = Wire.of_spans(Span(end.middle, end.middle + mark) for end in fit.seconds(ends, ends))
     classes = {tree: _classes(capture, tree, fit) for tree in range(len(capture.config.program.trees))}
     return Waves(Span(fit.start, max(float(capture.clock.pairs["ended"][-1]), fit.start + 1e-3)), wires, classes)

@@ -9,11 +9,6 @@ COARSEST_WIDTH = 0.2
 """A width counts towards a pass only if it is known to within this share of the formula's."""
 
 
-def sample_ticks(config: Config) -> int:
-    """The MLC's period."""
-    return config.sample_ticks
-
-
 def rows_per_window(config: Config) -> int:
     return config.program.window * config.rows_per_sample
 
