@@ -58,7 +58,7 @@ def _seek(previous: int | None, address: int, advances: bool) -> list[tuple[int,
 @contextmanager
 def _opened(imu: Imu, direction: int) -> Iterator[Bus]:
     with imu.registers.bank(Bank.EMBEDDED) as bus:
-        latch = bus.read(common.PAGE_RW)[0] & common.LATCH
+        latch = bus.read(common.PAGE_RW)[0] & common.LATCHED.mask
         bus.write([(common.PAGE_RW, latch | direction)])
         yield bus
         bus.write([(common.PAGE_SEL, common.FIRST_PAGE), (common.PAGE_RW, latch)])

@@ -40,7 +40,6 @@ PAGE_VALUE = 0x09
 PAGE_RW = 0x17
 PAGE_WRITE = 0x40
 PAGE_READ = 0x20
-LATCH = 0x80
 FIRST_PAGE = 0x01
 """PAGE_SEL's low nibble must stay 1."""
 MLC_SRC = 0x70
