@@ -3,11 +3,11 @@ import os
 import signal
 import subprocess
 import sys
-import time
 
 import pytest
 
 from tests.rig.checks.synthetic import FIXTURES
+from tests.rig.runs.helpers import wait_until
 
 TILT = {"lsm6dsox": FIXTURES / "configs/tilt_lsm6dsox.ucf", "ism6hg256x": FIXTURES / "configs/tilt_ism6hg256x.json"}
 TOUR = str(FIXTURES / "motions/tour.csv")
@@ -33,13 +33,6 @@ def running(pid):
     except ProcessLookupError:
         return False
     return True
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 30
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 @pytest.mark.parametrize("chip", TILT)
@@ -155,9 +148,9 @@ def test_a_command_is_stopped_even_when_the_rig_is_killed(on_board, tmp_path):
     arguments = ["validate", TILT["lsm6dsox"], "--board", "b", "--step", f"seconds=30 command={json.dumps(shaker)}"]
     pid = tmp_path / "pid"
     with subprocess.Popen([sys.executable, "-m", "rig", *arguments], cwd=tmp_path) as rig:
-        wait_until(lambda: pid.exists() and pid.read_text())
+        wait_until(lambda: pid.exists() and pid.read_text(), seconds=30)
         rig.send_signal(signal.SIGKILL)
-    wait_until(lambda: not running(int(pid.read_text())))
+    wait_until(lambda: not running(int(pid.read_text())), seconds=30)
 
 
 @pytest.mark.parametrize(
