@@ -21,8 +21,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from benchmarks.targets import Targets
+from tests.paths import FIXTURES
 
-FIXTURES = Path(__file__).resolve().parents[1] / "fixtures"
 CONFIGS = {"lsm6dsox": "tilt_lsm6dsox.ucf", "ism6hg256x": "tilt_ism6hg256x.json"}
 
 

@@ -16,8 +16,8 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.targets import Targets
+from tests.paths import FIXTURES
 
-FIXTURES = Path(__file__).resolve().parents[1] / "fixtures"
 RATE_HZ = 120
 
 

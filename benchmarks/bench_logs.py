@@ -17,8 +17,9 @@ import numpy as np
 from benchmarks.targets import Targets
 from drivers.chips.model import Sensor
 from rig.recording.logs import read_log
+from tests.paths import FIXTURES
 
-CONFIG = Path(__file__).resolve().parents[1] / "fixtures" / "configs" / "tilt_ism6hg256x.json"
+CONFIG = FIXTURES / "configs" / "tilt_ism6hg256x.json"
 HEADER = "acc_x[mg],acc_y[mg],acc_z[mg]"
 RUNS = 3
 

@@ -23,9 +23,10 @@ from rig.bench.file import load_bench
 from rig.checks.result import Result, Verdict
 from rig.history.store import HISTORY_NAME, open_history
 from rig.results.record import Attempt, Job, JobResult, Run, now
+from tests.paths import FIXTURES
 
 BOARDS, CASES, NIGHTS, REQUESTS = 32, 10, 365, 15
-CONFIGS = sorted((Path(__file__).resolve().parents[1] / "fixtures" / "configs").glob("*_lsm6dsox.ucf"))
+CONFIGS = sorted((FIXTURES / "configs").glob("*_lsm6dsox.ucf"))
 
 
 def write_bench(folder: Path) -> Path:

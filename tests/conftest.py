@@ -1,24 +1,59 @@
+import importlib
 import json
+import os
+import pkgutil
 from dataclasses import dataclass
-from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
+import rig
 from rig.cli.app import main
-
-ST_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+from tests.paths import SHARED
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
 
 
+def shared_folder(name):
+    """In CI a missing folder is a failure, since a skip would hide that the emulator went unchecked."""
+    if not (SHARED / name).is_dir():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"there is no ../shared/{name}")
+    return SHARED / name
+
+
 @pytest.fixture(scope="session")
 def st_data():
     """ST's published files, read in place."""
-    if not ST_DATA.is_dir():
-        pytest.skip("ST's files are not in ../shared/data")
-    return ST_DATA
+    return shared_folder("data")
+
+
+@pytest.fixture(scope="session")
+def shared_cases():
+    """Inputs that a release got wrong, read in place."""
+    return shared_folder("cases")
+
+
+@pytest.fixture(scope="session")
+def releases():
+    """A folder for each release, with the files that it stored."""
+    return shared_folder("released")
+
+
+@pytest.fixture(scope="session")
+def modules_loaded():
+    """pytester unloads what a test imports, and numba cannot load twice. Half of it loads only at its first call."""
+    import numba
+
+    for module in pkgutil.walk_packages(rig.__path__, "rig."):
+        if module.name != "rig.__main__":
+            importlib.import_module(module.name)
+    numba.njit(lambda: 0)()
+
+
+@pytest.fixture
+def pytester(modules_loaded, pytester):
+    return pytester
 
 
 @dataclass

@@ -3,7 +3,6 @@
 import json
 import re
 import shlex
-from pathlib import Path
 
 import pytest
 import typer
@@ -13,8 +12,8 @@ import rig
 from rig.bench.file import load_bench
 from rig.bench.schema import bench_schema
 from rig.cli.app import app
+from tests.paths import ROOT
 
-ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 COMMANDS = typer.main.get_command(app).commands
 

@@ -10,7 +10,8 @@ import pytest
 
 from rig.bench.locks import FOLDER_VARIABLE
 from rig.cli.app import app
-from tests.rig.runs.helpers import FIXTURES, SOX_TILT, moving, write_bench
+from tests.paths import FIXTURES
+from tests.rig.runs.helpers import SOX_TILT, moving, write_bench
 
 STRIPPED_RIG = """
 import contextlib, io, json, os, signal, sys, warnings

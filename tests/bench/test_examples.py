@@ -1,12 +1,11 @@
 """Tests of the boards in rig.yaml, as a user would write them. docs/python.md is the reference."""
 
-from pathlib import Path
-
 import pytest
 
 import rig
+from tests.paths import FIXTURES
 
-CONFIGS = Path(__file__).parents[2] / "fixtures" / "configs"
+CONFIGS = FIXTURES / "configs"
 TILT = {"lsm6dsox": CONFIGS / "tilt_lsm6dsox.ucf", "ism6hg256x": CONFIGS / "tilt_ism6hg256x.json"}
 
 

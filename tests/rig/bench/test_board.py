@@ -3,7 +3,7 @@ import pytest
 import rig
 from rig.bench.board import open_board
 from rig.bench.file import load_bench
-from tests.rig.checks.synthetic import FIXTURES
+from tests.paths import FIXTURES
 
 TILT = FIXTURES / "configs/tilt_lsm6dsox.ucf"
 

@@ -1,6 +1,5 @@
 import itertools
 import threading
-from pathlib import Path
 
 import pytest
 import yaml
@@ -17,9 +16,10 @@ from rig.virtual.clock import SimulatedClock
 from rig.virtual.link import Link
 from rig.virtual.memory import PageMemory
 from tests.drivers.bus.helpers import ADAPTER_TYPES
+from tests.paths import FIXTURES
 from tests.rig.bench.machine import empty_machine
 
-TOUR = Path(__file__).parents[3] / "fixtures/motions/tour.csv"
+TOUR = FIXTURES / "motions/tour.csv"
 DIRECT = {"chip": "lsm6dsox", "bus": {"type": "direct"}}
 
 

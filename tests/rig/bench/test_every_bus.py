@@ -1,7 +1,6 @@
 """Whole runs through each real driver and library."""
 
 from functools import partial
-from pathlib import Path
 
 import pytest
 import yaml
@@ -13,8 +12,8 @@ from rig.virtual.chip import VirtualChip
 from rig.virtual.clock import SimulatedClock
 from rig.virtual.link import Link
 from tests.drivers.bus.helpers import ADAPTER_TYPES, connect
+from tests.paths import FIXTURES
 
-FIXTURES = Path(__file__).parents[3] / "fixtures"
 CONFIGS = {"lsm6dsox": "tilt_lsm6dsox.ucf", "ism6hg256x": "tilt_ism6hg256x.json"}
 
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from drivers.errors import InputError
 from rig.bench.file import load_bench
-from tests.rig.checks.synthetic import FIXTURES
+from tests.paths import FIXTURES
 
 BENCH = f"""\
 version: 1

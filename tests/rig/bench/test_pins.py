@@ -10,8 +10,9 @@ from rig.bench.doctor.pins import pin_wiring
 from rig.bench.file import load_bench
 from rig.runs.case import run_case
 from rig.virtual.pins import Interrupts
+from tests.paths import FIXTURES
 from tests.rig.checks.timing.helpers import write_bench
-from tests.rig.virtual.boards import FIXTURES, HG, SOX
+from tests.rig.virtual.boards import HG, SOX
 
 SPI = "bus: {type: ftdi-spi, url: 'ftdi://ftdi:232h:FT1/1'}"
 CASE = {"name": "pins", "config": str(FIXTURES / "configs/tilt_lsm6dsox.ucf"), "seconds": 6}

@@ -1,5 +1,4 @@
 import json
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,8 +7,9 @@ from drivers.chips.model import Sensor
 from drivers.errors import InputError
 from rig.bench.simulation import load_motion
 from rig.recording.capture.reader import read_capture
+from tests.paths import FIXTURES
 
-TILT = Path(__file__).resolve().parents[3] / "fixtures/configs/tilt_lsm6dsox.ucf"
+TILT = FIXTURES / "configs/tilt_lsm6dsox.ucf"
 MG = "acc_x[mg],acc_y[mg],acc_z[mg]"
 LSB = MG.replace("mg", "LSB")
 

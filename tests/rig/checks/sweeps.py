@@ -19,7 +19,8 @@ from rig.virtual.chip import VirtualChip
 from rig.virtual.clock import SimulatedClock
 from rig.virtual.direct import DirectBus
 from rig.virtual.link import Link
-from tests.rig.checks.synthetic import FIXTURES, with_node
+from tests.paths import FIXTURES
+from tests.rig.checks.synthetic import with_node
 
 WINDOWS_PER_RUN = 60
 

@@ -1,7 +1,6 @@
 """Recordings of a pretend chip whose every flaw a test controls, without the cost of a bus and a FIFO."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
@@ -9,8 +8,7 @@ from rig.mlc.emulator import Emulator
 from rig.mlc.inputs import to_mlc_units
 from rig.recording.logs import read_log
 from rig.recording.model import Origin, Outputs, Probe, Recording, Samples
-
-FIXTURES = Path(__file__).resolve().parents[3] / "fixtures"
+from tests.paths import FIXTURES
 
 
 def tour(config, seconds):

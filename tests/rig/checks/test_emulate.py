@@ -1,5 +1,4 @@
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,6 +8,7 @@ from drivers.errors import InputError
 from rig.checks.emulate import emulate
 from rig.configs.load import load_config
 from rig.recording.model import Origin, Recording, Samples
+from tests.paths import FIXTURES
 from tests.rig.mlc.programs import ACC, feature, program
 
 STEP_MG = 0.061
@@ -18,7 +18,7 @@ STEP_G = 2.0**-14
 @pytest.fixture(scope="module")
 def config():
     """26 Hz and ±4 g, taking the minimum and maximum of X over three samples."""
-    loaded = load_config(Path(__file__).parents[3] / "fixtures" / "configs" / "activity_lsm6dsox.ucf")
+    loaded = load_config(FIXTURES / "configs" / "activity_lsm6dsox.ucf")
     return replace(loaded, program=program(feature("minimum"), feature("maximum"), window=3))
 
 

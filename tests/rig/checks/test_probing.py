@@ -9,7 +9,8 @@ import rig
 from drivers.chips.model import Sensor
 from rig.mlc.program import Leaf
 from rig.recording.model import Probe
-from tests.rig.checks.synthetic import FIXTURES, record, tour, with_node, with_outputs
+from tests.paths import FIXTURES
+from tests.rig.checks.synthetic import record, tour, with_node, with_outputs
 
 ACC = Sensor.ACCELEROMETER
 

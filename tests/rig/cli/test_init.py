@@ -1,11 +1,10 @@
 import json
-from pathlib import Path
 
 import jsonschema
 import pytest
 import yaml
 
-ROOT = Path(__file__).parents[3]
+from tests.paths import ROOT
 
 
 def test_the_starter_bench_passes_and_so_does_its_test(cli, pytester):

@@ -3,7 +3,8 @@ import subprocess
 import sys
 
 from rig.configs.load import load_config
-from tests.rig.configs.helpers import FIXTURES, SPEC
+from tests.paths import FIXTURES
+from tests.rig.configs.helpers import SPEC
 
 ACTIVITY = FIXTURES / "configs/activity_lsm6dsox.ucf"
 

@@ -3,7 +3,8 @@ from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).resolve().parents[3]
+from tests.paths import ROOT
+
 TILT = ROOT / "fixtures/configs/tilt_lsm6dsox.ucf"
 
 

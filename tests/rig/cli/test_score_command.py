@@ -1,8 +1,8 @@
-from pathlib import Path
-
 import pytest
 
-TILT = Path(__file__).parents[3] / "fixtures" / "configs" / "tilt_lsm6dsox.ucf"
+from tests.paths import FIXTURES
+
+TILT = FIXTURES / "configs" / "tilt_lsm6dsox.ucf"
 WINDOW = 13
 
 

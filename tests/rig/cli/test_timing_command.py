@@ -13,8 +13,9 @@ from rig.recording.capture.reader import read_capture
 from rig.report.timing_waves import Wire
 from rig.report.vcd import _changes
 from rig.virtual.chip import VirtualChip
+from tests.paths import FIXTURES
 from tests.rig.checks.timing.helpers import fast_gyroscope, write_bench
-from tests.rig.virtual.boards import FIXTURES, HG, SOX, fixture_config
+from tests.rig.virtual.boards import HG, SOX, fixture_config
 
 TILT = FIXTURES / "configs/tilt_lsm6dsox.ucf"
 CAPTURE = "out/capture.sqlite"

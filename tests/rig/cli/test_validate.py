@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from tests.rig.checks.synthetic import FIXTURES
+from tests.paths import FIXTURES
 from tests.rig.runs.helpers import wait_until
 
 TILT = {"lsm6dsox": FIXTURES / "configs/tilt_lsm6dsox.ucf", "ism6hg256x": FIXTURES / "configs/tilt_ism6hg256x.json"}

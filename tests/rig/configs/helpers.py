@@ -1,10 +1,8 @@
 import random
-from pathlib import Path
 
 from rig.configs.build import build_config
 from rig.configs.load import parse_config
-
-FIXTURES = Path(__file__).resolve().parents[3] / "fixtures"
+from tests.paths import FIXTURES
 
 SPEC = """version: 1
 chip: ism6hg256x

@@ -9,7 +9,7 @@ from rig.configs.lint import find_warnings
 from rig.configs.load import load_config
 from rig.mlc.emulator import Emulator
 from rig.mlc.inputs import to_mlc_units
-from tests.rig.configs.helpers import FIXTURES
+from tests.paths import FIXTURES
 
 CONFIGS = sorted((FIXTURES / "configs").iterdir())
 TOUR = FIXTURES / "motions/tour.csv"

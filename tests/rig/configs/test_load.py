@@ -3,7 +3,8 @@ import pytest
 from drivers.errors import InputError
 from rig.configs.load import load_config, parse_config
 from rig.configs.names import feature_names
-from tests.rig.configs.helpers import FIXTURES, build, edited_fixture
+from tests.paths import FIXTURES
+from tests.rig.configs.helpers import build, edited_fixture
 
 
 def newer_ucf(folder, part, more=""):

@@ -4,7 +4,6 @@ import json
 from dataclasses import replace
 from datetime import timedelta
 from itertools import count
-from pathlib import Path
 
 import yaml
 
@@ -14,8 +13,8 @@ from rig.history.intake import record_run
 from rig.history.overview import read_overview
 from rig.results.progress import Progress, append_event
 from rig.results.record import Attempt, Job, JobResult, Run, now
+from tests.paths import FIXTURES
 
-FIXTURES = Path(__file__).resolve().parents[3] / "fixtures"
 CONFIGS = [FIXTURES / "configs" / f"{name}_lsm6dsox.ucf" for name in ("tilt", "turn", "activity")]
 LETTERS = {"P": Verdict.PASS, "R": Verdict.PASS, "F": Verdict.FAIL, "E": Verdict.ERROR, "I": Verdict.INCONCLUSIVE}
 

@@ -11,7 +11,7 @@ from rig.configs.names import default_feature_name, filter_output_name
 from rig.mlc.decode import decode
 from rig.mlc.encode import encode
 from rig.mlc.program import Coefficients, Leaf
-from tests.rig.configs.helpers import FIXTURES
+from tests.paths import FIXTURES
 
 
 def fixture(name):

@@ -10,7 +10,8 @@ from rig.mlc.evidence import inferred_rules
 from rig.mlc.format import nearest_half, shortest_decimal
 from rig.mlc.image import end_address, working_addresses
 from rig.mlc.program import FeatureKind
-from tests.rig.configs.helpers import FIXTURES, supported_configs
+from tests.paths import FIXTURES
+from tests.rig.configs.helpers import supported_configs
 
 
 @pytest.fixture

@@ -1,23 +1,14 @@
 import html
-import importlib
 import re
-from pathlib import Path
 from xml.etree import ElementTree
 
-import numba
 import pytest
 
+from tests.paths import ROOT
 from tests.rig.runs.helpers import moving, write_bench
 
-DOCUMENTED = re.search(r"```python\n(.*?)```", (Path(__file__).parents[3] / "docs" / "python.md").read_text(), re.S)[1]
+DOCUMENTED = re.search(r"```python\n(.*?)```", (ROOT / "docs" / "python.md").read_text(), re.S)[1]
 TAGGED = {"a": moving(tags=["top"]), "b": moving(tags=["low"]), "c": moving("ism6hg256x", tags=["top"])}
-
-
-@pytest.fixture(scope="module", autouse=True)
-def loaded_for_good():
-    """pytester unloads what its runs import, and numba cannot load twice. Half of it loads only at its first call."""
-    importlib.import_module("rig.plugin.evidence")
-    numba.njit(lambda: 0)()
 
 
 @pytest.fixture

@@ -7,7 +7,8 @@ from rig.checks.minimums import Minimums
 from rig.configs.load import parse_config
 from rig.report.comparison import write_comparison_page
 from rig.report.terminal import print_result
-from tests.rig.checks.synthetic import FIXTURES, output_rows, record, tour, with_outputs
+from tests.paths import FIXTURES
+from tests.rig.checks.synthetic import output_rows, record, tour, with_outputs
 
 SOURCE = (FIXTURES / "configs/tilt_lsm6dsox.ucf").read_bytes()
 

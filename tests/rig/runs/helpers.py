@@ -7,15 +7,14 @@ import shutil
 import subprocess
 import sys
 import time
-from pathlib import Path
 
 import yaml
 
 from drivers.errors import RigError
 from rig.bench.locks import FOLDER_VARIABLE
 from rig.recording.capture.reader import read_capture
+from tests.paths import FIXTURES
 
-FIXTURES = Path(__file__).parents[3] / "fixtures"
 SOX_TILT = {"name": "tilt", "config": "tilt_lsm6dsox.ucf", "seconds": 8}
 HG_TILT = {"name": "tilt", "config": "tilt_ism6hg256x.json", "seconds": 8}
 

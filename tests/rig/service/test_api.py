@@ -1,12 +1,12 @@
 import shutil
-from pathlib import Path
 
 import pytest
 
 from rig.history.intake import under_way
 from rig.service import queue
 from rig.service.queue import Queue, State
-from tests.rig.history.helpers import CONFIGS, FIXTURES, Past
+from tests.paths import FIXTURES, ROOT
+from tests.rig.history.helpers import CONFIGS, Past
 from tests.rig.service.helpers import client_for
 
 TILT = CONFIGS[0].read_bytes()
@@ -156,7 +156,7 @@ def test_pages_outlive_a_removed_run_and_tell_of_a_broken_bench_file(past, clien
 
 
 def test_every_path_of_the_api_is_documented(client):
-    manual = (Path(__file__).resolve().parents[3] / "docs/service.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs/service.md").read_text(encoding="utf-8")
     paths = client.get("/api/openapi.json").json()["paths"]
     assert len(paths) == 6
     assert [path for path in paths for verb in paths[path] if f"`{verb.upper()} {path}`" not in manual] == []

@@ -5,7 +5,8 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from rig.service.queue import Queue
-from tests.rig.history.helpers import FIXTURES, Past, virtual_board
+from tests.paths import FIXTURES
+from tests.rig.history.helpers import Past, virtual_board
 from tests.rig.service.helpers import SECRET, running_service
 
 BOARD, CASE, FILE = '<b id="x">a&amp;</b>', "\"><img id=x src=x>'", "<i id=x>tilt.json"

@@ -1,7 +1,6 @@
 """A virtual chip behind the real driver, for tests on either side of the bus."""
 
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 
@@ -18,8 +17,8 @@ from rig.virtual.chip import VirtualChip
 from rig.virtual.clock import SimulatedClock
 from rig.virtual.direct import DirectBus
 from rig.virtual.link import Link
+from tests.paths import FIXTURES
 
-FIXTURES = Path(__file__).resolve().parents[3] / "fixtures"
 SOX, HG = BOTH = ("lsm6dsox", "ism6hg256x")
 
 

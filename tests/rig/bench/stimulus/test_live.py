@@ -9,7 +9,7 @@ from rig.bench.file import load_bench
 from rig.bench.stimulus.live import LiveView
 from rig.bench.stimulus.plan import Step, Stimulus, plan_stimulus
 from rig.bench.stimulus.player import Player
-from tests.rig.checks.synthetic import FIXTURES
+from tests.paths import FIXTURES
 
 TILT = FIXTURES / "configs/tilt_lsm6dsox.ucf"
 

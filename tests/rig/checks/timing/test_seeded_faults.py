@@ -7,8 +7,9 @@ import pytest
 
 from rig.virtual.chip import VirtualChip
 from rig.virtual.pins import Interrupts
+from tests.paths import FIXTURES
 from tests.rig.checks.timing.helpers import fast_gyroscope
-from tests.rig.virtual.boards import FIXTURES, HG, SOX, extended, fixture_config
+from tests.rig.virtual.boards import HG, SOX, extended, fixture_config
 
 
 @pytest.fixture

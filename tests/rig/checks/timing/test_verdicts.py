@@ -3,8 +3,9 @@
 import pytest
 
 from rig.configs.load import load_config
+from tests.paths import FIXTURES
 from tests.rig.checks.timing.helpers import fast_gyroscope
-from tests.rig.virtual.boards import BOTH, FIXTURES, HG, SOX, extended, fixture_config
+from tests.rig.virtual.boards import BOTH, HG, SOX, extended, fixture_config
 
 FAULTS = {"latch_stuck": "Latch stuck", "short_pulse": "Short pulse", "missed_interrupt": "Missed interrupt"}
 GPIOD = {"pins": {"int1": "gpiod"}}
