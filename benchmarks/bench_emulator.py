@@ -17,12 +17,12 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.targets import Targets
-from drivers.chips.model import Sensor
 from rig.checks.emulate import emulate
 from rig.configs.load import load_config
 from rig.mlc.config import Config
 from rig.recording.logs import read_log
 from rig.recording.model import Origin, Recording, Samples
+from rig_drivers.chips.model import Sensor
 
 HERE = Path(__file__).resolve().parent
 EXAMPLE = HERE.parents[1] / "shared" / "data" / "configs" / "lsm6dsox" / "activity_mobile"

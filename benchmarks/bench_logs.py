@@ -15,8 +15,8 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.targets import Targets
-from drivers.chips.model import Sensor
 from rig.recording.logs import read_log
+from rig_drivers.chips.model import Sensor
 from tests.paths import FIXTURES
 
 CONFIG = FIXTURES / "configs" / "tilt_ism6hg256x.json"

@@ -23,10 +23,6 @@ from unittest.mock import patch
 import numpy as np
 
 from benchmarks.targets import Targets
-from drivers.fifo.decode import FifoDecoder
-from drivers.fifo.port import Drain
-from drivers.fifo.words import WORD_SIZE
-from drivers.imu import Imu
 from rig.bench.acquire import acquire
 from rig.bench.budget import recorded_periods
 from rig.bench.buses import FtdiSpiSpec
@@ -35,6 +31,10 @@ from rig.mlc.config import Config
 from rig.recording.capture.reader import read_capture
 from rig.recording.capture.writer import CaptureWriter
 from rig.recording.model import Origin
+from rig_drivers.fifo.decode import FifoDecoder
+from rig_drivers.fifo.port import Drain
+from rig_drivers.fifo.words import WORD_SIZE
+from rig_drivers.imu import Imu
 
 SPEC = """
 version: 1

@@ -12,9 +12,9 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from benchmarks.targets import Targets
-from drivers.errors import BenchError, ChipFaultError
 from rig.checks.result import Verdict
 from rig.virtual.faults import Fault
+from rig_drivers.errors import BenchError, ChipFaultError
 from tests.conftest import ST_DATA
 from tests.rig.checks import sweeps
 

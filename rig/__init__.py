@@ -7,7 +7,6 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from drivers.errors import BenchError, ChipFaultError, InputError, RigError
     from rig.bench.board import Board
     from rig.checks.compare import compare
     from rig.checks.result import Result, Verdict
@@ -15,6 +14,7 @@ if TYPE_CHECKING:
     from rig.mlc.config import Config
     from rig.recording.load import load_recording
     from rig.recording.model import Recording
+    from rig_drivers.errors import BenchError, ChipFaultError, InputError, RigError
 
 __all__ = [
     "BenchError",
@@ -33,14 +33,14 @@ __all__ = [
 
 # Imported on first use: pytest loads this package in every project, and `rig --help` must not wait for numba.
 _HOMES = {
-    "BenchError": "drivers.errors",
+    "BenchError": "rig_drivers.errors",
     "Board": "rig.bench.board",
-    "ChipFaultError": "drivers.errors",
+    "ChipFaultError": "rig_drivers.errors",
     "Config": "rig.mlc.config",
-    "InputError": "drivers.errors",
+    "InputError": "rig_drivers.errors",
     "Recording": "rig.recording.model",
     "Result": "rig.checks.result",
-    "RigError": "drivers.errors",
+    "RigError": "rig_drivers.errors",
     "Verdict": "rig.checks.result",
     "compare": "rig.checks.compare",
     "load_config": "rig.configs.load",

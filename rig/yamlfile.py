@@ -11,8 +11,8 @@ import yaml
 from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 
-from drivers.errors import InputError
-from drivers.textfile import MEBIBYTE, read_text
+from rig_drivers.errors import InputError
+from rig_drivers.textfile import MEBIBYTE, read_text
 
 MAX_BYTES = MEBIBYTE
 MAX_DEPTH = 32

@@ -5,11 +5,6 @@ from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
-from drivers.errors import BenchError, ChipFaultError, InputError
-from drivers.fifo.port import prepare_fifo
-from drivers.fifo.words import WORD_SIZE
-from drivers.imu import Imu
-from drivers.loader import load_program
 from rig.bench.budget import plan_stream
 from rig.bench.companion import Companion, Session
 from rig.bench.probing import batch_everything
@@ -18,6 +13,11 @@ from rig.mlc.config import Config
 from rig.recording.capture.file import MAX_BYTES
 from rig.recording.capture.writer import CaptureWriter
 from rig.recording.model import Origin
+from rig_drivers.errors import BenchError, ChipFaultError, InputError
+from rig_drivers.fifo.port import prepare_fifo
+from rig_drivers.fifo.words import WORD_SIZE
+from rig_drivers.imu import Imu
+from rig_drivers.loader import load_program
 
 
 def acquire(

@@ -6,9 +6,6 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from drivers.chips import CHIPS
-from drivers.errors import InputError
-from drivers.imu import Imu
 from rig.bench.acquire import acquire
 from rig.bench.board_spec import BoardSpec
 from rig.bench.companion import Companion
@@ -30,6 +27,9 @@ from rig.recording.capture.reader import read_capture
 from rig.recording.model import Origin, Recording
 from rig.recording.pin_events import STATUS
 from rig.version import rig_version
+from rig_drivers.chips import CHIPS
+from rig_drivers.errors import InputError
+from rig_drivers.imu import Imu
 
 
 class Board:

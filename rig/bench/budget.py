@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from drivers.bus.protocol import BusSpeed
-from drivers.chips.model import Chip, Sensor
-from drivers.errors import BenchError, InputError
-from drivers.fifo.words import WORD_SIZE
 from rig.mlc.config import Config
 from rig.mlc.program import RECURSIVE_MOMENTS, Program
 from rig.recording.capture.outputs import RESULT_LATENCY
+from rig_drivers.bus.protocol import BusSpeed
+from rig_drivers.chips.model import Chip, Sensor
+from rig_drivers.errors import BenchError, InputError
+from rig_drivers.fifo.words import WORD_SIZE
 
 FAST_CLOCK = 1.05
 """Planned for, since a chip runs a few percent off nominal."""

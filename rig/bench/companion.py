@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from drivers.clock import Clock
-from drivers.fifo.words import Words
-from drivers.imu import Imu
 from rig.mlc.config import Config
 from rig.recording.capture.writer import CaptureWriter
+from rig_drivers.clock import Clock
+from rig_drivers.fifo.words import Words
+from rig_drivers.imu import Imu
 
 
 @dataclass

@@ -6,17 +6,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from drivers.bus.adapter import PATIENCE_SECONDS, AdapterBus
-from drivers.bus.ftdi import FtdiI2cBus, FtdiSpiBus
-from drivers.bus.i2cdev import I2cDevBus
-from drivers.bus.mki109 import ADAPTER_IDS, Mki109Bus
-from drivers.bus.protocol import Bus
-from drivers.bus.trace.format import Header, read_trace
-from drivers.bus.trace.record import recording
-from drivers.bus.trace.replay import Replay
-from drivers.chips.model import Chip
-from drivers.clock import Clock, SystemClock
-from drivers.errors import InputError
 from rig.bench.board_spec import BoardSpec
 from rig.bench.buses import BusSpec, DirectSpec, FtdiI2cSpec, FtdiSpiSpec, I2cDevSpec, Mki109Spec, ReplaySpec
 from rig.virtual.adapters.i2c_controller import I2cController
@@ -26,6 +15,17 @@ from rig.virtual.adapters.mki109_firmware import Firmware
 from rig.virtual.adapters.wires import I2cWires, SpiWires
 from rig.virtual.direct import DirectBus
 from rig.virtual.link import Link
+from rig_drivers.bus.adapter import PATIENCE_SECONDS, AdapterBus
+from rig_drivers.bus.ftdi import FtdiI2cBus, FtdiSpiBus
+from rig_drivers.bus.i2cdev import I2cDevBus
+from rig_drivers.bus.mki109 import ADAPTER_IDS, Mki109Bus
+from rig_drivers.bus.protocol import Bus
+from rig_drivers.bus.trace.format import Header, read_trace
+from rig_drivers.bus.trace.record import recording
+from rig_drivers.bus.trace.replay import Replay
+from rig_drivers.chips.model import Chip
+from rig_drivers.clock import Clock, SystemClock
+from rig_drivers.errors import InputError
 
 # A virtual chip may compile the emulator in the middle of a transfer. A virtual hang is timed on the simulated clock.
 _VIRTUAL_PATIENCE_SECONDS = 300.0

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from drivers.errors import InputError
 from rig.bench.board_spec import BoardSpec
 from rig.bench.case_spec import CaseSpec
 from rig.bench.fields import Name
@@ -15,6 +14,7 @@ from rig.bench.upkeep_spec import RetentionSpec, ScheduleSpec
 from rig.configs.load import load_config
 from rig.mlc.config import Config
 from rig.yamlfile import Document, Section, read_yaml
+from rig_drivers.errors import InputError
 
 FORMAT_VERSION = 1
 

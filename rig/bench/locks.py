@@ -18,8 +18,8 @@ from pathlib import Path
 
 from filelock import BaseFileLock, FileLock, Timeout
 
-from drivers.errors import BenchError
 from rig.bench.file import Bench
+from rig_drivers.errors import BenchError
 
 FOLDER_VARIABLE = "MLC_RIG_LOCK_DIR"
 

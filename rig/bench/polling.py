@@ -2,8 +2,8 @@
 
 import math
 
-from drivers.imu import OutputReading
 from rig.mlc.config import Config
+from rig_drivers.imu import OutputReading
 
 _GOLDEN_RATIO = 0.6180339887498949
 _SPREAD = 0.25

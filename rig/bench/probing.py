@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from drivers.errors import InputError
 from rig.mlc.config import Config
 from rig.mlc.encode import encode
 from rig.mlc.program import Program
+from rig_drivers.errors import InputError
 
 
 def batch_everything(config: Config) -> tuple[Program, dict[int, int]]:

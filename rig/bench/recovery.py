@@ -6,9 +6,9 @@ import tempfile
 import time
 from contextlib import suppress
 
-from drivers.errors import BenchError
 from rig.bench.board import open_board
 from rig.bench.file import Bench
+from rig_drivers.errors import BenchError
 
 RETURN_SECONDS = 15.0
 """How long a real adapter may take to appear again once it has power."""

@@ -3,8 +3,8 @@
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
-from drivers.errors import InputError
 from rig.bench.file import Bench, Case, unknown_name
+from rig_drivers.errors import InputError
 
 
 @dataclass(frozen=True)

@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from drivers.chips.model import Chip
-from drivers.errors import InputError
 from rig.bench.board_spec import VirtualSpec
 from rig.recording.logs.reader import read_motion
 from rig.recording.model import Recording
 from rig.virtual.chip import VirtualChip
 from rig.virtual.clock import SimulatedClock
 from rig.virtual.link import Link
+from rig_drivers.chips.model import Chip
+from rig_drivers.errors import InputError
 
 
 def simulate(chip: Chip, spec: VirtualSpec) -> Link:

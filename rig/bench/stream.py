@@ -3,15 +3,15 @@
 import math
 from collections.abc import Sequence
 
-from drivers.errors import BenchError, SamplesLostError
-from drivers.fifo.decode import FifoDecoder
-from drivers.fifo.port import drain_fifo, start_fifo
-from drivers.fifo.words import Words
-from drivers.timestamp import most_ticks
 from rig.bench.budget import Plan
 from rig.bench.companion import Companion, Session
 from rig.bench.polling import PollSchedule
 from rig.recording.capture.writer import CaptureWriter
+from rig_drivers.errors import BenchError, SamplesLostError
+from rig_drivers.fifo.decode import FifoDecoder
+from rig_drivers.fifo.port import drain_fifo, start_fifo
+from rig_drivers.fifo.words import Words
+from rig_drivers.timestamp import most_ticks
 
 _COMMIT_SECONDS = 0.25
 _PATIENCE_SECONDS = 1.0

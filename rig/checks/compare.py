@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from drivers.errors import ChipFaultError
 from rig.checks.comparison.counts import FEW_UNOBSERVED
 from rig.checks.comparison.findings import Findings
 from rig.checks.comparison.subject import Subject
@@ -13,6 +12,7 @@ from rig.checks.witness import announce
 from rig.mlc.config import Config
 from rig.mlc.evidence import inferred_rules
 from rig.recording.model import Recording
+from rig_drivers.errors import ChipFaultError
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from drivers.chips.model import Sensor
-from drivers.errors import InputError
 from rig.mlc.config import Config
 from rig.mlc.emulator import Emulator
 from rig.mlc.evidence import inferred_rules
 from rig.mlc.half import LARGEST
 from rig.mlc.inputs import to_mlc_units
 from rig.recording.model import Recording
+from rig_drivers.chips.model import Sensor
+from rig_drivers.errors import InputError
 
 _CHUNK_SAMPLES = 1 << 16
 _LARGEST_COUNT = 1 << 15

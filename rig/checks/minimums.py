@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, fields
 
-from drivers.errors import InputError
+from rig_drivers.errors import InputError
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, Self
 
-from drivers.errors import BenchError, ChipFaultError
+from rig_drivers.errors import BenchError, ChipFaultError
 
 EXIT_BAD_INPUT = 2
 

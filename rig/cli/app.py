@@ -10,10 +10,10 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from drivers.errors import BenchError, ChipFaultError, InputError
 from rig.checks.result import EXIT_BAD_INPUT, Verdict
 from rig.cli import commands
 from rig.version import rig_version
+from rig_drivers.errors import BenchError, ChipFaultError, InputError
 
 _KILLED_BY = 128
 _SIGPIPE = 13

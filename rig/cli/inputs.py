@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from drivers.errors import InputError
+from rig_drivers.errors import InputError
 
 
 def protect_inputs(output: Path | None, *inputs: Path) -> None:

@@ -7,7 +7,6 @@ from typing import Any, NoReturn
 
 from pydantic import ValidationError
 
-from drivers.errors import InputError
 from rig.bench.case_spec import CaseSpec
 from rig.bench.file import Bench, Case
 from rig.bench.stimulus.spec import parse_step
@@ -16,6 +15,7 @@ from rig.configs.load import load_config
 from rig.results.folder import default_reports
 from rig.results.names import CAPTURE_NAME, REPORT_NAME
 from rig.runs.case import run_case
+from rig_drivers.errors import InputError
 
 
 def case_from_options(

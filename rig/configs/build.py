@@ -3,8 +3,6 @@
 from dataclasses import replace
 from pathlib import Path
 
-from drivers.config.model import ConfigFile
-from drivers.errors import InputError
 from rig.configs.design import Design
 from rig.configs.load import parse_config
 from rig.configs.names import default_feature_name
@@ -15,6 +13,8 @@ from rig.mlc.config import Config
 from rig.mlc.encode import encode
 from rig.mlc.program import MAX_FEATURES, RECURSIVE_EXTREMES, RECURSIVE_MOMENTS, Feature, Tree
 from rig.yamlfile import Document, read_yaml
+from rig_drivers.config.model import ConfigFile
+from rig_drivers.errors import InputError
 
 _EMULATE_INSTEAD = "'rig emulate' can run this spec as it is"
 

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from drivers.chips.common import FSM_ENABLE, LATCHED
 from rig.configs.lint import find_warnings
 from rig.configs.names import feature_names, filter_input, output_register, signal_input
 from rig.configs.registers import routed_pins
@@ -12,6 +11,7 @@ from rig.mlc.evidence import inferred_rules
 from rig.mlc.format import FILTERS, MAX_SLOTS, feature_parameters
 from rig.mlc.image import end_address
 from rig.mlc.program import MAX_FEATURES, MAX_NODES, MAX_TREES, Feature, Filter
+from rig_drivers.chips.common import FSM_ENABLE, LATCHED
 
 
 def describe(config: Config) -> dict[str, Any]:

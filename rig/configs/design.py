@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from drivers.chips.model import Chip, Registers
 from rig.configs.names import filter_output_name
 from rig.mlc.program import Layout, Program
+from rig_drivers.chips.model import Chip, Registers
 
 
 @dataclass(frozen=True)

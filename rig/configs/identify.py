@@ -1,12 +1,12 @@
 """Works out which chip a config is for."""
 
-from drivers.chips import CHIPS
-from drivers.chips.model import Chip, Registers
-from drivers.config.model import Snapshot
-from drivers.config.parts import PARTS
-from drivers.config.text import quote
-from drivers.errors import InputError
 from rig.mlc import format as fmt
+from rig_drivers.chips import CHIPS
+from rig_drivers.chips.model import Chip, Registers
+from rig_drivers.config.model import Snapshot
+from rig_drivers.config.parts import PARTS
+from rig_drivers.config.text import quote
+from rig_drivers.errors import InputError
 
 _OTHER_NODES = ("ISM330DHCX", "LSM6DSRX", "ASM330LHHX")
 _OTHER_REGISTERS = ("LIS2DUX", "IIS2DULPX")

@@ -3,8 +3,6 @@
 import math
 from collections.abc import Iterator, Mapping
 
-from drivers.chips.common import EMBEDDED_TO_PIN, TREES_TO_PIN
-from drivers.chips.model import Sensor
 from rig.configs.identify import scale_conflict
 from rig.configs.names import feature_names
 from rig.configs.registers import SENSOR_HUB_ON, routed_pins
@@ -12,6 +10,8 @@ from rig.mlc.config import Config
 from rig.mlc.format import shortest_decimal
 from rig.mlc.image import end_address
 from rig.mlc.program import CROSSING_COUNTS, PEAK_COUNTS, Coefficients, Feature, FeatureKind, Leaf
+from rig_drivers.chips.common import EMBEDDED_TO_PIN, TREES_TO_PIN
+from rig_drivers.chips.model import Sensor
 
 _LAST_PAGE_SEEN_IN_USE = 6
 _NEVER_NEGATIVE = (FeatureKind.VARIANCE, FeatureKind.ENERGY, FeatureKind.PEAK_TO_PEAK, FeatureKind.RECURSIVE_RMS)

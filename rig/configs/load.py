@@ -2,17 +2,17 @@
 
 from pathlib import Path
 
-from drivers.chips import CHIPS
-from drivers.chips.model import Chip
-from drivers.chips.settings import read_settings
-from drivers.config.reader import MAX_BYTES, parse_config_file
-from drivers.config.snapshot import take_snapshot
-from drivers.errors import InputError
-from drivers.textfile import read_bytes
 from rig.configs.identify import chip_named, identify_chip, scale_conflict
 from rig.configs.registers import check_mlc_enabled, check_modes_are_modelled
 from rig.mlc.config import Config
 from rig.mlc.decode import decode
+from rig_drivers.chips import CHIPS
+from rig_drivers.chips.model import Chip
+from rig_drivers.chips.settings import read_settings
+from rig_drivers.config.reader import MAX_BYTES, parse_config_file
+from rig_drivers.config.snapshot import take_snapshot
+from rig_drivers.errors import InputError
+from rig_drivers.textfile import read_bytes
 
 
 def load_config(path: Path | str, chip: str | None = None) -> Config:

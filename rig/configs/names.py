@@ -2,9 +2,9 @@
 
 import re
 
-from drivers.chips.model import Chip, Sensor
 from rig.mlc.config import Config
 from rig.mlc.program import AXES, Feature, Filter, FilterKind, Signal
+from rig_drivers.chips.model import Chip, Sensor
 
 NAME_PATTERN = r"[^\s|:<>=≤≥'\"]{1,80}"
 """What can stand for a feature in tree text and in the comments of a .ucf file."""

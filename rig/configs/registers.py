@@ -1,10 +1,10 @@
 """The ordinary registers that say whether and how the MLC runs."""
 
-from drivers.chips import CHIPS
-from drivers.chips.common import EMBEDDED_TO_PIN, FSM_ENABLE, TREES_TO_PIN
-from drivers.chips.lsm6dsox import LSM6DSOX
-from drivers.chips.model import Bank, Chip, Field, Registers, Sensor
-from drivers.errors import InputError
+from rig_drivers.chips import CHIPS
+from rig_drivers.chips.common import EMBEDDED_TO_PIN, FSM_ENABLE, TREES_TO_PIN
+from rig_drivers.chips.lsm6dsox import LSM6DSOX
+from rig_drivers.chips.model import Bank, Chip, Field, Registers, Sensor
+from rig_drivers.errors import InputError
 
 SENSOR_HUB_ON = Field(0x14, 2, 1, Bank.SENSOR_HUB)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from drivers.chips.common import (
+from rig_drivers.chips.common import (
     EMB_FUNC_EN_A,
     EMB_FUNC_EN_B,
     FIRST_PAGE,
@@ -13,8 +13,8 @@ from drivers.chips.common import (
     PAGE_VALUE,
     PAGE_WRITE,
 )
-from drivers.chips.model import Bank, Chip, Registers
-from drivers.config.model import Action, Operation
+from rig_drivers.chips.model import Bank, Chip, Registers
+from rig_drivers.config.model import Action, Operation
 
 
 def load_sequence(chip: Chip, registers: Registers, memory: Mapping[int, int]) -> tuple[Operation, ...]:

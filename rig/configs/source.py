@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from drivers.chips.settings import read_settings
-from drivers.config.model import ConfigFile, Snapshot
 from rig.configs.identify import chip_named
 from rig.configs.load import load_config
 from rig.mlc.config import Config
 from rig.mlc.program import Layout
+from rig_drivers.chips.settings import read_settings
+from rig_drivers.config.model import ConfigFile, Snapshot
 
 SPEC_SUFFIXES = (".yaml", ".yml")
 

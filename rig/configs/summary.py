@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from drivers.chips.model import Sensor
 from rig.columns import aligned
 from rig.mlc.format import shortest_decimal
+from rig_drivers.chips.model import Sensor
 
 _Data = dict[str, Any]
 

@@ -6,11 +6,11 @@ from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from drivers.config.text import quote
-from drivers.errors import InputError
 from rig.configs.names import NAME_PATTERN
 from rig.mlc.format import HALF_MAX, nearest_half, shortest_decimal
 from rig.mlc.program import CLASSES, MAX_NODES, Leaf, Node, Tree
+from rig_drivers.config.text import quote
+from rig_drivers.errors import InputError
 
 MAX_LINE = 4096
 

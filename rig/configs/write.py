@@ -3,12 +3,12 @@
 import json
 import re
 
-from drivers.chips.common import MLC_SRC
-from drivers.chips.model import Chip
-from drivers.config.model import ConfigFile
-from drivers.config.text import printable
 from rig.configs.names import output_register
 from rig.mlc.program import Layout
+from rig_drivers.chips.common import MLC_SRC
+from rig_drivers.chips.model import Chip
+from rig_drivers.config.model import ConfigFile
+from rig_drivers.config.text import printable
 
 _FILTER_TAG, _FEATURE_TAG = "0x1B", "0x1C"
 

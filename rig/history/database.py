@@ -6,7 +6,7 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from drivers.errors import BenchError, InputError, RigError
+from rig_drivers.errors import BenchError, InputError, RigError
 
 BUSY_SECONDS = 30.0
 

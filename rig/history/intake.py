@@ -6,7 +6,6 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from drivers.errors import BenchError, InputError, RigError
 from rig.bench.upkeep_spec import RetentionSpec
 from rig.checks.result import Verdict
 from rig.history.retention import prune
@@ -14,6 +13,7 @@ from rig.history.store import open_history
 from rig.results.names import CAPTURE_NAME, RESULTS_NAME
 from rig.results.progress import PROGRESS_NAME, read_progress
 from rig.results.record import Run, read_run, reading
+from rig_drivers.errors import BenchError, InputError, RigError
 
 
 @contextmanager

@@ -6,7 +6,6 @@ from datetime import datetime
 from functools import cache, cached_property
 from pathlib import Path
 
-from drivers.errors import BenchError, InputError
 from rig.bench.connect import is_virtual
 from rig.bench.file import Bench
 from rig.bench.selection import Selection
@@ -18,6 +17,7 @@ from rig.history.intake import catch_up
 from rig.history.past import Entry, PastRun, Series
 from rig.history.store import History, open_history
 from rig.report.run_text import idle_notes
+from rig_drivers.errors import BenchError, InputError
 
 RECENT_RUNS = 10
 

@@ -4,13 +4,13 @@ from contextlib import suppress
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from drivers.errors import BenchError
 from rig.bench.upkeep_spec import RetentionSpec
 from rig.checks.result import Verdict
 from rig.history.past import StoredCapture
 from rig.history.store import open_history
 from rig.results.folder import LATEST_NAME
 from rig.results.names import CAPTURE_NAME
+from rig_drivers.errors import BenchError
 
 _CAPTURE_FILES = (CAPTURE_NAME, f"{CAPTURE_NAME}-wal", f"{CAPTURE_NAME}-shm")
 _FIRST_TO_GO = (Verdict.PASS, Verdict.INCONCLUSIVE, Verdict.ERROR, Verdict.FAIL)

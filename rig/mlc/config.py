@@ -3,10 +3,10 @@
 import hashlib
 from dataclasses import dataclass, field
 
-from drivers.chips.model import Chip, Rate, Sensor
-from drivers.chips.settings import SensorSetting, Settings
-from drivers.config.model import ConfigFile, Snapshot
 from rig.mlc.program import Layout, Program
+from rig_drivers.chips.model import Chip, Rate, Sensor
+from rig_drivers.chips.settings import SensorSetting, Settings
+from rig_drivers.config.model import ConfigFile, Snapshot
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ import math
 import struct
 from collections.abc import Mapping
 
-from drivers.errors import InputError
+from rig_drivers.errors import InputError
 
 
 class Cursor:

@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from drivers.chips.model import Chip, Sensor
-from drivers.errors import InputError
 from rig.mlc import format as fmt
 from rig.mlc.cursor import Cursor
 from rig.mlc.decode_records import decode_features, decode_filters
 from rig.mlc.decode_trees import decode_trees
 from rig.mlc.program import MAX_TREES, Layout, Program
+from rig_drivers.chips.model import Chip, Sensor
+from rig_drivers.errors import InputError
 
 _POINTERS = {
     "program": fmt.PROGRAM_POINTER,

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from drivers.chips.model import Chip, Sensor
-from drivers.errors import InputError
 from rig.mlc import format as fmt
 from rig.mlc.cursor import Cursor
 from rig.mlc.program import MAX_FEATURES, RECURSIVE_MOMENTS, Coefficients, Feature, Filter, Signal
+from rig_drivers.chips.model import Chip, Sensor
+from rig_drivers.errors import InputError
 
 _FILTER_KINDS = {record.code: kind for kind, record in fmt.FILTERS.items()}
 _FEATURE_KINDS = {record.opcode: kind for kind, record in fmt.FEATURES.items()}

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from drivers.errors import InputError
 from rig.mlc import format as fmt
 from rig.mlc.cursor import Cursor
 from rig.mlc.program import MAX_END_COUNTER, MAX_NODES, SUBGROUPS, Layout, Leaf, Node, Tree
+from rig_drivers.errors import InputError
 
 
 def decode_trees(memory: Mapping[int, int], layout: Layout, count: int, features: int) -> tuple[Tree, ...]:

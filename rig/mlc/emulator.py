@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from drivers.chips.model import Sensor
-from drivers.errors import InputError
 from rig.mlc.kernel.features import feature_table
 from rig.mlc.kernel.filters import filter_table
 from rig.mlc.kernel.loop import run_samples
 from rig.mlc.kernel.trees import tree_tables
 from rig.mlc.program import MAX_WINDOW, Program
+from rig_drivers.chips.model import Sensor
+from rig_drivers.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,8 +4,6 @@ import struct
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from drivers.chips.model import Chip, Sensor
-from drivers.errors import InputError
 from rig.mlc import format as fmt
 from rig.mlc.program import (
     RECURSIVE_EXTREMES,
@@ -19,6 +17,8 @@ from rig.mlc.program import (
     Program,
     Tree,
 )
+from rig_drivers.chips.model import Chip, Sensor
+from rig_drivers.errors import InputError
 
 _FILTER_INPUT_CODES = {components: code for code, components in fmt.FILTER_INPUTS.items()}
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from drivers.chips.model import Sensor
 from rig.mlc.format import nearest_half
 from rig.mlc.program import (
     CROSSING_COUNTS,
@@ -14,6 +13,7 @@ from rig.mlc.program import (
     FilterKind,
     Program,
 )
+from rig_drivers.chips.model import Sensor
 
 _UNSEEN_OPCODES = (FeatureKind.POSITIVE_ZERO_CROSSINGS, FeatureKind.NEGATIVE_ZERO_CROSSINGS, FeatureKind.NEGATIVE_PEAKS)
 _SEEN_HIGH_G_SENSITIVITY = nearest_half(10.417e-5)

@@ -4,9 +4,6 @@ import math
 import struct
 from dataclasses import dataclass
 
-from drivers.chips.ism6hg256x import ISM6HG256X
-from drivers.chips.lsm6dsox import LSM6DSOX
-from drivers.chips.model import Chip, Sensor
 from rig.mlc.program import (
     AXES,
     RECURSIVE_EXTREMES,
@@ -16,6 +13,9 @@ from rig.mlc.program import (
     FeatureKind,
     FilterKind,
 )
+from rig_drivers.chips.ism6hg256x import ISM6HG256X
+from rig_drivers.chips.lsm6dsox import LSM6DSOX
+from rig_drivers.chips.model import Chip, Sensor
 
 HIGH_G_SENSITIVITY = 0x158
 EXTERNAL_SENSITIVITY = 0x1E8

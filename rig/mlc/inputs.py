@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from drivers.chips.ism6hg256x import ISM6HG256X
-from drivers.chips.model import Sensor
 from rig.mlc.format import MG_PER_HIGH_G_UNIT
 from rig.mlc.half import add, round_half, round_to
 from rig.mlc.jit import compiled
 from rig.mlc.program import Program
+from rig_drivers.chips.ism6hg256x import ISM6HG256X
+from rig_drivers.chips.model import Sensor
 
 ACCELEROMETER_STEP_MG = 0.061
 """The MLC reads the accelerometer in these steps at every full scale, so more finely than the registers above ±2 g."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
 
-from drivers.chips.model import Sensor
+from rig_drivers.chips.model import Sensor
 
 MAX_FEATURES = 31
 MAX_TREES = 8

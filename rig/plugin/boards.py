@@ -7,11 +7,11 @@ from typing import Any
 
 import pytest
 
-from drivers.errors import InputError
 from rig.bench.file import Bench, load_bench
 from rig.bench.locks import lock_key
 from rig.bench.selection import Selection
 from rig.results.names import safe_name
+from rig_drivers.errors import InputError
 
 _BENCH = pytest.StashKey[tuple[Bench, list[str]]]()
 _DEFAULT_NAME = "rig.yaml"

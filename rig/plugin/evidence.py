@@ -8,7 +8,6 @@ from pathlib import Path
 
 import pytest
 
-from drivers.errors import BenchError, ChipFaultError, InputError, RigError
 from rig.bench.board import Board, open_board
 from rig.checks.compare import Comparison
 from rig.checks.result import Result, Verdict
@@ -18,6 +17,7 @@ from rig.plugin.boards import Choice
 from rig.plugin.outcomes import count_as_error, embedded_page
 from rig.report.pages import write_page
 from rig.report.plain import plain
+from rig_drivers.errors import BenchError, ChipFaultError, InputError, RigError
 
 _VIRTUAL_NOTICE = "tests ran on virtual boards, which say nothing about real silicon"
 

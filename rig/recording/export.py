@@ -5,12 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
-from drivers.chips.model import Sensor
-from drivers.errors import InputError
-from drivers.textfile import replacing
 from rig.recording.logs.remarks import remarks_for
 from rig.recording.model import Recording
 from rig.recording.proven import proven_outputs
+from rig_drivers.chips.model import Sensor
+from rig_drivers.errors import InputError
+from rig_drivers.textfile import replacing
 
 _TITLES = {
     Sensor.ACCELEROMETER: "acc_{}[mg]",

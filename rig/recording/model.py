@@ -10,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from drivers.chips.model import Sensor
+from rig_drivers.chips.model import Sensor
 
 Positions = NDArray[np.int64]
 

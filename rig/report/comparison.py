@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from drivers.textfile import replacing
 from rig.checks.compare import Comparison
 from rig.checks.comparison.findings import Findings
 from rig.configs.names import feature_names
@@ -17,6 +16,7 @@ from rig.mlc.program import Leaf
 from rig.recording.model import STEP_EVENT
 from rig.report import plots
 from rig.report.html import render_page
+from rig_drivers.textfile import replacing
 
 _CLOSE_UP_WINDOWS = 12
 """Either side of the first mismatch."""

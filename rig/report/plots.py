@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from drivers.chips.model import Sensor
 from rig.recording.model import Samples
+from rig_drivers.chips.model import Sensor
 
 WIDTH, HEIGHT = 1000, 100
 COLUMNS = 1000

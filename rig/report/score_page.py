@@ -6,13 +6,13 @@ from pathlib import PurePath
 
 import numpy as np
 
-from drivers.chips.model import Sensor
 from rig.checks.score import Score
 from rig.checks.score.classes import NO_CLASS
 from rig.checks.score.metrics import TrackScore
 from rig.report.html import render_page
 from rig.report.plots import COLUMNS, Envelope, Span, class_spans, marked_spans, sensor_lanes
 from rig.report.score import class_labels, class_tables, subject
+from rig_drivers.chips.model import Sensor
 
 MAX_PICTURES = 40
 _COLUMNS_IN_ALL = 10 * COLUMNS

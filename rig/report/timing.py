@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from drivers.textfile import replacing
 from rig.checks.timing.evidence import Evidence
 from rig.checks.timing.judge import Timing
 from rig.checks.timing.spans import Span
@@ -17,6 +16,7 @@ from rig.report import plots
 from rig.report.html import render_page
 from rig.report.timing_text import HEADINGS, describe_source, timing_rows
 from rig.report.timing_waves import Waves, Wire, read_waves
+from rig_drivers.textfile import replacing
 
 _BINS = 24
 _NARROWEST_HISTOGRAM = 0.1

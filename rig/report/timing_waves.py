@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drivers.errors import InputError
 from rig.checks.timing.clock_fit import ClockFit
 from rig.checks.timing.rules import rows_per_window
 from rig.checks.timing.spans import Span
 from rig.checks.timing.stored import stored_edges, stored_modes, stored_reads, stored_setup
 from rig.recording.capture.reader import Capture
 from rig.recording.pin_events import STATUS
+from rig_drivers.errors import InputError
 
 _CLASS_BITS = 4
 

@@ -6,12 +6,12 @@ from pathlib import Path
 
 from vcd import VCDWriter
 
-from drivers.textfile import replacing
 from rig.checks.timing.judge import judge_timing
 from rig.checks.timing.stored import stored_setup
 from rig.recording.capture.reader import Capture
 from rig.report.timing_waves import Wire, class_wires, read_waves
 from rig.version import rig_version
+from rig_drivers.textfile import replacing
 
 _TIMESCALES = {"1 us": 1e-6, "10 us": 1e-5, "100 us": 1e-4, "1 ms": 1e-3}
 _MOST_STEPS = 100_000_000

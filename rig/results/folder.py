@@ -7,8 +7,8 @@ import shutil
 from datetime import datetime
 from pathlib import Path
 
-from drivers.errors import BenchError, InputError
 from rig.results.progress import PROGRESS_NAME
+from rig_drivers.errors import BenchError, InputError
 
 LATEST_NAME = "latest"
 RUN_ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,63}")

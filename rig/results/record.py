@@ -9,10 +9,10 @@ from enum import StrEnum
 from pathlib import Path
 from typing import Any, Self
 
-from drivers.errors import InputError
-from drivers.textfile import MEBIBYTE, read_text
 from rig.checks.result import Result, Verdict
 from rig.results.names import RESULTS_NAME, safe_name
+from rig_drivers.errors import InputError
+from rig_drivers.textfile import MEBIBYTE, read_text
 
 FORMAT_VERSION = 1
 MAX_BYTES = 256 * MEBIBYTE

@@ -14,8 +14,6 @@ from typing import Any, NoReturn
 
 from execnet import Channel
 
-from drivers.errors import BenchError, ChipFaultError, InputError
-from drivers.textfile import MEBIBYTE
 from rig.bench.file import Bench, BenchSpec, Case
 from rig.bench.locks import LockError, reserve_board
 from rig.bench.recovery import RETURN_SECONDS, cycle_power, reset_chip
@@ -25,6 +23,8 @@ from rig.runs.case import error_result, run_case
 from rig.runs.messages import Answer, unpack_files
 from rig.runs.warm_up import WARM_UP_SECONDS, warm_up
 from rig.yamlfile import Document
+from rig_drivers.errors import BenchError, ChipFaultError, InputError
+from rig_drivers.textfile import MEBIBYTE
 
 _SLACK_SECONDS = 30.0
 _LAST_SECONDS = 2.0

@@ -17,12 +17,12 @@ from execnet.gateway_base import Popen2IO, get_execmodel
 from execnet.gateway_bootstrap import bootstrap
 from execnet.gateway_io import popen_bootstrapline
 
-from drivers.errors import BenchError
 from rig.runs.plan import Host
+from rig_drivers.errors import BenchError
 
 CONNECT_SECONDS = 10
 _SSH_OPTIONS = ("BatchMode=yes", f"ConnectTimeout={CONNECT_SECONDS}", "ServerAliveInterval=5", "ServerAliveCountMax=6")
-# -P keeps a folder named rig or drivers, in whatever folder it starts, from standing in for ours.
+# -P keeps a folder named rig, in whatever folder it starts, from standing in for ours.
 _PYTHON_ARGUMENTS = ("-P", "-u", "-c", popen_bootstrapline)
 _EXIT_SECONDS = 3.0
 _MAX_LOG_BYTES = 64 << 10

@@ -6,13 +6,13 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from drivers.errors import RigError
 from rig.checks.result import Result, Verdict
 from rig.results.names import CAPTURE_NAME, REPORT_NAME
 from rig.results.record import NOT_BEGUN, Attempt, JobResult, Recovery
 from rig.runs.gateway import AgentLostError, Gateway, StoppedError
 from rig.runs.messages import Answer, pack_request
 from rig.runs.plan import Plan, Task
+from rig_drivers.errors import RigError
 
 _FULL_DISK_BYTES = 1 << 20
 _LOGINS_AT_ONCE = 8

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from pathlib import Path
 
-from drivers.errors import BenchError, ChipFaultError, InputError, RigError
 from rig.bench.board import open_board
 from rig.bench.buses import ReplaySpec
 from rig.bench.connect import is_virtual
@@ -15,6 +14,7 @@ from rig.checks.timing.judge import Timing
 from rig.recording.capture.reader import Capture, read_capture
 from rig.report.pages import write_page
 from rig.results.names import CAPTURE_NAME, REPORT_NAME
+from rig_drivers.errors import BenchError, ChipFaultError, InputError, RigError
 
 
 def run_case(bench: Bench, board_name: str, case: Case, folder: Path, *, trace: Path | None = None) -> Result:

@@ -9,11 +9,11 @@ from queue import Empty, SimpleQueue
 from threading import Thread
 from typing import Any
 
-from drivers.errors import BenchError
 from rig.results.record import CUT_SHORT
 from rig.runs.agent_process import AgentProcess
 from rig.runs.messages import Answer
 from rig.runs.plan import Host, Plan
+from rig_drivers.errors import BenchError
 
 LOG_NAME = "agent.log"
 START_SECONDS = 120.0

@@ -8,8 +8,6 @@ from dataclasses import replace
 from pathlib import Path
 from threading import Event
 
-from drivers.errors import BenchError, RigError
-from drivers.textfile import replacing
 from rig.bench.file import Bench
 from rig.bench.selection import Selection
 from rig.history.intake import record_run, under_way
@@ -22,6 +20,8 @@ from rig.runs.plan import Plan
 from rig.runs.planning import plan_tasks
 from rig.runs.supervisor import run_pytest
 from rig.version import rig_version
+from rig_drivers.errors import BenchError, RigError
+from rig_drivers.textfile import replacing
 
 
 def run_bench(

@@ -11,10 +11,10 @@ from enum import Enum
 from pathlib import Path
 from typing import Any, Self
 
-from drivers.textfile import MEBIBYTE, read_bytes
 from rig.checks.result import Result
 from rig.results.record import Recovery, result_from_json
 from rig.runs.plan import Plan, Task
+from rig_drivers.textfile import MEBIBYTE, read_bytes
 
 MAX_SENT_BYTES = 512 * MEBIBYTE
 

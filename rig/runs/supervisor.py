@@ -14,10 +14,10 @@ from queue import Empty, SimpleQueue
 from threading import Event, Thread
 from typing import IO, Any
 
-from drivers.errors import BenchError
-from drivers.textfile import replacing
 from rig.results.names import REPORT_NAME
 from rig.runs.plan import GO_NAME, Plan, write_plan
+from rig_drivers.errors import BenchError
+from rig_drivers.textfile import replacing
 
 LOG_NAME = "pytest.log"
 STOP_SECONDS = 30.0

@@ -7,8 +7,8 @@ import re
 import time
 from pathlib import Path
 
-from drivers.errors import InputError
-from drivers.textfile import read_text
+from rig_drivers.errors import InputError
+from rig_drivers.textfile import read_text
 
 TOKEN_VARIABLE = "MLC_RIG_TOKEN"
 MIN_LENGTH, MAX_LENGTH = 16, 512

@@ -5,7 +5,6 @@ from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 from starlette.responses import Response
 
-from drivers.errors import InputError, RigError
 from rig.service import api, files, pages
 from rig.service.access import Token
 from rig.service.desk import ConflictError, Desk, NotFoundError
@@ -14,6 +13,7 @@ from rig.service.login import login_router
 from rig.service.queue import QueueFullError
 from rig.service.replies import refusal
 from rig.version import rig_version
+from rig_drivers.errors import InputError, RigError
 
 _STATUS_CODES = {InputError: 400, NotFoundError: 404, ConflictError: 409, QueueFullError: 429}
 _PLAINER = {"extra_forbidden": "is not a known key", "missing": "is missing", "tuple_type": "should be a list"}

@@ -3,8 +3,6 @@
 from dataclasses import replace
 from pathlib import Path
 
-from drivers.errors import InputError, RigError
-from drivers.textfile import read_bytes
 from rig.bench.file import Bench, load_bench
 from rig.bench.stimulus.plan import plan_stimulus
 from rig.configs.load import parse_config
@@ -18,6 +16,8 @@ from rig.service.orders import UPLOADS_NAME, RunOrder, UploadOrder, shown_name
 from rig.service.queue import Kind, Queue, Ticket
 from rig.service.status import Status, read_status
 from rig.yamlfile import MAX_BYTES
+from rig_drivers.errors import InputError, RigError
+from rig_drivers.textfile import read_bytes
 
 
 class NotFoundError(RigError):

@@ -9,7 +9,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from threading import Event, Thread
 
-from drivers.errors import InputError, RigError
 from rig.results.names import RESULTS_NAME
 from rig.results.progress import PROGRESS_NAME
 from rig.results.record import now, read_run
@@ -17,6 +16,7 @@ from rig.runs.supervisor import STOP_SECONDS
 from rig.service.access import TOKEN_VARIABLE
 from rig.service.desk import Desk
 from rig.service.queue import State, Ticket
+from rig_drivers.errors import InputError, RigError
 
 TICK_SECONDS = 0.5
 _WIND_UP_SECONDS = STOP_SECONDS + 15

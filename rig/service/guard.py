@@ -8,10 +8,10 @@ from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from drivers.config.reader import MAX_BYTES as MAX_CONFIG_BYTES
-from drivers.textfile import MEBIBYTE
 from rig.service.access import Token, is_loopback
 from rig.service.replies import refusal, wants_json
+from rig_drivers.config.reader import MAX_BYTES as MAX_CONFIG_BYTES
+from rig_drivers.textfile import MEBIBYTE
 
 MAX_BODY_BYTES = MAX_CONFIG_BYTES + (16 << 10)
 LOGIN_PATH = "/login"

@@ -5,10 +5,10 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from drivers.errors import InputError
 from rig.bench.fields import Name
 from rig.bench.selection import Selection
 from rig.yamlfile import Section
+from rig_drivers.errors import InputError
 
 MAX_UPLOAD_SECONDS = 3600
 SUFFIXES = (".ucf", ".json", ".h")

@@ -5,7 +5,6 @@ from typing import Annotated
 from fastapi import APIRouter, Form, Query
 from starlette.responses import RedirectResponse, Response
 
-from drivers.errors import InputError
 from rig.history.store import open_history
 from rig.history.trends import MEASURES
 from rig.results.names import JUNIT_NAME, REPORT_NAME, RESULTS_NAME
@@ -17,6 +16,7 @@ from rig.service.desk import NotFoundError
 from rig.service.inputs import TheDesk, UploadForm
 from rig.service.replies import page
 from rig.service.status import Status
+from rig_drivers.errors import InputError
 
 RUNS_A_PAGE = 50
 RESULTS_A_PAGE = 400

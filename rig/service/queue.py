@@ -8,10 +8,10 @@ from enum import StrEnum
 from pathlib import Path
 from typing import Any
 
-from drivers.errors import RigError
 from rig.bench.upkeep_spec import ScheduleSpec
 from rig.history.database import Format, transaction
 from rig.results.folder import new_run_id
+from rig_drivers.errors import RigError
 
 QUEUE_NAME = "queue.sqlite"
 MAX_WAITING = 100

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import uvicorn
 
-from drivers.errors import BenchError, InputError
 from rig.bench.locks import hold
 from rig.history.intake import catch_up
 from rig.service.access import token_for
 from rig.service.app import make_app
 from rig.service.desk import Desk
 from rig.service.dispatcher import dispatching
+from rig_drivers.errors import BenchError, InputError
 
 _CLOSE_SECONDS = 5
 

@@ -12,7 +12,6 @@ from dataclasses import replace
 from pathlib import Path
 from threading import Event, Thread
 
-from drivers.errors import RigError
 from rig.bench.case_spec import CaseSpec
 from rig.bench.file import Bench, load_bench
 from rig.bench.selection import Selection
@@ -20,6 +19,7 @@ from rig.results.record import Run
 from rig.runs.launch import run_bench
 from rig.service.orders import UPLOADS_NAME, RunOrder, UploadOrder, stored_name
 from rig.service.queue import Kind, Queue, Ticket
+from rig_drivers.errors import RigError
 
 
 def _run(bench: Bench, reports: Path, ticket: Ticket, stop: Event) -> Run:

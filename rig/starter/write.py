@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from drivers.errors import InputError
 from rig.bench.schema import bench_schema
 from rig.configs.build import build_config
+from rig_drivers.errors import InputError
 
 _FILES = Path(__file__).with_name("files")
 

@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from drivers.chips.model import Chip, Sensor
 from rig.mlc.program import Program
 from rig.recording.model import Recording
 from rig.virtual.clock import SimulatedClock
@@ -18,6 +17,7 @@ from rig.virtual.results import Change
 from rig.virtual.sensing import Sensing
 from rig.virtual.setup import Setup, read_setup
 from rig.virtual.timeline import Timeline
+from rig_drivers.chips.model import Chip, Sensor
 
 _CLOCK_ERROR = 0.03
 _RESET_SECONDS = 50e-6

@@ -8,8 +8,6 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from drivers.chips.model import Sensor
-from drivers.fifo.words import Numbers
 from rig.mlc.emulator import Emulator, Windows
 from rig.mlc.half import LARGEST
 from rig.mlc.inputs import to_mlc_units
@@ -19,6 +17,8 @@ from rig.virtual.fifo import Entries, counter_at, entries
 from rig.virtual.results import Change
 from rig.virtual.sensing import Sensing, sample_ticks
 from rig.virtual.setup import Setup
+from rig_drivers.chips.model import Sensor
+from rig_drivers.fifo.words import Numbers
 
 _PREVIEW_WINDOWS = 4
 

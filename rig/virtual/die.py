@@ -6,7 +6,7 @@ These addresses are deliberately not taken from the driver's maps, so that a sli
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from drivers.chips.model import Sensor
+from rig_drivers.chips.model import Sensor
 
 Bits = tuple[int, int]
 """An address and a mask."""

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from drivers.bus.protocol import BusSpeed
-from drivers.errors import BusError
 from rig.virtual.link import Link
+from rig_drivers.bus.protocol import BusSpeed
+from rig_drivers.errors import BusError
 
 _DEADLINE_SECONDS = 1.0
 

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from drivers.chips.model import Sensor
-from drivers.fifo.words import Numbers
 from rig.virtual.die import Die
 from rig.virtual.sensing import Sensing, sample_ticks
 from rig.virtual.setup import Setup
+from rig_drivers.chips.model import Sensor
+from rig_drivers.fifo.words import Numbers
 
 ENTRY = np.dtype([("cause", np.int64), ("due", np.int64), ("word", np.uint8, 7)])
 """A word, with the ticks of the sample behind it and of its entry into the FIFO."""

@@ -1,10 +1,10 @@
 """A virtual chip's page memory and the registers in front of it."""
 
-from drivers.chips.model import Chip
-from drivers.errors import InputError
 from rig.mlc.decode import decode
 from rig.mlc.image import working_addresses
 from rig.mlc.program import Layout, Program
+from rig_drivers.chips.model import Chip
+from rig_drivers.errors import InputError
 
 _FIRST_PROGRAM_ADDRESS = 0x200
 

@@ -4,10 +4,10 @@ import math
 from collections import deque
 from dataclasses import dataclass
 
-from drivers.chips.model import Sensor
 from rig.virtual.die import Die
 from rig.virtual.faults import Fault
 from rig.virtual.setup import Setup
+from rig_drivers.chips.model import Sensor
 
 _REMEMBERED = 100_000
 _SHORT_PULSE = 0.25

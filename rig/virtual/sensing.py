@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from drivers.chips.model import Sensor
-from drivers.fifo.words import Numbers
 from rig.recording.model import Recording
 from rig.virtual.setup import Channel, Setup
+from rig_drivers.chips.model import Sensor
+from rig_drivers.fifo.words import Numbers
 
 Values = NDArray[np.float64]
 

@@ -1,15 +1,15 @@
 import pytest
 
-from drivers.chips import CHIPS
-from drivers.chips.model import Bank, Sensor
-from drivers.errors import BenchError, BusError
-from drivers.imu import Imu
-from drivers.loader import load_program
-from drivers.pages import check_memory, read_memory, write_memory
-from drivers.selftest import measure_self_test
-from drivers.timestamp import tick_rate
 from rig.virtual.direct import DirectBus
 from rig.virtual.faults import Fault
+from rig_drivers.chips import CHIPS
+from rig_drivers.chips.model import Bank, Sensor
+from rig_drivers.errors import BenchError, BusError
+from rig_drivers.imu import Imu
+from rig_drivers.loader import load_program
+from rig_drivers.pages import check_memory, read_memory, write_memory
+from rig_drivers.selftest import measure_self_test
+from rig_drivers.timestamp import tick_rate
 from tests.rig.virtual.boards import BOTH, HG, SOX, Board, ByteByByteBus, fixture_config
 
 

@@ -1,12 +1,12 @@
 import pytest
 
-from drivers.chips.model import Bank
-from drivers.config.model import Action, Operation
-from drivers.errors import BenchError, BusError, ChipFaultError
-from drivers.loader import load_program
-from drivers.pages import read_memory
 from rig.virtual.direct import DirectBus
 from rig.virtual.faults import Fault
+from rig_drivers.chips.model import Bank
+from rig_drivers.config.model import Action, Operation
+from rig_drivers.errors import BenchError, BusError, ChipFaultError
+from rig_drivers.loader import load_program
+from rig_drivers.pages import read_memory
 from tests.rig.virtual.boards import BOTH, HG, SOX, Board, fixture_config
 
 

@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from drivers import textfile
-from drivers.errors import BenchError, InputError
-from drivers.textfile import read_bytes, read_text, read_text_blocks, replacing
+from rig_drivers import textfile
+from rig_drivers.errors import BenchError, InputError
+from rig_drivers.textfile import read_bytes, read_text, read_text_blocks, replacing
 
 
 @given(

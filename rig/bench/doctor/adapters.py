@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from drivers.bus.advice import NO_LIBUSB, NO_USB_PERMISSION, join_group
+from rig_drivers.bus.advice import NO_LIBUSB, NO_USB_PERMISSION, join_group
 
 DEV = Path("/dev")
 SYS = Path("/sys")

@@ -2,19 +2,19 @@
 
 from collections.abc import Callable, Iterator
 
-from drivers.chips import common
-from drivers.chips.model import Sensor
-from drivers.errors import BusError
-from drivers.fifo.words import WORD_SIZE
-from drivers.imu import Imu
-from drivers.pages import check_memory
-from drivers.selftest import measure_self_test
-from drivers.timestamp import CLOCK_TOLERANCE, tick_rate
 from rig.bench.board import Board
 from rig.bench.budget import bus_capacity
 from rig.bench.doctor.finding import Finding
 from rig.bench.doctor.pins import pin_wiring
 from rig.checks.result import Verdict
+from rig_drivers.chips import common
+from rig_drivers.chips.model import Sensor
+from rig_drivers.errors import BusError
+from rig_drivers.fifo.words import WORD_SIZE
+from rig_drivers.imu import Imu
+from rig_drivers.pages import check_memory
+from rig_drivers.selftest import measure_self_test
+from rig_drivers.timestamp import CLOCK_TOLERANCE, tick_rate
 
 _IDENTITY_READS = 50
 _CLOCK_SECONDS = 2.0

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from drivers.errors import BenchError, ChipFaultError
 from rig.bench.board import open_board
 from rig.bench.buses import ReplaySpec
 from rig.bench.connect import is_virtual
@@ -12,6 +11,7 @@ from rig.bench.doctor.checks import CHECKS
 from rig.bench.doctor.finding import Finding
 from rig.bench.file import Bench
 from rig.checks.result import Result, Verdict
+from rig_drivers.errors import BenchError, ChipFaultError
 
 
 @dataclass(frozen=True)

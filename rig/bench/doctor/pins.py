@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator, Mapping
 
-from drivers.chips.model import Sensor
-from drivers.imu import Imu
-from drivers.pins.line import Line
-from drivers.pins.routing import PINS, route_data_ready
 from rig.bench.board import Board
 from rig.bench.doctor.finding import Finding
 from rig.bench.timing.lines import open_lines
 from rig.checks.result import Verdict
+from rig_drivers.chips.model import Sensor
+from rig_drivers.imu import Imu
+from rig_drivers.pins.line import Line
+from rig_drivers.pins.routing import PINS, route_data_ready
 
 _SETTLE_SECONDS = 0.1
 

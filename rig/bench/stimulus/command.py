@@ -6,8 +6,8 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from drivers.errors import BenchError
 from rig.bench.stimulus import guard
+from rig_drivers.errors import BenchError
 
 _OUTPUT_TAIL_BYTES = 300
 

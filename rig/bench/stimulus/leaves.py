@@ -5,7 +5,6 @@ It runs the emulator at a phase of its own, so it is a guide for the person. The
 
 import numpy as np
 
-from drivers.fifo.words import Words
 from rig.configs.names import feature_names
 from rig.mlc.bounds.decisions import leaf_id, tree_results
 from rig.mlc.bounds.intervals import Bounds
@@ -13,6 +12,7 @@ from rig.mlc.config import Config
 from rig.mlc.emulator import Emulator
 from rig.mlc.inputs import to_mlc_units
 from rig.mlc.program import Leaf
+from rig_drivers.fifo.words import Words
 
 
 class LeafTracker:

@@ -6,11 +6,11 @@ from rich.console import Console, Group
 from rich.live import Live
 from rich.text import Text
 
-from drivers.chips.model import Sensor
-from drivers.fifo.words import Words
 from rig.bench.companion import Session
 from rig.bench.stimulus.leaves import LeafTracker
 from rig.bench.stimulus.player import Player
+from rig_drivers.chips.model import Sensor
+from rig_drivers.fifo.words import Words
 
 _REDRAW_SECONDS = 0.1
 _LEAVES_SHOWN = 8

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from drivers.errors import InputError
 from rig.bench.stimulus.spec import Pattern, StepSpec
 from rig.mlc.config import Config
+from rig_drivers.errors import InputError
 
 _DIRECTIONS = {"off": 0, "positive": 1, "negative": -1}
 _SELF_TEST_SECONDS = 2.0

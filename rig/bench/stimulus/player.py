@@ -2,11 +2,11 @@
 
 import time
 
-from drivers.fifo.words import Words
 from rig.bench.companion import Session
 from rig.bench.stimulus.command import RunningCommand
 from rig.bench.stimulus.plan import Step, Stimulus
 from rig.recording.model import STEP_EVENT
+from rig_drivers.fifo.words import Words
 
 _WATCH_SECONDS = 0.05
 

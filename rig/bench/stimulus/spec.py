@@ -5,10 +5,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, TypeAdapter, ValidationError
 
-from drivers.errors import InputError
 from rig.bench.fields import Command, Name, Seconds, lower_case
 from rig.mlc.program import CLASSES, MAX_TREES
 from rig.yamlfile import Section
+from rig_drivers.errors import InputError
 
 
 def _number_if_digits(value: Any) -> Any:

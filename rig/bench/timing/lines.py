@@ -3,19 +3,19 @@
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
 
-from drivers.bus.ftdi import FtdiBus
-from drivers.bus.trace.record import Recorder
-from drivers.bus.trace.replay import Replay
-from drivers.pins.gpiod import GpiodLine
-from drivers.pins.line import Line
-from drivers.pins.polled import ftdi_line
-from drivers.pins.routing import PINS
-from drivers.pins.traced import RecordedLine, ReplayedLine
 from rig.bench.connect import Connection
 from rig.bench.timing.spec import FtdiPinSpec, GpiodPinSpec, PinSpec
 from rig.virtual.adapters.gpio import DirectLine, VirtualGpio
 from rig.virtual.chip import VirtualChip
 from rig.virtual.link import Link
+from rig_drivers.bus.ftdi import FtdiBus
+from rig_drivers.bus.trace.record import Recorder
+from rig_drivers.bus.trace.replay import Replay
+from rig_drivers.pins.gpiod import GpiodLine
+from rig_drivers.pins.line import Line
+from rig_drivers.pins.polled import ftdi_line
+from rig_drivers.pins.routing import PINS
+from rig_drivers.pins.traced import RecordedLine, ReplayedLine
 
 _FREE_ON_ANY_BUS = range(8, 16)
 

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Mapping
 
-from drivers.fifo.words import Words
-from drivers.pins.line import Line, Look
-from drivers.pins.routing import set_latched
 from rig.bench.companion import Session
 from rig.bench.timing.setup import set_up
 from rig.bench.timing.spec import PinSpec, TimingSpec
 from rig.bench.timing.watcher import Watcher
 from rig.recording.pin_events import ModeWatched
+from rig_drivers.fifo.words import Words
+from rig_drivers.pins.line import Line, Look
+from rig_drivers.pins.routing import set_latched
 
 _LOOKS_PER_SAMPLE = 16
 _POLL_SECONDS = (0.25e-3, 2.5e-3)

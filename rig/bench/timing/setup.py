@@ -3,13 +3,13 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from drivers.imu import Imu
-from drivers.pins.line import Line
-from drivers.pins.routing import PINS, rival_settings, route_trees, set_latched
 from rig.bench.timing.spec import PinSpec, TimingSpec
 from rig.configs.registers import routed_pins
 from rig.mlc.config import Config
 from rig.recording.pin_events import STATUS, TimingSetup
+from rig_drivers.imu import Imu
+from rig_drivers.pins.line import Line
+from rig_drivers.pins.routing import PINS, rival_settings, route_trees, set_latched
 
 _SETTLE_SECONDS = 0.01
 

@@ -5,10 +5,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationError, ValidationInfo
 
-from drivers.errors import InputError
 from rig.bench.buses import BusSpec, FtdiI2cSpec, FtdiSpiSpec, ReplaySpec
 from rig.bench.fields import DeviceName, beside_bench_file, lower_case
 from rig.yamlfile import Section
+from rig_drivers.errors import InputError
 
 MAX_TIMING_SECONDS = 3600
 DEFAULT_LATCH_DELAY = 0.25

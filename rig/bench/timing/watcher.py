@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 
-from drivers.pins.line import Edge, Line, Look
-from drivers.pins.polled import PolledLine
-from drivers.pins.routing import read_status
 from rig.bench.budget import FAST_CLOCK
 from rig.bench.companion import Session
 from rig.checks.timing.rules import WIDTH_TOLERANCE, pulse_ticks
 from rig.recording.pin_events import STATUS, EdgeSeen, PinEvent, StatusRead, TimingSetup, Unwatched
+from rig_drivers.pins.line import Edge, Line, Look
+from rig_drivers.pins.polled import PolledLine
+from rig_drivers.pins.routing import read_status
 
 
 class Watcher:

@@ -5,8 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from drivers.chips.model import Sensor
-from drivers.errors import InputError
 from rig.checks.comparison.grid import Grid
 from rig.mlc import half
 from rig.mlc.bounds.features import history_windows
@@ -16,6 +14,8 @@ from rig.mlc.config import Config
 from rig.mlc.inputs import to_mlc_units
 from rig.mlc.program import Program
 from rig.recording.model import Recording
+from rig_drivers.chips.model import Sensor
+from rig_drivers.errors import InputError
 
 _REGISTER_RANGE = 32768
 _CONVERSION_DOUBT = 2.0**-10

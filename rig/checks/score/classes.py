@@ -4,10 +4,10 @@ import re
 from collections.abc import Mapping
 from pathlib import PurePath
 
-from drivers.errors import InputError
 from rig.mlc.config import Config
 from rig.mlc.program import CLASSES
 from rig.recording.proven import UNPROVEN
+from rig_drivers.errors import InputError
 
 NO_CLASS = UNPROVEN
 """Of a row with no label, or no known output."""

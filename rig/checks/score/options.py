@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Self
 
-from drivers.errors import InputError
 from rig.mlc.program import CLASSES
+from rig_drivers.errors import InputError
 
 
 class Source(StrEnum):

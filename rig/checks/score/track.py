@@ -5,8 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from drivers.chips.model import Sensor
-from drivers.errors import InputError
 from rig.checks.emulate import emulate
 from rig.checks.score.classes import NO_CLASS, Classes
 from rig.checks.score.options import ScoreOptions, Source
@@ -14,6 +12,8 @@ from rig.checks.score.truth import RowClasses, true_classes
 from rig.mlc.config import Config
 from rig.recording.model import Origin, Recording, Samples
 from rig.recording.proven import proven_outputs
+from rig_drivers.chips.model import Sensor
+from rig_drivers.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from drivers.errors import InputError
 from rig.checks.score.classes import NO_CLASS, Classes
 from rig.recording.model import STEP_EVENT, Recording
+from rig_drivers.errors import InputError
 
 RowClasses = NDArray[np.int16]
 

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from drivers.timestamp import CLOCK_TOLERANCE
 from rig.checks.timing.spans import Span
 from rig.recording.capture.clock import ChipClock
+from rig_drivers.timestamp import CLOCK_TOLERANCE
 
 WANDER = 200e-6
 """Assumed: how far the chip's rate may stray from its mean over the recording."""

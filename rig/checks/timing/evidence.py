@@ -5,13 +5,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from drivers.errors import InputError
 from rig.checks.timing.changes import Burst, Change, read_history
 from rig.checks.timing.clock_fit import ClockFit
 from rig.checks.timing.spans import Series, Span
 from rig.checks.timing.stored import Edge, stored, stored_edges, stored_modes, stored_reads, stored_setup
 from rig.recording.capture.reader import Capture
 from rig.recording.pin_events import STATUS, Unwatched
+from rig_drivers.errors import InputError
 
 
 @dataclass(frozen=True)

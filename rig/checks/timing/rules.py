@@ -1,7 +1,7 @@
 """What ST says a pulse should last, and the rig's own allowances."""
 
-from drivers.chips.common import DEFAULT_FSM_RATE_CODE, FSM_ENABLE
 from rig.mlc.config import Config
+from rig_drivers.chips.common import DEFAULT_FSM_RATE_CODE, FSM_ENABLE
 
 WIDTH_TOLERANCE = 0.1
 """ST gives none. This is on top of the measured clock error and the source's uncertainty."""

@@ -14,9 +14,9 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Turn a YAML spec into a config."""
-    from drivers.textfile import replacing
     from rig.configs.build import build_config
     from rig.configs.describe import describe
+    from rig_drivers.textfile import replacing
 
     config = build_config(spec, output)
     with replacing(output) as file:

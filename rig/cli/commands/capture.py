@@ -21,12 +21,12 @@ def command(
     as_json: options.JsonOption = False,
 ) -> None:
     """Load a config into a board and stream into a capture file."""
-    from drivers.errors import BenchError, ChipFaultError, SamplesLostError
     from rig.bench.file import load_bench
     from rig.cli.finish import finish
     from rig.cli.single_case import case_from_options
     from rig.report.terminal import VIRTUAL_NOTICE
     from rig.runs.case import capture_case, error_result
+    from rig_drivers.errors import BenchError, ChipFaultError, SamplesLostError
 
     loaded = load_bench(bench)
     case = case_from_options(loaded, board, config, chip, stimulus, step, seconds=seconds, probe=probe)

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from drivers.errors import InputError
 from rig.checks.result import Verdict
 from rig.cli import options
+from rig_drivers.errors import InputError
 
 if TYPE_CHECKING:
     from rig.bench.file import Bench

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from drivers.errors import InputError
-from drivers.textfile import replacing
 from rig.cli.inputs import protect_inputs
 from rig.cli.log_options import with_log_options
 from rig.cli.options import ChipOption, JsonOption
 from rig.cli.progress import log_progress
+from rig_drivers.errors import InputError
+from rig_drivers.textfile import replacing
 
 if TYPE_CHECKING:
     from rig.recording.logs import LogOptions

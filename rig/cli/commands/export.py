@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from drivers.errors import InputError
+from rig_drivers.errors import InputError
 
 
 def command(

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from drivers.errors import InputError
 from rig.checks.result import Verdict
 from rig.cli.inputs import protect_inputs
 from rig.cli.log_options import with_log_options
 from rig.cli.options import ChipOption, ConfigArgument, JsonOption
+from rig_drivers.errors import InputError
 
 if TYPE_CHECKING:
     from rig.recording.logs import LogOptions
@@ -51,13 +51,13 @@ def command(
 
     The truth is the first that there is of: --label, a label column, stimulus steps, a class in the file's name.
     """
-    from drivers.textfile import replacing
     from rig.checks.score import ScoreOptions, make_track, score
     from rig.configs.load import load_config
     from rig.recording.load import read_recording
     from rig.report.score import score_json
     from rig.report.score_page import score_page
     from rig.report.score_text import score_text
+    from rig_drivers.textfile import replacing
 
     options = ScoreOptions.parse(source, tree, ignore_initial, classes or ())
     protect_inputs(html, config, *logs)

@@ -3,9 +3,9 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from drivers.errors import InputError
 from rig.cli import options
 from rig.cli.finish import finish
+from rig_drivers.errors import InputError
 
 _OFFLINE_PARAMETERS = ("stored", "output", "as_json")
 

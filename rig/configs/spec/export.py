@@ -7,9 +7,6 @@ from typing import Any
 
 import yaml
 
-from drivers.chips.model import Sensor
-from drivers.errors import InputError
-from drivers.textfile import replacing
 from rig.configs.describe import filter_parameters, parameters_of
 from rig.configs.names import feature_names, filter_input, signal_input
 from rig.configs.registers import routed_pins
@@ -18,6 +15,9 @@ from rig.configs.treetext import format_tree
 from rig.mlc.config import Config
 from rig.mlc.format import shortest_decimal
 from rig.mlc.program import CLASSES, Feature, Filter
+from rig_drivers.chips.model import Sensor
+from rig_drivers.errors import InputError
+from rig_drivers.textfile import replacing
 
 _PLAIN_LABEL = re.compile(r"[\w.+-]+(?: [\w.+-]+)*")
 

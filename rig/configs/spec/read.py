@@ -2,9 +2,6 @@
 
 from dataclasses import replace
 
-from drivers.chips.model import Chip
-from drivers.errors import InputError
-from drivers.textfile import MEBIBYTE, read_text
 from rig.configs.design import Design
 from rig.configs.identify import chip_named
 from rig.configs.spec.model import FORMAT_VERSION, Spec, TreeSpec
@@ -13,6 +10,9 @@ from rig.configs.spec.signals import SignalReader
 from rig.configs.treetext import parse_tree
 from rig.mlc.program import MAX_NODES, Tree
 from rig.yamlfile import Document
+from rig_drivers.chips.model import Chip
+from rig_drivers.errors import InputError
+from rig_drivers.textfile import MEBIBYTE, read_text
 
 MAX_TREE_BYTES = MEBIBYTE
 

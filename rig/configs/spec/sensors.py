@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from drivers.chips.common import EMBEDDED_TO_PIN, TREES_TO_PIN
-from drivers.chips.ism6hg256x import ISM6HG256X
-from drivers.chips.model import Bank, Chip, Field, Rate, Sensor
 from rig.configs.spec.model import SensorSpec, Spec
 from rig.mlc.format import MG_PER_HIGH_G_UNIT, generation_of, nearest_half
 from rig.mlc.program import Program
 from rig.yamlfile import Document
+from rig_drivers.chips.common import EMBEDDED_TO_PIN, TREES_TO_PIN
+from rig_drivers.chips.ism6hg256x import ISM6HG256X
+from rig_drivers.chips.model import Bank, Chip, Field, Rate, Sensor
 
 _MLC_RATE_RESERVED = 0x05
 _GYROSCOPE_SCALE_RESERVED = Field(0x15, 3, 1)

@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-from drivers.chips.model import Chip, Sensor
-from drivers.config.text import quote
 from rig.configs.names import default_feature_name
 from rig.configs.spec.model import FeatureSpec, FilterSpec, Spec
 from rig.mlc.format import FILTERS, MAX_SLOTS, feature_parameters, generation_of
@@ -19,6 +17,8 @@ from rig.mlc.program import (
     Signal,
 )
 from rig.yamlfile import Document
+from rig_drivers.chips.model import Chip, Sensor
+from rig_drivers.config.text import quote
 
 _FILTER_INPUTS: dict[str, tuple[Component, ...]] = {
     "xyz": AXES,

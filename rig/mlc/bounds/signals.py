@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 
-from drivers.chips.model import Sensor
 from rig.mlc import half
 from rig.mlc.bounds.filters import filter_bounds
 from rig.mlc.bounds.intervals import Bounds
 from rig.mlc.program import AXES, Component, Program, Signal
+from rig_drivers.chips.model import Sensor
 
 
 class SignalBounds(dict[Signal, Bounds]):

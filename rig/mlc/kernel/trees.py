@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from drivers.errors import InputError
 from rig.mlc.jit import inner
 from rig.mlc.program import CLASSES, SUBGROUPS, Leaf, Program
+from rig_drivers.errors import InputError
 
 _NODE = np.dtype([("threshold", "f8"), ("feature", "i8"), ("less_or_equal", "i8"), ("greater", "i8")], align=True)
 _TREE = np.dtype(

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from drivers.timestamp import TickRate, TimeReading, tick_rate
+from rig_drivers.timestamp import TickRate, TimeReading, tick_rate
 
 PAIR = np.dtype([("began", np.float64), ("ended", np.float64), ("low", np.int64), ("high", np.int64)])
 

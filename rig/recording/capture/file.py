@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from drivers.errors import InputError
+from rig_drivers.errors import InputError
 
 FORMAT_VERSION = 1
 APPLICATION_ID = int.from_bytes(b"MLCR")

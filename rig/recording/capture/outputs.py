@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from drivers.fifo.words import Numbers
 from rig.mlc.config import Config
 from rig.recording.capture.rows import Grid
 from rig.recording.model import Outputs, Positions
+from rig_drivers.fifo.words import Numbers
 
 RESULT_LATENCY = 0.5
 """Inferred: a result appears at most this many MLC periods after the last sample of its window."""

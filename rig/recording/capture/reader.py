@@ -12,8 +12,6 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel, Field, ValidationError
 
-from drivers.errors import InputError
-from drivers.fifo.port import Drain
 from rig.configs.load import parse_config
 from rig.mlc.config import Config
 from rig.mlc.program import MAX_TREES
@@ -22,6 +20,8 @@ from rig.recording.capture.file import damaged, open_capture
 from rig.recording.capture.outputs import Readings, place_outputs
 from rig.recording.capture.rows import DecodedStream, Grid
 from rig.recording.model import Event, Origin, Recording
+from rig_drivers.errors import InputError
+from rig_drivers.fifo.port import Drain
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from drivers.chips.model import Sensor
-from drivers.errors import SamplesLostError
-from drivers.fifo.decode import FifoDecoder
-from drivers.fifo.port import Drain
-from drivers.fifo.words import PROBE, RESULT, Numbers
 from rig.mlc.config import Config
 from rig.recording.model import Positions, Probe, Samples
+from rig_drivers.chips.model import Sensor
+from rig_drivers.errors import SamplesLostError
+from rig_drivers.fifo.decode import FifoDecoder
+from rig_drivers.fifo.port import Drain
+from rig_drivers.fifo.words import PROBE, RESULT, Numbers
 
 _CHUNK_BYTES = 1 << 18
 _SAMPLE_BYTES = 6

@@ -12,13 +12,13 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, Self
 
-from drivers.errors import BenchError, InputError
-from drivers.fifo.port import Drain
-from drivers.imu import OutputReading
-from drivers.timestamp import TimeReading
 from rig.mlc.config import Config
 from rig.recording.capture.file import APPLICATION_ID, FORMAT_VERSION, TABLES, is_capture
 from rig.recording.model import Origin
+from rig_drivers.errors import BenchError, InputError
+from rig_drivers.fifo.port import Drain
+from rig_drivers.imu import OutputReading
+from rig_drivers.timestamp import TimeReading
 
 _COMMIT_REAL_SECONDS = 0.5
 

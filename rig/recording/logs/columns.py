@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from drivers.chips.model import Sensor
 from rig.recording.logs.units import is_unit, unit_name
+from rig_drivers.chips.model import Sensor
 
 
 class Role(Enum):

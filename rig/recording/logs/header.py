@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from drivers.chips.model import Sensor
-from drivers.errors import InputError
 from rig.recording.logs.columns import Column, Role, recognise
 from rig.recording.logs.units import is_unit, unit_name
+from rig_drivers.chips.model import Sensor
+from rig_drivers.errors import InputError
 
 MAX_PREAMBLE_LINES = 200
 MAX_COLUMNS = 1000

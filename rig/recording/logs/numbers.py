@@ -3,7 +3,7 @@
 import re
 from datetime import UTC, datetime
 
-from drivers.errors import InputError
+from rig_drivers.errors import InputError
 
 _NUMBER = re.compile(r"([-+]?(?:\d{1,40}(?:([.,])\d{0,40})?|([.,])\d{1,40}))(?:[eE]([-+]?\d{1,3}))?", re.ASCII)
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")

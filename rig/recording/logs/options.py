@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from drivers.errors import InputError
 from rig.recording.logs.units import check_stated_units
+from rig_drivers.errors import InputError
 
 
 @dataclass(frozen=True)

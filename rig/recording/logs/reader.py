@@ -5,9 +5,6 @@ from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
-from drivers.chips.model import Sensor
-from drivers.errors import InputError
-from drivers.textfile import MEBIBYTE, read_text_blocks
 from rig.mlc.config import Config
 from rig.recording.logs.classes import read_labels, read_outputs
 from rig.recording.logs.columns import Column
@@ -19,6 +16,9 @@ from rig.recording.logs.selection import Axes, Selection, select_columns, select
 from rig.recording.logs.table import Table, TableReader
 from rig.recording.logs.timestamps import measured_rate, row_ticks, usual_rate
 from rig.recording.model import Origin, Recording
+from rig_drivers.chips.model import Sensor
+from rig_drivers.errors import InputError
+from rig_drivers.textfile import MEBIBYTE, read_text_blocks
 
 MAX_LOG_BYTES = 2048 * MEBIBYTE
 _FIRST_ROWS = 100

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from drivers.chips.model import Sensor
 from rig.recording.logs.precision import printing_error
 from rig.recording.logs.selection import Axes
 from rig.recording.logs.table import Table
 from rig.recording.model import Samples
+from rig_drivers.chips.model import Sensor
 
 # Far beyond any sensor in mg, dps or gauss, and above 24 bits of LSB.
 MAX_MAGNITUDE = 1e7

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from drivers.chips.model import Sensor
-from drivers.errors import InputError
 from rig.mlc.config import Config
 from rig.mlc.program import MAX_TREES
 from rig.recording.logs.columns import Column, Role
 from rig.recording.logs.header import Header
 from rig.recording.logs.options import LogOptions
 from rig.recording.logs.units import LSB, PRESSURE_UNITS, SENSOR_UNITS, Unit, stated_unit
+from rig_drivers.chips.model import Sensor
+from rig_drivers.errors import InputError
 
 _EXAMPLES = {
     Sensor.ACCELEROMETER: ("accelerometer", "acc_x[mg]", "mg"),

@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from drivers.errors import InputError
 from rig.recording.logs.columns import Column, Role, recognise
 from rig.recording.logs.header import Header, split_cells
 from rig.recording.logs.numbers import NumberReader, clock_seconds, quoted
+from rig_drivers.errors import InputError
 
 MAX_ROWS = 50_000_000
 MAX_WORDS = 1000

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from drivers.errors import InputError
 from rig.mlc.config import Config
 from rig.recording.logs.columns import Column
 from rig.recording.logs.table import Floats, Table
 from rig.recording.logs.units import TIME_UNITS, Unit
+from rig_drivers.errors import InputError
 
 # ST's own logs are up to 7 % off their nominal rate; 26 Hz and 30 Hz are 15 % apart.
 RATE_TOLERANCE = 0.10

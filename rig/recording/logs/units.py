@@ -6,8 +6,8 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from drivers.chips.model import Sensor
-from drivers.errors import InputError
+from rig_drivers.chips.model import Sensor
+from rig_drivers.errors import InputError
 
 
 @dataclass(frozen=True)

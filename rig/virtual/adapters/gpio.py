@@ -6,9 +6,9 @@ from collections import deque
 from collections.abc import Mapping
 from typing import Any, Self
 
-from drivers.pins.line import Edge, Look
 from rig.virtual.chip import VirtualChip
 from rig.virtual.clock import SimulatedClock
+from rig_drivers.pins.line import Edge, Look
 
 _DEFAULT_QUEUE, _LONGEST_QUEUE = 16, 1024
 _DEFAULT_READ = 64

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from drivers.errors import BusError
 from rig.virtual.adapters.i2c_controller import I2cController
+from rig_drivers.errors import BusError
 
 _lock = threading.Lock()
 

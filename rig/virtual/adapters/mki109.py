@@ -6,8 +6,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Self
 
-from drivers.errors import BusError
 from rig.virtual.adapters.mki109_firmware import Firmware
+from rig_drivers.errors import BusError
 
 
 class VirtualMki109:

@@ -1,10 +1,10 @@
 from pydantic import TypeAdapter
 
-from drivers.chips import LSM6DSOX
 from rig.bench.buses import BusSpec
 from rig.bench.connect import open_bus
 from rig.virtual.clock import SimulatedClock
 from rig.virtual.link import Link
+from rig_drivers.chips import LSM6DSOX
 
 ADAPTER_TYPES = ("mki109", "ftdi-i2c", "ftdi-spi", "i2c-dev")
 FIFO = 0x78

@@ -5,8 +5,8 @@ import threading
 
 import pytest
 
-from drivers.errors import BusError
 from rig.virtual.faults import Fault
+from rig_drivers.errors import BusError
 from tests.drivers.bus.helpers import ADAPTER_TYPES, FIFO, break_now, connect, fifo_content, new_link, replay
 
 

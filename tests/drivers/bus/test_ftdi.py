@@ -7,11 +7,11 @@ import pytest
 from pyftdi.usbtools import UsbTools
 from usb.core import USBError
 
-from drivers.bus.ftdi import FtdiI2cBus, FtdiSpiBus
-from drivers.errors import BusError
 from rig.virtual.adapters.ft232h import VirtualFt232h
 from rig.virtual.adapters.wires import I2cWires, SpiWires
 from rig.virtual.faults import Fault
+from rig_drivers.bus.ftdi import FtdiI2cBus, FtdiSpiBus
+from rig_drivers.errors import BusError
 from tests.drivers.bus.helpers import FIFO, break_now, connect, new_link
 
 URL = "ftdi://ftdi:232h:VIRTUAL/1"

@@ -4,10 +4,10 @@ from contextlib import closing, contextmanager
 
 import pytest
 
-from drivers.bus.i2cdev import I2cDevBus
-from drivers.errors import BusError
 from rig.virtual.adapters.i2c_controller import I2cController
 from rig.virtual.adapters.i2cdev import virtual_i2c_device
+from rig_drivers.bus.i2cdev import I2cDevBus
+from rig_drivers.errors import BusError
 from tests.drivers.bus.helpers import FIFO, fifo_content, new_link
 
 smbus2 = pytest.importorskip("smbus2.smbus2")

@@ -5,12 +5,12 @@ from contextlib import closing, contextmanager
 import pytest
 import serial
 
-from drivers.bus.mki109 import Mki109Bus
-from drivers.errors import BusError
 from rig.virtual.adapters.mki109 import VirtualMki109
 from rig.virtual.adapters.mki109_firmware import Firmware
 from rig.virtual.clock import SimulatedClock
 from rig.virtual.faults import Fault
+from rig_drivers.bus.mki109 import Mki109Bus
+from rig_drivers.errors import BusError
 from tests.drivers.bus.helpers import FIFO, break_now, fifo_content, new_link
 
 

@@ -4,9 +4,9 @@ import threading
 
 import pytest
 
-from drivers.bus.adapter import AdapterBus
-from drivers.bus.protocol import BusSpeed
-from drivers.errors import BusError
+from rig_drivers.bus.adapter import AdapterBus
+from rig_drivers.bus.protocol import BusSpeed
+from rig_drivers.errors import BusError
 
 
 class BlockingBus(AdapterBus):
@@ -67,7 +67,7 @@ def test_a_bug_is_not_passed_off_as_a_bench_error():
 
 
 def test_a_stuck_call_does_not_keep_the_process_alive():
-    script = "import time, drivers.bus.watchdog as w; w.Watchdog('x').run(lambda: time.sleep(600), 0.01)"
+    script = "import time, rig_drivers.bus.watchdog as w; w.Watchdog('x').run(lambda: time.sleep(600), 0.01)"
     assert b"OverdueError" in subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=60).stderr
 
 

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from drivers.config.model import Action, Operation
-from drivers.config.reader import MAX_BYTES, parse_config_file
-from drivers.errors import InputError
+from rig_drivers.config.model import Action, Operation
+from rig_drivers.config.reader import MAX_BYTES, parse_config_file
+from rig_drivers.errors import InputError
 from tests.rig.configs.helpers import damaged, saved_forms
 
 UCF = """-- Some Tool v1.0, LSM6DSV16X

@@ -1,9 +1,9 @@
 import pytest
 
-from drivers.chips.model import Bank
-from drivers.config.snapshot import take_snapshot
-from drivers.config.ucf import parse_ucf
-from drivers.errors import InputError
+from rig_drivers.chips.model import Bank
+from rig_drivers.config.snapshot import take_snapshot
+from rig_drivers.config.ucf import parse_ucf
+from rig_drivers.errors import InputError
 
 
 def snapshot(writes):

@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from drivers.chips import ISM6HG256X, LSM6DSOX
-from drivers.chips.model import Sensor
-from drivers.errors import SamplesLostError
-from drivers.fifo.decode import FifoDecoder
+from rig_drivers.chips import ISM6HG256X, LSM6DSOX
+from rig_drivers.chips.model import Sensor
+from rig_drivers.errors import SamplesLostError
+from rig_drivers.fifo.decode import FifoDecoder
 from tests.drivers.fifo.stream import ACC, GYRO, HIGH_G, result, sample, slots, stamp, word
 
 A, G, H = Sensor.ACCELEROMETER, Sensor.GYROSCOPE, Sensor.HIGH_G

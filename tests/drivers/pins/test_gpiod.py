@@ -3,10 +3,10 @@ from collections import deque
 
 import pytest
 
-from drivers.errors import BenchError
-from drivers.pins.gpiod import GpiodLine
 from rig.virtual.adapters.gpio import VirtualGpio
 from rig.virtual.clock import SimulatedClock
+from rig_drivers.errors import BenchError
+from rig_drivers.pins.gpiod import GpiodLine
 
 pytest.importorskip("gpiod")
 

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from drivers.chips.model import Sensor
-from drivers.errors import BenchError, BusError, ChipFaultError, InputError, SamplesLostError
 from rig.recording.capture.reader import read_capture
 from rig.virtual.direct import DirectBus
 from rig.virtual.faults import Fault
+from rig_drivers.chips.model import Sensor
+from rig_drivers.errors import BenchError, BusError, ChipFaultError, InputError, SamplesLostError
 from tests.rig.virtual.boards import (
     BOTH,
     HG,

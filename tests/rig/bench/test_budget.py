@@ -1,11 +1,11 @@
 import pytest
 
-from drivers.bus.protocol import BusSpeed
-from drivers.chips.model import Sensor
-from drivers.errors import BenchError, InputError
 from rig.bench.budget import plan_stream
 from rig.bench.probing import batch_everything
 from rig.configs.load import load_config
+from rig_drivers.bus.protocol import BusSpeed
+from rig_drivers.chips.model import Sensor
+from rig_drivers.errors import BenchError, InputError
 from tests.rig.virtual.boards import HG, SOX, extended, fixture_config
 
 FAST, SLOW = BusSpeed(1e-4, 1e-6), BusSpeed(1e-3, 1e-3)

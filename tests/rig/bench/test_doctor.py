@@ -4,10 +4,6 @@ import threading
 import pytest
 import yaml
 
-from drivers.chips import LSM6DSOX
-from drivers.chips.model import Sensor
-from drivers.imu import Imu
-from drivers.selftest import SelfTestResult
 from rig.bench.simulation import simulate
 from rig.virtual.adapters.mki109 import VirtualMki109
 from rig.virtual.adapters.mki109_firmware import Firmware
@@ -15,6 +11,10 @@ from rig.virtual.chip import VirtualChip
 from rig.virtual.clock import SimulatedClock
 from rig.virtual.link import Link
 from rig.virtual.memory import PageMemory
+from rig_drivers.chips import LSM6DSOX
+from rig_drivers.chips.model import Sensor
+from rig_drivers.imu import Imu
+from rig_drivers.selftest import SelfTestResult
 from tests.drivers.bus.helpers import ADAPTER_TYPES
 from tests.paths import FIXTURES
 from tests.rig.bench.machine import empty_machine

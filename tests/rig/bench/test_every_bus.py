@@ -5,12 +5,12 @@ from functools import partial
 import pytest
 import yaml
 
-from drivers.chips import LSM6DSOX
-from drivers.errors import BusError
 from rig.virtual.adapters.mki109_firmware import Firmware
 from rig.virtual.chip import VirtualChip
 from rig.virtual.clock import SimulatedClock
 from rig.virtual.link import Link
+from rig_drivers.chips import LSM6DSOX
+from rig_drivers.errors import BusError
 from tests.drivers.bus.helpers import ADAPTER_TYPES, connect
 from tests.paths import FIXTURES
 

@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from drivers.errors import InputError
 from rig.bench.file import load_bench
+from rig_drivers.errors import InputError
 from tests.paths import FIXTURES
 
 BENCH = f"""\

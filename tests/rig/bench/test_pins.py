@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import pytest
 
-from drivers.errors import InputError
 from rig.bench.board import open_board
 from rig.bench.doctor.pins import pin_wiring
 from rig.bench.file import load_bench
 from rig.runs.case import run_case
 from rig.virtual.pins import Interrupts
+from rig_drivers.errors import InputError
 from tests.paths import FIXTURES
 from tests.rig.checks.timing.helpers import write_bench
 from tests.rig.virtual.boards import HG, SOX

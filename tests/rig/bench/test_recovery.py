@@ -4,9 +4,9 @@ import sys
 
 import pytest
 
-from drivers.errors import BenchError, InputError
 from rig.bench import recovery
 from rig.bench.file import load_bench
+from rig_drivers.errors import BenchError, InputError
 from tests.rig.runs.helpers import moving, write_bench
 
 

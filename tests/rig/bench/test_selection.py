@@ -1,8 +1,8 @@
 import pytest
 
-from drivers.errors import InputError
 from rig.bench.file import load_bench
 from rig.bench.selection import Selection
+from rig_drivers.errors import InputError
 from tests.rig.runs.helpers import HG_TILT, SOX_TILT, moving, write_bench
 
 

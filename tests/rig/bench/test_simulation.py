@@ -3,10 +3,10 @@ import json
 import numpy as np
 import pytest
 
-from drivers.chips.model import Sensor
-from drivers.errors import InputError
 from rig.bench.simulation import load_motion
 from rig.recording.capture.reader import read_capture
+from rig_drivers.chips.model import Sensor
+from rig_drivers.errors import InputError
 from tests.paths import FIXTURES
 
 TILT = FIXTURES / "configs/tilt_lsm6dsox.ucf"

@@ -5,7 +5,6 @@ from functools import cache
 
 import numpy as np
 
-from drivers.imu import Imu
 from rig.bench.acquire import acquire
 from rig.checks.compare import examine
 from rig.checks.minimums import Minimums
@@ -19,6 +18,7 @@ from rig.virtual.chip import VirtualChip
 from rig.virtual.clock import SimulatedClock
 from rig.virtual.direct import DirectBus
 from rig.virtual.link import Link
+from rig_drivers.imu import Imu
 from tests.paths import FIXTURES
 from tests.rig.checks.synthetic import with_node
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import rig
-from drivers.chips.model import Sensor
 from rig.checks.comparison import search
 from rig.mlc.program import Leaf
 from rig.recording.model import STEP_EVENT, Event, Outputs, Samples
+from rig_drivers.chips.model import Sensor
 from tests.paths import FIXTURES
 from tests.rig.checks.sweeps import cut, with_other_settings
 from tests.rig.checks.synthetic import output_rows, record, tour, with_node, with_outputs

@@ -3,11 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from drivers.chips.model import Sensor
-from drivers.errors import InputError
 from rig.checks.emulate import emulate
 from rig.configs.load import load_config
 from rig.recording.model import Origin, Recording, Samples
+from rig_drivers.chips.model import Sensor
+from rig_drivers.errors import InputError
 from tests.paths import FIXTURES
 from tests.rig.mlc.programs import ACC, feature, program
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import rig
-from drivers.chips.model import Sensor
 from rig.mlc.program import Leaf
 from rig.recording.model import Probe
+from rig_drivers.chips.model import Sensor
 from tests.paths import FIXTURES
 from tests.rig.checks.synthetic import record, tour, with_node, with_outputs
 

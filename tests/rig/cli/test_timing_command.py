@@ -6,13 +6,13 @@ from contextlib import closing
 
 import pytest
 
-from drivers.errors import InputError
 from rig.bench.board import open_board
 from rig.bench.file import load_bench
 from rig.recording.capture.reader import read_capture
 from rig.report.timing_waves import Wire
 from rig.report.vcd import _changes
 from rig.virtual.chip import VirtualChip
+from rig_drivers.errors import InputError
 from tests.paths import FIXTURES
 from tests.rig.checks.timing.helpers import fast_gyroscope, write_bench
 from tests.rig.virtual.boards import HG, SOX, fixture_config

@@ -2,8 +2,6 @@ from contextlib import suppress
 
 import pytest
 
-from drivers.chips.model import Bank, Sensor
-from drivers.errors import InputError
 from rig.configs.build import build_config
 from rig.configs.load import load_config
 from rig.configs.names import feature_names
@@ -11,6 +9,8 @@ from rig.configs.registers import routed_pins
 from rig.configs.source import load_config_or_spec
 from rig.configs.spec.export import spec_text
 from rig.mlc.program import FeatureKind
+from rig_drivers.chips.model import Bank, Sensor
+from rig_drivers.errors import InputError
 from tests.rig.configs.helpers import SPEC, build, damaged, edited_fixture, saved_forms, supported_configs
 
 ACC = "acc: {full_scale: 4}"

@@ -3,12 +3,12 @@ import runpy
 import numpy as np
 import pytest
 
-from drivers.chips.model import Sensor
 from rig.configs.build import build_config
 from rig.configs.lint import find_warnings
 from rig.configs.load import load_config
 from rig.mlc.emulator import Emulator
 from rig.mlc.inputs import to_mlc_units
+from rig_drivers.chips.model import Sensor
 from tests.paths import FIXTURES
 
 CONFIGS = sorted((FIXTURES / "configs").iterdir())

@@ -1,8 +1,8 @@
 import pytest
 
-from drivers.errors import InputError
 from rig.configs.load import load_config, parse_config
 from rig.configs.names import feature_names
+from rig_drivers.errors import InputError
 from tests.paths import FIXTURES
 from tests.rig.configs.helpers import build, edited_fixture
 

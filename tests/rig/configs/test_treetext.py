@@ -4,11 +4,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from drivers.errors import InputError
 from rig.configs.load import load_config
 from rig.configs.names import feature_names
 from rig.configs.treetext import format_tree, parse_tree
 from rig.mlc.program import Leaf, Node, Tree
+from rig_drivers.errors import InputError
 from tests.rig.configs.helpers import damaged
 
 NAMES = ("a", "b")

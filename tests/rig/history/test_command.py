@@ -1,8 +1,8 @@
 import pytest
 
-from drivers.errors import BenchError
 from rig.history.past import Series
 from rig.history.wording import places
+from rig_drivers.errors import BenchError
 from tests.rig.history.helpers import Past, virtual_board
 
 

@@ -3,11 +3,11 @@ from dataclasses import replace
 
 import pytest
 
-from drivers.errors import InputError
 from rig.bench.upkeep_spec import RetentionSpec
 from rig.history.intake import catch_up, record_run
 from rig.history.retention import prune
 from rig.results.record import now
+from rig_drivers.errors import InputError
 from tests.rig.history.helpers import Past
 
 

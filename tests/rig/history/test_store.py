@@ -7,10 +7,10 @@ from contextlib import closing
 
 import pytest
 
-from drivers.errors import BenchError, InputError
 from rig.history.database import transaction
 from rig.history.intake import catch_up, record_run, runs_under_way, under_way
 from rig.history.store import FORMAT, HISTORY_NAME, open_history
+from rig_drivers.errors import BenchError, InputError
 from tests.rig.history.helpers import Past
 
 

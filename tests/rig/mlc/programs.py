@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from drivers.chips.model import Sensor
 from rig.mlc.emulator import Emulator
 from rig.mlc.program import Component, Feature, FeatureKind, Leaf, Node, Program, Signal, Tree
+from rig_drivers.chips.model import Sensor
 
 ACC = Sensor.ACCELEROMETER
 X = Signal(ACC, Component.X)

@@ -3,14 +3,14 @@ from contextlib import suppress
 
 import pytest
 
-from drivers.chips import CHIPS
-from drivers.chips.model import Sensor
-from drivers.errors import InputError
 from rig.configs.load import load_config
 from rig.configs.names import default_feature_name, filter_output_name
 from rig.mlc.decode import decode
 from rig.mlc.encode import encode
 from rig.mlc.program import Coefficients, Leaf
+from rig_drivers.chips import CHIPS
+from rig_drivers.chips.model import Sensor
+from rig_drivers.errors import InputError
 from tests.paths import FIXTURES
 
 

@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from drivers.chips.model import Sensor
-from drivers.errors import InputError
 from rig.mlc.emulator import Emulator
 from rig.mlc.program import AXES, Coefficients, Component, FeatureKind, Filter, FilterKind, Leaf, Node, Signal, Tree
+from rig_drivers.chips.model import Sensor
+from rig_drivers.errors import InputError
 from tests.rig.mlc.programs import ACC, feature, on_x, program
 
 GYRO = Sensor.GYROSCOPE

@@ -2,7 +2,6 @@ from dataclasses import replace
 
 import pytest
 
-from drivers.errors import InputError
 from rig.configs.load import load_config
 from rig.mlc.decode import decode
 from rig.mlc.encode import encode
@@ -10,6 +9,7 @@ from rig.mlc.evidence import inferred_rules
 from rig.mlc.format import nearest_half, shortest_decimal
 from rig.mlc.image import end_address, working_addresses
 from rig.mlc.program import FeatureKind
+from rig_drivers.errors import InputError
 from tests.paths import FIXTURES
 from tests.rig.configs.helpers import supported_configs
 

@@ -3,8 +3,8 @@ import math
 import numpy as np
 import pytest
 
-from drivers.chips.model import Sensor
 from rig.mlc.inputs import to_mlc_units
+from rig_drivers.chips.model import Sensor
 from tests.rig.mlc.programs import ACC, feature, program
 
 

@@ -148,7 +148,7 @@ def test_once_installed_it_leaves_other_projects_alone(pytester):
         @pytest.mark.parametrize("board", ["go"])
         def test_own_parameter(board): assert board == "go"
         def test_imports():
-            ours = {name for name in sys.modules if name.split(".")[0] in ("rig", "drivers", "numpy", "pydantic")}
+            ours = {name for name in sys.modules if name.split(".")[0] in ("rig", "rig_drivers", "numpy", "pydantic")}
             assert ours == {"rig", "rig.plugin", "rig.plugin.hooks", "rig.plugin.fixtures"}
         """
     )

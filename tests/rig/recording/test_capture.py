@@ -7,15 +7,15 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from drivers.chips.model import Sensor
-from drivers.errors import BenchError, ChipFaultError, InputError
-from drivers.fifo.port import Drain
-from drivers.imu import OutputReading
 from rig.recording.capture.file import is_capture
 from rig.recording.capture.reader import read_capture
 from rig.recording.capture.writer import CaptureWriter
 from rig.recording.model import Origin
 from rig.virtual.faults import Fault
+from rig_drivers.chips.model import Sensor
+from rig_drivers.errors import BenchError, ChipFaultError, InputError
+from rig_drivers.fifo.port import Drain
+from rig_drivers.imu import OutputReading
 from tests.drivers.fifo.stream import result, slots
 from tests.rig.virtual.boards import HG, SOX, Board, fixture_config
 

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from drivers.chips.model import Sensor
 from rig.recording.export import export_csv
 from rig.recording.logs import read_log
 from rig.recording.model import Origin, Outputs, Recording, Samples
 from rig.recording.proven import proven_outputs
+from rig_drivers.chips.model import Sensor
 from tests.rig.recording.logs.helpers import ACC, EXT, GYRO, make_config, sightings
 
 SENSITIVITIES = {ACC: 0.061, GYRO: 0.00875, Sensor.HIGH_G: 10.417, EXT: 0.0015001296997070312}

@@ -10,9 +10,9 @@ import time
 
 import yaml
 
-from drivers.errors import RigError
 from rig.bench.locks import FOLDER_VARIABLE
 from rig.recording.capture.reader import read_capture
+from rig_drivers.errors import RigError
 from tests.paths import FIXTURES
 
 SOX_TILT = {"name": "tilt", "config": "tilt_lsm6dsox.ucf", "seconds": 8}

@@ -7,11 +7,11 @@ from xml.etree import ElementTree
 
 import pytest
 
-from drivers.errors import BenchError, InputError
 from rig.checks.result import Result, Verdict
 from rig.results.progress import read_progress
 from rig.results.record import JobResult, now, read_run
 from rig.runs import launch
+from rig_drivers.errors import BenchError, InputError
 from tests.rig.runs.helpers import SOX_TILT, moving, write_bench
 
 

@@ -3,11 +3,11 @@ import time
 
 import pytest
 
-from drivers.errors import InputError
 from rig.service import server
 from rig.service.access import SESSION_SECONDS, TOKEN_VARIABLE, Token, token_for
 from rig.service.guard import MAX_BODY_BYTES
 from rig.service.queue import Queue
+from rig_drivers.errors import InputError
 from tests.rig.history.helpers import Past
 from tests.rig.service.helpers import SECRET, client_for
 

@@ -2,9 +2,9 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from drivers.errors import InputError
 from rig.bench.upkeep_spec import ScheduleSpec
 from rig.service.queue import Queue, State
+from rig_drivers.errors import InputError
 from tests.rig.history.helpers import Past
 
 NIGHTLY = ScheduleSpec(at="02:30", timezone="UTC")

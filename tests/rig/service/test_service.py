@@ -8,7 +8,6 @@ from datetime import timedelta
 
 import pytest
 
-from drivers.errors import BenchError
 from rig.bench.locks import hold, lock_key
 from rig.history.intake import runs_under_way
 from rig.recording.capture.reader import read_capture
@@ -17,6 +16,7 @@ from rig.service.desk import Desk
 from rig.service.dispatcher import dispatching
 from rig.service.orders import RunOrder
 from rig.service.queue import Queue
+from rig_drivers.errors import BenchError
 from tests.rig.history.helpers import CONFIGS, Past, virtual_board
 from tests.rig.runs.helpers import rows_so_far, wait_until
 from tests.rig.service.helpers import client_for, outcome, running_service

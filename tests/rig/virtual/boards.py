@@ -4,10 +4,6 @@ from functools import cache
 
 import numpy as np
 
-from drivers.bus.protocol import BusSpeed
-from drivers.chips import CHIPS
-from drivers.chips.model import Sensor
-from drivers.imu import Imu
 from rig.bench.acquire import acquire
 from rig.configs.load import load_config, parse_config
 from rig.recording.capture.reader import read_capture
@@ -17,6 +13,10 @@ from rig.virtual.chip import VirtualChip
 from rig.virtual.clock import SimulatedClock
 from rig.virtual.direct import DirectBus
 from rig.virtual.link import Link
+from rig_drivers.bus.protocol import BusSpeed
+from rig_drivers.chips import CHIPS
+from rig_drivers.chips.model import Sensor
+from rig_drivers.imu import Imu
 from tests.paths import FIXTURES
 
 SOX, HG = BOTH = ("lsm6dsox", "ism6hg256x")

@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from drivers.errors import InputError
 from rig.checks.score import Source
 from rig.checks.score.latency import Latency
 from rig.recording.model import Event, Origin, Outputs
+from rig_drivers.errors import InputError
 from tests.rig.checks.score.helpers import CONFIG, recording, scored
 from tests.rig.recording.logs.helpers import make_config
 

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from drivers.chips.model import Sensor
 from rig.mlc import half
 from rig.mlc.bounds.decisions import ANY_CLASS, NO_LEAF, leaf_id, possible_outputs, tree_results
 from rig.mlc.bounds.features import feature_bounds
@@ -28,6 +27,7 @@ from rig.mlc.program import (
     Signal,
     Tree,
 )
+from rig_drivers.chips.model import Sensor
 
 ACC = Sensor.ACCELEROMETER
 ALL_HALVES = np.arange(0x7C00, dtype=np.uint16).view(np.float16).astype(float)

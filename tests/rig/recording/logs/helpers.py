@@ -1,10 +1,10 @@
-from drivers.chips import LSM6DSOX
-from drivers.chips.model import Sensor
-from drivers.chips.settings import SensorSetting, Settings
-from drivers.config.model import ConfigFile, Snapshot
 from rig.mlc.config import Config
 from rig.mlc.program import Component, Feature, FeatureKind, Layout, Leaf, Node, Program, Signal, Tree
 from rig.recording.logs import LogOptions, read_log
+from rig_drivers.chips import LSM6DSOX
+from rig_drivers.chips.model import Sensor
+from rig_drivers.chips.settings import SensorSetting, Settings
+from rig_drivers.config.model import ConfigFile, Snapshot
 
 ACC, GYRO, EXT = Sensor.ACCELEROMETER, Sensor.GYROSCOPE, Sensor.EXTERNAL
 HEADER = "acc_x[mg],acc_y[mg],acc_z[mg]"

@@ -6,11 +6,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from drivers.chips import ISM6HG256X
-from drivers.chips.model import Sensor
-from drivers.errors import InputError
 from rig.configs.load import load_config
 from rig.recording.logs import read_log
+from rig_drivers.chips import ISM6HG256X
+from rig_drivers.chips.model import Sensor
+from rig_drivers.errors import InputError
 from tests.rig.recording.logs.helpers import ACC, EXT, GYRO, HEADER, make_config, read, rows, sightings
 
 

@@ -1,7 +1,7 @@
 import pytest
 
-from drivers.errors import InputError
 from rig.recording.logs import LogOptions, read_log, reader, table
+from rig_drivers.errors import InputError
 from tests.rig.recording.logs.helpers import ACC, GYRO, HEADER, make_config, read, rows
 
 SEMICOLONS = HEADER.replace(",", ";")

@@ -8,12 +8,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from drivers import textfile
-from drivers.errors import InputError
 from rig.recording.logs import table
 from rig.recording.logs.columns import recognise
 from rig.recording.logs.header import Header
 from rig.recording.logs.scanner import scan
+from rig_drivers import textfile
+from rig_drivers.errors import InputError
 from tests.rig.recording.logs.helpers import ACC, HEADER, read
 
 SHIFTS = {recognise(2, "ax"): 3, recognise(0, "ay"): 0, recognise(3, "label"): 0}

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from drivers.errors import InputError
+from rig_drivers.errors import InputError
 from tests.rig.recording.logs.helpers import HEADER, make_config, read
 
 CONFIG = make_config()

@@ -1,0 +1,104 @@
+"""Writes down everything that a driver learns from its bus and its clock."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import TextIO
+
+from rig_drivers.bus.protocol import Bus
+from rig_drivers.bus.trace.format import (
+    END,
+    FAIL,
+    NOW,
+    Header,
+    check_replaceable,
+    read_call,
+    read_words_call,
+    sleep_call,
+    write_call,
+)
+from rig_drivers.chips import CHIPS
+from rig_drivers.chips.common import BANK_BITS, FUNC_CFG_ACCESS
+from rig_drivers.chips.register_names import register_names
+from rig_drivers.clock import Clock
+from rig_drivers.errors import BenchError, BusError
+from rig_drivers.textfile import replacing
+
+
+class Recorder:
+    """Both the bus and the clock of a traced run: what a driver does next depends on the time too."""
+
+    def __init__(self, bus: Bus, clock: Clock, header: Header, file: TextIO) -> None:
+        self.speed = header.speed
+        self.write_error: OSError | None = None
+        self._bus = bus
+        self._clock = clock
+        self._file = file
+        self._names = register_names(CHIPS[header.chip])
+        self._bank = 0
+        self.note("\n".join(header.lines()))
+
+    def read(self, address: int, count: int = 1) -> bytes:
+        return self._read(read_call(address, count), address, 1, lambda: self._bus.read(address, count))
+
+    def read_words(self, address: int, word_size: int, count: int) -> bytes:
+        call = read_words_call(address, word_size, count)
+        return self._read(call, address, word_size, lambda: self._bus.read_words(address, word_size, count))
+
+    def write(self, writes: Sequence[tuple[int, int]]) -> None:
+        for address, value in writes:
+            self.note(write_call(address, value), address)
+            if address == FUNC_CFG_ACCESS:
+                self._bank = value & BANK_BITS
+        try:
+            self._bus.write(writes)
+        except BusError as error:
+            self.note_failure(error)
+            raise
+
+    def close(self) -> None:
+        self._bus.close()
+
+    def now(self) -> float:
+        time = self._clock.now()
+        self.note(f"{NOW} = {time!r}")
+        return time
+
+    def sleep(self, seconds: float) -> None:
+        self.note(sleep_call(seconds))
+        self._clock.sleep(seconds)
+
+    def note(self, line: str, address: int = -1) -> None:
+        """A full disk is reported at the end, so that it cannot cut a page write in two."""
+        name = self._names.get((self._bank, address))
+        try:
+            self._file.write(f"{line:<24}  # {name}\n" if name else f"{line}\n")
+        except OSError as error:
+            self.write_error = error
+
+    def _read(self, call: str, address: int, group: int, transfer: Callable[[], bytes]) -> bytes:
+        try:
+            data = transfer()
+        except BusError as error:
+            self.note(call, address)
+            self.note_failure(error)
+            raise
+        self.note(f"{call} = {data.hex(' ', group).upper()}", address)
+        return data
+
+    def note_failure(self, error: BenchError) -> None:
+        self.note(f"{FAIL} {' '.join(str(error).split())}")
+
+
+@contextmanager
+def recording(bus: Bus, clock: Clock, header: Header, path: Path) -> Iterator[Recorder]:
+    check_replaceable(path)
+    with ExitStack() as stack:
+        recorder = Recorder(bus, clock, header, stack.enter_context(replacing(path)))
+        try:
+            yield recorder
+        finally:
+            recorder.note(END)
+            if recorder.write_error:
+                raise recorder.write_error
+            stack.close()  # the trace of a failed run is the one most wanted

@@ -1,0 +1,33 @@
+"""Reads a configuration in any of its three forms."""
+
+from pathlib import PurePath
+
+from rig_drivers.config.header import parse_header
+from rig_drivers.config.model import ConfigFile
+from rig_drivers.config.regconfig import parse_regconfig
+from rig_drivers.config.ucf import parse_ucf
+from rig_drivers.errors import InputError
+from rig_drivers.textfile import MEBIBYTE, decode_text
+
+MAX_BYTES = MEBIBYTE
+
+_PARSERS = {".ucf": parse_ucf, ".json": parse_regconfig, ".h": parse_header}
+
+
+def parse_config_file(data: bytes, name: str) -> ConfigFile:
+    """The suffix of `name` tells the form."""
+    parse = _PARSERS.get(PurePath(name).suffix.lower())
+    if parse is None:
+        raise InputError("is not a config: the name of one ends in .ucf, .json or .h", name)
+    if len(data) > MAX_BYTES:
+        raise InputError(f"is larger than the limit of {MAX_BYTES // MEBIBYTE} MiB", name)
+    text = decode_text(data, name)
+    if not text.strip():
+        raise InputError("is empty", name)
+    try:
+        file = parse(text)
+    except InputError as error:
+        raise InputError(error.cause, name, error.line) from None
+    if not file.operations:
+        raise InputError("holds no register operations", name)
+    return file

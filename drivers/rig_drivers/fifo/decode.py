@@ -1,0 +1,115 @@
+"""From the FIFO's bytes to checked samples, results and probes, a whole array at a time."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rig_drivers.chips.model import Chip, Sensor
+from rig_drivers.errors import SamplesLostError
+from rig_drivers.fifo.compression import expand
+from rig_drivers.fifo.continuity import Continuity
+from rig_drivers.fifo.words import PROBE, RESULT, SENSOR_TAGS, WORD_SIZE, Numbers, Rows, Run, Tag, Words, column
+
+_TREES = 8
+_TAGS = np.arange(256) >> 3
+"""By tag byte, like every table here."""
+_IS_PROBE = np.isin(_TAGS, (Tag.MLC_FILTER, Tag.MLC_FEATURE))
+
+
+class FifoDecoder:
+    """Takes a stream in any portions. Raises `SamplesLostError` at a gap or a damaged word, and is then spent."""
+
+    def __init__(self, chip: Chip, periods: Mapping[Sensor, int], start_ticks: int) -> None:
+        """`periods` has each batched sensor's, in ticks. `start_ticks` is the chip's time at about the first word."""
+        self.continuity = Continuity(periods)
+        self.slot = 0
+        """The newest so far."""
+        self._start_ticks = start_ticks
+        self._counter: int | None = None
+        self._last: dict[Sensor, NDArray[np.int16]] = {}
+        self._forms = {sensor: _form_table(sensor) for sensor in periods}
+        self._paced = np.any([_TAGS == Tag.TIMESTAMP, *(forms >= 0 for forms in self._forms.values())], axis=0)
+        self._even = (np.bitwise_count(np.arange(256)) % 2 == 0) | (not chip.fifo.parity)
+        self._valid = np.isin(_TAGS, list(chip.fifo.tags)) & self._even
+
+    def feed(self, data: bytes) -> Words:
+        if len(data) % WORD_SIZE:
+            raise SamplesLostError(f"the FIFO stream breaks off inside a word after sample {self.slot}")
+        if not data:
+            return Words()
+        words = np.frombuffer(data, np.uint8).reshape(-1, WORD_SIZE)
+        heads = words[:, 0].astype(np.intp)
+        self._check_tags(heads)
+        slots, tags = self._number_slots(heads), heads >> 3
+        stamps = np.flatnonzero(tags == Tag.TIMESTAMP)
+        samples = {sensor: self._samples(sensor, words, heads, slots) for sensor in self._forms}
+        self.continuity.check_timestamps(slots[stamps], self._ticks(words[stamps], 1, slots[stamps]))
+        self.continuity.check_nothing_overdue(self.slot)
+        results, probes = np.flatnonzero(tags == Tag.MLC_RESULT), np.flatnonzero(_IS_PROBE[heads])
+        return Words(samples, self._results(words[results], slots[results]), _probes(words[probes], slots[probes]))
+
+    def _check_tags(self, heads: NDArray[np.intp]) -> None:
+        valid = self._valid[heads]
+        if not valid.all():
+            head = heads[np.argmin(valid)]
+            flaw = "names a tag that this chip does not have" if self._even[head] else "has the wrong parity"
+            raise SamplesLostError(
+                f"a FIFO word after sample {self.slot} is damaged: its first byte, {head:02X}h, {flaw}; "
+                "check the wiring or lower the bus clock"
+            )
+
+    def _number_slots(self, heads: NDArray[np.intp]) -> Numbers:
+        """Only sensors and timestamps move the count on. Any other word is placed within a slot of theirs."""
+        counters, paced = heads >> 1 & 3, self._paced[heads]
+        pace = counters[paced]
+        if self._counter is None:
+            if not len(pace):
+                return np.zeros(len(heads), np.int64)
+            self._counter = int(pace[0])
+        pace = np.concatenate(((self._counter,), pace))
+        slots = np.concatenate(((self.slot,), (pace[1:] - pace[:-1]) & 3)).cumsum()
+        self._counter, self.slot = int(pace[-1]), int(slots[-1])
+        if len(slots) > len(heads):
+            return slots[1:]
+        latest = paced.cumsum()
+        return np.asarray(slots[latest] + ((counters - pace[latest] + 1) & 3) - 1, np.int64)
+
+    def _samples(self, sensor: Sensor, words: Rows, heads: NDArray[np.intp], slots: Numbers) -> Run:
+        forms = self._forms[sensor][heads]
+        own = np.flatnonzero(forms >= 0)
+        stride = self.continuity.strides[sensor]
+        run = expand(words.take(own, axis=0), forms[own], slots[own], stride, self._last.get(sensor))
+        self.continuity.check_samples(sensor, run.slots)
+        if len(run.counts):
+            self._last[sensor] = run.counts[-1].copy()
+        return run
+
+    def _ticks(self, words: Rows, first_byte: int, slots: Numbers) -> Numbers:
+        """The slot count tells how often the 32-bit counter has wrapped."""
+        near = self._start_ticks + slots * self.continuity.slot_ticks
+        return near + (column(words, first_byte, "<u4")[:, 0].astype(np.int64) - near).astype(np.int32)
+
+    def _results(self, words: Rows, slots: Numbers) -> NDArray[np.void]:
+        results = np.empty(len(words), RESULT)
+        if len(words):
+            results["value"], results["tree"], results["ticks"] = words[:, 1], words[:, 2], self._ticks(words, 3, slots)
+            if words[:, 2].max() >= _TREES:
+                raise SamplesLostError(f"an MLC result before sample {self.slot} is damaged: it names no tree")
+        return results
+
+
+def _probes(words: Rows, slots: Numbers) -> NDArray[np.void]:
+    probes = np.empty(len(words), PROBE)
+    if len(words):
+        probes["slot"] = slots
+        probes["value"], probes["identifier"] = column(words, 1, "<f2")[:, 0], column(words, 3, "<u2")[:, 0]
+    return probes
+
+
+def _form_table(sensor: Sensor) -> NDArray[np.int8]:
+    """The tag's place in `SENSOR_TAGS`, or -1 if it is not this sensor's."""
+    forms = np.full(256, -1, np.int8)
+    for form, tag in enumerate(SENSOR_TAGS[sensor]):
+        forms[np.equal(_TAGS, tag)] = form
+    return forms

@@ -1,0 +1,63 @@
+"""The 7-byte FIFO word: a tag byte, then six data bytes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rig_drivers.chips.model import Sensor
+
+WORD_SIZE = 7
+Rows = NDArray[np.uint8]
+"""A row of bytes for each word."""
+Numbers = NDArray[np.int64]
+
+
+class Tag(IntEnum):
+    """The tags that are decoded, besides the sensors'.
+
+    A chip's other valid tags are skipped: empty, temperature, configuration change, sensor hub, step counter, sensor
+    fusion, high-g peak, stabilisation gyroscope and FSM.
+    """
+
+    TIMESTAMP = 0x04
+    MLC_RESULT = 0x1A
+    MLC_FILTER = 0x1B
+    MLC_FEATURE = 0x1C
+
+
+SENSOR_TAGS = {
+    Sensor.ACCELEROMETER: (0x02, 0x06, 0x07, 0x08, 0x09),
+    Sensor.GYROSCOPE: (0x01, 0x0A, 0x0B, 0x0C, 0x0D),
+    Sensor.HIGH_G: (0x1D,),
+}
+"""Each sensor's tag for: a plain sample; one from two samples ago; one from one ago; two compressed; three."""
+
+RESULT = np.dtype([("ticks", np.int64), ("tree", np.uint8), ("value", np.uint8)])
+PROBE = np.dtype([("slot", np.int64), ("identifier", np.uint16), ("value", np.float16)])
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """One sensor's consecutive samples."""
+
+    slots: Numbers
+    """A slot is a period of the fastest batched sensor. The stream's first word is in slot 0."""
+    counts: NDArray[np.int16]
+    """X, Y, Z in LSB."""
+
+
+@dataclass(frozen=True, eq=False)
+class Words:
+    """What a stretch of the stream held."""
+
+    samples: Mapping[Sensor, Run] = field(default_factory=dict)
+    results: NDArray[np.void] = field(default_factory=lambda: np.empty(0, RESULT))
+    probes: NDArray[np.void] = field(default_factory=lambda: np.empty(0, PROBE))
+
+
+def column(words: Rows, first: int, dtype: str, count: int = 1) -> NDArray[np.generic]:
+    """`count` values from byte `first` of each word."""
+    return np.ascontiguousarray(words[:, first : first + count * np.dtype(dtype).itemsize]).view(dtype)

@@ -1,0 +1,98 @@
+"""Finds the moments in a config at which page memory can be read back.
+
+A running MLC or FSM keeps its state in the memory that holds its program, so a byte can only be checked before the
+write that starts them.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from rig_drivers.chips import common
+from rig_drivers.chips.model import Bank, Chip
+from rig_drivers.config.model import Action, Operation
+
+_ENABLES = (common.EMB_FUNC_EN_A.register, common.EMB_FUNC_EN_B.register)
+
+
+@dataclass
+class Stage:
+    operations: list[Operation] = field(default_factory=list)
+    memory: dict[int, int] = field(default_factory=dict)
+    """What to find in page memory after the operations."""
+    resume: list[tuple[int, int]] = field(default_factory=list)
+    """Writes that restore the bank and the page registers after that check."""
+
+
+class Staging:
+    """Follows the operations as a freshly reset chip would. `patches` replace the bytes they put in page memory."""
+
+    def __init__(self, chip: Chip, operations: Sequence[Operation], patches: Mapping[int, int]) -> None:
+        self.stages = [Stage()]
+        self.registers: dict[tuple[Bank, int], int] = {}
+        """Each one's last written value."""
+        self._chip = chip
+        self._patches = patches
+        self._rates = {sensor.rate.register: sensor.rate for sensor in chip.sensors.values()}
+        self._access = 0
+        self._offset = 0
+        for operation in operations:
+            if operation.action is Action.WRITE:
+                operation = replace(operation, value=self._write(operation.address, operation.value))
+            self.stages[-1].operations.append(operation)
+
+    def _write(self, address: int, value: int) -> int:
+        """Return the value to send."""
+        if address == common.FUNC_CFG_ACCESS:
+            self._access = value
+            if value & common.POWER_ON_RESET:
+                self._forget()
+            return value
+        bank = Bank.EMBEDDED if self._access & Bank.EMBEDDED else Bank(self._access & common.BANK_BITS)
+        register = (bank, address)
+        if register == (Bank.EMBEDDED, common.PAGE_VALUE):
+            return self._store(value)
+        if register == (Bank.EMBEDDED, common.PAGE_ADDRESS):
+            self._offset = value
+        for breaker in self._chip.bus_breakers:
+            value = breaker.insert(value, 0) if breaker.register == register else value
+        if self.stages[-1].memory and self._starts_something(register, value):
+            self._end_stage()
+        self.registers[register] = value
+        if register == common.SOFTWARE_RESET.register and common.SOFTWARE_RESET.extract(value):
+            self._forget()
+        return value
+
+    def _forget(self) -> None:
+        self.registers.clear()
+        self.stages[-1].memory.clear()
+
+    def _store(self, value: int) -> int:
+        if not self._embedded(common.PAGE_RW) & common.PAGE_WRITE:
+            return value
+        address = (self._embedded(common.PAGE_SEL) >> 4) * 256 + self._offset
+        self._offset = (self._offset + 1) % 256
+        value = self._patches.get(address, value)
+        if not self._mlc_is_running():
+            self.stages[-1].memory[address] = value
+        return value
+
+    def _starts_something(self, register: tuple[Bank, int], value: int) -> bool:
+        if register in _ENABLES:
+            return bool(value & ~self.registers.get(register, 0))
+        switches_on = register in self._rates and self._rates[register].extract(value) != 0
+        return switches_on and any(self.registers.get(enable) for enable in _ENABLES)
+
+    def _mlc_is_running(self) -> bool:
+        enabled = any(enable.value_in(self.registers) for enable in self._chip.mlc_enables)
+        return enabled and any(rate.value_in(self.registers) for rate in self._rates.values())
+
+    def _end_stage(self) -> None:
+        resume = [(common.FUNC_CFG_ACCESS, int(Bank.EMBEDDED)), (common.PAGE_RW, self._embedded(common.PAGE_RW))]
+        resume.append((common.PAGE_SEL, self._embedded(common.PAGE_SEL) | common.FIRST_PAGE))
+        if self._embedded(common.PAGE_RW) & common.PAGE_WRITE:
+            resume.append((common.PAGE_ADDRESS, self._offset))
+        self.stages[-1].resume = [*resume, (common.FUNC_CFG_ACCESS, self._access)]
+        self.stages.append(Stage())
+
+    def _embedded(self, address: int) -> int:
+        return self.registers.get((Bank.EMBEDDED, address), 0)
