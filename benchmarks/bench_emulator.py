@@ -17,7 +17,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.targets import Targets
-from rig.checks.emulate import emulate
+from rig.analysis.emulate import emulate
 from rig.configs.load import load_config
 from rig.mlc.config import Config
 from rig.recording.logs import read_log

@@ -23,18 +23,18 @@ from unittest.mock import patch
 import numpy as np
 
 from benchmarks.targets import Targets
-from rig.bench.acquire import acquire
-from rig.bench.budget import recorded_periods
-from rig.bench.buses import FtdiSpiSpec
+from rig.acquisition.acquire import acquire
+from rig.acquisition.budget import recorded_periods
+from rig.buses.spec import FtdiSpiSpec
 from rig.configs.build import build_config
 from rig.mlc.config import Config
 from rig.recording.capture.reader import read_capture
 from rig.recording.capture.writer import CaptureWriter
 from rig.recording.model import Origin
 from rig_drivers.fifo.decode import FifoDecoder
-from rig_drivers.fifo.port import Drain
 from rig_drivers.fifo.words import WORD_SIZE
-from rig_drivers.imu import Imu
+from rig_drivers.imu.device import Imu
+from rig_drivers.imu.fifo_port import Drain
 
 SPEC = """
 version: 1
@@ -91,7 +91,7 @@ def decoded_words_per_second(config: Config) -> float:
 
 
 def stream(folder: Path, seconds: float) -> Streamed:
-    from rig.bench.connect import open_bus  # These load numba, which reading a capture must do without.
+    from rig.board.connect import open_bus  # These load numba, which reading a capture must do without.
     from rig.virtual.adapters.ft232h import VirtualFt232h
     from rig.virtual.chip import VirtualChip
     from rig.virtual.clock import SimulatedClock

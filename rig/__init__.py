@@ -7,8 +7,8 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from rig.bench.board import Board
-    from rig.checks.compare import compare
+    from rig.board.board import Board
+    from rig.checks.compare.judge import compare
     from rig.checks.result import Result, Verdict
     from rig.configs.load import load_config
     from rig.mlc.config import Config
@@ -34,7 +34,7 @@ __all__ = [
 # Imported on first use: pytest loads this package in every project, and `rig --help` must not wait for numba.
 _HOMES = {
     "BenchError": "rig_drivers.errors",
-    "Board": "rig.bench.board",
+    "Board": "rig.board.board",
     "ChipFaultError": "rig_drivers.errors",
     "Config": "rig.mlc.config",
     "InputError": "rig_drivers.errors",
@@ -42,7 +42,7 @@ _HOMES = {
     "Result": "rig.checks.result",
     "RigError": "rig_drivers.errors",
     "Verdict": "rig.checks.result",
-    "compare": "rig.checks.compare",
+    "compare": "rig.checks.compare.judge",
     "load_config": "rig.configs.load",
     "load_recording": "rig.recording.load",
 }

@@ -13,7 +13,7 @@ from rig.cli.app import app
 from rig.results.progress import read_progress
 from rig.results.record import read_run
 from rig.service.app import make_app
-from rig.service.desk import Desk
+from rig.service.run_service import Desk
 
 QUEUED_RUN = "20261220-041440-341c"
 NIGHT = {("sox", "tilt"): "pass", ("sox", "pins"): "pass", ("hg", "tilt"): "pass", ("late", "tilt"): "fail"}

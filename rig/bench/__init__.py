@@ -1,1 +1,1 @@
-"""The boards in rig.yaml: describing, opening and recording them."""
+"""The bench file rig.yaml, the selection of its boards and cases, and their locks."""

@@ -6,9 +6,9 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
-from rig.bench.buses import BusSpec, DirectSpec, ReplaySpec
-from rig.bench.fields import MAX_SECONDS, BenchPath, ChipName, Command, Name, Seconds, lower_case
-from rig.bench.timing.spec import PinSpec, check_pins
+from rig.acquisition.interrupts.spec import PinSpec, check_pins
+from rig.buses.spec import BusSpec, DirectSpec, ReplaySpec
+from rig.fields import MAX_SECONDS, BenchPath, ChipName, Command, Name, Seconds, lower_case
 from rig.virtual.faults import Fault
 from rig.yamlfile import Section
 

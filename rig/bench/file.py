@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
+from rig.acquisition.stimulus.plan import plan_stimulus
 from rig.bench.board_spec import BoardSpec
-from rig.bench.case_spec import CaseSpec
-from rig.bench.fields import Name
-from rig.bench.stimulus.plan import plan_stimulus
-from rig.bench.upkeep_spec import RetentionSpec, ScheduleSpec
+from rig.bench.retention import RetentionSpec
+from rig.bench.schedule import ScheduleSpec
+from rig.cases.spec import CaseSpec
 from rig.configs.load import load_config
+from rig.fields import Name
 from rig.mlc.config import Config
 from rig.yamlfile import Document, Section, read_yaml
 from rig_drivers.errors import InputError

@@ -7,9 +7,9 @@ from typing import Any, NoReturn
 
 from pydantic import ValidationError
 
-from rig.bench.case_spec import CaseSpec
+from rig.acquisition.stimulus.spec import parse_step
 from rig.bench.file import Bench, Case
-from rig.bench.stimulus.spec import parse_step
+from rig.cases.spec import CaseSpec
 from rig.cli.finish import finish
 from rig.configs.load import load_config
 from rig.results.folder import default_reports

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from rig.columns import aligned
 from rig.mlc.format import shortest_decimal
+from rig.text import aligned
 from rig_drivers.chips.model import Sensor
 
 _Data = dict[str, Any]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
 
-from rig.bench.upkeep_spec import ScheduleSpec
+from rig.bench.schedule import ScheduleSpec
 from rig.checks.result import Verdict
 from rig.history.culprit import Trouble
 from rig.history.past import Ending, Entry, Series

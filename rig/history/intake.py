@@ -6,7 +6,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from rig.bench.upkeep_spec import RetentionSpec
+from rig.bench.retention import RetentionSpec
 from rig.checks.result import Verdict
 from rig.history.retention import prune
 from rig.history.store import open_history

@@ -6,9 +6,9 @@ from datetime import datetime
 from functools import cache, cached_property
 from pathlib import Path
 
-from rig.bench.connect import is_virtual
 from rig.bench.file import Bench
 from rig.bench.selection import Selection
+from rig.board.connect import is_virtual
 from rig.checks.result import Verdict
 from rig.history import trends
 from rig.history.cells import Cell, read_cell
@@ -16,7 +16,7 @@ from rig.history.culprit import Culprit, Trouble, find_culprit
 from rig.history.intake import catch_up
 from rig.history.past import Entry, PastRun, Series
 from rig.history.store import History, open_history
-from rig.report.run_text import idle_notes
+from rig.report.run.text import idle_notes
 from rig_drivers.errors import BenchError, InputError
 
 RECENT_RUNS = 10

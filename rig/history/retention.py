@@ -4,7 +4,7 @@ from contextlib import suppress
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from rig.bench.upkeep_spec import RetentionSpec
+from rig.bench.retention import RetentionSpec
 from rig.checks.result import Verdict
 from rig.history.past import StoredCapture
 from rig.history.store import open_history

@@ -12,9 +12,9 @@ from typing import Any
 from rig.checks.result import Verdict
 from rig.history.database import Format, transaction
 from rig.history.past import Ending, Entry, PastRun, Series, StoredCapture
-from rig.report.plain import plain
-from rig.report.run_text import tally
+from rig.report.run.text import tally
 from rig.results.record import CUT_SHORT, JobResult, Run
+from rig.text import plain
 
 HISTORY_NAME = "history.sqlite"
 FORMAT = Format(

@@ -10,8 +10,8 @@ from rig.history.cells import Cell
 from rig.history.overview import Finding, Overview
 from rig.history.trends import MEASURES
 from rig.history.wording import headline, incidents, local_time, places, shade, virtual_notice
-from rig.report.plain import plain
-from rig.report.run_terminal import INDENT, verdict_column
+from rig.report.run.terminal import INDENT, verdict_column
+from rig.text import plain
 
 
 def print_overview(overview: Overview, *, with_results: bool) -> None:

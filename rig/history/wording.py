@@ -9,7 +9,7 @@ from rig.history.cells import Cell
 from rig.history.culprit import Culprit
 from rig.history.overview import Finding, Overview
 from rig.history.past import Ending, Entry, Series
-from rig.report.run_text import board_label, notice_about
+from rig.report.run.text import board_label, notice_about
 
 _NAMES_SHOWN = 4
 

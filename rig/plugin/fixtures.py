@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import pytest
 
 if TYPE_CHECKING:
-    from rig.bench.board import Board
+    from rig.board.board import Board
     from rig.plugin.boards import Choice
 
 CHOICE = "_rig_choice"
@@ -15,7 +15,7 @@ CHOICE = "_rig_choice"
 @pytest.fixture
 def board(_rig_choice: "Choice", request: pytest.FixtureRequest) -> Iterator["Board"]:
     """Each board of mlc-rig's bench in turn, locked and open. Narrow it with @pytest.mark.rig(chip=, tag=, name=)."""
-    from rig.plugin.evidence import watched_board
+    from rig.plugin.reporting import watched_board
 
     with watched_board(_rig_choice, request) as opened:
         yield opened

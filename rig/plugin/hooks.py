@@ -47,7 +47,7 @@ def pytest_runtest_makereport(
 ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
     report = yield
     if _choice(item):
-        from rig.plugin.evidence import add_evidence
+        from rig.plugin.reporting import add_evidence
 
         add_evidence(item, call, report)
     return report

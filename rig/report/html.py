@@ -4,7 +4,8 @@ from functools import cache
 
 from jinja2 import BaseLoader, Environment, PackageLoader, StrictUndefined
 
-from rig.report import figures, plots
+from rig import text
+from rig.report import plots
 from rig.version import rig_version
 
 
@@ -26,7 +27,5 @@ def page_environment(loader: BaseLoader) -> Environment:
         lstrip_blocks=True,
     )
     environment.globals.update(rig_version=rig_version(), plots=plots)
-    environment.filters.update(
-        thousands=figures.count, percent=figures.percent, duration=figures.duration, figure=figures.figure
-    )
+    environment.filters.update(thousands=text.count, percent=text.percent, duration=text.duration, figure=text.figure)
     return environment

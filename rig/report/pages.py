@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from rig.checks.compare import Comparison
+from rig.checks.compare.judge import Comparison
 from rig.checks.timing.judge import Timing
-from rig.report.comparison import write_comparison_page
-from rig.report.timing import write_timing_page
+from rig.report.compare.page import write_comparison_page
+from rig.report.timing.page import write_timing_page
 
 
 def write_page(outcome: Comparison | Timing, title: str, path: Path) -> None:

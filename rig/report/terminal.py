@@ -7,8 +7,8 @@ from rich.console import Console
 from rich.text import Text
 
 from rig.checks.result import Result, Verdict
-from rig.report.plain import plain
-from rig.report.timing_text import timing_lines
+from rig.report.timing.text import timing_lines
+from rig.text import plain
 
 VIRTUAL_NOTICE = "The board is virtual: this shows that the rig works, and says nothing about real silicon."
 VERDICT_STYLES = {

@@ -16,7 +16,7 @@ from execnet import Channel
 
 from rig.bench.file import Bench, BenchSpec, Case
 from rig.bench.locks import LockError, reserve_board
-from rig.bench.recovery import RETURN_SECONDS, cycle_power, reset_chip
+from rig.board.recovery import RETURN_SECONDS, cycle_power, reset_chip
 from rig.checks.result import Verdict
 from rig.results.record import Recovery
 from rig.runs.case import error_result, run_case

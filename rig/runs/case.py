@@ -3,12 +3,12 @@
 from dataclasses import replace
 from pathlib import Path
 
-from rig.bench.board import open_board
-from rig.bench.buses import ReplaySpec
-from rig.bench.connect import is_virtual
+from rig.acquisition.stimulus.hooks import stimulate
 from rig.bench.file import Bench, Case
-from rig.bench.stimulus.companions import stimulate
-from rig.checks.compare import Comparison, examine
+from rig.board.board import open_board
+from rig.board.connect import is_virtual
+from rig.buses.spec import ReplaySpec
+from rig.checks.compare.judge import Comparison, examine
 from rig.checks.result import Result, Verdict
 from rig.checks.timing.judge import Timing
 from rig.recording.capture.reader import Capture, read_capture

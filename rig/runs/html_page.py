@@ -13,7 +13,7 @@ from pytest_metadata.plugin import metadata_key
 from rig.checks.result import Verdict
 from rig.plugin.outcomes import embedded_page
 from rig.report.html import render_page
-from rig.report.run_text import attempt_lines, board_label, tally, virtual_notice
+from rig.report.run.text import attempt_lines, board_label, tally, virtual_notice
 from rig.results.record import WORKER_DIED, JobResult
 from rig.runs.plan import Plan
 

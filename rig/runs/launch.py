@@ -11,7 +11,7 @@ from threading import Event
 from rig.bench.file import Bench
 from rig.bench.selection import Selection
 from rig.history.intake import record_run, under_way
-from rig.report.run_junit import junit_xml
+from rig.report.run.junit import junit_xml
 from rig.results.folder import default_reports, make_run_folder, new_run_id, point_latest_at
 from rig.results.names import JUNIT_NAME, RESULTS_NAME
 from rig.results.progress import PROGRESS_NAME, Progress, append_event

@@ -9,11 +9,11 @@ from typing import Any
 from pydantic import BaseModel
 
 from rig.bench.board_spec import BoardSpec
-from rig.bench.connect import is_virtual
 from rig.bench.file import Bench, Case
 from rig.bench.locks import lock_key
 from rig.bench.selection import Selection
-from rig.bench.simulation import load_motion
+from rig.board.connect import is_virtual
+from rig.board.simulation import load_motion
 from rig.results.record import Job
 from rig.runs.plan import Host, Task
 

@@ -8,10 +8,10 @@ import tempfile
 from contextlib import suppress
 from pathlib import Path
 
-from rig.bench.board import open_board
 from rig.bench.file import Bench, BenchSpec
 from rig.bench.locks import reserve_board
-from rig.checks.compare import compare
+from rig.board.board import open_board
+from rig.checks.compare.judge import compare
 from rig.mlc.config import Config
 from rig.yamlfile import Document
 from rig_drivers.errors import RigError

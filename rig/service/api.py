@@ -9,8 +9,8 @@ from pydantic import BaseModel, ConfigDict
 from rig.checks.result import Verdict
 from rig.history.document import overview_json, run_json
 from rig.service.inputs import TheDesk, UploadForm
-from rig.service.orders import RunOrder
 from rig.service.queue import State
+from rig.service.requests import RunOrder
 from rig.service.status import Status
 
 

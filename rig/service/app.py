@@ -7,11 +7,11 @@ from starlette.responses import Response
 
 from rig.service import api, files, pages
 from rig.service.access import Token
-from rig.service.desk import ConflictError, Desk, NotFoundError
 from rig.service.guard import Guard
 from rig.service.login import login_router
 from rig.service.queue import QueueFullError
 from rig.service.replies import refusal
+from rig.service.run_service import ConflictError, Desk, NotFoundError
 from rig.version import rig_version
 from rig_drivers.errors import InputError, RigError
 

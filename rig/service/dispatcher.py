@@ -14,8 +14,8 @@ from rig.results.progress import PROGRESS_NAME
 from rig.results.record import now, read_run
 from rig.runs.supervisor import STOP_SECONDS
 from rig.service.access import TOKEN_VARIABLE
-from rig.service.desk import Desk
 from rig.service.queue import State, Ticket
+from rig.service.run_service import Desk
 from rig_drivers.errors import InputError, RigError
 
 TICK_SECONDS = 0.5

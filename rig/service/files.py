@@ -12,8 +12,8 @@ from starlette.responses import FileResponse
 from rig.recording.capture.file import open_capture
 from rig.results.names import CAPTURE_NAME
 from rig.results.progress import PROGRESS_NAME
-from rig.service.desk import NotFoundError
 from rig.service.inputs import TheDesk
+from rig.service.run_service import NotFoundError
 
 # A report may come from another machine. The sandbox makes it a foreign site, which cannot fetch or submit.
 _HEADERS = {

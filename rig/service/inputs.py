@@ -4,8 +4,8 @@ from typing import Annotated
 
 from fastapi import Depends, Form, Request, UploadFile
 
-from rig.service.desk import Desk
-from rig.service.orders import UploadOrder
+from rig.service.requests import UploadOrder
+from rig.service.run_service import Desk
 from rig.service.status import Status
 
 

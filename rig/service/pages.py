@@ -10,11 +10,11 @@ from rig.history.trends import MEASURES
 from rig.results.names import JUNIT_NAME, REPORT_NAME, RESULTS_NAME
 from rig.results.record import now
 from rig.runs.supervisor import LOG_NAME
-from rig.service import orders
+from rig.service import requests as orders
 from rig.service.charts import chart
-from rig.service.desk import NotFoundError
 from rig.service.inputs import TheDesk, UploadForm
 from rig.service.replies import page
+from rig.service.run_service import NotFoundError
 from rig.service.status import Status
 from rig_drivers.errors import InputError
 
@@ -25,11 +25,11 @@ router = APIRouter(include_in_schema=False)
 
 
 @router.get("/")
-def morning(desk: TheDesk) -> Response:
+def dashboard(desk: TheDesk) -> Response:
     overview, bench = desk.overview(), desk.bench()
     schedule = bench.spec.schedule
     return page(
-        "morning.html",
+        "dashboard.html",
         overview=overview,
         bench=bench,
         cases=list(dict.fromkeys(cell.series.case for cell in overview.cells)),

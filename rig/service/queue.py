@@ -8,7 +8,7 @@ from enum import StrEnum
 from pathlib import Path
 from typing import Any
 
-from rig.bench.upkeep_spec import ScheduleSpec
+from rig.bench.schedule import ScheduleSpec
 from rig.history.database import Format, transaction
 from rig.results.folder import new_run_id
 from rig_drivers.errors import RigError

@@ -12,8 +12,8 @@ from starlette.responses import HTMLResponse, JSONResponse, Response
 from rig.history import wording
 from rig.history.past import Series
 from rig.report.html import page_environment
-from rig.report.plain import plain
-from rig.report.run_text import attempt_lines, tally
+from rig.report.run.text import attempt_lines, tally
+from rig.text import plain
 
 
 def page(template: str, status_code: int = 200, /, **context: object) -> HTMLResponse:

@@ -10,8 +10,8 @@ from rig.bench.locks import hold
 from rig.history.intake import catch_up
 from rig.service.access import token_for
 from rig.service.app import make_app
-from rig.service.desk import Desk
 from rig.service.dispatcher import dispatching
+from rig.service.run_service import Desk
 from rig_drivers.errors import BenchError, InputError
 
 _CLOSE_SECONDS = 5

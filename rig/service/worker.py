@@ -12,13 +12,13 @@ from dataclasses import replace
 from pathlib import Path
 from threading import Event, Thread
 
-from rig.bench.case_spec import CaseSpec
 from rig.bench.file import Bench, load_bench
 from rig.bench.selection import Selection
+from rig.cases.spec import CaseSpec
 from rig.results.record import Run
 from rig.runs.launch import run_bench
-from rig.service.orders import UPLOADS_NAME, RunOrder, UploadOrder, stored_name
 from rig.service.queue import Kind, Queue, Ticket
+from rig.service.requests import UPLOADS_NAME, RunOrder, UploadOrder, stored_name
 from rig_drivers.errors import RigError
 
 

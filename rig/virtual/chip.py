@@ -8,10 +8,10 @@ from rig.mlc.program import Program
 from rig.recording.model import Recording
 from rig.virtual.clock import SimulatedClock
 from rig.virtual.core import Temperament
-from rig.virtual.die import DIES
 from rig.virtual.faults import Fault
 from rig.virtual.fifo import Fifo
 from rig.virtual.memory import PageMemory
+from rig.virtual.model import DIES
 from rig.virtual.pins import Interrupts, read_routing
 from rig.virtual.results import Change
 from rig.virtual.sensing import Sensing

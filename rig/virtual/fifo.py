@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rig.virtual.die import Die
+from rig.virtual.model import Die
 from rig.virtual.sensing import Sensing, sample_ticks
 from rig.virtual.setup import Setup
 from rig_drivers.chips.model import Sensor

@@ -4,8 +4,8 @@ import math
 from collections import deque
 from dataclasses import dataclass
 
-from rig.virtual.die import Die
 from rig.virtual.faults import Fault
+from rig.virtual.model import Die
 from rig.virtual.setup import Setup
 from rig_drivers.chips.model import Sensor
 

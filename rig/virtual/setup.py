@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from rig.virtual.die import Bits, Die
+from rig.virtual.model import Bits, Die
 from rig_drivers.chips.model import Chip, Scale, Sensor
 
 _GYROSCOPE_START_SECONDS = 0.07

@@ -1,1 +1,1 @@
-"""The FIFO: starting and draining it, decoding its words, and proving that none was lost."""
+"""Decoding of FIFO words, and the check that none was lost."""

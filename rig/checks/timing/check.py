@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rig.checks.result import Verdict
-from rig.checks.timing.evidence import Evidence
+from rig.checks.timing.data import Evidence
 from rig.checks.timing.spans import Span
 
 USE_GPIOD = "wire the pin to a Linux GPIO line (type: gpiod), which timestamps every edge"

@@ -2,12 +2,11 @@
 
 from rig.checks.result import Verdict
 from rig.checks.timing.check import USE_GPIOD, Check, first_at, too_few
-from rig.checks.timing.evidence import Evidence
+from rig.checks.timing.data import Evidence
 from rig.checks.timing.latch import outputs_may_clear, replays
 from rig.checks.timing.rules import pulse_ticks
 from rig.checks.timing.spans import Span
-from rig.checks.timing.words import short_time
-from rig.checks.words import counted
+from rig.text import counted, short_time
 
 EACH, NONE_WITHOUT = "one for each change", "none without"
 

@@ -7,8 +7,8 @@ from rig.checks.result import Result, Verdict
 from rig.checks.timing import latch
 from rig.checks.timing.check import Check
 from rig.checks.timing.classes import check_classes
+from rig.checks.timing.data import Evidence
 from rig.checks.timing.delivery import check_each_change, check_none_without
-from rig.checks.timing.evidence import Evidence
 from rig.checks.timing.latency import measure_latencies, observe_latency
 from rig.checks.timing.rules import rows_per_window
 from rig.checks.timing.spread import Spread

@@ -5,13 +5,12 @@ from itertools import pairwise
 
 from rig.checks.result import Verdict
 from rig.checks.timing.check import Check, first_at, too_few
-from rig.checks.timing.evidence import Evidence, Pulse
+from rig.checks.timing.data import Evidence, Pulse
 from rig.checks.timing.rules import pulse_ticks
 from rig.checks.timing.spans import Span
 from rig.checks.timing.stored import Read
-from rig.checks.timing.words import short_time
-from rig.checks.words import counted
 from rig.recording.pin_events import STATUS
+from rig.text import counted, short_time
 
 HOLDS, CLEARS, WHILE_HELD, MODE = "latch holds", "latch clears", "changes while held", "latched"
 

@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rig.checks.timing.check import Check
-from rig.checks.timing.evidence import Evidence
+from rig.checks.timing.data import Evidence
 from rig.checks.timing.rules import rows_per_window
 from rig.checks.timing.spans import Span
-from rig.checks.timing.words import short_time
 from rig.recording.capture.outputs import RESULT_LATENCY
+from rig.text import short_time
 
 _NAME = "latency"
 _PERIODS_TO_TRY = (RESULT_LATENCY, 1.0)

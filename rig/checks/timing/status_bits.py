@@ -7,12 +7,12 @@ from typing import NamedTuple
 from rig.checks.result import Verdict
 from rig.checks.timing.changes import Change
 from rig.checks.timing.check import Check, first_at
+from rig.checks.timing.data import Evidence
 from rig.checks.timing.delivery import NONE_WITHOUT
-from rig.checks.timing.evidence import Evidence
 from rig.checks.timing.latch import CLEARS, MODE, WHILE_HELD, held_through_delay, nothing_read, outputs_may_clear
 from rig.checks.timing.spans import Span
 from rig.checks.timing.stored import Read
-from rig.checks.words import counted
+from rig.text import counted
 
 _BITS = "status bits"
 

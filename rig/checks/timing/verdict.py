@@ -4,10 +4,10 @@ import numpy as np
 
 from rig.checks.result import Verdict
 from rig.checks.timing.check import MORE_CHANGES, Check
-from rig.checks.timing.evidence import Evidence
-from rig.checks.words import counted
+from rig.checks.timing.data import Evidence
 from rig.recording.model import Recording
 from rig.recording.pin_events import STATUS
+from rig.text import counted
 from rig_drivers.chips.model import Sensor
 
 INFERRED_PULSE = "That a status bit lasts as long as the pulse is only inferred."

@@ -4,12 +4,11 @@ import math
 
 from rig.checks.result import Verdict
 from rig.checks.timing.check import USE_GPIOD, Check, first_at, too_few
+from rig.checks.timing.data import Evidence, Pulse
 from rig.checks.timing.delivery import is_too_coarse, too_coarse
-from rig.checks.timing.evidence import Evidence, Pulse
 from rig.checks.timing.rules import COARSEST_WIDTH, WIDTH_TOLERANCE, pulse_ticks, width_is_known
 from rig.checks.timing.spans import Span
-from rig.checks.timing.words import short_time
-from rig.checks.words import counted
+from rig.text import counted, short_time
 
 _NAME, _MODE = "pulse width", "pulsed"
 _HOST_HICCUP_SECONDS = 1e-3

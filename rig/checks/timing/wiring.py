@@ -2,9 +2,9 @@
 
 from rig.checks.result import Verdict
 from rig.checks.timing.check import MORE_CHANGES, Check, first_at
-from rig.checks.timing.evidence import Evidence
-from rig.checks.words import counted
+from rig.checks.timing.data import Evidence
 from rig.recording.pin_events import STATUS
+from rig.text import counted
 
 
 def check_polarity(evidence: Evidence) -> Check:

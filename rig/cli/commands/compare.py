@@ -28,7 +28,7 @@ def command(
     log_options: "LogOptions",
 ) -> None:
     """Judge a recorded chip against the emulator."""
-    from rig.checks.compare import examine
+    from rig.checks.compare.judge import examine
     from rig.configs.load import load_config
     from rig.recording.load import read_recording
 
@@ -37,7 +37,7 @@ def command(
     loaded = load_config(config, chip)
     comparison = examine(loaded, read_recording(recording, loaded, log_options), minimums)
     if html:
-        from rig.report.comparison import write_comparison_page
+        from rig.report.compare.page import write_comparison_page
 
         write_comparison_page(comparison, f"{config.name} against {recording.name}", html)
     finish(comparison.result, as_json=as_json, report=html)

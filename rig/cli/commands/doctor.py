@@ -22,10 +22,10 @@ def command(
     as_json: options.JsonOption = False,
 ) -> None:
     """Find adapters, check every board, and say how to fix it. Boards must lie still."""
-    from rig.bench.doctor.adapters import find_adapters
-    from rig.bench.doctor.examine import examine_board
     from rig.bench.file import load_bench
-    from rig.report.doctor import print_adapters, print_examination
+    from rig.doctor.adapters import find_adapters
+    from rig.doctor.examine import examine_board
+    from rig.doctor.terminal import print_adapters, print_examination
 
     if trace and board is None:
         raise InputError("--trace records one board; name it with --board")

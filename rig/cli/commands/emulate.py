@@ -41,11 +41,11 @@ def command(
         raise InputError("--label needs a name, and goes with --arff")
     protect_inputs(output, config, log)
 
-    from rig.checks.emulate import emulate
+    from rig.analysis.emulate import emulate
     from rig.configs.source import load_config_or_spec
     from rig.recording.load import read_recording
-    from rig.report import arff
-    from rig.report import emulation as report
+    from rig.report.emulation import arff
+    from rig.report.emulation import formats as report
 
     loaded = load_config_or_spec(config, chip)
     with log_progress(log) as progress:

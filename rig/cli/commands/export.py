@@ -23,7 +23,7 @@ def command(
         raise InputError("should end in .csv or .vcd", output)
     read = read_capture(capture)
     if output.suffix.lower() == ".vcd":
-        from rig.report.vcd import export_vcd
+        from rig.report.timing.vcd import export_vcd
 
         written = f"{len(export_vcd(read, output))} wires"
     else:

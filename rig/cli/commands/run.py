@@ -29,7 +29,7 @@ def command(
     with _stop_on_signals() as stop:
         from rig.bench.file import load_bench
         from rig.bench.selection import Selection
-        from rig.report.run_terminal import print_job, print_summary
+        from rig.report.run.terminal import print_job, print_summary
         from rig.runs.launch import run_bench
 
         loaded, selection = load_bench(bench), Selection(boards or (), chips or (), tags or (), cases or ())

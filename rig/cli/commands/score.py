@@ -51,12 +51,12 @@ def command(
 
     The truth is the first that there is of: --label, a label column, stimulus steps, a class in the file's name.
     """
-    from rig.checks.score import ScoreOptions, make_track, score
+    from rig.analysis.score import ScoreOptions, make_track, score
     from rig.configs.load import load_config
     from rig.recording.load import read_recording
-    from rig.report.score import score_json
-    from rig.report.score_page import score_page
-    from rig.report.score_text import score_text
+    from rig.report.score.page import score_page
+    from rig.report.score.tables import score_json
+    from rig.report.score.text import score_text
     from rig_drivers.textfile import replacing
 
     options = ScoreOptions.parse(source, tree, ignore_initial, classes or ())

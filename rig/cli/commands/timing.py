@@ -69,7 +69,7 @@ def _judge_again(stored: Path, folder: Path | None, as_json: bool) -> NoReturn:
     timing = judge_timing(read_capture(stored))
     if folder is None:
         finish(timing.result, as_json=as_json)
-    from rig.report.timing import write_timing_page
+    from rig.report.timing.page import write_timing_page
     from rig.results.names import REPORT_NAME
     from rig.runs.case import make_folder
 

@@ -21,7 +21,7 @@ from rig.recording.capture.outputs import Readings, place_outputs
 from rig.recording.capture.rows import DecodedStream, Grid
 from rig.recording.model import Event, Origin, Recording
 from rig_drivers.errors import InputError
-from rig_drivers.fifo.port import Drain
+from rig_drivers.imu.fifo_port import Drain
 
 
 @dataclass(frozen=True, eq=False)

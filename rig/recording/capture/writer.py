@@ -16,8 +16,8 @@ from rig.mlc.config import Config
 from rig.recording.capture.file import APPLICATION_ID, FORMAT_VERSION, TABLES, is_capture
 from rig.recording.model import Origin
 from rig_drivers.errors import BenchError, InputError
-from rig_drivers.fifo.port import Drain
-from rig_drivers.imu import OutputReading
+from rig_drivers.imu.device import OutputReading
+from rig_drivers.imu.fifo_port import Drain
 from rig_drivers.timestamp import TimeReading
 
 _COMMIT_REAL_SECONDS = 0.5

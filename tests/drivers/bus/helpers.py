@@ -1,7 +1,7 @@
 from pydantic import TypeAdapter
 
-from rig.bench.buses import BusSpec
-from rig.bench.connect import open_bus
+from rig.board.connect import open_bus
+from rig.buses.spec import BusSpec
 from rig.virtual.clock import SimulatedClock
 from rig.virtual.link import Link
 from rig_drivers.chips import LSM6DSOX

@@ -72,5 +72,5 @@ def test_a_stuck_call_does_not_keep_the_process_alive():
 
 
 def test_no_bus_library_is_loaded_until_it_is_used():
-    script = "import sys, rig.bench.connect; print({'serial', 'usb', 'pyftdi', 'smbus2', 'pty'} & set(sys.modules))"
+    script = "import sys, rig.board.connect; print({'serial', 'usb', 'pyftdi', 'smbus2', 'pty'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"

@@ -9,9 +9,9 @@ from pathlib import Path
 import pytest
 
 from rig.bench import locks
-from rig.bench.board import open_board
 from rig.bench.file import load_bench
 from rig.bench.locks import FOLDER_VARIABLE, LockError, hold, lock_board, lock_folder, lock_key, reserve_board
+from rig.board.board import open_board
 from tests.rig.runs.helpers import moving, write_bench
 
 HOLDER = """

@@ -5,8 +5,8 @@ from functools import cache
 
 import numpy as np
 
-from rig.bench.acquire import acquire
-from rig.checks.compare import examine
+from rig.acquisition.acquire import acquire
+from rig.checks.compare.judge import examine
 from rig.checks.minimums import Minimums
 from rig.configs.load import load_config, parse_config
 from rig.mlc.config import Config
@@ -18,7 +18,7 @@ from rig.virtual.chip import VirtualChip
 from rig.virtual.clock import SimulatedClock
 from rig.virtual.direct import DirectBus
 from rig.virtual.link import Link
-from rig_drivers.imu import Imu
+from rig_drivers.imu.device import Imu
 from tests.paths import FIXTURES
 from tests.rig.checks.synthetic import with_node
 

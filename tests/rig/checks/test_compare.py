@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import rig
-from rig.checks.comparison import search
+from rig.checks.compare import search
 from rig.mlc.program import Leaf
 from rig.recording.model import STEP_EVENT, Event, Outputs, Samples
 from rig_drivers.chips.model import Sensor
@@ -294,5 +294,5 @@ def test_a_late_fault_does_not_cost_a_whole_pass_for_each_phase(tilt, monkeypatc
 def test_chunks_do_not_change_the_result(activity, monkeypatch):
     recording = record(activity, tour(activity, 60), skip=5, probe=True)
     whole = rig.compare(activity, recording)
-    monkeypatch.setattr("rig.checks.comparison.trial._CHUNK_SAMPLES", 130)
+    monkeypatch.setattr("rig.checks.compare.alignment._CHUNK_SAMPLES", 130)
     assert rig.compare(activity, recording).to_json() == whole.to_json()

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import rig
-from rig.checks.comparison.subject import Subject
-from rig.checks.comparison.trial import features_of
+from rig.checks.compare.alignment import features_of
+from rig.checks.compare.inputs import Subject
 from rig.recording.model import Samples
 from rig.virtual.faults import Fault
 from tests.rig.checks import sweeps

@@ -6,7 +6,7 @@ import pytest
 from scipy.io import arff
 
 from rig.cli import progress
-from rig.report import emulation
+from rig.report.emulation import formats as emulation
 
 SPEC = """
 version: 1

@@ -6,11 +6,11 @@ from contextlib import closing
 
 import pytest
 
-from rig.bench.board import open_board
 from rig.bench.file import load_bench
+from rig.board.board import open_board
 from rig.recording.capture.reader import read_capture
-from rig.report.timing_waves import Wire
-from rig.report.vcd import _changes
+from rig.report.timing.vcd import _changes
+from rig.report.timing.waves import Wire
 from rig.virtual.chip import VirtualChip
 from rig_drivers.errors import InputError
 from tests.paths import FIXTURES

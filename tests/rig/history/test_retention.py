@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from rig.bench.upkeep_spec import RetentionSpec
+from rig.bench.retention import RetentionSpec
 from rig.history.intake import catch_up, record_run
 from rig.history.retention import prune
 from rig.results.record import now

@@ -3,9 +3,9 @@ from dataclasses import replace
 import pytest
 
 from rig.configs.load import load_config
+from rig.mlc.assumptions import inferred_rules
 from rig.mlc.decode import decode
 from rig.mlc.encode import encode
-from rig.mlc.evidence import inferred_rules
 from rig.mlc.format import nearest_half, shortest_decimal
 from rig.mlc.image import end_address, working_addresses
 from rig.mlc.program import FeatureKind

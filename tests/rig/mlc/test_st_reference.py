@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from rig.checks.emulate import emulate
+from rig.analysis.emulate import emulate
 from rig.configs.load import load_config
 from rig.mlc.emulator import Emulator
 from rig.recording.logs import read_log

@@ -2,10 +2,10 @@ import re
 
 import numpy as np
 
-from rig.checks.compare import examine
+from rig.checks.compare.judge import examine
 from rig.checks.minimums import Minimums
 from rig.configs.load import parse_config
-from rig.report.comparison import write_comparison_page
+from rig.report.compare.page import write_comparison_page
 from rig.report.terminal import print_result
 from tests.paths import FIXTURES
 from tests.rig.checks.synthetic import output_rows, record, tour, with_outputs

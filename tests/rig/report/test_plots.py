@@ -3,8 +3,8 @@ import re
 import numpy as np
 import pytest
 
-from rig.report.figures import percent
 from rig.report.plots import HEIGHT, Span, class_colour, class_spans, envelope, marked_spans, time_ticks
+from rig.text import percent
 
 
 def test_an_envelope_keeps_a_one_sample_spike_in_its_place():

@@ -2,12 +2,12 @@ import re
 
 import numpy as np
 
-from rig.checks.score import Source
+from rig.analysis.score import Source
 from rig.recording.model import Origin
 from rig.report.plots import class_colour
-from rig.report.score_page import MAX_PICTURES, score_page
-from rig.report.score_text import score_text
-from tests.rig.checks.score.helpers import recording, scored
+from rig.report.score.page import MAX_PICTURES, score_page
+from rig.report.score.text import score_text
+from tests.rig.analysis.score.helpers import recording, scored
 from tests.rig.recording.logs.helpers import make_config
 
 HOSTILE = '<script>"[bold]\x1b[2J'

@@ -8,7 +8,7 @@ from starlette.testclient import TestClient
 
 from rig.service.access import Token
 from rig.service.app import make_app
-from rig.service.desk import Desk
+from rig.service.run_service import Desk
 from tests.rig.runs.helpers import wait_until
 
 SECRET = "a-token-for-the-tests-only"

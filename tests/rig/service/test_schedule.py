@@ -2,7 +2,7 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from rig.bench.upkeep_spec import ScheduleSpec
+from rig.bench.schedule import ScheduleSpec
 from rig.service.queue import Queue, State
 from rig_drivers.errors import InputError
 from tests.rig.history.helpers import Past

@@ -12,10 +12,10 @@ from rig.bench.locks import hold, lock_key
 from rig.history.intake import runs_under_way
 from rig.recording.capture.reader import read_capture
 from rig.results.record import now
-from rig.service.desk import Desk
 from rig.service.dispatcher import dispatching
-from rig.service.orders import RunOrder
 from rig.service.queue import Queue
+from rig.service.requests import RunOrder
+from rig.service.run_service import Desk
 from rig_drivers.errors import BenchError
 from tests.rig.history.helpers import CONFIGS, Past, virtual_board
 from tests.rig.runs.helpers import rows_so_far, wait_until

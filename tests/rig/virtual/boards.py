@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from rig.bench.acquire import acquire
+from rig.acquisition.acquire import acquire
 from rig.configs.load import load_config, parse_config
 from rig.recording.capture.reader import read_capture
 from rig.recording.logs import read_log
@@ -16,7 +16,7 @@ from rig.virtual.link import Link
 from rig_drivers.bus.protocol import BusSpeed
 from rig_drivers.chips import CHIPS
 from rig_drivers.chips.model import Sensor
-from rig_drivers.imu import Imu
+from rig_drivers.imu.device import Imu
 from tests.paths import FIXTURES
 
 SOX, HG = BOTH = ("lsm6dsox", "ism6hg256x")

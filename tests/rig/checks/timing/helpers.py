@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 import yaml
 
-from rig.bench.board import open_board
+from rig.acquisition.interrupts.spec import TimingSpec
 from rig.bench.file import load_bench
-from rig.bench.timing.spec import TimingSpec
+from rig.board.board import open_board
 from rig.checks.timing.judge import Timing
 from rig.virtual.chip import VirtualChip
 from tests.rig.virtual.boards import SOX, extended, fixture_config

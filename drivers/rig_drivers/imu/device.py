@@ -1,0 +1,143 @@
+"""One driver for both chips. Pages, loading, self-test and the FIFO are in the modules beside it."""
+
+from typing import NamedTuple
+
+from rig_drivers.bus.protocol import Bus
+from rig_drivers.chips import CHIPS, common
+from rig_drivers.chips.model import Bank, Chip, Rate, Sensor
+from rig_drivers.clock import Clock
+from rig_drivers.errors import BenchError, BusError
+from rig_drivers.imu.registers import RegisterAccess
+from rig_drivers.timestamp import TimeReading, lowest_meaning, most_ticks, unwrap
+
+_RESTART_SECONDS = 0.05
+_POLL_SECONDS = 0.002
+_POLL_DEADLINE_SECONDS = 1.0
+_TURN_ON_SECONDS = 0.1
+_TURN_ON_SAMPLES = 3
+
+
+class OutputReading(NamedTuple):
+    """Each tree's output, read at some moment between two values of the chip's timestamp."""
+
+    earliest: int
+    latest: int
+    values: bytes
+
+
+class Imu:
+    """Making one sends nothing to the chip."""
+
+    def __init__(self, bus: Bus, chip: Chip, clock: Clock) -> None:
+        self.bus = bus
+        self.chip = chip
+        self.clock = clock
+        self.registers = RegisterAccess(bus)
+        self._last_count = 0
+
+    def check_identity(self) -> None:
+        found = self.registers.read(common.WHO_AM_I)[0]
+        if found != self.chip.who_am_i and self._left_in_another_bank():
+            self.registers.write((common.FUNC_CFG_ACCESS, Bank.MAIN))
+            found = self.registers.read(common.WHO_AM_I)[0]
+        if found != self.chip.who_am_i:
+            raise BusError(
+                f"WHO_AM_I reads {found:02X}h, not {self.chip.name.upper()}'s {self.chip.who_am_i:02X}h; "
+                + _identity_advice(found)
+            )
+
+    def reset(self) -> None:
+        """Check the identity, then bring the chip to its defaults from any state. Page memory may survive."""
+        self.check_identity()
+        self.quiet()
+        for restart in (common.SOFTWARE_RESET, common.BOOT):
+            self.registers.write((common.CTRL3, common.AUTO_INCREMENT.mask | restart.mask))
+            self.clock.sleep(_RESTART_SECONDS)
+            self.wait_for(common.CTRL3, restart.mask, 0, "finish its reset")
+            self.prepare_interface()
+        self._last_count = 0
+
+    def quiet(self) -> None:
+        """Stop sensors, FIFO, self-test and embedded functions, and leave INT1 low.
+
+        An LSM6DSOX that is reset with INT1 high stops answering on I2C until its power is cycled.
+        """
+        sensors = self.chip.sensors.values()
+        switches = [field.address for sensor in sensors for field in (sensor.rate, sensor.self_test.switch)]
+        cleared = dict.fromkeys([common.FIFO_CONTROL, *switches, common.INT1_CTRL, common.MD1_CFG, common.CTRL4], 0)
+        self.registers.write((common.FUNC_CFG_ACCESS, Bank.MAIN), *cleared.items())
+        embedded = (common.EMB_FUNC_EN_A, common.EMB_FUNC_EN_B, common.MLC_INT1, common.MLC_INT2)
+        self.registers.write(
+            *((field.address, 0) for field in embedded),
+            (common.PAGE_SEL, common.FIRST_PAGE),
+            (common.PAGE_RW, 0),
+            bank=Bank.EMBEDDED,
+        )
+        self.registers.set(self.chip.active_low, 0)
+        self.registers.set(self.chip.open_drain, 0)
+
+    def prepare_interface(self) -> None:
+        """Set what this driver's reads rely on. A reset or a config may have cleared it."""
+        self.registers.set(common.AUTO_INCREMENT, 1)
+        self.registers.set(common.BLOCK_DATA_UPDATE, 1)
+        if self.chip.i3c_disable:
+            self.registers.set(self.chip.i3c_disable, 1)
+
+    def wait_for(self, address: int, mask: int, bits: int, purpose: str) -> None:
+        deadline = self.clock.now() + _POLL_DEADLINE_SECONDS
+        while self.registers.read(address)[0] & mask != bits:
+            if self.clock.now() > deadline:
+                raise BenchError(f"the chip did not {purpose} within {_POLL_DEADLINE_SECONDS:g} s; cycle its power")
+            self.clock.sleep(_POLL_SECONDS)
+
+    def settle(self, slowest: Rate) -> None:
+        """Wait until sensors that were just switched on, or changed, give valid samples."""
+        self.registers.read(common.FUNC_CFG_ACCESS)  # Some adapters queue writes until the next read.
+        self.clock.sleep(_TURN_ON_SECONDS + _TURN_ON_SAMPLES * slowest.ticks / self.chip.tick_hz)
+
+    def switch_off_shaping(self) -> list[str]:
+        """Make the FIFO show the samples that the MLC gets. Return the names of what had to go."""
+        return [name for name, field in self.chip.output_shapers.items() if self.registers.set(field, 0)]
+
+    def set_self_test(self, sensor: Sensor, direction: int) -> None:
+        """Deflect the sensor one way (1), the other way (-1) or not at all (0)."""
+        test = self.chip.sensors[sensor].self_test
+        self.registers.set(test.switch, {0: 0, 1: 1, -1: test.negative_code}[direction])
+
+    def trimmed_tick_hz(self) -> float:
+        """The timestamp's rate as the factory measured it. Divide by `Rate.ticks` for a true sample rate."""
+        trim = int.from_bytes(self.registers.read(self.chip.frequency_trim.address), signed=True)
+        return self.chip.tick_hz * (1 + self.chip.frequency_step * trim)
+
+    def start_timestamp(self) -> None:
+        self.registers.set(self.chip.timestamp_enable, 1)
+
+    def read_time(self) -> TimeReading:
+        began = self.clock.now()
+        shown = int.from_bytes(self.registers.read(common.TIMESTAMP, 4), "little")
+        ended = self.clock.now()
+        count = self._last_count = unwrap(shown, self._last_count)
+        return TimeReading(began, ended, lowest_meaning(count, most_ticks(ended - began, self.chip.tick_hz)), count)
+
+    def read_outputs(self, trees: int) -> OutputReading:
+        """Needs the timestamp running. Leaves the status registers, and so a latched interrupt, alone."""
+        before = self.read_time()
+        values = self.registers.read(common.MLC_SRC, trees, Bank.EMBEDDED)
+        after = self.read_time()
+        # Where a carry leaves one reading vague, the other and the host's clock make up for it.
+        counted_back = after.low - most_ticks(after.ended - before.ended, self.chip.tick_hz)
+        counted_on = before.high + most_ticks(after.began - before.began, self.chip.tick_hz)
+        earliest = min(max(before.low, counted_back), before.high)
+        return OutputReading(earliest, max(min(after.high, counted_on), after.low) + 1, values)
+
+    def _left_in_another_bank(self) -> bool:
+        """As a killed run may leave it. Asked first, so that an unknown device is not written to."""
+        return self.registers.read(common.FUNC_CFG_ACCESS)[0] in (Bank.EMBEDDED, Bank.SENSOR_HUB)
+
+
+def _identity_advice(found: int) -> str:
+    if other := next((chip for chip in CHIPS.values() if chip.who_am_i == found), None):
+        return f"that is {other.name.upper()}'s, so set `chip: {other.name}` for this board"
+    if found in (0x00, 0xFF):
+        return "nothing drives the data line, so check power, wiring, chip select and that the board is seated"
+    return "this is another part, or bits are slipping, so check the address and try a slower bus clock"

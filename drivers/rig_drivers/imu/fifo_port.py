@@ -1,0 +1,57 @@
+"""Starts and drains the FIFO."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+from rig_drivers.chips import common
+from rig_drivers.chips.model import Sensor
+from rig_drivers.errors import BusError, SamplesLostError
+from rig_drivers.fifo.words import WORD_SIZE
+from rig_drivers.imu.device import Imu
+
+_CONTINUOUS = 6
+_TIMESTAMP_CODES = {1: 1, 8: 2, 32: 3}
+_OVERRUN_FLAGS = 0x48
+
+
+class Drain(NamedTuple):
+    overrun: bool
+    data: bytes
+
+    def check(self) -> None:
+        if self.overrun:
+            raise SamplesLostError(
+                "the FIFO overran, so samples were lost; use a faster bus, a less busy host or a lower data rate"
+            )
+
+
+def prepare_fifo(imu: Imu, sensors: Collection[Sensor], probes: bool) -> None:
+    """Empty the FIFO and choose what it will batch, whatever a config chose: each sensor at its own rate."""
+    registers, fifo = imu.registers, imu.chip.fifo
+    registers.write((common.FIFO_CONTROL, 0), (common.FIFO_OPTIONS, 0), (common.FIFO_RATES, 0))
+    for sensor, fields in imu.chip.sensors.items():
+        code = registers.get(fields.rate) if sensor in sensors else 0
+        registers.set(fields.batch, code if fields.batch.width > 1 else bool(code))
+    for switch, on in ((fifo.mlc_results, True), (fifo.mlc_probes, probes)):
+        if switch:
+            registers.write((switch.address, switch.insert(0, on)), bank=switch.bank)
+    imu.start_timestamp()
+    registers.read(fifo.status, 2)  # Clears an overrun latched earlier.
+
+
+def start_fifo(imu: Imu, slots_per_timestamp: int) -> None:
+    """Comes last, since a sample batched while anything is being changed looks valid and is not."""
+    stamps = common.FIFO_TIMESTAMPS.insert(0, _TIMESTAMP_CODES[slots_per_timestamp])
+    imu.registers.write((common.FIFO_CONTROL, stamps), (common.FIFO_CONTROL, stamps | _CONTINUOUS))
+
+
+def drain_fifo(imu: Imu) -> Drain:
+    """Take the words that are there now."""
+    fifo = imu.chip.fifo
+    with imu.registers.bank() as bus:
+        status = bus.read(fifo.status, 2)
+        if status == b"\xff\xff":
+            raise BusError("the chip stopped driving the data line; check its power and wiring")
+        level = int.from_bytes(status, "little") % (1 << fifo.level_bits)
+        data = bus.read_words(common.FIFO_DATA, WORD_SIZE, level) if level else b""
+    return Drain(bool(status[1] & _OVERRUN_FLAGS), data)

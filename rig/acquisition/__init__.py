@@ -1,0 +1,1 @@
+"""Recording from an open chip: the stream, its bus budget, stimulus and interrupt measurement."""

@@ -1,0 +1,46 @@
+"""How stimulus, live views and timing measurements take part in a recording."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from rig.mlc.config import Config
+from rig.recording.capture.writer import CaptureWriter
+from rig_drivers.clock import Clock
+from rig_drivers.fifo.words import Words
+from rig_drivers.imu.device import Imu
+
+
+@dataclass
+class Session:
+    """A recording in progress. Times are seconds on `clock`."""
+
+    imu: Imu
+    config: Config
+    _writer: CaptureWriter
+    started: float = math.inf
+    ends: float = math.inf
+    """Both are set when the stream starts. A companion may then move the end."""
+    outputs: bytes = b""
+    """Each tree's latest known output. Empty until there is one."""
+
+    @property
+    def clock(self) -> Clock:
+        return self.imu.clock
+
+    def add_event(self, kind: str, /, *, at: float | None = None, **details: Any) -> None:
+        """Store an event in the capture, by default as happening now. `details` must suit JSON."""
+        self._writer.add_event(self.clock.now() if at is None else at, kind, details)
+
+
+class Companion(Protocol):
+    """Runs in the stream's own thread, so the FIFO fills for as long as a tick takes."""
+
+    def prepare(self, session: Session) -> None:
+        """The config is loaded and running. The sensors settle and the stream starts afterwards."""
+
+    def tick(self, session: Session, words: Words) -> float | None:
+        """Called as the stream starts, after each drain, and at the time last returned. `words` may be empty."""
+
+    def finish(self, session: Session) -> None:
+        """Called once `prepare` has been, however the recording ends, and before the chip is stopped."""

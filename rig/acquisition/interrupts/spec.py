@@ -1,0 +1,101 @@
+"""A board's `int1` and `int2` in rig.yaml, and the keys of a timing case."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationError, ValidationInfo
+
+from rig.buses.spec import BusSpec, FtdiI2cSpec, FtdiSpiSpec, ReplaySpec
+from rig.fields import DeviceName, beside_bench_file, lower_case
+from rig.yamlfile import Section
+from rig_drivers.errors import InputError
+
+MAX_TIMING_SECONDS = 3600
+DEFAULT_LATCH_DELAY = 0.25
+
+_FIRST_CHIP_SELECT = 3
+
+
+def _chip_path(name: str, info: ValidationInfo) -> str:
+    if name.removeprefix("gpiochip").isdecimal():
+        return f"/dev/gpiochip{name.removeprefix('gpiochip')}"
+    return str(beside_bench_file(name, info))
+
+
+class GpiodPinSpec(Section):
+    """A Linux GPIO line, such as one on a Raspberry Pi's header."""
+
+    type: Literal["gpiod"]
+    chip: Annotated[DeviceName, AfterValidator(_chip_path)] | None = None
+    """The GPIO chip: /dev/gpiochip0, or just its number."""
+    line: Annotated[int, Field(ge=0, le=65535, strict=True)] | None = None
+    """The line's offset on that chip, as `gpioinfo` lists it."""
+
+
+class FtdiPinSpec(Section):
+    """A spare pin of the board's own FTDI adapter, which is polled."""
+
+    type: Literal["ftdi"]
+    pin: Annotated[int, Field(ge=3, le=15, strict=True)] | None = None
+    """3 to 7 are AD3 to AD7, and 8 to 15 are AC0 to AC7."""
+
+
+class DirectPinSpec(Section):
+    """Straight from a virtual chip, with exact times."""
+
+    type: Literal["direct"]
+
+
+PinSpec = Annotated[GpiodPinSpec | FtdiPinSpec | DirectPinSpec, Field(discriminator="type")]
+
+
+class TimingSpec(Section):
+    """What to measure."""
+
+    mode: Annotated[Literal["both", "pulsed", "latched"], BeforeValidator(lower_case)] = "both"
+    """Timing only. With both, each has about half of the seconds."""
+    pin: Annotated[Literal["int1", "int2", "status"], BeforeValidator(lower_case)] | None = None
+    """Timing only. By default the config's pin if it is wired, else one that is. `status` asks nothing of the pins."""
+    polarity: Annotated[Literal["high", "low"], BeforeValidator(lower_case)] | None = None
+    """Timing only. The level of an active pin. By default the config's."""
+    latch_delay: Annotated[float, Field(gt=0, le=600)] = DEFAULT_LATCH_DELAY
+    """Timing only. Seconds to leave each latched interrupt before its status is read."""
+
+    @property
+    def modes(self) -> tuple[str, ...]:
+        return ("pulsed", "latched") if self.mode == "both" else (self.mode,)
+
+
+def parse_timing(**keys: Any) -> TimingSpec:
+    try:
+        return TimingSpec.model_validate(keys)
+    except ValidationError as invalid:
+        problem = invalid.errors()[0]
+        raise InputError(f"{problem['loc'][0]} {problem['msg'].removeprefix('Input ')}") from None
+
+
+def check_pins(pins: Mapping[str, PinSpec], bus: BusSpec, *, virtual: bool) -> None:
+    """Raises `ValueError`, for a validator. A replay takes what the pins showed from its trace."""
+    if isinstance(bus, ReplaySpec):
+        return
+    for name, pin in pins.items():
+        if isinstance(pin, FtdiPinSpec):
+            _check_ftdi_pin(name, pin, bus)
+        if not virtual and isinstance(pin, DirectPinSpec):
+            raise ValueError(f"'{name}' is direct, which only a virtual board can be; use gpiod or ftdi")
+        if not virtual and (missing := [key for key, value in pin if value is None]):
+            raise ValueError(f"a real board's '{name}' needs '{missing[0]}'")
+    placed = [pin for pin in pins.values() if isinstance(pin, FtdiPinSpec | GpiodPinSpec) and _is_placed(pin)]
+    if len(set(placed)) < len(placed):
+        raise ValueError("'int1' and 'int2' name the same input; each needs its own")
+
+
+def _is_placed(pin: FtdiPinSpec | GpiodPinSpec) -> bool:
+    return (pin.pin if isinstance(pin, FtdiPinSpec) else pin.line) is not None
+
+
+def _check_ftdi_pin(name: str, pin: FtdiPinSpec, bus: BusSpec) -> None:
+    if not isinstance(bus, FtdiI2cSpec | FtdiSpiSpec):
+        raise ValueError(f"'{name}' is on an FTDI pin, so the bus must be ftdi-i2c or ftdi-spi, not {bus.type}")
+    if isinstance(bus, FtdiSpiSpec) and pin.pin is not None and pin.pin <= _FIRST_CHIP_SELECT + bus.cs:
+        raise ValueError(f"'{name}' is on pin {pin.pin}, but SPI takes the pins up to {_FIRST_CHIP_SELECT + bus.cs}")

@@ -1,0 +1,41 @@
+"""Everything that has to run alongside a recording to play a stimulus."""
+
+import os
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+from rich.console import Console
+
+from rig.acquisition.hooks import Companion
+from rig.acquisition.stimulus.live import LiveView
+from rig.acquisition.stimulus.plan import plan_stimulus
+from rig.acquisition.stimulus.player import Player
+from rig.acquisition.stimulus.spec import Pattern, StepSpec
+from rig.mlc.config import Config
+
+
+def stimulate(
+    spec: Pattern | Sequence[StepSpec], config: Config, seconds: float, board: str, folder: Path, rounds: int = 1
+) -> list[Companion]:
+    """Commands run in `folder`. Prompts, which stretch to fill the time, are gone through `rounds` times."""
+    stimulus = plan_stimulus(spec, config, seconds / rounds if spec == "prompts" else seconds, folder)
+    if not stimulus.cycle:
+        return []
+    player = Player(stimulus, seconds)
+    return [player, LiveView(player, board, _console_for_prompts())] if stimulus.has_prompts else [player]
+
+
+def _console_for_prompts() -> Console:
+    """pytest hides standard error, and several boards may share the terminal, so there prompts go to it as lines."""
+    console = Console(stderr=True)
+    if not console.is_terminal and "PYTEST_CURRENT_TEST" in os.environ:
+        with suppress(OSError):
+            return _terminal_lines()
+    return console
+
+
+@cache
+def _terminal_lines() -> Console:
+    return Console(file=Path("/dev/tty").open("w"), force_terminal=False)

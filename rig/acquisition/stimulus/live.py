@@ -1,0 +1,68 @@
+"""What a person who moves the board sees: the prompt, the samples, the class, and the leaves still to reach."""
+
+import math
+
+from rich.console import Console, Group
+from rich.live import Live
+from rich.text import Text
+
+from rig.acquisition.hooks import Session
+from rig.acquisition.stimulus.leaves import LeafTracker
+from rig.acquisition.stimulus.player import Player
+from rig_drivers.chips.model import Sensor
+from rig_drivers.fifo.words import Words
+
+_REDRAW_SECONDS = 0.1
+_LEAVES_SHOWN = 8
+
+
+class LiveView:
+    """A `Companion`. Where the console is no terminal, it prints each prompt as a line."""
+
+    def __init__(self, player: Player, board: str, console: Console) -> None:
+        self._player, self._board, self._console = player, board, console
+        # Rich draws from its own thread, so a slow terminal cannot make the FIFO overflow.
+        self._live = Live(console=console, transient=True, redirect_stdout=False, refresh_per_second=10)
+        self._latest: dict[Sensor, list[float]] = {}
+        self._announced = self._drawn = -math.inf
+
+    def prepare(self, session: Session) -> None:
+        self._leaves = LeafTracker(session.config)
+        if self._console.is_terminal:
+            self._live.start()
+
+    def tick(self, session: Session, words: Words) -> None:
+        for sensor, run in words.samples.items():
+            if len(run.counts):
+                self._latest[sensor] = list(run.counts[-1] * session.config.settings.sensors[sensor].scale.sensitivity)
+        self._leaves.take(words)
+        step, now = self._player.step, session.clock.now()
+        if not self._console.is_terminal:
+            if step and step.prompt and self._announced != self._player.step_ends:
+                self._announced = self._player.step_ends
+                self._console.print(Text(f"{self._board}: {step.prompt} ({step.seconds:.3g} s)"), soft_wrap=True)
+        elif now >= self._drawn + _REDRAW_SECONDS:
+            self._drawn = now
+            self._live.update(self._picture(session, now))
+
+    def finish(self, session: Session) -> None:
+        if self._live.is_started:
+            self._live.stop()
+
+    def _picture(self, session: Session, now: float) -> Group:
+        step, config = self._player.step, session.config
+        lines = [Text(f"{self._board}: {max(session.ends - now, 0):.0f} s to go", "dim")]
+        if step:
+            lines.append(
+                Text(f"{step.prompt or step.name}  ({math.ceil(self._player.step_ends - now)} s)", "bold cyan")
+            )
+        for sensor, values in self._latest.items():
+            unit = "dps" if sensor is Sensor.GYROSCOPE else "mg"
+            axes = "".join(f"  {axis} {value:9.1f}" for axis, value in zip("XYZ", values, strict=True))
+            lines.append(Text(f"{sensor:7}{axes} {unit}"))
+        for tree, output in enumerate(session.outputs):
+            lines.append(Text.assemble(f"tree {tree + 1} says ", (config.label(tree, output), "bold")))
+        unvisited = self._leaves.unvisited()
+        lines.append(Text(f"{len(unvisited)} leaves still unvisited" if unvisited else "Every leaf visited", "dim"))
+        lines += [Text(f"  {leaf}", no_wrap=True, overflow="ellipsis") for leaf in unvisited[:_LEAVES_SHOWN]]
+        return Group(*lines)

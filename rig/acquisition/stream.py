@@ -1,0 +1,138 @@
+"""The loop that drains the FIFO, polls the outputs and runs the companions."""
+
+import math
+from collections.abc import Sequence
+
+from rig.acquisition.budget import Plan
+from rig.acquisition.hooks import Companion, Session
+from rig.acquisition.polling import PollSchedule
+from rig.recording.capture.writer import CaptureWriter
+from rig_drivers.errors import BenchError, SamplesLostError
+from rig_drivers.fifo.decode import FifoDecoder
+from rig_drivers.fifo.words import Words
+from rig_drivers.imu.fifo_port import drain_fifo, start_fifo
+from rig_drivers.timestamp import most_ticks
+
+_COMMIT_SECONDS = 0.25
+_PATIENCE_SECONDS = 1.0
+_PATIENCE_SLOTS = 4
+_SHORTEST_WAIT_SECONDS = 50e-6
+"""So that a simulated clock moves on even for a companion that always wants to run at once."""
+_NO_WORDS = Words()
+
+
+class Stream:
+    def __init__(self, session: Session, plan: Plan, writer: CaptureWriter, companions: Sequence[Companion]) -> None:
+        self._session, self._plan, self._writer, self._companions = session, plan, writer, companions
+        self._imu, self._clock = session.imu, session.clock
+        self._sample_ticks = session.config.sample_ticks
+        self._slot_seconds = session.config.row_rate.ticks / self._imu.chip.tick_hz
+        first = self._imu.read_time()
+        writer.add_time(first)
+        tick_hz = self._imu.trimmed_tick_hz()
+        writer.note(start_ticks=first.high, tick_hz=tick_hz)
+        self._schedule = PollSchedule(session.config, plan.poll_seconds, tick_hz)
+        self._decoder = FifoDecoder(self._imu.chip, plan.periods, first.high)
+        self._wakes = [0.0] * len(companions)
+        self._surely_reached = first.low
+        self._next_poll = self._next_drain = self._next_commit = self._progressed = 0.0
+
+    def run(self, seconds: float) -> None:
+        start_fifo(self._imu, self._plan.slots_per_timestamp)
+        now = self._progressed = self._session.started = self._clock.now()
+        self._session.ends = now + seconds
+        self._wakes = [now] * len(self._companions)
+        self._next_drain = now + self._plan.drain_seconds
+        # A change from just before the FIFO started has no word, so it must be in the registers by the first poll.
+        self._next_poll = now + 2 * self._sample_ticks / self._imu.chip.tick_hz
+        while self._clock.now() < self._session.ends:
+            self._step()
+        self._finish()
+
+    def _step(self) -> None:
+        due = min(self._next_poll, self._next_drain, self._session.ends, *self._wakes)
+        self._clock.sleep(due - self._clock.now())
+        now = max(due, self._clock.now())
+        drain = now >= self._next_drain
+        if now >= self._next_poll:
+            self._poll()
+            # Straight after a poll is where a drain is least in the way of the next one.
+            drain |= self._next_drain < self._next_poll < math.inf
+        words = self._drain() if drain else _NO_WORDS
+        for index, companion in enumerate(self._companions):
+            if drain or now >= self._wakes[index]:
+                wake = companion.tick(self._session, words)
+                self._wakes[index] = math.inf if wake is None else max(wake, now + _SHORTEST_WAIT_SECONDS)
+
+    def _poll(self) -> int:
+        """Return the chip's time after the reading."""
+        began = self._clock.now()
+        reading = self._imu.read_outputs(len(self._session.config.program.trees))
+        self._next_poll = began + self._schedule.pause_after(reading)
+        if reading.latest < max(reading.earliest, self._surely_reached):
+            raise BenchError(
+                "the chip's timestamp ran backwards; it may have been reset, or the bus may be losing bits"
+            )
+        self._surely_reached = max(reading.earliest, self._surely_reached)
+        self._writer.add_reading(reading)
+        self._session.outputs = reading.values
+        return reading.latest
+
+    def _drain(self) -> Words:
+        began, slot = self._clock.now(), self._decoder.slot
+        self._next_drain = began + self._plan.drain_seconds
+        drain = drain_fifo(self._imu)
+        self._writer.add_drain(drain)
+        drain.check()
+        words = self._decoder.feed(drain.data)
+        if self._decoder.slot > slot:
+            self._progressed = began
+        elif began - self._progressed > _PATIENCE_SECONDS + _PATIENCE_SLOTS * self._slot_seconds:
+            raise SamplesLostError(
+                f"the FIFO gave no sample for {began - self._progressed:.1f} s; "
+                "the chip may have lost power or been reset by something else"
+            )
+        self._follow_results(words)
+        if began >= self._next_commit:
+            self._next_commit = began + _COMMIT_SECONDS
+            self._check_time()
+            self._writer.commit()
+        elif self._writer.overdue:  # Real time must not decide any bus traffic, or a trace would not replay.
+            self._writer.commit()
+        return words
+
+    def _follow_results(self, words: Words) -> None:
+        if len(words.results):
+            outputs = bytearray(self._session.outputs)
+            for _, tree, value in words.results.tolist():
+                if tree < len(outputs):
+                    outputs[tree] = value
+            self._session.outputs = bytes(outputs)
+
+    def _check_time(self) -> int:
+        """Return the timestamp register. It places the polls among the samples, so it must agree with the FIFO."""
+        reading = self._imu.read_time()
+        self._writer.add_time(reading)
+        continuity = self._decoder.continuity
+        newest = continuity.ticks_at(self._decoder.slot)
+        lag = most_ticks(reading.ended - self._progressed, self._imu.chip.tick_hz)
+        lag += _PATIENCE_SLOTS * continuity.slot_ticks + self._sample_ticks
+        if newest is not None and not reading.low - lag <= newest <= reading.high + continuity.slot_ticks:
+            raise BenchError(
+                f"the chip's timestamp reads {reading.high}, but its newest sample is stamped {newest}; "
+                "it may have been reset, or the bus may be losing bits"
+            )
+        return reading.high
+
+    def _finish(self) -> None:
+        """Read the outputs once more, and go on until timestamps prove the stream whole beyond that reading."""
+        if not self._schedule.polls:
+            self._clock.sleep(self._next_poll - self._clock.now())
+        last_poll = self._poll()
+        continuity = self._decoder.continuity
+        pause = min(self._plan.drain_seconds, self._plan.slots_per_timestamp * self._slot_seconds)
+        self._drain()
+        needed = min(last_poll, self._check_time()) + self._sample_ticks + continuity.slot_ticks
+        while not continuity.proven or (continuity.ticks_at(continuity.proven.stop) or 0) <= needed:
+            self._clock.sleep(self._next_drain - self._plan.drain_seconds + pause - self._clock.now())
+            self._drain()

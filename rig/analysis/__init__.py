@@ -1,0 +1,1 @@
+"""What a config does on a recording. These give figures, and no verdict."""

@@ -1,0 +1,92 @@
+"""Runs the emulator over a recording, from a fresh start."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rig.mlc.assumptions import inferred_rules
+from rig.mlc.config import Config
+from rig.mlc.emulator import Emulator
+from rig.mlc.half import LARGEST
+from rig.mlc.inputs import to_mlc_units
+from rig.recording.model import Recording
+from rig_drivers.chips.model import Sensor
+from rig_drivers.errors import InputError
+
+_CHUNK_SAMPLES = 1 << 16
+_LARGEST_COUNT = 1 << 15
+_PRINTING_SLACK = 1.001
+"""A clipped sample that was printed with few digits may seem to lie just beyond the full scale."""
+
+
+@dataclass(frozen=True, eq=False)
+class Emulation:
+    """The arrays have a row for each whole window."""
+
+    config: Config
+    recording: Recording
+    ends: NDArray[np.int64]
+    """Rows of the recording consumed."""
+    features: NDArray[np.float32]
+    results: NDArray[np.uint8]
+    """Each tree's result, before its meta-classifier."""
+    outputs: NDArray[np.uint8]
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What a reader must know before relying on the numbers."""
+        return (*_recording_notes(self), *_range_notes(self), *inferred_rules(self.config.program))
+
+
+def emulate(config: Config, recording: Recording, progress: Callable[[float], None] | None = None) -> Emulation:
+    """Where rows come faster than the MLC runs, it takes the last of each group. `progress` gets the share done."""
+    program, step = config.program, config.decimation(recording.row_ticks)
+    for sensor in program.used_sensors:
+        if sensor not in recording.samples:
+            raise InputError(f"has no {sensor} samples, which {config.name} reads", recording.origin.name)
+    emulator, chunks = Emulator(program), []
+    for start in range(0, max(recording.rows, 1), _CHUNK_SAMPLES * step):
+        stop = min(start + _CHUNK_SAMPLES * step, recording.rows)
+        taken = {sensor: recording.samples[sensor].values[start:stop] for sensor in program.used_sensors}
+        inputs = {sensor: to_mlc_units(program, sensor, rows[step - 1 :: step]) for sensor, rows in taken.items()}
+        chunks.append(emulator.feed(inputs))
+        if progress:
+            progress(stop / max(recording.rows, 1))
+    features = np.concatenate([chunk.features for chunk in chunks])
+    return Emulation(
+        config,
+        recording,
+        np.arange(1, len(features) + 1) * program.window * step,
+        features,
+        np.concatenate([chunk.results for chunk in chunks]),
+        np.concatenate([chunk.outputs for chunk in chunks]),
+    )
+
+
+def _recording_notes(emulation: Emulation) -> Iterator[str]:
+    config, recording = emulation.config, emulation.recording
+    step = config.decimation(recording.row_ticks)
+    if recording.origin.virtual:
+        yield "The samples come from a virtual board."
+    if recording.origin.fault:
+        yield f"The recording may be incomplete: {recording.origin.fault}"
+    if not len(emulation.ends):
+        yield f"No window ended: one takes {config.program.window * step} rows, and the log has {recording.rows}."
+    if step > 1:
+        yield f"The MLC is given the last of every {step} rows; which of them a chip takes is not known."
+    if config.row_rate.ticks > config.settings.mlc_rate.ticks:
+        yield "The MLC is set faster than its sensors; that it then runs at their rate is inferred."
+
+
+def _range_notes(emulation: Emulation) -> Iterator[str]:
+    config = emulation.config
+    for sensor in config.program.used_sensors:
+        values, setting = emulation.recording.samples[sensor].values, config.settings.sensors.get(sensor)
+        largest = max(values.max(initial=0), -values.min(initial=0))
+        if setting and largest > _LARGEST_COUNT * setting.scale.sensitivity * _PRINTING_SLACK:
+            scale = f"±{setting.scale.full_scale} {'dps' if sensor is Sensor.GYROSCOPE else 'g'}"
+            yield f"Some {sensor} samples lie beyond the config's {scale}. A chip would clip them; here they are kept."
+    if saturated := np.flatnonzero((np.abs(emulation.features) == LARGEST).any(axis=0)).tolist():
+        yield f"These features saturate at ±{LARGEST:.0f}: {', '.join(f'f{index + 1}' for index in saturated)}."

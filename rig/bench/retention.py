@@ -1,0 +1,28 @@
+"""The `retention` section of rig.yaml."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from rig.yamlfile import Section
+
+Days = Annotated[float, Field(gt=0, le=36_500, strict=True)]
+
+
+class RetentionSpec(Section):
+    """Which captures to delete after each run. Results and reports always stay."""
+
+    days: Days | None = None
+    """Keep the captures of passes this long."""
+    failure_days: Days | None = None
+    """Keep all other captures this long. By default their age never removes them."""
+    gigabytes: Annotated[float, Field(gt=0, le=1e6, strict=True)] | None = None
+    """Keep this much in all. The oldest passes go first, and failures last."""
+
+    @model_validator(mode="after")
+    def _keeps_failures_longest(self) -> Self:
+        if self.failure_days is not None and (self.days is None or self.days > self.failure_days):
+            raise ValueError("failures go last, so 'failure_days' needs a 'days' that is no larger")
+        if self.days is None and self.gigabytes is None:
+            raise ValueError("needs 'days' or 'gigabytes'")
+        return self

@@ -1,0 +1,1 @@
+"""Boards: opening, simulation and recovery."""

@@ -1,0 +1,1 @@
+"""The bus types of rig.yaml, one module each."""

@@ -1,0 +1,1 @@
+"""The kinds of case, which commands, runs and the pytest plugin share."""

@@ -1,0 +1,1 @@
+"""The comparison of a chip with the emulator. docs/verdicts.md explains the method."""

@@ -1,0 +1,74 @@
+"""Sorts a trial's windows into those that count and those that do not."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from rig.checks.compare.alignment import Trial
+from rig.checks.compare.inputs import Subject
+from rig.checks.compare.outputs import Flags, changes
+from rig.mlc.bounds.decisions import is_single
+
+FEW_UNOBSERVED = 2
+"""A recording's last window is often cut short before it is read."""
+
+
+class Gap(NamedTuple):
+    """Windows in a row for which the recording has no reading of one tree's output."""
+
+    windows: int
+    first: int
+    tree: int
+
+
+@dataclass(frozen=True, eq=False)
+class Counts:
+    compared: Flags
+    marginal: Flags
+    settling: int
+    """Whole windows at the start whose output still depends on the time before the recording."""
+    unobserved: int
+    """Later windows into which no reading of the output fell."""
+    longest_gap: Gap
+    changes: int
+
+    @property
+    def marginal_share(self) -> float:
+        return int(self.marginal.sum()) / max(int(self.compared.sum()), 1)
+
+
+def count_windows(subject: Subject, trial: Trial) -> Counts:
+    trees = trial.trees.values()
+    doubtful = np.logical_or.reduce([~is_single(tree.allowed) for tree in trees])
+    observed = np.logical_or.reduce([tree.seen != 0 for tree in trees])
+    first_whole = trial.grid.first_whole_window - trial.windows.start
+    slowest_counter = max(max(subject.program.trees[tree].end_counters) for tree in subject.trees)
+    early = doubtful[first_whole:][: subject.history + slowest_counter]
+    settling = int(np.cumprod(early).sum())
+    settled = np.arange(len(trial.windows)) >= first_whole + settling
+    compared = settled & observed | trial.mismatch
+    return Counts(
+        compared=compared,
+        marginal=compared & doubtful & ~trial.mismatch,
+        settling=settling,
+        unobserved=int((settled & ~compared).sum()),
+        longest_gap=max(_longest_gap(trial, tree, settled) for tree in subject.trees),
+        changes=sum(_count_changes(subject, trial, tree) for tree in subject.trees),
+    )
+
+
+def _longest_gap(trial: Trial, tree: int, settled: Flags) -> Gap:
+    read = np.flatnonzero(np.pad(~settled | trial.trees[tree].read, 1, constant_values=True))
+    lengths = np.diff(read) - 1
+    return Gap(int(lengths.max()), trial.windows.start + int(read[lengths.argmax()]), tree)
+
+
+def _count_changes(subject: Subject, trial: Trial, tree: int) -> int:
+    """Leaving the 0 that the register holds before the first result is not a change of class."""
+    outputs, judgement = subject.recording.outputs[tree], trial.trees[tree]
+    by = changes(outputs)[1]
+    if not len(by) or outputs.values[0] != 0:
+        return len(by)
+    before_change = trial.grid.window_at(int(by[0])) - trial.windows.start
+    return len(by) if (judgement.agreed | judgement.mismatch)[:before_change].any() else len(by) - 1

@@ -1,0 +1,112 @@
+"""Why the emulator expected what it did, in a window where the chip said otherwise."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rig.checks.compare.alignment import Trial, features_of
+from rig.checks.compare.inputs import Subject
+from rig.checks.compare.outputs import NOT_A_CLASS
+from rig.checks.compare.probes import ProbeTally
+from rig.configs.names import feature_names
+from rig.mlc.bounds.decisions import classes_in
+from rig.mlc.bounds.intervals import Bounds
+from rig.mlc.program import Leaf, Tree
+
+MAX_EXPLAINED = 10
+
+
+@dataclass(frozen=True)
+class Step:
+    """One node on the way through a tree."""
+
+    node: int
+    feature: str
+    value: float
+    """The middle of the feature's limits."""
+    low: float
+    high: float
+    threshold: float
+    greater: bool
+    margin: float
+    """From the nearer limit to the threshold. Negative where the node could go either way."""
+    other_way: int
+    """The result if this node alone had gone the other way."""
+
+
+@dataclass(frozen=True)
+class Explanation:
+    tree: int
+    """From 1."""
+    seconds: float
+    row: int
+    """How many rows had been consumed when the window ended."""
+    chip: list[int]
+    emulator: list[int]
+    chip_label: str
+    emulator_label: str
+    path: list[Step]
+
+    @property
+    def sentence(self) -> str:
+        when = f"at {self.seconds:.2f} s (row {self.row})"
+        if len(self.chip) > 1:
+            return f"{when} the chip's output changed in mid-window, showing {self.chip_label}"
+        return f"{when} the chip gave {self.chip_label} where the emulator gives {self.emulator_label}"
+
+
+def explain_mismatches(subject: Subject, trial: Trial) -> list[Explanation]:
+    """The earliest ones."""
+    found = [
+        (int(offset), tree)
+        for tree, judgement in trial.trees.items()
+        for offset in np.flatnonzero(judgement.mismatch)[:MAX_EXPLAINED]
+    ]
+    return [explain(subject, trial, tree, offset) for offset, tree in sorted(found)[:MAX_EXPLAINED]]
+
+
+def explain(subject: Subject, trial: Trial, tree: int, offset: int) -> Explanation:
+    """`offset` counts from the trial's first window."""
+
+    def label(result: int) -> str:
+        return "a value above 15" if result == NOT_A_CLASS else subject.config.label(tree, result)
+
+    judgement = trial.trees[tree]
+    chip, emulator = classes_in(judgement.seen[offset]), classes_in(judgement.allowed[offset])
+    row = max(trial.grid.end(trial.windows[offset]), 0)
+    features = features_of(subject, trial.grid, trial.windows[offset : offset + 1], defaultdict(ProbeTally)).bounds
+    return Explanation(
+        tree=tree + 1,
+        seconds=subject.seconds(row),
+        row=row,
+        chip=chip,
+        emulator=emulator,
+        chip_label=" and ".join(map(label, chip)),
+        emulator_label=" or ".join(map(label, emulator)),
+        path=_path(subject.program.trees[tree], features, feature_names(subject.config)),
+    )
+
+
+def _path(tree: Tree, features: Sequence[Bounds], names: Sequence[str]) -> list[Step]:
+    values = [float(feature.middle[0]) for feature in features]
+    steps = []
+    position: Leaf | int = 0
+    while not isinstance(position, Leaf):
+        node = tree.nodes[position]
+        value, low, high = values[node.feature], features[node.feature].low[0], features[node.feature].high[0]
+        greater = value > node.threshold
+        taken, other = (node.greater, node.less_or_equal) if greater else (node.less_or_equal, node.greater)
+        margin = float(low - node.threshold if greater else node.threshold - high)
+        limits = (value, float(low), float(high), node.threshold)
+        steps.append(Step(position, names[node.feature], *limits, greater, margin, _result_from(tree, other, values)))
+        position = taken
+    return steps
+
+
+def _result_from(tree: Tree, position: Leaf | int, values: Sequence[float]) -> int:
+    while not isinstance(position, Leaf):
+        node = tree.nodes[position]
+        position = node.greater if values[node.feature] > node.threshold else node.less_or_equal
+    return position.result

@@ -1,0 +1,88 @@
+"""The chip against the emulator."""
+
+from dataclasses import dataclass
+
+from rig.checks.compare.counts import FEW_UNOBSERVED
+from rig.checks.compare.findings import Findings
+from rig.checks.compare.inputs import Subject
+from rig.checks.compare.verdict import weigh
+from rig.checks.listeners import announce
+from rig.checks.minimums import Minimums
+from rig.checks.result import Result, Verdict
+from rig.mlc.assumptions import inferred_rules
+from rig.mlc.config import Config
+from rig.recording.model import Recording
+from rig_drivers.errors import ChipFaultError
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    result: Result
+    findings: Findings | None = None
+    """None where there was nothing to compare."""
+
+
+def compare(
+    config: Config,
+    recording: Recording,
+    *,
+    min_nodes: float = Minimums.min_nodes,
+    min_leaves: float = Minimums.min_leaves,
+    min_classes: float = Minimums.min_classes,
+    max_marginal: float = Minimums.max_marginal,
+) -> Result:
+    """Judge whether `config` and the recorded samples explain the recorded outputs.
+
+    The result is true only if it passes. The keyword arguments are shares from 0 to 1: coverage below a minimum, or
+    more marginal windows than the maximum, makes it inconclusive.
+    """
+    comparison = examine(config, recording, Minimums(min_nodes, min_leaves, min_classes, max_marginal))
+    announce(comparison)
+    return comparison.result
+
+
+def examine(config: Config, recording: Recording, minimums: Minimums) -> Comparison:
+    origin = recording.origin
+    if origin.fault and origin.chip_failed:
+        return Comparison(Result.from_error(ChipFaultError(origin.fault), virtual=origin.virtual))
+    if origin.fault:
+        return Comparison(Result(Verdict.ERROR, f"The recording is not whole: {origin.fault}", origin.virtual))
+    if not recording.rows:
+        return Comparison(Result(Verdict.INCONCLUSIVE, "The recording holds no samples.", origin.virtual))
+    findings = Findings.of(Subject(config, recording))
+    result = Result(
+        *weigh(findings, minimums),
+        virtual=origin.virtual,
+        windows=findings.windows,
+        changes=findings.counts.changes,
+        mismatches=findings.mismatches,
+        marginal=findings.marginal,
+        notes=_notes(findings),
+        measurements={"marginal_share": findings.counts.marginal_share} if findings.windows else {},
+        details=findings.to_json(),
+    )
+    return Comparison(result, findings)
+
+
+def _notes(findings: Findings) -> tuple[str, ...]:
+    config, origin = findings.subject.config, findings.subject.recording.origin
+    notes = []
+    if not origin.finished:
+        notes.append("The capture was interrupted, so it is shorter than planned.")
+    if origin.config_digest not in (None, config.digest):
+        notes.append("The capture was made with another config than this one.")
+    for tree in range(len(config.program.trees)):
+        if tree not in findings.coverage:
+            notes.append(f"Tree {tree + 1} was not compared: the recording lacks its output.")
+        elif len(findings.coverage) > 1 and len(findings.coverage[tree].classes_seen) < 2:
+            notes.append(f"No change of class was confirmed for tree {tree + 1}.")
+    if findings.counts.unobserved > FEW_UNOBSERVED:
+        notes.append(f"{findings.counts.unobserved:,} windows were not compared: no reading fell clearly inside them.")
+    if config.row_rate.ticks > config.settings.mlc_rate.ticks:
+        notes.append("The MLC is set faster than its sensors. That it then runs at their rate is inferred.")
+    for event in findings.subject.recording.events:
+        if event.kind == "reloaded":
+            notes.append("The program read back wrong once, and right after it was loaded again.")
+        elif event.kind == "switched_off":
+            notes.append(f"The config's {event.details.get('setting')} was switched off, to record what the MLC sees.")
+    return (*notes, *inferred_rules(config.program))

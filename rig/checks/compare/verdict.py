@@ -1,0 +1,122 @@
+"""Weighs a comparison's findings: first what fails it, then whether there was enough to pass it."""
+
+from rig.checks.compare.counts import FEW_UNOBSERVED
+from rig.checks.compare.findings import Findings
+from rig.checks.compare.lateness import lateness_could_hide
+from rig.checks.compare.stages import describe_probe_mismatch, unreported
+from rig.checks.minimums import Minimums
+from rig.checks.result import Verdict
+from rig.text import counted
+
+_ENOUGH_FEATURE_WINDOWS = 3
+_LONGEST_GAP_SHARE = 0.1
+_READ_FASTER = "Read the output more often or over a faster bus, or use a longer window."
+
+
+def weigh(findings: Findings, minimums: Minimums) -> tuple[Verdict, str]:
+    if reason := _mismatch(findings) or _unexpected_class(findings):
+        return Verdict.FAIL, reason
+    if reason := _output_missing(findings) or _no_evidence(findings) or _probes_missing(findings):
+        return Verdict.INCONCLUSIVE, reason
+    if reason := _read_too_seldom(findings) or _below_minimums(findings, minimums) or _step_too_short(findings):
+        return Verdict.INCONCLUSIVE, reason
+    agreement = f"Chip and emulator agree over {counted(findings.windows, 'window')}"
+    if not _classes_changed(findings):
+        return Verdict.PASS, f"{agreement}, in every feature value; no change of class was confirmed."
+    return Verdict.PASS, f"{agreement}, with {counted(findings.counts.changes, 'change')} of output."
+
+
+def _mismatch(findings: Findings) -> str | None:
+    if not findings.mismatches:
+        return None
+    if findings.trial.probe_mismatch.any():
+        first = describe_probe_mismatch(findings.subject, findings.trial, findings.points)
+    else:
+        first = findings.explanations[0].sentence
+        if len(findings.subject.program.trees) > 1:
+            first = f"for tree {findings.explanations[0].tree}, {first}"
+    reason = f"Chip and emulator differ in {findings.mismatches:,} of {counted(findings.windows, 'window')}: {first}."
+    if findings.first_stage:
+        reason += f" The first stage that differs is the {findings.first_stage}."
+    return f"{reason} Likely cause: {findings.cause.text}." if findings.cause else reason
+
+
+def _unexpected_class(findings: Findings) -> str | None:
+    for step in findings.expectations:
+        if step.shown is not None and not step.met:
+            return (
+                f"Step '{step.step}' at {step.seconds:.1f} s expects {step.expected}, but the chip gave {step.shown}. "
+                "The emulator allows that, so look at the config or the stimulus."
+            )
+    return None
+
+
+def _output_missing(findings: Findings) -> str | None:
+    """The chip may have done anything meanwhile. Scattered windows, which a slow bus misses, hide far less."""
+    if absent := set(range(len(findings.subject.program.trees))) - set(findings.subject.trees):
+        return f"The recording lacks tree {min(absent) + 1}'s output. What it has shows no mismatch."
+    gap, total = findings.counts.longest_gap, findings.windows + findings.counts.unobserved
+    if gap.windows <= max(FEW_UNOBSERVED, _LONGEST_GAP_SHARE * total):
+        return None
+    since = findings.subject.seconds(findings.trial.grid.end(gap.first))
+    return (
+        f"The recording lacks tree {gap.tree + 1}'s output for {gap.windows:,} of {total:,} windows in a row, "
+        f"from {since:.2f} s on. Cut that stretch out, or record again."
+    )
+
+
+def _probes_missing(findings: Findings) -> str | None:
+    """No failure, since the bits that ask for these values are known from one file only."""
+    if not findings.subject.recording.origin.probed or not (names := unreported(findings.subject)):
+        return None
+    others = f" and {len(names) - 1} more" if len(names) > 1 else ""
+    return f"The chip was probed, but gave no value for {names[0]}{others}. Its classes showed no mismatch."
+
+
+def _read_too_seldom(findings: Findings) -> str | None:
+    if not lateness_could_hide(findings.subject, findings.trial):
+        return None
+    return f"No reading was close enough to a change to show that results are not a window late. {_READ_FASTER}"
+
+
+def _no_evidence(findings: Findings) -> str | None:
+    if not findings.windows and findings.counts.unobserved > FEW_UNOBSERVED:
+        return f"No window could be compared, since no reading of the output fell clearly inside one. {_READ_FASTER}"
+    if not findings.windows:
+        return "No window could be compared: the recording ends before the output stops depending on earlier samples."
+    if _classes_changed(findings) or _every_feature_checked(findings):
+        return None
+    if findings.counts.changes:
+        return "The output changed only in windows that could go either way. Move the board more, or record longer."
+    subject, tree = findings.subject, findings.subject.trees[0]
+    held = subject.config.label(tree, int(subject.recording.outputs[tree].values[-1]))
+    return f"The output never changed from {held} in {counted(findings.windows, 'window')}. Move the board."
+
+
+def _below_minimums(findings: Findings, minimums: Minimums) -> str | None:
+    if findings.counts.marginal_share > minimums.max_marginal:
+        marginal = f"{findings.marginal:,} of {counted(findings.windows, 'window')}"
+        return f"{marginal} could go either way, which is more than the limit of {minimums.max_marginal:.0%}."
+    for name, share in minimums.coverage().items():
+        for tree, coverage in findings.coverage.items():
+            seen, total = coverage.counts()[name]
+            if seen / total < share:
+                return f"Only {seen} of tree {tree + 1}'s {total} {name} were seen; the minimum is {share:.0%}."
+    return None
+
+
+def _step_too_short(findings: Findings) -> str | None:
+    for step in findings.expectations:
+        if step.shown is None:
+            return f"Step '{step.step}' at {step.seconds:.1f} s is too short for the output to reach {step.expected}."
+    return None
+
+
+def _classes_changed(findings: Findings) -> bool:
+    """Whether the chip showed two classes of one tree, each where the samples allowed no other."""
+    return any(len(coverage.classes_seen) > 1 for coverage in findings.coverage.values())
+
+
+def _every_feature_checked(findings: Findings) -> bool:
+    features = sum(point.stage == "feature" for point in findings.points)
+    return features == len(findings.subject.program.features) and findings.windows >= _ENOUGH_FEATURE_WINDOWS

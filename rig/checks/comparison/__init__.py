@@ -1,1 +1,0 @@
-"""The parts of `rig.checks.compare`. docs/verdicts.md explains the method."""

@@ -1,0 +1,120 @@
+"""A comparison as one self-contained page."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rig.checks.compare.findings import Findings
+from rig.checks.compare.judge import Comparison
+from rig.configs.names import feature_names
+from rig.mlc.bounds.decisions import ClassSets, is_single, leaf_id
+from rig.mlc.program import Leaf
+from rig.recording.model import STEP_EVENT
+from rig.report import plots
+from rig.report.html import render_page
+from rig_drivers.textfile import replacing
+
+_CLOSE_UP_WINDOWS = 12
+"""Either side of the first mismatch."""
+_CLOSE_UP_WORTHWHILE = 200
+"""From this many windows on, a single one is too narrow to see in the whole."""
+_MAX_STEPS_DRAWN = 200
+
+
+@dataclass(frozen=True)
+class Branch:
+    """One side of a node, as a line of the tree."""
+
+    depth: int
+    node: int
+    test: str
+    result: int | None
+    windows: int
+
+
+def write_comparison_page(comparison: Comparison, title: str, path: Path) -> None:
+    result, findings = comparison.result, comparison.findings
+    context = _context(findings) if findings else {}
+    page = render_page(
+        "comparison.html", title=title, result=result, virtual=result.virtual, findings=findings, **context
+    )
+    with replacing(path) as file:
+        file.write(page)
+
+
+def _context(findings: Findings) -> dict[str, Any]:
+    subject, trial = findings.subject, findings.trial
+    close_up = None
+    if trial.first_mismatch is not None and len(trial.windows) >= _CLOSE_UP_WORTHWHILE:
+        reach = _CLOSE_UP_WINDOWS * subject.rows_per_window
+        close_up = _timeline(
+            findings, range(subject.recording.rows)[max(trial.first_mismatch - reach, 0) :][: 2 * reach]
+        )
+    return {
+        "config": subject.config,
+        "names": {
+            tree: {result: subject.config.label(tree, result) for result in subject.program.trees[tree].results}
+            for tree in subject.trees
+        },
+        "whole": _timeline(findings, range(subject.recording.rows)),
+        "close_up": close_up,
+        "branches": {tree: list(_branches(findings, tree)) for tree in subject.trees},
+    }
+
+
+def _timeline(findings: Findings, rows: range) -> dict[str, Any]:
+    subject, trial = findings.subject, findings.trial
+    bounds = np.clip(
+        trial.grid.end(trial.windows.start) + np.arange(len(trial.windows) + 1) * subject.rows_per_window - 1,
+        rows.start,
+        rows.stop,
+    )
+
+    def by_row(per_window: NDArray[Any]) -> NDArray[Any]:
+        return np.repeat(per_window, np.diff(bounds))
+
+    def strip(sets: ClassSets) -> list[plots.Span]:
+        return plots.class_spans(
+            by_row(np.where(is_single(sets), np.bitwise_count(sets - 1).astype(np.int8), np.int8(-1)))
+        )
+
+    shown = {
+        sensor: replace(
+            subject.recording.samples[sensor], values=subject.recording.samples[sensor].values[rows.start : rows.stop]
+        )
+        for sensor in subject.program.used_sensors
+    }
+    steps = [event for event in subject.recording.events if event.kind == STEP_EVENT and event.position in rows]
+    return {
+        "start": subject.seconds(rows.start),
+        "seconds": subject.seconds(len(rows)),
+        "lanes": plots.sensor_lanes(shown),
+        "strips": {tree: (strip(judged.seen), strip(judged.allowed)) for tree, judged in trial.trees.items()},
+        "mismatches": plots.marked_spans(by_row(trial.mismatch)),
+        "marginal": plots.marked_spans(by_row(findings.counts.marginal)),
+        "steps": [
+            (round(100 * (step.position - rows.start) / len(rows), 2), step.details["name"])
+            for step in (steps if len(steps) <= _MAX_STEPS_DRAWN else ())
+        ],
+    }
+
+
+def _branches(findings: Findings, tree: int) -> Iterator[Branch]:
+    """Depth first, as ST's tools print a tree."""
+    nodes, coverage = findings.subject.program.trees[tree].nodes, findings.coverage[tree]
+    names = feature_names(findings.subject.config)
+    pending = [(0, 0, True), (0, 0, False)]
+    while pending:
+        depth, index, greater = pending.pop()
+        node = nodes[index]
+        side = node.greater if greater else node.less_or_equal
+        test = f"{names[node.feature]} {'>' if greater else '≤'} {node.threshold:.5g}"
+        if isinstance(side, Leaf):
+            yield Branch(depth, index, test, side.result, coverage.leaf_windows[leaf_id(index, greater)])
+        else:
+            yield Branch(depth, index, test, None, coverage.node_windows[side])
+            pending += [(depth + 1, side, True), (depth + 1, side, False)]

@@ -1,0 +1,53 @@
+"""A run as text for a terminal: a line as each case ends, then what needs a look."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from rich.console import Console
+from rich.text import Text
+
+from rig.checks.result import Verdict
+from rig.report.run.text import attempt_lines, idle_notes, tally, virtual_notice
+from rig.report.terminal import VERDICT_STYLES
+from rig.results.names import REPORT_NAME
+from rig.results.record import JobResult, Run
+from rig.text import plain
+
+INDENT = " " * 14
+"""As wide as the column of verdicts."""
+
+
+def print_job(each: JobResult) -> None:
+    job, result = each.job, each.result
+    marks = ["virtual"] if result.virtual else []
+    if job.host:
+        marks.append(f"on {job.host}")
+    board = f"{job.board} ({', '.join(marks)})" if marks else job.board
+    figures = f": {result.windows:,} windows, {result.changes:,} changes" if result.passed else ""
+    _print(verdict_column(result.verdict), plain(f"{board}, {job.case}{figures}"))
+    if each.needs_a_look:
+        for line in (result.reason, *attempt_lines(each)):
+            _print(INDENT, plain(line))
+
+
+def print_summary(run: Run, folder: Path, boards: Iterable[str]) -> None:
+    """`boards` are those that the reader expects to have run."""
+    _print()
+    _print(verdict_column(run.verdict), f"{tally(run.results)}, in {(run.ended - run.started).total_seconds():.0f} s")
+    lines = [*run.problems, "The run was interrupted." if run.interrupted else None, virtual_notice(run.results)]
+    lines += idle_notes(boards, {each.job.board for each in run.results})
+    lines.append(f"Report: {folder / REPORT_NAME}" if (folder / REPORT_NAME).exists() else f"Folder: {folder}")
+    for line in filter(None, lines):
+        _print(INDENT, plain(line))
+
+
+def verdict_column(verdict: Verdict) -> tuple[str, str]:
+    """Text and style."""
+    return verdict.upper().ljust(len(INDENT)), VERDICT_STYLES[verdict]
+
+
+def _print(*parts: str | tuple[str, str]) -> None:
+    """A terminal that has gone away must not end the run. rich answers a closed pipe by exiting."""
+    with suppress(OSError, SystemExit):
+        Console(highlight=False, soft_wrap=True).print(Text.assemble(*parts))
