@@ -13,7 +13,7 @@ from rig.cli.app import app
 from rig.results.progress import read_progress
 from rig.results.record import read_run
 from rig.service.app import make_app
-from rig.service.run_service import Desk
+from rig.service.run_service import RunService
 
 QUEUED_RUN = "20261220-041440-341c"
 NIGHT = {("sox", "tilt"): "pass", ("sox", "pins"): "pass", ("hg", "tilt"): "pass", ("late", "tilt"): "fail"}
@@ -68,7 +68,7 @@ def test_its_history_opens_without_the_run_folders(release, cli):
 
 
 def test_its_queue_opens(release):
-    service = make_app(Desk(release / "rig.yaml", release / "reports"), None)
+    service = make_app(RunService(release / "rig.yaml", release / "reports"), None)
     client = TestClient(service, base_url="http://127.0.0.1")
     run = client.get(f"/api/runs/{QUEUED_RUN}").json()
     assert (run["state"], run["verdict"], run["virtual"], run["total"]) == ("finished", "pass", True, 1)

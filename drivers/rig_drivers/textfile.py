@@ -35,7 +35,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 def decode_text(data: bytes, path: PurePath | str) -> str:
     """Decode UTF-8, UTF-16, UTF-32 or Latin-1, and turn every kind of line end into a newline."""
-    return _normalised(_Decoder(data, path).decode(data, final=True), path, first_line=1)
+    return _normalised(_TextDecoder(data, path).decode(data, final=True), path, first_line=1)
 
 
 def read_text(path: Path, limit: int) -> str:
@@ -46,7 +46,7 @@ def read_text_blocks(path: Path, limit: int) -> Iterator[tuple[int, str]]:
     """What `read_text` gives, for files too long to hold: blocks of whole lines, each after its first line's number."""
     decoder, pending, line = None, "", 1
     for data in _byte_blocks(path, limit):
-        decoder = decoder or _Decoder(data, path)
+        decoder = decoder or _TextDecoder(data, path)
         text = pending + decoder.decode(data, final=False)
         # A carriage return at the very end may be the first half of a line end.
         settled = text.rstrip("\r")
@@ -63,7 +63,7 @@ def read_text_blocks(path: Path, limit: int) -> Iterator[tuple[int, str]]:
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[TextIO]:
+def atomic_write(path: Path) -> Iterator[TextIO]:
     """A UTF-8 file to write, which takes the place of `path` only once it is complete."""
     target = draft = path
     try:
@@ -100,7 +100,7 @@ def _byte_blocks(path: Path, limit: int) -> Iterator[bytes]:
         raise InputError(f"cannot be read: {error.strerror}", path) from error
 
 
-class _Decoder:
+class _TextDecoder:
     """Decodes as the file's first bytes say. Without a mark, whatever is not UTF-8 is Latin-1."""
 
     def __init__(self, start: bytes, path: PurePath | str) -> None:

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from rig.acquisition.budget import plan_stream
-from rig.acquisition.hooks import Companion, Session
+from rig.acquisition.hooks import AcquisitionHook, AcquisitionSession
 from rig.acquisition.probing import batch_everything
 from rig.acquisition.stream import Stream
 from rig.mlc.config import Config
@@ -28,7 +28,7 @@ def acquire(
     origin: Origin,
     *,
     probe: bool = False,
-    companions: Sequence[Companion] = (),
+    hooks: Sequence[AcquisitionHook] = (),
 ) -> None:
     """Reset, load, verify, and record for `seconds`. The chip is left quiet.
 
@@ -43,17 +43,17 @@ def acquire(
         writer.note(probed=probe)
         imu.check_identity()
         stack.enter_context(_afterwards(imu.quiet))
-        session = Session(imu, config, writer)
+        session = AcquisitionSession(imu, config, writer)
         if load_program(imu, config.file.operations, patches):
             session.add_event("reloaded")
         for name in imu.switch_off_shaping():
             session.add_event("switched_off", setting=name)
         prepare_fifo(imu, plan.periods, probe)
-        for companion in companions:
-            stack.enter_context(_afterwards(partial(companion.finish, session)))
-            companion.prepare(session)
+        for hook in hooks:
+            stack.enter_context(_afterwards(partial(hook.finish, session)))
+            hook.prepare(session)
         imu.settle(max((config.settings.sensors[sensor].rate for sensor in plan.periods), key=lambda rate: rate.ticks))
-        Stream(session, plan, writer, companions).run(seconds)
+        Stream(session, plan, writer, hooks).run(seconds)
         writer.note(finished=True)
 
 

@@ -23,7 +23,7 @@ _POLLS_PER_WINDOW = 8
 
 
 @dataclass(frozen=True)
-class Plan:
+class StreamPlan:
     periods: Mapping[Sensor, int]
     """Of the sensors to record, in ticks."""
     slots_per_timestamp: int
@@ -33,7 +33,7 @@ class Plan:
     """The longest time from one poll of the outputs to the next. None where the FIFO has the results."""
 
 
-def plan_stream(config: Config, speed: BusSpeed, probed: Program | None = None) -> Plan:
+def plan_stream(config: Config, speed: BusSpeed, probed: Program | None = None) -> StreamPlan:
     """`probed` is the program with the filters and features to batch marked."""
     chip, periods = config.chip, recorded_periods(config)
     slot_seconds = config.row_rate.ticks / chip.tick_hz
@@ -53,9 +53,9 @@ def plan_stream(config: Config, speed: BusSpeed, probed: Program | None = None) 
         )
     drain_seconds = min(_LONGEST_PAUSE_SECONDS, _FILL * chip.fifo.depth / needed)
     if chip.fifo.mlc_results:
-        return Plan(periods, slots_per_timestamp, needed, drain_seconds, None)
+        return StreamPlan(periods, slots_per_timestamp, needed, drain_seconds, None)
     spare_share = 1 - _drain_cost(speed, needed * drain_seconds) / drain_seconds
-    return Plan(periods, slots_per_timestamp, needed, drain_seconds, _poll_seconds(config, speed, spare_share))
+    return StreamPlan(periods, slots_per_timestamp, needed, drain_seconds, _poll_seconds(config, speed, spare_share))
 
 
 def bus_capacity(chip: Chip, speed: BusSpeed) -> float:

@@ -7,12 +7,12 @@ from typing import Any, Protocol
 from rig.mlc.config import Config
 from rig.recording.capture.writer import CaptureWriter
 from rig_drivers.clock import Clock
-from rig_drivers.fifo.words import Words
+from rig_drivers.fifo.words import FifoWords
 from rig_drivers.imu.device import Imu
 
 
 @dataclass
-class Session:
+class AcquisitionSession:
     """A recording in progress. Times are seconds on `clock`."""
 
     imu: Imu
@@ -20,7 +20,7 @@ class Session:
     _writer: CaptureWriter
     started: float = math.inf
     ends: float = math.inf
-    """Both are set when the stream starts. A companion may then move the end."""
+    """Both are set when the stream starts. A hook may then move the end."""
     outputs: bytes = b""
     """Each tree's latest known output. Empty until there is one."""
 
@@ -33,14 +33,14 @@ class Session:
         self._writer.add_event(self.clock.now() if at is None else at, kind, details)
 
 
-class Companion(Protocol):
+class AcquisitionHook(Protocol):
     """Runs in the stream's own thread, so the FIFO fills for as long as a tick takes."""
 
-    def prepare(self, session: Session) -> None:
+    def prepare(self, session: AcquisitionSession) -> None:
         """The config is loaded and running. The sensors settle and the stream starts afterwards."""
 
-    def tick(self, session: Session, words: Words) -> float | None:
+    def tick(self, session: AcquisitionSession, words: FifoWords) -> float | None:
         """Called as the stream starts, after each drain, and at the time last returned. `words` may be empty."""
 
-    def finish(self, session: Session) -> None:
+    def finish(self, session: AcquisitionSession) -> None:
         """Called once `prepare` has been, however the recording ends, and before the chip is stopped."""

@@ -1,29 +1,31 @@
-"""The loop that drains the FIFO, polls the outputs and runs the companions."""
+"""The loop that drains the FIFO, polls the outputs and runs the hooks."""
 
 import math
 from collections.abc import Sequence
 
-from rig.acquisition.budget import Plan
-from rig.acquisition.hooks import Companion, Session
+from rig.acquisition.budget import StreamPlan
+from rig.acquisition.hooks import AcquisitionHook, AcquisitionSession
 from rig.acquisition.polling import PollSchedule
 from rig.recording.capture.writer import CaptureWriter
 from rig_drivers.errors import BenchError, SamplesLostError
 from rig_drivers.fifo.decode import FifoDecoder
-from rig_drivers.fifo.words import Words
+from rig_drivers.fifo.words import FifoWords
 from rig_drivers.imu.fifo_port import drain_fifo, start_fifo
 from rig_drivers.timestamp import most_ticks
 
 _COMMIT_SECONDS = 0.25
-_PATIENCE_SECONDS = 1.0
-_PATIENCE_SLOTS = 4
+_TIMEOUT_SECONDS = 1.0
+_TIMEOUT_SLOTS = 4
 _SHORTEST_WAIT_SECONDS = 50e-6
-"""So that a simulated clock moves on even for a companion that always wants to run at once."""
-_NO_WORDS = Words()
+"""So that a simulated clock moves on even for a hook that always wants to run at once."""
+_NO_WORDS = FifoWords()
 
 
 class Stream:
-    def __init__(self, session: Session, plan: Plan, writer: CaptureWriter, companions: Sequence[Companion]) -> None:
-        self._session, self._plan, self._writer, self._companions = session, plan, writer, companions
+    def __init__(
+        self, session: AcquisitionSession, plan: StreamPlan, writer: CaptureWriter, hooks: Sequence[AcquisitionHook]
+    ) -> None:
+        self._session, self._plan, self._writer, self._hooks = session, plan, writer, hooks
         self._imu, self._clock = session.imu, session.clock
         self._sample_ticks = session.config.sample_ticks
         self._slot_seconds = session.config.row_rate.ticks / self._imu.chip.tick_hz
@@ -33,7 +35,7 @@ class Stream:
         writer.note(start_ticks=first.high, tick_hz=tick_hz)
         self._schedule = PollSchedule(session.config, plan.poll_seconds, tick_hz)
         self._decoder = FifoDecoder(self._imu.chip, plan.periods, first.high)
-        self._wakes = [0.0] * len(companions)
+        self._wakes = [0.0] * len(hooks)
         self._surely_reached = first.low
         self._next_poll = self._next_drain = self._next_commit = self._progressed = 0.0
 
@@ -41,7 +43,7 @@ class Stream:
         start_fifo(self._imu, self._plan.slots_per_timestamp)
         now = self._progressed = self._session.started = self._clock.now()
         self._session.ends = now + seconds
-        self._wakes = [now] * len(self._companions)
+        self._wakes = [now] * len(self._hooks)
         self._next_drain = now + self._plan.drain_seconds
         # A change from just before the FIFO started has no word, so it must be in the registers by the first poll.
         self._next_poll = now + 2 * self._sample_ticks / self._imu.chip.tick_hz
@@ -59,9 +61,9 @@ class Stream:
             # Straight after a poll is where a drain is least in the way of the next one.
             drain |= self._next_drain < self._next_poll < math.inf
         words = self._drain() if drain else _NO_WORDS
-        for index, companion in enumerate(self._companions):
+        for index, hook in enumerate(self._hooks):
             if drain or now >= self._wakes[index]:
-                wake = companion.tick(self._session, words)
+                wake = hook.tick(self._session, words)
                 self._wakes[index] = math.inf if wake is None else max(wake, now + _SHORTEST_WAIT_SECONDS)
 
     def _poll(self) -> int:
@@ -78,7 +80,7 @@ class Stream:
         self._session.outputs = reading.values
         return reading.latest
 
-    def _drain(self) -> Words:
+    def _drain(self) -> FifoWords:
         began, slot = self._clock.now(), self._decoder.slot
         self._next_drain = began + self._plan.drain_seconds
         drain = drain_fifo(self._imu)
@@ -87,7 +89,7 @@ class Stream:
         words = self._decoder.feed(drain.data)
         if self._decoder.slot > slot:
             self._progressed = began
-        elif began - self._progressed > _PATIENCE_SECONDS + _PATIENCE_SLOTS * self._slot_seconds:
+        elif began - self._progressed > _TIMEOUT_SECONDS + _TIMEOUT_SLOTS * self._slot_seconds:
             raise SamplesLostError(
                 f"the FIFO gave no sample for {began - self._progressed:.1f} s; "
                 "the chip may have lost power or been reset by something else"
@@ -101,7 +103,7 @@ class Stream:
             self._writer.commit()
         return words
 
-    def _follow_results(self, words: Words) -> None:
+    def _follow_results(self, words: FifoWords) -> None:
         if len(words.results):
             outputs = bytearray(self._session.outputs)
             for _, tree, value in words.results.tolist():
@@ -116,7 +118,7 @@ class Stream:
         continuity = self._decoder.continuity
         newest = continuity.ticks_at(self._decoder.slot)
         lag = most_ticks(reading.ended - self._progressed, self._imu.chip.tick_hz)
-        lag += _PATIENCE_SLOTS * continuity.slot_ticks + self._sample_ticks
+        lag += _TIMEOUT_SLOTS * continuity.slot_ticks + self._sample_ticks
         if newest is not None and not reading.low - lag <= newest <= reading.high + continuity.slot_ticks:
             raise BenchError(
                 f"the chip's timestamp reads {reading.high}, but its newest sample is stamped {newest}; "

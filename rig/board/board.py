@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from rig.acquisition.acquire import acquire
-from rig.acquisition.hooks import Companion
+from rig.acquisition.hooks import AcquisitionHook
 from rig.acquisition.interrupts.lines import open_lines
-from rig.acquisition.interrupts.meter import Meter
+from rig.acquisition.interrupts.meter import InterruptMeter
 from rig.acquisition.interrupts.spec import DEFAULT_LATCH_DELAY, MAX_TIMING_SECONDS, TimingSpec, parse_timing
 from rig.acquisition.stimulus.hooks import stimulate
 from rig.acquisition.stimulus.spec import parse_stimulus
@@ -18,7 +18,7 @@ from rig.bench.file import Bench
 from rig.bench.locks import lock_board
 from rig.board.connect import Connection, open_bus
 from rig.board.simulation import simulate
-from rig.checks.listeners import announce
+from rig.checks.listeners import notify
 from rig.checks.result import Result
 from rig.checks.timing.judge import Timing, judge_timing
 from rig.fields import MAX_SECONDS
@@ -60,8 +60,8 @@ class Board:
         `ChipFaultError` if the chip will not hold the program.
         """
         _check_is_loaded(config)
-        companions = stimulate(parse_stimulus(stimulus), config, seconds, self.name, Path())
-        return read_capture(self.capture(config, seconds, path, probe=probe, companions=companions)).recording
+        hooks = stimulate(parse_stimulus(stimulus), config, seconds, self.name, Path())
+        return read_capture(self.capture(config, seconds, path, probe=probe, hooks=hooks)).recording
 
     def timing(
         self,
@@ -81,19 +81,24 @@ class Board:
         """
         _check_is_loaded(config)
         spec = parse_timing(mode=mode, pin=pin, polarity=polarity, latch_delay=latch_delay)
-        companions = stimulate(parse_stimulus(stimulus), config, seconds, self.name, Path(), len(spec.modes))
-        timing = self.measure_timing(config, seconds, path, spec, companions)
-        announce(timing)
+        hooks = stimulate(parse_stimulus(stimulus), config, seconds, self.name, Path(), len(spec.modes))
+        timing = self.measure_timing(config, seconds, path, spec, hooks)
+        notify(timing)
         return timing.result
 
     def measure_timing(
-        self, config: Config, seconds: float, path: Path | str | None, spec: TimingSpec, companions: Sequence[Companion]
+        self,
+        config: Config,
+        seconds: float,
+        path: Path | str | None,
+        spec: TimingSpec,
+        hooks: Sequence[AcquisitionHook],
     ) -> Timing:
         if seconds > MAX_TIMING_SECONDS:
             raise InputError(f"cannot measure timing for {seconds:g} s: the limit is {MAX_TIMING_SECONDS:,} s")
         pins = {} if spec.pin == STATUS else self.spec.pins
         with open_lines(pins, self.connection) as lines:
-            capture = self.capture(config, seconds, path, companions=[*companions, Meter(spec, pins, lines)])
+            capture = self.capture(config, seconds, path, hooks=[*hooks, InterruptMeter(spec, pins, lines)])
         return judge_timing(read_capture(capture))
 
     def capture(
@@ -103,7 +108,7 @@ class Board:
         path: Path | str | None = None,
         *,
         probe: bool = False,
-        companions: Sequence[Companion] = (),
+        hooks: Sequence[AcquisitionHook] = (),
     ) -> Path:
         if config.chip.name != self.chip:
             raise InputError(f"is for {config.chip.name}, but board '{self.name}' is {self.chip}", config.name)
@@ -112,7 +117,7 @@ class Board:
         capture = self._unused_path() if path is None else Path(path)
         origin = Origin(str(capture), self.virtual, self.name, self.chip, config.digest, rig_version())
         self.captures.append(capture)
-        acquire(self.imu, config, seconds, capture, origin, probe=probe, companions=companions)
+        acquire(self.imu, config, seconds, capture, origin, probe=probe, hooks=hooks)
         return capture
 
     def _unused_path(self) -> Path:

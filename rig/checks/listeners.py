@@ -8,18 +8,18 @@ if TYPE_CHECKING:
     from rig.checks.compare.judge import Comparison
     from rig.checks.timing.judge import Timing
 
-_witnesses: list[Callable[["Comparison | Timing"], None]] = []
+_listeners: list[Callable[["Comparison | Timing"], None]] = []
 
 
-def announce(outcome: "Comparison | Timing") -> None:
-    for witness in _witnesses[-1:]:
-        witness(outcome)
+def notify(outcome: "Comparison | Timing") -> None:
+    for listener in _listeners[-1:]:
+        listener(outcome)
 
 
 @contextmanager
-def witnessing(witness: Callable[["Comparison | Timing"], None]) -> Iterator[None]:
-    _witnesses.append(witness)
+def listening(listener: Callable[["Comparison | Timing"], None]) -> Iterator[None]:
+    _listeners.append(listener)
     try:
         yield
     finally:
-        _witnesses.remove(witness)
+        _listeners.remove(listener)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from rig.acquisition.budget import bus_capacity
 from rig.board.board import Board
 from rig.checks.result import Verdict
-from rig.doctor.finding import Finding
+from rig.doctor.finding import DoctorFinding
 from rig.doctor.pins import pin_wiring
 from rig_drivers.chips import common
 from rig_drivers.chips.model import Sensor
@@ -21,48 +21,52 @@ _CLOCK_SECONDS = 2.0
 _TIMED_READS, _TIMED_WORDS = 4, 64
 
 
-def identity(board: Board) -> Iterator[Finding]:
+def identity(board: Board) -> Iterator[DoctorFinding]:
     imu = board.imu
     imu.check_identity()
     wrong = sum(imu.registers.read(common.WHO_AM_I)[0] != imu.chip.who_am_i for _ in range(_IDENTITY_READS))
     if wrong:
         raise BusError(f"{wrong} of {_IDENTITY_READS} reads of WHO_AM_I were wrong; shorten the wires or slow the bus")
-    yield Finding(Verdict.PASS, f"WHO_AM_I is {imu.chip.who_am_i:02X}h, as on {board.chip.upper()} and its siblings")
+    yield DoctorFinding(
+        Verdict.PASS, f"WHO_AM_I is {imu.chip.who_am_i:02X}h, as on {board.chip.upper()} and its siblings"
+    )
 
 
-def page_memory(board: Board) -> Iterator[Finding]:
+def page_memory(board: Board) -> Iterator[DoctorFinding]:
     if failed := check_memory(board.imu):
         addresses = ", ".join(f"{address:03X}h" for address in failed[:8]) + (", ..." if failed[8:] else "")
         remedy = "cycle the power, and check that the part has an MLC, which some with the same WHO_AM_I lack"
-        yield Finding(Verdict.FAIL, f"page memory does not keep what is written at {addresses}; {remedy}")
+        yield DoctorFinding(Verdict.FAIL, f"page memory does not keep what is written at {addresses}; {remedy}")
     else:
-        yield Finding(Verdict.PASS, "test patterns read back across a page boundary")
+        yield DoctorFinding(Verdict.PASS, "test patterns read back across a page boundary")
 
 
-def self_test(board: Board) -> Iterator[Finding]:
+def self_test(board: Board) -> Iterator[DoctorFinding]:
     for sensor in board.imu.chip.sensors:
         yield _self_test(board.imu, sensor)
 
 
-def _self_test(imu: Imu, sensor: Sensor) -> Finding:
+def _self_test(imu: Imu, sensor: Sensor) -> DoctorFinding:
     """Measured twice, since a movement could pass for a deflection or cancel one."""
     result, again = measure_self_test(imu, sensor), measure_self_test(imu, sensor)
     unit = "dps" if sensor is Sensor.GYROSCOPE else "mg"
     measured = {f"{sensor}_{axis}_{unit}": value for axis, value in zip("xyz", result.deflection, strict=True)}
     said = f"{sensor} deflects {', '.join(f'{value:.0f}' for value in result.deflection)} {unit}"
     if result.limits is None:
-        return Finding(None, f"{said}; no limits are known", measured)
+        return DoctorFinding(None, f"{said}; no limits are known", measured)
     low, high = result.limits
     spread = max(abs(one - other) for one, other in zip(result.deflection, again.deflection, strict=True))
     if spread > low / 2 or result.passed != again.passed:
         reason = f"{said}, but a second try differs by {spread:.0f}; lay the board still and try again"
-        return Finding(Verdict.INCONCLUSIVE, reason, measured)
+        return DoctorFinding(Verdict.INCONCLUSIVE, reason, measured)
     if result.passed:
-        return Finding(Verdict.PASS, f"{said}, within {low:g} to {high:g}", measured)
-    return Finding(Verdict.FAIL, f"{said}, outside {low:g} to {high:g}; check the supply, or replace it", measured)
+        return DoctorFinding(Verdict.PASS, f"{said}, within {low:g} to {high:g}", measured)
+    return DoctorFinding(
+        Verdict.FAIL, f"{said}, outside {low:g} to {high:g}; check the supply, or replace it", measured
+    )
 
 
-def clock_error(board: Board) -> Iterator[Finding]:
+def clock_error(board: Board) -> Iterator[DoctorFinding]:
     imu = board.imu
     accelerometer = imu.chip.sensors[Sensor.ACCELEROMETER]
     imu.reset()
@@ -75,20 +79,22 @@ def clock_error(board: Board) -> Iterator[Finding]:
     trimmed = imu.trimmed_tick_hz() / imu.chip.tick_hz - 1
     imu.quiet()
     if last.high == first.high:
-        yield Finding(Verdict.FAIL, "the timestamp does not count; cycle the board's power")
+        yield DoctorFinding(Verdict.FAIL, "the timestamp does not count; cycle the board's power")
         return
     hz, uncertainty = tick_rate(first, last)
-    error, doubt = hz / imu.chip.tick_hz - 1, uncertainty / imu.chip.tick_hz
-    measured = {"clock_error_percent": 100 * error, "clock_uncertainty_percent": 100 * doubt}
-    said = f"{100 * error:+.2f} % from nominal, give or take {100 * doubt:.2f}; its trim says {100 * trimmed:+.2f} %"
-    if abs(error) - doubt > CLOCK_TOLERANCE:  # the rig's own assumption, so not grounds to fail a chip
+    error, uncertainty = hz / imu.chip.tick_hz - 1, uncertainty / imu.chip.tick_hz
+    measured = {"clock_error_percent": 100 * error, "clock_uncertainty_percent": 100 * uncertainty}
+    said = (
+        f"{100 * error:+.2f} % from nominal, give or take {100 * uncertainty:.2f}; its trim says {100 * trimmed:+.2f} %"
+    )
+    if abs(error) - uncertainty > CLOCK_TOLERANCE:  # the rig's own assumption, so not grounds to fail a chip
         limit = f"the rig can only time a chip within {100 * CLOCK_TOLERANCE:g} %, so check the part and its supply"
-        yield Finding(Verdict.INCONCLUSIVE, f"{said}; {limit}", measured)
+        yield DoctorFinding(Verdict.INCONCLUSIVE, f"{said}; {limit}", measured)
     else:
-        yield Finding(None, said, measured)
+        yield DoctorFinding(None, said, measured)
 
 
-def throughput(board: Board) -> Iterator[Finding]:
+def throughput(board: Board) -> Iterator[DoctorFinding]:
     imu = board.imu
     start = imu.clock.now()
     for _ in range(_TIMED_READS):
@@ -98,10 +104,10 @@ def throughput(board: Board) -> Iterator[Finding]:
     said = f"{measured:,.0f} FIFO words a second; a config may use {bus_capacity(imu.chip, imu.bus.speed):,.0f}"
     if measured < 0.95 * planned:
         said += f". The rig counts on {planned:,.0f}, so samples may be lost: check `frequency`, and avoid USB hubs"
-    yield Finding(None, said, {"words_per_second": measured, "planned_words_per_second": planned})
+    yield DoctorFinding(None, said, {"words_per_second": measured, "planned_words_per_second": planned})
 
 
-CHECKS: dict[str, Callable[[Board], Iterator[Finding]]] = {
+CHECKS: dict[str, Callable[[Board], Iterator[DoctorFinding]]] = {
     "identity": identity,
     "page memory": page_memory,
     "self-test": self_test,

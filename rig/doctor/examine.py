@@ -10,7 +10,7 @@ from rig.board.connect import is_virtual
 from rig.buses.spec import ReplaySpec
 from rig.checks.result import Result, Verdict
 from rig.doctor.checks import CHECKS
-from rig.doctor.finding import Finding
+from rig.doctor.finding import DoctorFinding
 from rig_drivers.errors import BenchError, ChipFaultError
 
 
@@ -19,7 +19,7 @@ class Examination:
     board: str
     virtual: bool
     replayed: bool
-    findings: list[tuple[str, Finding]]
+    findings: list[tuple[str, DoctorFinding]]
     """Each with the name of its check."""
 
     @property
@@ -42,7 +42,7 @@ def examine_board(bench: Bench, name: str, trace: Path | None = None) -> Examina
     """Stops at the first error, after which nothing more could be trusted."""
     spec = bench.board(name)
     virtual = is_virtual(spec)
-    findings: list[tuple[str, Finding]] = []
+    findings: list[tuple[str, DoctorFinding]] = []
     step = "connection"
     try:
         with open_board(_laid_still(bench, name), name, trace=trace) as board:
@@ -50,7 +50,7 @@ def examine_board(bench: Bench, name: str, trace: Path | None = None) -> Examina
                 findings.extend((step, finding) for finding in check(board))
             step = "connection"
     except (BenchError, ChipFaultError) as error:
-        findings.append((step, Finding(Result.from_error(error, virtual=virtual).verdict, str(error))))
+        findings.append((step, DoctorFinding(Result.from_error(error, virtual=virtual).verdict, str(error))))
     return Examination(name, virtual, isinstance(spec.bus, ReplaySpec), findings)
 
 

@@ -7,7 +7,7 @@ from rig.checks.result import Verdict
 
 
 @dataclass(frozen=True)
-class Finding:
+class DoctorFinding:
     verdict: Verdict | None
     """None for an observation, which has no published limit to be judged by."""
     reason: str

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from rig.acquisition.interrupts.lines import open_lines
 from rig.board.board import Board
 from rig.checks.result import Verdict
-from rig.doctor.finding import Finding
+from rig.doctor.finding import DoctorFinding
 from rig_drivers.chips.model import Sensor
 from rig_drivers.imu.device import Imu
 from rig_drivers.imu.routing import PINS, route_data_ready
@@ -14,10 +14,10 @@ from rig_drivers.pins.line import Line
 _SETTLE_SECONDS = 0.1
 
 
-def pin_wiring(board: Board) -> Iterator[Finding]:
+def pin_wiring(board: Board) -> Iterator[DoctorFinding]:
     """The polarity bit moves both pins, which proves a wire. A data-ready signal moves one, which tells them apart."""
     if not board.spec.pins:
-        yield Finding(None, "none is wired, so `rig timing` has only the status register")
+        yield DoctorFinding(None, "none is wired, so `rig timing` has only the status register")
         return
     imu = board.imu
     imu.reset()
@@ -49,23 +49,23 @@ def _raised_by_each_pin(imu: Imu, lines: Mapping[str, Line]) -> list[tuple[str, 
 
 def _high_lines(imu: Imu, lines: Mapping[str, Line]) -> set[str]:
     imu.clock.sleep(_SETTLE_SECONDS)
-    return {name for name, line in lines.items() if line.look().high}
+    return {name for name, line in lines.items() if line.sample().high}
 
 
-def _judge(name: str, idle_high: bool, inverted_high: bool, raised_by: list[str]) -> Finding:
+def _judge(name: str, idle_high: bool, inverted_high: bool, raised_by: list[str]) -> DoctorFinding:
     if idle_high and not inverted_high:
-        return Finding(Verdict.ERROR, f"{name} arrives inverted; wire it without an inverting stage")
+        return DoctorFinding(Verdict.ERROR, f"{name} arrives inverted; wire it without an inverting stage")
     if idle_high == inverted_high:
         level = "high" if idle_high else "low"
-        return Finding(
+        return DoctorFinding(
             Verdict.ERROR, f"{name} stays {level} whatever the chip drives; check the wire and the pin number"
         )
     if raised_by == [name]:
-        return Finding(Verdict.PASS, f"{name} follows the chip's {name.upper()}, high and low")
+        return DoctorFinding(Verdict.PASS, f"{name} follows the chip's {name.upper()}, high and low")
     if len(raised_by) == 1:
-        return Finding(
+        return DoctorFinding(
             Verdict.ERROR, f"{name} is wired to the chip's {raised_by[0].upper()}; swap the wires or the keys"
         )
     if raised_by:
-        return Finding(Verdict.ERROR, f"{name} follows both INT1 and INT2; look for a short between them")
-    return Finding(Verdict.INCONCLUSIVE, f"{name} is wired to the chip, but data-ready did not show to which pin")
+        return DoctorFinding(Verdict.ERROR, f"{name} follows both INT1 and INT2; look for a short between them")
+    return DoctorFinding(Verdict.INCONCLUSIVE, f"{name} is wired to the chip, but data-ready did not show to which pin")

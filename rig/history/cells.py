@@ -6,8 +6,8 @@ from functools import cached_property
 
 from rig.bench.schedule import ScheduleSpec
 from rig.checks.result import Verdict
-from rig.history.culprit import Trouble
-from rig.history.past import Ending, Entry, Series
+from rig.history.culprit import FailureStreak
+from rig.history.past import Entry, RunEnding, Series
 from rig.history.store import History
 
 WINDOW = 30
@@ -21,8 +21,8 @@ class Cell:
     series: Series
     entries: list[Entry]
     """Newest first."""
-    trouble: Trouble | None
-    doubt: str | None
+    streak: FailureStreak | None
+    stale_reason: str | None
     """Why the latest result does not speak for today, if it does not."""
 
     @cached_property
@@ -31,9 +31,9 @@ class Cell:
 
     @property
     def verdict(self) -> Verdict:
-        if self.trouble:
-            return self.trouble.latest.verdict
-        return Verdict.INCONCLUSIVE if self.doubt else Verdict.PASS
+        if self.streak:
+            return self.streak.latest.verdict
+        return Verdict.INCONCLUSIVE if self.stale_reason else Verdict.PASS
 
 
 def read_cell(
@@ -41,10 +41,10 @@ def read_cell(
 ) -> Cell:
     """`digest` is that of the config as it is now."""
     entries = history.entries(series, WINDOW)
-    return Cell(series, entries, _trouble(history, series, entries), _doubt(entries, digest, schedule, now))
+    return Cell(series, entries, _streak(history, series, entries), _stale_reason(entries, digest, schedule, now))
 
 
-def _trouble(history: History, series: Series, entries: list[Entry]) -> Trouble | None:
+def _streak(history: History, series: Series, entries: list[Entry]) -> FailureStreak | None:
     latest = next((entry for entry in entries if entry.judged), None)
     if latest is None or latest.verdict is Verdict.PASS:
         return None
@@ -52,14 +52,14 @@ def _trouble(history: History, series: Series, entries: list[Entry]) -> Trouble 
     after = last_pass.run.number if last_pass else 0
     failure = None if latest.verdict is Verdict.FAIL else history.last_judged(series, Verdict.FAIL)
     behind = failure if failure and failure.run.number > after else None
-    return Trouble(latest, history.first_judged(series, latest.verdict, after), last_pass, behind)
+    return FailureStreak(latest, history.first_judged(series, latest.verdict, after), last_pass, behind)
 
 
-def _doubt(entries: list[Entry], digest: str | None, schedule: ScheduleSpec | None, now: datetime) -> str | None:
+def _stale_reason(entries: list[Entry], digest: str | None, schedule: ScheduleSpec | None, now: datetime) -> str | None:
     if not entries:
         return "never run"
     latest = entries[0]
-    if latest.run.ending is Ending.KILLED:
+    if latest.run.ending is RunEnding.KILLED:
         return "its last run was killed"
     if not latest.judged:
         return "its last run ended before it had a verdict"

@@ -17,7 +17,7 @@ class Culprit(StrEnum):
 
 
 @dataclass(frozen=True)
-class Trouble:
+class FailureStreak:
     latest: Entry
     since: Entry
     """The first with the latest verdict after the last pass."""
@@ -38,29 +38,31 @@ class Trouble:
         return self.last_pass is not None and self.last_pass.run.rig_version != self.since.run.rig_version
 
 
-def find_culprit(trouble: Trouble, other_boards: set[Verdict], other_cases: set[Verdict]) -> tuple[Culprit, str]:
+def find_culprit(streak: FailureStreak, other_boards: set[Verdict], other_cases: set[Verdict]) -> tuple[Culprit, str]:
     """From the latest verdicts of this very config on the other boards, and of this board's other cases."""
-    if trouble.latest.verdict is Verdict.FAIL:
-        return _behind_failure(trouble, other_boards & _ABOUT_THE_CHIP, other_cases & _ABOUT_THE_CHIP)
-    if trouble.latest.verdict is Verdict.ERROR:
-        if trouble.config_changed and Verdict.PASS in other_cases and Verdict.PASS not in other_boards:
+    if streak.latest.verdict is Verdict.FAIL:
+        return _behind_failure(streak, other_boards & _ABOUT_THE_CHIP, other_cases & _ABOUT_THE_CHIP)
+    if streak.latest.verdict is Verdict.ERROR:
+        if streak.config_changed and Verdict.PASS in other_cases and Verdict.PASS not in other_boards:
             return Culprit.CONFIG, "The errors began when the config changed, and the board runs its other cases."
         return Culprit.BENCH, "The bench failed, so nothing is known about the chip."
-    if trouble.config_changed and Verdict.PASS not in other_boards:
+    if streak.config_changed and Verdict.PASS not in other_boards:
         return Culprit.CONFIG, "The evidence has been too thin since the config changed."
     return Culprit.BENCH, "The recording holds too little evidence; look at the stimulus and the case's length."
 
 
-def _behind_failure(trouble: Trouble, other_boards: set[Verdict], other_cases: set[Verdict]) -> tuple[Culprit, str]:
+def _behind_failure(
+    streak: FailureStreak, other_boards: set[Verdict], other_cases: set[Verdict]
+) -> tuple[Culprit, str]:
     whole_board = bool(other_cases) and Verdict.PASS not in other_cases
     if Verdict.PASS in other_boards:
         what = "Every case fails on this board, while the" if whole_board else "The"
         return Culprit.CHIP, f"{what} same config passes on another board."
-    if trouble.config_changed:
+    if streak.config_changed:
         return Culprit.CONFIG, "The config changed between the last pass and the first failure."
-    if trouble.rig_changed:
-        return Culprit.BENCH, f"The failures began with mlc-rig {trouble.since.run.rig_version}, on the same config."
-    if other_boards and whole_board and trouble.last_pass:
+    if streak.rig_changed:
+        return Culprit.BENCH, f"The failures began with mlc-rig {streak.since.run.rig_version}, on the same config."
+    if other_boards and whole_board and streak.last_pass:
         return (
             Culprit.BENCH,
             "Every case and every board now fails, on unchanged configs; look at what the boards share.",
@@ -69,6 +71,6 @@ def _behind_failure(trouble: Trouble, other_boards: set[Verdict], other_cases: s
         return Culprit.CONFIG, "The config fails on every board that has judged it."
     if whole_board:
         return Culprit.CHIP, "Every case fails on this board."
-    if trouble.last_pass:
+    if streak.last_pass:
         return Culprit.CHIP, "The same config passed on this board before."
     return Culprit.UNKNOWN, "It has never passed, and no other board has judged this config."

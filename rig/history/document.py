@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from rig.history.overview import Finding, Overview
+from rig.history.overview import Diagnosis, Overview
 from rig.history.past import Entry, PastRun
 
 FORMAT_VERSION = 1
@@ -15,9 +15,9 @@ def overview_json(overview: Overview) -> dict[str, Any]:
         "virtual": any(cell.series.virtual for cell in overview.cells),
         "problems": overview.problems,
         "notes": overview.notes,
-        "new_failures": [_finding(each) for each in overview.findings if each.trouble.new],
-        "still_failing": [_finding(each) for each in overview.findings if not each.trouble.new],
-        "stale": [{**series._asdict(), "reason": why} for why, group in overview.doubts.items() for series in group],
+        "new_failures": [_diagnosis(each) for each in overview.diagnoses if each.streak.new],
+        "still_failing": [_diagnosis(each) for each in overview.diagnoses if not each.streak.new],
+        "stale": [{**series._asdict(), "reason": why} for why, group in overview.stale.items() for series in group],
         "fixed": [{**series._asdict(), "was": before.verdict} for series, before in overview.fixed],
         "flaky": [{**series._asdict(), "reason": why} for series, why in overview.flaky],
         "drift": [
@@ -37,16 +37,16 @@ def run_json(run: PastRun) -> dict[str, Any]:
     return {"id": run.id, "state": run.ending, "verdict": run.verdict, "virtual": run.virtual, **times}
 
 
-def _finding(finding: Finding) -> dict[str, Any]:
-    trouble = finding.trouble
+def _diagnosis(diagnosis: Diagnosis) -> dict[str, Any]:
+    streak = diagnosis.streak
     return {
-        **finding.series._asdict(),
-        "verdict": trouble.latest.verdict,
-        "reason": trouble.latest.reason,
-        "culprit": finding.culprit,
-        "grounds": finding.grounds,
-        "since": _when(trouble.since),
-        "last_pass": trouble.last_pass and _when(trouble.last_pass),
+        **diagnosis.series._asdict(),
+        "verdict": streak.latest.verdict,
+        "reason": streak.latest.reason,
+        "culprit": diagnosis.culprit,
+        "grounds": diagnosis.grounds,
+        "since": _when(streak.since),
+        "last_pass": streak.last_pass and _when(streak.last_pass),
     }
 
 

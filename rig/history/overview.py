@@ -12,7 +12,7 @@ from rig.board.connect import is_virtual
 from rig.checks.result import Verdict
 from rig.history import trends
 from rig.history.cells import Cell, read_cell
-from rig.history.culprit import Culprit, Trouble, find_culprit
+from rig.history.culprit import Culprit, FailureStreak, find_culprit
 from rig.history.intake import catch_up
 from rig.history.past import Entry, PastRun, Series
 from rig.history.store import History, open_history
@@ -23,9 +23,9 @@ RECENT_RUNS = 10
 
 
 @dataclass(frozen=True)
-class Finding:
+class Diagnosis:
     series: Series
-    trouble: Trouble
+    streak: FailureStreak
     culprit: Culprit
     grounds: str
 
@@ -33,7 +33,7 @@ class Finding:
 @dataclass(frozen=True)
 class Overview:
     cells: list[Cell]
-    findings: list[Finding]
+    diagnoses: list[Diagnosis]
     """Worst first, and the newest of those first."""
     runs: list[PastRun]
     problems: list[str]
@@ -45,11 +45,11 @@ class Overview:
         return Verdict.worst([cell.verdict for cell in self.cells] + [Verdict.ERROR for _ in self.problems])
 
     @cached_property
-    def doubts(self) -> dict[str, list[Series]]:
+    def stale(self) -> dict[str, list[Series]]:
         grouped = defaultdict(list)
         for cell in self.cells:
-            if cell.doubt:
-                grouped[cell.doubt].append(cell.series)
+            if cell.stale_reason:
+                grouped[cell.stale_reason].append(cell.series)
         return dict(grouped)
 
     @cached_property
@@ -83,7 +83,7 @@ def read_overview(
         notes += idle_notes(bench.boards if board is None else [board], {cell.series.board for cell in cells})
     problems += bench_problems
     problems += [f"Run {run.id}: {problem}" for run in runs[:1] for problem in run.problems]
-    return Overview(shown, _findings(shown, cells), runs, problems, notes)
+    return Overview(shown, _diagnoses(shown, cells), runs, problems, notes)
 
 
 def _expected(bench: Bench, history: History) -> tuple[dict[Series, str | None], list[str]]:
@@ -107,28 +107,28 @@ def _expected(bench: Bench, history: History) -> tuple[dict[Series, str | None],
     return {series(board, case.name): digest for board, case, digest in cells}, []
 
 
-def _findings(shown: list[Cell], cells: list[Cell]) -> list[Finding]:
-    by_board, by_trial = defaultdict(list), defaultdict(list)
+def _diagnoses(shown: list[Cell], cells: list[Cell]) -> list[Diagnosis]:
+    by_board, by_test = defaultdict(list), defaultdict(list)
     for cell in cells:
         if cell.judged:
             by_board[cell.series.board].append(cell)
-            by_trial[_trial(cell)].append(cell)
-    findings = []
+            by_test[_test(cell)].append(cell)
+    diagnoses = []
     for cell in shown:
-        if trouble := cell.trouble:
-            other_boards = _witnessed(cell, trouble, by_trial[_trial(cell)])
-            other_cases = _witnessed(cell, trouble, by_board[cell.series.board])
-            findings.append(Finding(cell.series, trouble, *find_culprit(trouble, other_boards, other_cases)))
+        if streak := cell.streak:
+            other_boards = _verdicts_since(cell, streak, by_test[_test(cell)])
+            other_cases = _verdicts_since(cell, streak, by_board[cell.series.board])
+            diagnoses.append(Diagnosis(cell.series, streak, *find_culprit(streak, other_boards, other_cases)))
     order = list(Verdict)
-    return sorted(findings, key=lambda each: (order.index(each.trouble.latest.verdict), -each.trouble.since.run.number))
+    return sorted(diagnoses, key=lambda each: (order.index(each.streak.latest.verdict), -each.streak.since.run.number))
 
 
-def _trial(cell: Cell) -> tuple[str, str, bool]:
-    """Equal where boards were put to the same test. A virtual board is no witness for a real one."""
+def _test(cell: Cell) -> tuple[str, str, bool]:
+    """Equal where boards were put to the same test. A virtual board is no evidence about a real one."""
     return cell.series.case, cell.judged[0].config_digest, cell.series.virtual
 
 
-def _witnessed(cell: Cell, trouble: Trouble, witnesses: list[Cell]) -> set[Verdict]:
+def _verdicts_since(cell: Cell, streak: FailureStreak, others: list[Cell]) -> set[Verdict]:
     """What the others said before the trouble began is no evidence about it."""
-    after = trouble.last_pass.run.number if trouble.last_pass else 0
-    return {each.judged[0].verdict for each in witnesses if each is not cell and each.judged[0].run.number > after}
+    after = streak.last_pass.run.number if streak.last_pass else 0
+    return {each.judged[0].verdict for each in others if each is not cell and each.judged[0].run.number > after}

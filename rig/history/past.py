@@ -9,7 +9,7 @@ from typing import NamedTuple
 from rig.checks.result import Verdict
 
 
-class Ending(StrEnum):
+class RunEnding(StrEnum):
     FINISHED = "finished"
     INTERRUPTED = "interrupted"
     KILLED = "killed"
@@ -31,7 +31,7 @@ class PastRun:
     started: datetime
     ended: datetime
     rig_version: str
-    ending: Ending
+    ending: RunEnding
     verdict: Verdict
     tally: str
     virtual: bool

@@ -11,7 +11,7 @@ from typing import Any
 
 from rig.checks.result import Verdict
 from rig.history.database import Format, transaction
-from rig.history.past import Ending, Entry, PastRun, Series, StoredCapture
+from rig.history.past import Entry, PastRun, RunEnding, Series, StoredCapture
 from rig.report.run.text import tally
 from rig.results.record import CUT_SHORT, JobResult, Run
 from rig.text import plain
@@ -53,7 +53,7 @@ class History:
 
     def add(self, run: Run, captures: Mapping[str, Verdict], *, killed: bool = False) -> None:
         """Adding a run again changes nothing."""
-        ending = Ending.KILLED if killed else Ending.INTERRUPTED if run.interrupted else Ending.FINISHED
+        ending = RunEnding.KILLED if killed else RunEnding.INTERRUPTED if run.interrupted else RunEnding.FINISHED
         verdict = Verdict.worst([run.verdict, Verdict.ERROR]) if killed else run.verdict
         times = run.started.astimezone(UTC).isoformat(), run.ended.astimezone(UTC).isoformat()
         summary = ending, verdict, tally(run.results), run.virtual, json.dumps([*map(plain, run.problems)])
@@ -118,7 +118,7 @@ class History:
             row = self._database.execute("SELECT * FROM runs WHERE number = ?", (number,)).fetchone()
             _, run_id, started, ended, version, ending, verdict, counts, virtual, problems = row
             started, ended = datetime.fromisoformat(started), datetime.fromisoformat(ended)
-            summary = Ending(ending), Verdict(verdict), counts, bool(virtual), tuple(json.loads(problems))
+            summary = RunEnding(ending), Verdict(verdict), counts, bool(virtual), tuple(json.loads(problems))
             self._runs[number] = PastRun(number, run_id, started, ended, version, *summary)
         return self._runs[number]
 

@@ -7,20 +7,20 @@ from rich.text import Text
 
 from rig.checks.result import Verdict
 from rig.history.cells import Cell
-from rig.history.overview import Finding, Overview
+from rig.history.overview import Diagnosis, Overview
 from rig.history.trends import MEASURES
-from rig.history.wording import headline, incidents, local_time, places, shade, virtual_notice
+from rig.history.wording import entry_state, headline, incidents, local_time, places, virtual_notice
 from rig.report.run.terminal import INDENT, verdict_column
 from rig.text import plain
 
 
 def print_overview(overview: Overview, *, with_results: bool) -> None:
-    new = [finding for finding in overview.findings if finding.trouble.new]
-    old = [finding for finding in overview.findings if not finding.trouble.new]
+    new = [diagnosis for diagnosis in overview.diagnoses if diagnosis.streak.new]
+    old = [diagnosis for diagnosis in overview.diagnoses if not diagnosis.streak.new]
     sections: dict[str, Iterable[Text | str]] = {
-        "New failures": _findings(new),
-        "Still failing": _findings(old),
-        "Stale": (f"{places(group)}: {why}" for why, group in overview.doubts.items()),
+        "New failures": _diagnoses(new),
+        "Still failing": _diagnoses(old),
+        "Stale": (f"{places(group)}: {why}" for why, group in overview.stale.items()),
         "Fixed": (f"{places([series])}: was {before.verdict}" for series, before in overview.fixed),
         "Flaky": (f"{places([series])}: {why}" for series, why in overview.flaky),
         "Drift": (f"{places([series])}: {drift}" for series, drift in overview.drifts),
@@ -41,17 +41,17 @@ def print_overview(overview: Overview, *, with_results: bool) -> None:
                 console.print(Text("  ") + line)
 
 
-def _findings(findings: list[Finding]) -> Iterator[Text | str]:
-    for group in incidents(findings):
-        first, trouble = group[0], group[0].trouble
-        where = places([finding.series for finding in group])
-        yield _line(trouble.latest.verdict, f"{where}, since {local_time(trouble.since.run.started)}")
+def _diagnoses(diagnoses: list[Diagnosis]) -> Iterator[Text | str]:
+    for group in incidents(diagnoses):
+        first, streak = group[0], group[0].streak
+        where = places([diagnosis.series for diagnosis in group])
+        yield _line(streak.latest.verdict, f"{where}, since {local_time(streak.since.run.started)}")
         yield f"{INDENT}Likely culprit: {first.culprit}. {first.grounds}"
-        yield INDENT + (f"{places([first.series])}: " if len(group) > 1 else "") + trouble.latest.reason
-        for finding in group:
-            if failure := finding.trouble.failure_behind:
+        yield INDENT + (f"{places([first.series])}: " if len(group) > 1 else "") + streak.latest.reason
+        for diagnosis in group:
+            if failure := diagnosis.streak.failure_behind:
                 when = local_time(failure.run.started)
-                yield f"{INDENT}{places([finding.series])} failed on {when}, and has not passed since."
+                yield f"{INDENT}{places([diagnosis.series])} failed on {when}, and has not passed since."
 
 
 def _results(cell: Cell) -> Iterator[Text]:
@@ -62,7 +62,7 @@ def _results(cell: Cell) -> Iterator[Text]:
         figures = entry.measurements
         facts += [f"{each.label} {each.show(figures[each.key])}" for each in MEASURES if each.key in figures]
         text = f"{local_time(entry.run.started)}  {', '.join(facts)}"
-        if shade(entry) == "stale":
+        if entry_state(entry) == "stale":
             yield Text(f"{entry.verdict.upper():<{len(INDENT)}}{text}; the run was {entry.run.ending}", style="dim")
         else:
             yield _line(entry.verdict, text)

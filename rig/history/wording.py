@@ -7,8 +7,8 @@ from datetime import datetime
 from rig.checks.result import Verdict
 from rig.history.cells import Cell
 from rig.history.culprit import Culprit
-from rig.history.overview import Finding, Overview
-from rig.history.past import Ending, Entry, Series
+from rig.history.overview import Diagnosis, Overview
+from rig.history.past import Entry, RunEnding, Series
 from rig.report.run.text import board_label, notice_about
 
 _NAMES_SHOWN = 4
@@ -23,8 +23,8 @@ def headline(overview: Overview) -> str:
         return "No case to show."
     if not any(cell.entries for cell in overview.cells):
         return "Nothing has run yet."
-    counts = Counter(map(standing, overview.cells))
-    new = Counter(finding.trouble.latest.verdict.value for finding in overview.findings if finding.trouble.new)
+    counts = Counter(map(cell_state, overview.cells))
+    new = Counter(diagnosis.streak.latest.verdict.value for diagnosis in overview.diagnoses if diagnosis.streak.new)
     kinds = [kind for kind in (*Verdict, "stale") if counts[kind]]
     return ", ".join(f"{counts[kind]} {kind}" + (f" ({new[kind]} new)" if new[kind] else "") for kind in kinds)
 
@@ -33,24 +33,24 @@ def virtual_notice(overview: Overview) -> str | None:
     return notice_about({cell.series.board: cell.series.virtual for cell in overview.cells})
 
 
-def standing(cell: Cell) -> str:
+def cell_state(cell: Cell) -> str:
     """A verdict, or `stale` for a cell with no trouble and no fresh evidence."""
-    return "stale" if cell.doubt and not cell.trouble else cell.verdict.value
+    return "stale" if cell.stale_reason and not cell.streak else cell.verdict.value
 
 
-def shade(entry: Entry) -> str:
+def entry_state(entry: Entry) -> str:
     """A verdict, or `stale` for a result that is no evidence. Nothing from a killed run is green."""
-    killed_pass = entry.verdict is Verdict.PASS and entry.run.ending is Ending.KILLED
+    killed_pass = entry.verdict is Verdict.PASS and entry.run.ending is RunEnding.KILLED
     return "stale" if killed_pass or not entry.judged else entry.verdict.value
 
 
-def incidents(findings: Iterable[Finding]) -> list[list[Finding]]:
+def incidents(diagnoses: Iterable[Diagnosis]) -> list[list[Diagnosis]]:
     """Findings with one likely cause, so that a dead board is one line and not ten."""
     grouped = defaultdict(list)
-    for each in findings:
+    for each in diagnoses:
         subject = each.series.case if each.culprit is Culprit.CONFIG else each.series.board
-        trouble = each.trouble
-        grouped[subject, each.grounds, trouble.latest.verdict, trouble.since.run.number, trouble.new].append(each)
+        streak = each.streak
+        grouped[subject, each.grounds, streak.latest.verdict, streak.since.run.number, streak.new].append(each)
     return list(grouped.values())
 
 

@@ -18,7 +18,7 @@ _DEFAULT_NAME = "rig.yaml"
 
 
 @dataclass(frozen=True, repr=False)
-class Choice:
+class BoardChoice:
     """A board for one test, or why there is none: pytest would skip a test with no parameters."""
 
     bench: Bench | None = None
@@ -32,11 +32,11 @@ def board_parameters(metafunc: pytest.Metafunc) -> list[Any]:
         bench, selected = _bench_and_selected(metafunc.config)
         names = _marked_boards(bench, metafunc.definition.iter_markers("rig"))
     except InputError as error:
-        return [pytest.param(Choice(problem=str(error)), id="no-board")]
+        return [pytest.param(BoardChoice(problem=str(error)), id="no-board")]
     grouping = metafunc.config.pluginmanager.hasplugin("xdist")
     return [
         pytest.param(
-            Choice(bench, name, name in selected),
+            BoardChoice(bench, name, name in selected),
             id=safe_name(name),  # pytest-html takes ids as markup.
             marks=[pytest.mark.xdist_group(_group(bench, name))] if grouping else [],
         )
@@ -44,7 +44,7 @@ def board_parameters(metafunc: pytest.Metafunc) -> list[Any]:
     ]
 
 
-def deselect(config: pytest.Config, items: list[pytest.Item], choices: Mapping[pytest.Item, Choice]) -> None:
+def deselect(config: pytest.Config, items: list[pytest.Item], choices: Mapping[pytest.Item, BoardChoice]) -> None:
     unwanted = [item for item, choice in choices.items() if not choice.selected]
     if len(unwanted) == len(choices):
         raise pytest.UsageError(f"mlc-rig: no test runs on a board with {_selection(config)}")

@@ -7,13 +7,13 @@ import pytest
 
 if TYPE_CHECKING:
     from rig.board.board import Board
-    from rig.plugin.boards import Choice
+    from rig.plugin.boards import BoardChoice
 
 CHOICE = "_rig_choice"
 
 
 @pytest.fixture
-def board(_rig_choice: "Choice", request: pytest.FixtureRequest) -> Iterator["Board"]:
+def board(_rig_choice: "BoardChoice", request: pytest.FixtureRequest) -> Iterator["Board"]:
     """Each board of mlc-rig's bench in turn, locked and open. Narrow it with @pytest.mark.rig(chip=, tag=, name=)."""
     from rig.plugin.reporting import watched_board
 
@@ -22,8 +22,8 @@ def board(_rig_choice: "Choice", request: pytest.FixtureRequest) -> Iterator["Bo
 
 
 @pytest.fixture(name=CHOICE)
-def _choice_fixture(request: pytest.FixtureRequest) -> "Choice":
+def _choice_fixture(request: pytest.FixtureRequest) -> "BoardChoice":
     if not hasattr(request, "param"):
         pytest.fail("mlc-rig's `board` must be an argument of the test, or of one of its fixtures", pytrace=False)
-    choice: Choice = request.param
+    choice: BoardChoice = request.param
     return choice

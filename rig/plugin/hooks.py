@@ -8,7 +8,7 @@ import pytest
 from rig.plugin import fixtures
 
 if TYPE_CHECKING:
-    from rig.plugin.boards import Choice
+    from rig.plugin.boards import BoardChoice
 
 
 def pytest_addoption(parser: pytest.Parser, pluginmanager: pytest.PytestPluginManager) -> None:
@@ -47,9 +47,9 @@ def pytest_runtest_makereport(
 ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
     report = yield
     if _choice(item):
-        from rig.plugin.reporting import add_evidence
+        from rig.plugin.reporting import add_results
 
-        add_evidence(item, call, report)
+        add_results(item, call, report)
     return report
 
 
@@ -65,6 +65,6 @@ def _has_board_fixture(plugin: object) -> bool:
     return any(type(value) is kind and getattr(value, "name", name) == "board" for name, value in members)
 
 
-def _choice(item: pytest.Item) -> "Choice | None":
-    choice: Choice | None = item.callspec.params.get(fixtures.CHOICE) if hasattr(item, "callspec") else None
+def _choice(item: pytest.Item) -> "BoardChoice | None":
+    choice: BoardChoice | None = item.callspec.params.get(fixtures.CHOICE) if hasattr(item, "callspec") else None
     return choice

@@ -7,10 +7,9 @@ import numpy as np
 
 from rig.recording.logs.remarks import remarks_for
 from rig.recording.model import Recording
-from rig.recording.proven import proven_outputs
 from rig_drivers.chips.model import Sensor
 from rig_drivers.errors import InputError
-from rig_drivers.textfile import replacing
+from rig_drivers.textfile import atomic_write
 
 _TITLES = {
     Sensor.ACCELEROMETER: "acc_{}[mg]",
@@ -26,8 +25,8 @@ _OUTPUT_CELLS = np.array([*map(str, range(256)), ""], object)
 def export_csv(recording: Recording, path: Path) -> None:
     if not recording.rows:
         raise InputError("holds no samples to export", recording.origin.name)
-    outputs = [proven_outputs(recording.outputs[tree], recording.rows) for tree in sorted(recording.outputs)]
-    with replacing(path) as file:
+    outputs = [recording.outputs[tree].per_row(recording.rows) for tree in sorted(recording.outputs)]
+    with atomic_write(path) as file:
         for line in (*remarks_for(recording.origin), ",".join(_titles(recording))):
             file.write(f"{line}\n")
         for start in range(0, recording.rows, _CHUNK_ROWS):

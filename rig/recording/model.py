@@ -14,6 +14,9 @@ from rig_drivers.chips.model import Sensor
 
 Positions = NDArray[np.int64]
 
+UNKNOWN_OUTPUT = -1
+"""Stands for the output of a row that no reading covers."""
+
 STEP_EVENT = "step"
 """A stimulus step begins, and lasts until the next. Its details are `name`, `tree` and the class to `expect`."""
 
@@ -55,6 +58,19 @@ class Outputs:
         apart = (values[1:] != values[:-1]) | (latest[1:] - earliest[:-1] > max_gap)
         first, last = np.append(True, apart), np.append(apart, True)
         return cls(latest[first], earliest[last], values[first])
+
+    def per_row(self, rows: int) -> NDArray[np.int16]:
+        """The output just after each row. A change at one position leaves that position unknown: either value fits."""
+        by_position = np.full(rows + 1, UNKNOWN_OUTPUT, np.int16)
+        covered_until = -1
+        sightings = zip(self.seen_by.tolist(), self.held_until.tolist(), self.values.tolist(), strict=True)
+        for first, last, value in sightings:
+            if first <= last:
+                shared = by_position[first : min(last, covered_until) + 1]
+                shared[shared != value] = UNKNOWN_OUTPUT
+                by_position[max(first, covered_until + 1) : last + 1] = value
+                covered_until = max(covered_until, last)
+        return by_position[1:]
 
 
 @dataclass(frozen=True, eq=False)

@@ -45,7 +45,7 @@ class Envelope:
 
 
 @dataclass(frozen=True)
-class Span:
+class Bar:
     x: float
     width: float
     value: float
@@ -85,7 +85,7 @@ def sensor_lanes(samples: Mapping[Sensor, Samples], columns: int = COLUMNS) -> d
     }
 
 
-def class_spans(classes: NDArray[np.integer[Any]], columns: int = COLUMNS) -> list[Span]:
+def class_spans(classes: NDArray[np.integer[Any]], columns: int = COLUMNS) -> list[Bar]:
     """The commonest class in each column, from a class for each row. Negative means none, and is left blank."""
     if not len(classes):
         return []
@@ -94,7 +94,7 @@ def class_spans(classes: NDArray[np.integer[Any]], columns: int = COLUMNS) -> li
     return [span for span in _runs(edges, present[np.argmax(counts, axis=0)]) if span.value >= 0]
 
 
-def marked_spans(marked: NDArray[np.bool_], columns: int = COLUMNS) -> list[Span]:
+def marked_spans(marked: NDArray[np.bool_], columns: int = COLUMNS) -> list[Bar]:
     """Every column with a marked row, however few, and the marked share in quarters, rounded up."""
     if not len(marked):
         return []
@@ -120,7 +120,7 @@ def _edges(rows: int, columns: int) -> NDArray[np.int64]:
     return np.arange(count + 1, dtype=np.int64) * rows // count
 
 
-def _runs(edges: NDArray[np.int64], values: NDArray[Any]) -> list[Span]:
+def _runs(edges: NDArray[np.int64], values: NDArray[Any]) -> list[Bar]:
     starts = np.flatnonzero(np.append(True, values[1:] != values[:-1]))
     x = np.round(np.append(edges[starts], edges[-1]) / edges[-1] * WIDTH, 1).tolist()
-    return [Span(x[i], round(x[i + 1] - x[i], 1), value) for i, value in enumerate(values[starts].tolist())]
+    return [Bar(x[i], round(x[i + 1] - x[i], 1), value) for i, value in enumerate(values[starts].tolist())]

@@ -20,7 +20,7 @@ from rig.board.recovery import RETURN_SECONDS, cycle_power, reset_chip
 from rig.checks.result import Verdict
 from rig.results.record import Recovery
 from rig.runs.case import error_result, run_case
-from rig.runs.messages import Answer, unpack_files
+from rig.runs.messages import AgentReply, unpack_files
 from rig.runs.warm_up import WARM_UP_SECONDS, warm_up
 from rig.yamlfile import Document
 from rig_drivers.errors import BenchError, ChipFaultError, InputError
@@ -61,7 +61,7 @@ def _exit_within(seconds: float) -> None:
     faulthandler.dump_traceback_later(seconds, exit=True, file=2)
 
 
-def _answer(request: dict[str, Any], channel: Channel) -> Answer:
+def _answer(request: dict[str, Any], channel: Channel) -> AgentReply:
     def phase(what: str, seconds: float) -> None:
         _exit_within(seconds + _LAST_SECONDS)
         channel.send(("phase", what, seconds))
@@ -82,7 +82,7 @@ def _answer(request: dict[str, Any], channel: Channel) -> Answer:
         return answer
 
 
-def _attempt(bench: Bench, request: dict[str, Any], folder: Path, phase: Phase) -> Answer:
+def _attempt(bench: Bench, request: dict[str, Any], folder: Path, phase: Phase) -> AgentReply:
     [(name, spec)] = bench.boards.items()
     try:
         case = _load_case(bench, request["config_digest"])
@@ -94,8 +94,8 @@ def _attempt(bench: Bench, request: dict[str, Any], folder: Path, phase: Phase) 
             phase("running the case", 2 * case.spec.seconds + spec.grace)
             result = run_case(bench, name, case, folder)
     except (InputError, LockError, OSError) as error:
-        return Answer(error_result(bench, name, BenchError(error)))
-    return Answer(result, result.verdict is Verdict.ERROR, recovery_error)
+        return AgentReply(error_result(bench, name, BenchError(error)))
+    return AgentReply(result, result.verdict is Verdict.ERROR, recovery_error)
 
 
 def _load_case(bench: Bench, digest: str) -> Case:

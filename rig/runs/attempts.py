@@ -10,8 +10,8 @@ from rig.checks.result import Result, Verdict
 from rig.results.names import CAPTURE_NAME, REPORT_NAME
 from rig.results.record import NOT_BEGUN, Attempt, JobResult, Recovery
 from rig.runs.gateway import AgentLostError, Gateway, StoppedError
-from rig.runs.messages import Answer, pack_request
-from rig.runs.plan import Plan, Task
+from rig.runs.messages import AgentReply, pack_request
+from rig.runs.plan import RunPlan, Task
 from rig_drivers.errors import RigError
 
 _FULL_DISK_BYTES = 1 << 20
@@ -22,7 +22,7 @@ _LOGIN_SECONDS = 2.0
 class Runner:
     """Serves one worker, with one agent at a time."""
 
-    def __init__(self, plan: Plan, stopped: Callable[[], bool]) -> None:
+    def __init__(self, plan: RunPlan, stopped: Callable[[], bool]) -> None:
         self._plan = plan
         self._stopped = stopped
         self._gateway: Gateway | None = None
@@ -62,7 +62,7 @@ class Runner:
             return []
         return [step for step in Recovery if step is not Recovery.POWER_CYCLE or "power_cycle" in task.board]
 
-    def _attempt(self, task: Task, recovery: Recovery | None, folder: Path) -> Answer:
+    def _attempt(self, task: Task, recovery: Recovery | None, folder: Path) -> AgentReply:
         if recovery in (Recovery.RESET, Recovery.POWER_CYCLE):
             self.close()  # libusb and pyftdi remember a device that has gone, for as long as the process lives.
         try:
@@ -71,9 +71,9 @@ class Runner:
         except (RigError, OSError, StoppedError) as error:
             self.close()
             result = Result(Verdict.ERROR, str(error), task.job.virtual)
-            answer = Answer(result, retry=isinstance(error, AgentLostError))
+            answer = AgentReply(result, retry=isinstance(error, AgentLostError))
         if answer.result.verdict is Verdict.ERROR and shutil.disk_usage(self._plan.folder).free < _FULL_DISK_BYTES:
-            return Answer(replace(answer.result, reason=f"The disk is full: {answer.result.reason}"))
+            return AgentReply(replace(answer.result, reason=f"The disk is full: {answer.result.reason}"))
         return answer
 
     def _connect(self, task: Task) -> Gateway:

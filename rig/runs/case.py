@@ -8,7 +8,7 @@ from rig.bench.file import Bench, Case
 from rig.board.board import open_board
 from rig.board.connect import is_virtual
 from rig.buses.spec import ReplaySpec
-from rig.checks.compare.judge import Comparison, examine
+from rig.checks.compare.judge import Comparison, judge_comparison
 from rig.checks.result import Result, Verdict
 from rig.checks.timing.judge import Timing
 from rig.recording.capture.reader import Capture, read_capture
@@ -44,9 +44,9 @@ def make_folder(folder: Path) -> None:
 
 def capture_case(bench: Bench, board_name: str, case: Case, path: Path, trace: Path | None = None) -> Capture:
     spec = case.spec
-    companions = stimulate(spec.stimulus, case.config, spec.seconds, board_name, bench.path.parent)
+    hooks = stimulate(spec.stimulus, case.config, spec.seconds, board_name, bench.path.parent)
     with open_board(bench, board_name, trace=trace) as board:
-        board.capture(case.config, spec.seconds, path, probe=spec.probe, companions=companions)
+        board.capture(case.config, spec.seconds, path, probe=spec.probe, hooks=hooks)
     return read_capture(path)
 
 
@@ -64,7 +64,7 @@ def _without_report(result: Result, error: RigError) -> Result:
 
 def _validate(bench: Bench, board_name: str, case: Case, path: Path, trace: Path | None) -> Comparison:
     capture = capture_case(bench, board_name, case, path, trace)
-    comparison = examine(case.config, capture.recording, case.spec.minimums)
+    comparison = judge_comparison(case.config, capture.recording, case.spec.minimums)
     result = comparison.result
     if capture.clock.error is not None:
         result = replace(result, measurements={**result.measurements, "clock_error": capture.clock.error})
@@ -73,6 +73,6 @@ def _validate(bench: Bench, board_name: str, case: Case, path: Path, trace: Path
 
 def _measure_timing(bench: Bench, board_name: str, case: Case, path: Path, trace: Path | None) -> Timing:
     spec = case.spec
-    companions = stimulate(spec.stimulus, case.config, spec.seconds, board_name, bench.path.parent, len(spec.modes))
+    hooks = stimulate(spec.stimulus, case.config, spec.seconds, board_name, bench.path.parent, len(spec.modes))
     with open_board(bench, board_name, trace=trace) as board:
-        return board.measure_timing(case.config, spec.seconds, path, spec, companions)
+        return board.measure_timing(case.config, spec.seconds, path, spec, hooks)

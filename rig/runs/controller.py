@@ -14,14 +14,14 @@ import pytest
 from rig.results.names import REPORT_NAME
 from rig.results.record import Job, now
 from rig.runs.html_page import RunPage
-from rig.runs.plan import PLAN_NAME, Plan, read_plan
+from rig.runs.plan import PLAN_NAME, RunPlan, read_plan
 from rig.runs.supervisor import kill_group
 
 _PLUGINS = ("rig.runs.items", "xdist.plugin", "pytest_html.plugin", "no:cacheprovider")
 
 
 class Relay:
-    def __init__(self, plan: Plan, events: TextIO) -> None:
+    def __init__(self, plan: RunPlan, events: TextIO) -> None:
         self._jobs = {task.job.folder: task.job for task in plan.tasks}
         self._events = events
 
@@ -41,7 +41,7 @@ class Relay:
         print(json.dumps(line), file=self._events, flush=True)
 
 
-def _arguments(plan: Plan) -> list[str]:
+def _arguments(plan: RunPlan) -> list[str]:
     arguments = [PLAN_NAME, "-c", "pytest.ini", "--noconftest", "--assert=plain", "--capture=no", "--basetemp=temp"]
     arguments += [
         f"--html={REPORT_NAME}",

@@ -11,8 +11,8 @@ from typing import Any
 
 from rig.results.record import CUT_SHORT
 from rig.runs.agent_process import AgentProcess
-from rig.runs.messages import Answer
-from rig.runs.plan import Host, Plan
+from rig.runs.messages import AgentReply
+from rig.runs.plan import Host, RunPlan
 from rig_drivers.errors import BenchError
 
 LOG_NAME = "agent.log"
@@ -47,7 +47,7 @@ class StoppedError(Exception):
 
 
 class Gateway:
-    def __init__(self, host: Host | None, plan: Plan, stopped: Callable[[], bool]) -> None:
+    def __init__(self, host: Host | None, plan: RunPlan, stopped: Callable[[], bool]) -> None:
         self.host = host
         self._version = plan.rig_version
         self._stopped = stopped
@@ -62,7 +62,7 @@ class Gateway:
     def alive(self) -> bool:
         return self._process.status is None
 
-    def ask(self, request: dict[str, Any], folder: Path) -> Answer:
+    def ask(self, request: dict[str, Any], folder: Path) -> AgentReply:
         """Files from another machine are written to `folder`."""
         if not self._greeted:
             self._greet()
@@ -76,11 +76,11 @@ class Gateway:
                     with (folder / PureWindowsPath(name).name).open("ab") as file:
                         file.write(data)
                 case ("answer", str(answer)):
-                    return Answer.unpack(answer)
+                    return AgentReply.unpack(answer)
                 case ("overdue",):
                     raise self._lost(f"Stopped at its deadline of {seconds:g} s while {what}.", folder)
                 case (_, cause):
-                    reason = f"The process{self._where} died while {what}: {self._last_words(cause)}"
+                    reason = f"The process{self._where} died while {what}: {self._last_error(cause)}"
                     raise self._lost(reason, folder, cause)
 
     def close(self) -> str:
@@ -104,7 +104,7 @@ class Gateway:
             case ("overdue",):
                 raise BenchError(f"{python} did not answer within {START_SECONDS:g} s")
             case (_, cause):
-                raise BenchError(f"Cannot reach {python}: {self._last_words(cause)}")
+                raise BenchError(f"Cannot reach {python}: {self._last_error(cause)}")
 
     def _receive(self, seconds: float) -> tuple[Any, ...]:
         deadline = time.monotonic() + seconds
@@ -125,7 +125,7 @@ class Gateway:
             (folder / LOG_NAME).write_text(errors, encoding="utf-8")
         return AgentLostError(reason)
 
-    def _last_words(self, cause: str) -> str:
+    def _last_error(self, cause: str) -> str:
         lines = (cause or self.close()).strip().splitlines()
         if not cause and (status := self._process.status) and status < 0:
             return signal.strsignal(-status) or f"signal {-status}"

@@ -15,14 +15,14 @@ from rig.plugin.outcomes import embedded_page
 from rig.report.html import render_page
 from rig.report.run.text import attempt_lines, board_label, tally, virtual_notice
 from rig.results.record import WORKER_DIED, JobResult
-from rig.runs.plan import Plan
+from rig.runs.plan import RunPlan
 
 MAX_EMBEDDED_BYTES = 20 << 20
 """Beyond this, passes are only linked, so that a large night's page still opens. Other verdicts are always there."""
 
 
 class RunPage:
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: RunPlan) -> None:
         self._plan = plan
         self._results: dict[str, JobResult] = {}
         self._embedded = 0

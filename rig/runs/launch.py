@@ -16,12 +16,12 @@ from rig.results.folder import default_reports, make_run_folder, new_run_id, poi
 from rig.results.names import JUNIT_NAME, RESULTS_NAME
 from rig.results.progress import PROGRESS_NAME, Progress, append_event
 from rig.results.record import CUT_SHORT, WORKER_DIED, JobResult, Run, now
-from rig.runs.plan import Plan
+from rig.runs.plan import RunPlan
 from rig.runs.planning import plan_tasks
 from rig.runs.supervisor import run_pytest
 from rig.version import rig_version
 from rig_drivers.errors import BenchError, RigError
-from rig_drivers.textfile import replacing
+from rig_drivers.textfile import atomic_write
 
 
 def run_bench(
@@ -38,7 +38,7 @@ def run_bench(
     tasks = plan_tasks(bench, selection, jobs)
     started, stop = now(), stop or Event()
     folder = make_run_folder(reports or default_reports(bench.path), new_run_id(started) if run_id is None else run_id)
-    plan = Plan(folder.name, rig_version(), bench.path.absolute(), folder.absolute(), Path.cwd(), tasks)
+    plan = RunPlan(folder.name, rig_version(), bench.path.absolute(), folder.absolute(), Path.cwd(), tasks)
     progress = Progress(plan.run_id, str(plan.bench), plan.rig_version, started, tuple(task.job for task in tasks))
     problems: list[str] = []
     with under_way(folder):
@@ -74,9 +74,9 @@ def _finish(run: Run, bench: Bench, folder: Path, problems: list[str]) -> Run:
     def as_it_stands() -> Run:
         return replace(run, problems=tuple(dict.fromkeys(problems)))
 
-    with _noting(problems, folder), replacing(folder / JUNIT_NAME) as file:
+    with _noting(problems, folder), atomic_write(folder / JUNIT_NAME) as file:
         file.write(junit_xml(as_it_stands()))
-    with _noting(problems, folder), replacing(folder / RESULTS_NAME) as file:
+    with _noting(problems, folder), atomic_write(folder / RESULTS_NAME) as file:
         json.dump(as_it_stands().to_json(), file, indent=2)
     with _noting(problems, folder):
         point_latest_at(folder)

@@ -13,7 +13,7 @@ from typing import Any, Self
 
 from rig.checks.result import Result
 from rig.results.record import Recovery, result_from_json
-from rig.runs.plan import Plan, Task
+from rig.runs.plan import RunPlan, Task
 from rig_drivers.textfile import MEBIBYTE, read_bytes
 
 MAX_SENT_BYTES = 512 * MEBIBYTE
@@ -22,7 +22,7 @@ _FILE = "file contents"
 
 
 @dataclass(frozen=True)
-class Answer:
+class AgentReply:
     result: Result
     retry: bool = False
     """Whether it is a bench error that recovery might cure."""
@@ -37,7 +37,7 @@ class Answer:
         return cls(result_from_json(result), retry, recovery_error)
 
 
-def pack_request(plan: Plan, task: Task, recovery: Recovery | None) -> dict[str, Any]:
+def pack_request(plan: RunPlan, task: Task, recovery: Recovery | None) -> dict[str, Any]:
     """For another machine, every file that the board or the case names goes along."""
     bench = {"version": 1, "boards": {task.job.board: task.board}, "cases": [task.case]}
     return {

@@ -30,7 +30,7 @@ class Task:
 
 
 @dataclass(frozen=True)
-class Plan:
+class RunPlan:
     run_id: str
     rig_version: str
     bench: Path
@@ -44,11 +44,11 @@ class Plan:
         return len({task.worker for task in self.tasks})
 
 
-def write_plan(plan: Plan, private_folder: Path) -> None:
+def write_plan(plan: RunPlan, private_folder: Path) -> None:
     (private_folder / PLAN_NAME).write_bytes(pickle.dumps(plan))
     (private_folder / GO_NAME).touch()
 
 
-def read_plan(private_folder: Path) -> Plan:
-    plan: Plan = pickle.loads((private_folder / PLAN_NAME).read_bytes())
+def read_plan(private_folder: Path) -> RunPlan:
+    plan: RunPlan = pickle.loads((private_folder / PLAN_NAME).read_bytes())
     return plan

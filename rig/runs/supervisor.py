@@ -15,9 +15,9 @@ from threading import Event, Thread
 from typing import IO, Any
 
 from rig.results.names import REPORT_NAME
-from rig.runs.plan import GO_NAME, Plan, write_plan
+from rig.runs.plan import GO_NAME, RunPlan, write_plan
 from rig_drivers.errors import BenchError
-from rig_drivers.textfile import replacing
+from rig_drivers.textfile import atomic_write
 
 LOG_NAME = "pytest.log"
 STOP_SECONDS = 30.0
@@ -27,7 +27,7 @@ _POLL_SECONDS = 0.1
 _TESTS_RAN = (0, 1)
 
 
-def run_pytest(plan: Plan, stop: Event) -> Iterator[dict[str, Any]]:
+def run_pytest(plan: RunPlan, stop: Event) -> Iterator[dict[str, Any]]:
     """Yields the events for the progress file, and leaves the HTML report in the run's folder."""
     with tempfile.TemporaryDirectory(prefix="mlc-rig-", ignore_cleanup_errors=True) as name:
         private = Path(name)
@@ -92,5 +92,5 @@ def _read_lines(stream: IO[bytes], lines: SimpleQueue[bytes]) -> None:
 
 
 def _keep(path: Path, folder: Path) -> None:
-    with replacing(folder / path.name) as file:
+    with atomic_write(folder / path.name) as file:
         file.write(path.read_text(encoding="utf-8", errors="replace"))

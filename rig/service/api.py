@@ -8,10 +8,10 @@ from pydantic import BaseModel, ConfigDict
 
 from rig.checks.result import Verdict
 from rig.history.document import overview_json, run_json
-from rig.service.inputs import TheDesk, UploadForm
-from rig.service.queue import State
-from rig.service.requests import RunOrder
-from rig.service.status import Status
+from rig.service.inputs import CurrentService, UploadForm
+from rig.service.queue import RunState
+from rig.service.requests import RunRequest
+from rig.service.status import RunSnapshot
 
 
 class Refusal(BaseModel):
@@ -22,7 +22,7 @@ class RunStatus(BaseModel):
     model_config = ConfigDict(use_attribute_docstrings=True)
 
     id: str
-    state: State
+    state: RunState
     verdict: Verdict | None
     """Null until the run is over. Only a finished run can pass."""
     exit_code: int | None
@@ -44,43 +44,43 @@ router = APIRouter(prefix="/api", responses={"4XX": {"model": Refusal}, "503": {
 
 
 @router.get("/history")
-def read_history(desk: TheDesk, board: str | None = None, case: str | None = None) -> dict[str, Any]:
+def read_history(service: CurrentService, board: str | None = None, case: str | None = None) -> dict[str, Any]:
     """What `rig history --json` prints."""
-    return overview_json(desk.overview(board, case))
+    return overview_json(service.overview(board, case))
 
 
 @router.get("/runs")
-def list_runs(desk: TheDesk, limit: Annotated[int, Query(ge=1, le=1000)] = 50) -> dict[str, Any]:
+def list_runs(service: CurrentService, limit: Annotated[int, Query(ge=1, le=1000)] = 50) -> dict[str, Any]:
     """Those running or waiting, in order, and past runs of the bench, newest first."""
-    active = [_described(status).model_dump(exclude={"results"}) for status in desk.active()]
-    return {"active": active, "runs": [run_json(run) for run in desk.past_runs(limit)]}
+    active = [_described(status).model_dump(exclude={"results"}) for status in service.active()]
+    return {"active": active, "runs": [run_json(run) for run in service.past_runs(limit)]}
 
 
 @router.post("/runs", status_code=202)
-def start_run(desk: TheDesk, order: RunOrder | None = None) -> RunStatus:
+def start_run(service: CurrentService, request: RunRequest | None = None) -> RunStatus:
     """Queue a run of the bench, or of a part of it."""
-    return _described(desk.order_run(order or RunOrder()))
+    return _described(service.request_run(request or RunRequest()))
 
 
 @router.post("/uploads", status_code=202)
-def upload_config(desk: TheDesk, upload: UploadForm) -> RunStatus:
+def upload_config(service: CurrentService, upload: UploadForm) -> RunStatus:
     """Queue a run that validates this config on one board."""
-    return _described(upload.hand_to(desk))
+    return _described(upload.hand_to(service))
 
 
 @router.get("/runs/{run_id}")
-def read_run(desk: TheDesk, run_id: str) -> RunStatus:
+def read_run(service: CurrentService, run_id: str) -> RunStatus:
     """Poll this until `verdict` is not null."""
-    return _described(desk.status(run_id))
+    return _described(service.status(run_id))
 
 
 @router.post("/runs/{run_id}/cancel", status_code=202)
-def cancel_run(desk: TheDesk, run_id: str) -> RunStatus:
+def cancel_run(service: CurrentService, run_id: str) -> RunStatus:
     """A run that has begun winds up first, and keeps the results that it has."""
-    return _described(desk.cancel(run_id))
+    return _described(service.cancel(run_id))
 
 
-def _described(status: Status) -> RunStatus:
+def _described(status: RunSnapshot) -> RunStatus:
     return RunStatus(
         id=status.id,
         state=status.state,

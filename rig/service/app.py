@@ -7,11 +7,11 @@ from starlette.responses import Response
 
 from rig.service import api, files, pages
 from rig.service.access import Token
-from rig.service.guard import Guard
+from rig.service.guard import GuardMiddleware
 from rig.service.login import login_router
 from rig.service.queue import QueueFullError
 from rig.service.replies import refusal
-from rig.service.run_service import ConflictError, Desk, NotFoundError
+from rig.service.run_service import ConflictError, NotFoundError, RunService
 from rig.version import rig_version
 from rig_drivers.errors import InputError, RigError
 
@@ -19,17 +19,17 @@ _STATUS_CODES = {InputError: 400, NotFoundError: 404, ConflictError: 409, QueueF
 _PLAINER = {"extra_forbidden": "is not a known key", "missing": "is missing", "tuple_type": "should be a list"}
 
 
-def make_app(desk: Desk, token: Token | None) -> FastAPI:
+def make_app(service: RunService, token: Token | None) -> FastAPI:
     # FastAPI's own documentation pages load scripts from the internet.
     app = FastAPI(
         title="mlc-rig", version=rig_version(), openapi_url="/api/openapi.json", docs_url=None, redoc_url=None
     )
-    app.state.desk = desk
+    app.state.service = service
     for router in pages.router, api.router, files.router, *([login_router(token)] if token else []):
         app.include_router(router)
     for kind in RigError, OSError, HTTPException, RequestValidationError:
         app.add_exception_handler(kind, _refuse)
-    app.add_middleware(Guard, token=token)
+    app.add_middleware(GuardMiddleware, token=token)
     return app
 
 

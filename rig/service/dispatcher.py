@@ -14,22 +14,22 @@ from rig.results.progress import PROGRESS_NAME
 from rig.results.record import now, read_run
 from rig.runs.supervisor import STOP_SECONDS
 from rig.service.access import TOKEN_VARIABLE
-from rig.service.queue import State, Ticket
-from rig.service.run_service import Desk
+from rig.service.queue import QueueEntry, RunState
+from rig.service.run_service import RunService
 from rig_drivers.errors import InputError, RigError
 
 TICK_SECONDS = 0.5
-_WIND_UP_SECONDS = STOP_SECONDS + 15
+_STOPPING_SECONDS = STOP_SECONDS + 15
 _log = logging.getLogger(__name__)
 
 
 @contextmanager
-def dispatching(desk: Desk) -> Iterator[None]:
+def dispatching(service: RunService) -> Iterator[None]:
     """On leaving, the run in hand is interrupted. Those that wait stay in the queue."""
-    for ticket in desk.queue.unfinished():
-        if ticket.state is State.RUNNING:
-            desk.queue.end(ticket.id, State.INTERRUPTED, "The service was killed during this run.")
-    dispatcher = _Dispatcher(desk)
+    for entry in service.queue.unfinished():
+        if entry.state is RunState.RUNNING:
+            service.queue.end(entry.id, RunState.INTERRUPTED, "The service was killed during this run.")
+    dispatcher = _Dispatcher(service)
     thread = Thread(target=dispatcher.work, name="dispatcher")
     thread.start()
     try:
@@ -40,12 +40,12 @@ def dispatching(desk: Desk) -> Iterator[None]:
 
 
 class _Worker:
-    def __init__(self, desk: Desk, ticket: Ticket) -> None:
-        self.ticket = ticket
+    def __init__(self, service: RunService, entry: QueueEntry) -> None:
+        self.entry = entry
         self._deadline: float | None = None
         self._said: str | None = None
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "rig.service.worker", desk.bench_path, desk.reports, ticket.id],
+            [sys.executable, "-P", "-m", "rig.service.worker", service.bench_path, service.reports, entry.id],
             env={name: value for name, value in os.environ.items() if name != TOKEN_VARIABLE},
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
@@ -59,12 +59,12 @@ class _Worker:
     def stop(self) -> None:
         """Asks first, and kills if it is still being called when the time to wind up is over."""
         if self._deadline is None and self._process.stdin:
-            self._deadline = time.monotonic() + _WIND_UP_SECONDS
+            self._deadline = time.monotonic() + _STOPPING_SECONDS
             self._process.stdin.close()
         elif self._deadline and time.monotonic() > self._deadline:
             self._process.kill()
 
-    def last_words(self) -> str | None:
+    def last_error(self) -> str | None:
         if self._said is None:
             with self._process as process:
                 self._said = process.stdout.read().decode(errors="replace") if process.stdout else ""
@@ -73,8 +73,8 @@ class _Worker:
 
 
 class _Dispatcher:
-    def __init__(self, desk: Desk) -> None:
-        self._desk = desk
+    def __init__(self, service: RunService) -> None:
+        self._service = service
         self._worker: _Worker | None = None
         self.closing = Event()
 
@@ -83,9 +83,9 @@ class _Dispatcher:
             with self._surviving():
                 self._follow()
                 with suppress(InputError):  # Every page says what is wrong, and the run comes once it is mended.
-                    self._desk.queue.add_if_due(self._desk.bench().spec.schedule, now())
-                if not self._worker and (ticket := self._desk.queue.take_next()):
-                    self._start(ticket)
+                    self._service.queue.add_if_due(self._service.bench().spec.schedule, now())
+                if not self._worker and (entry := self._service.queue.take_next()):
+                    self._start(entry)
             self.closing.wait(TICK_SECONDS)
         while self._worker and not self._worker.exited:
             self._worker.stop()
@@ -98,34 +98,34 @@ class _Dispatcher:
         """A full disk must not end the thread, nor go unseen."""
         try:
             yield
-            self._desk.trouble = None
+            self._service.stall_reason = None
         except Exception as error:  # noqa: BLE001
-            trouble = f"The queue has stalled: {error}"
-            if trouble != self._desk.trouble:
-                _log.error("%s", trouble, exc_info=not isinstance(error, RigError | OSError))
-            self._desk.trouble = trouble
+            stall_reason = f"The queue has stalled: {error}"
+            if stall_reason != self._service.stall_reason:
+                _log.error("%s", stall_reason, exc_info=not isinstance(error, RigError | OSError))
+            self._service.stall_reason = stall_reason
 
-    def _start(self, ticket: Ticket) -> None:
+    def _start(self, entry: QueueEntry) -> None:
         try:
-            self._worker = _Worker(self._desk, ticket)
+            self._worker = _Worker(self._service, entry)
         except OSError as error:
-            self._desk.queue.end(ticket.id, State.REFUSED, f"The run's process cannot be started: {error}")
+            self._service.queue.end(entry.id, RunState.REFUSED, f"The run's process cannot be started: {error}")
 
     def _follow(self) -> None:
         if not (worker := self._worker):
             return
-        ticket = self._desk.queue.get(worker.ticket.id) or worker.ticket
+        entry = self._service.queue.get(worker.entry.id) or worker.entry
         if worker.exited:
-            self._desk.queue.end(ticket.id, self._ending(ticket), worker.last_words())
+            self._service.queue.end(entry.id, self._ending(entry), worker.last_error())
             self._worker = None
-        elif ticket.cancelled:
+        elif entry.cancelled:
             worker.stop()
 
-    def _ending(self, ticket: Ticket) -> State:
-        folder = self._desk.folder_for(ticket)
+    def _ending(self, entry: QueueEntry) -> RunState:
+        folder = self._service.folder_for(entry)
         with suppress(InputError):
             if (folder / RESULTS_NAME).exists() and not read_run(folder).interrupted:
-                return State.FINISHED
-        if ticket.cancelled:
-            return State.CANCELLED
-        return State.INTERRUPTED if (folder / PROGRESS_NAME).exists() else State.REFUSED
+                return RunState.FINISHED
+        if entry.cancelled:
+            return RunState.CANCELLED
+        return RunState.INTERRUPTED if (folder / PROGRESS_NAME).exists() else RunState.REFUSED

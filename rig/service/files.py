@@ -12,7 +12,7 @@ from starlette.responses import FileResponse
 from rig.recording.capture.file import open_capture
 from rig.results.names import CAPTURE_NAME
 from rig.results.progress import PROGRESS_NAME
-from rig.service.inputs import TheDesk
+from rig.service.inputs import CurrentService
 from rig.service.run_service import NotFoundError
 
 # A report may come from another machine. The sandbox makes it a foreign site, which cannot fetch or submit.
@@ -28,9 +28,9 @@ router = APIRouter()
 
 
 @router.get("/runs/{run_id}/files/{path:path}", response_class=FileResponse)
-def read_file(desk: TheDesk, run_id: str, path: str) -> FileResponse:
+def read_file(service: CurrentService, run_id: str, path: str) -> FileResponse:
     """Such as report.html, junit.xml, results.json, or the `report` or `capture` of a result."""
-    folder = desk.folder(run_id)
+    folder = service.folder(run_id)
     file = _inside(folder, path)
     if file.suffix in _SHOWN:
         return FileResponse(file, headers=_HEADERS, media_type=_SHOWN[file.suffix])

@@ -28,7 +28,7 @@ _HEADERS = {
 }
 
 
-class Guard:
+class GuardMiddleware:
     def __init__(self, app: ASGIApp, token: Token | None) -> None:
         self._app = app
         self._token = token

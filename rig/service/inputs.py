@@ -4,25 +4,25 @@ from typing import Annotated
 
 from fastapi import Depends, Form, Request, UploadFile
 
-from rig.service.requests import UploadOrder
-from rig.service.run_service import Desk
-from rig.service.status import Status
+from rig.service.requests import UploadRequest
+from rig.service.run_service import RunService
+from rig.service.status import RunSnapshot
 
 
-class Upload(UploadOrder):
+class Upload(UploadRequest):
     """A config, and how to validate it."""
 
     config: UploadFile
     """A .ucf, .json or .h file."""
 
-    def hand_to(self, desk: Desk) -> Status:
-        return desk.order_upload(self, self.config.filename, self.config.file.read())
+    def hand_to(self, service: RunService) -> RunSnapshot:
+        return service.request_upload(self, self.config.filename, self.config.file.read())
 
 
-def _desk(request: Request) -> Desk:
-    desk: Desk = request.app.state.desk
-    return desk
+def _service(request: Request) -> RunService:
+    service: RunService = request.app.state.service
+    return service
 
 
-TheDesk = Annotated[Desk, Depends(_desk)]
+CurrentService = Annotated[RunService, Depends(_service)]
 UploadForm = Annotated[Upload, Form(media_type="multipart/form-data")]

@@ -10,12 +10,12 @@ from rig.history.trends import MEASURES
 from rig.results.names import JUNIT_NAME, REPORT_NAME, RESULTS_NAME
 from rig.results.record import now
 from rig.runs.supervisor import LOG_NAME
-from rig.service import requests as orders
+from rig.service import requests as requests
 from rig.service.charts import chart
-from rig.service.inputs import TheDesk, UploadForm
+from rig.service.inputs import CurrentService, UploadForm
 from rig.service.replies import page
 from rig.service.run_service import NotFoundError
-from rig.service.status import Status
+from rig.service.status import RunSnapshot
 from rig_drivers.errors import InputError
 
 RUNS_A_PAGE = 50
@@ -25,8 +25,8 @@ router = APIRouter(include_in_schema=False)
 
 
 @router.get("/")
-def dashboard(desk: TheDesk) -> Response:
-    overview, bench = desk.overview(), desk.bench()
+def dashboard(service: CurrentService) -> Response:
+    overview, bench = service.overview(), service.bench()
     schedule = bench.spec.schedule
     return page(
         "dashboard.html",
@@ -35,18 +35,18 @@ def dashboard(desk: TheDesk) -> Response:
         cases=list(dict.fromkeys(cell.series.case for cell in overview.cells)),
         cells={(cell.series.board, cell.series.case): cell for cell in overview.cells},
         boards={cell.series.board: cell.series for cell in overview.cells},
-        active=desk.active(),
+        active=service.active(),
         next_due=schedule and schedule.next_due(now()),
     )
 
 
 @router.get("/history")
-def one_series(desk: TheDesk, board: str, case: str) -> Response:
-    overview = desk.overview(board, case)
+def one_series(service: CurrentService, board: str, case: str) -> Response:
+    overview = service.overview(board, case)
     if not overview.cells:
         raise NotFoundError(f"case '{case}' does not run on board '{board}'")
     [cell] = overview.cells
-    with open_history(desk.reports) as history:
+    with open_history(service.reports) as history:
         entries = history.entries(cell.series, RESULTS_A_PAGE)
     charts = [drawn for measure in MEASURES if (drawn := chart(measure, entries[::-1]))]
     return page(
@@ -55,27 +55,29 @@ def one_series(desk: TheDesk, board: str, case: str) -> Response:
 
 
 @router.get("/runs")
-def runs(desk: TheDesk, skip: Annotated[int, Query(ge=0, le=10**9)] = 0) -> Response:
-    past = desk.past_runs(RUNS_A_PAGE + 1, skip)
+def runs(service: CurrentService, skip: Annotated[int, Query(ge=0, le=10**9)] = 0) -> Response:
+    past = service.past_runs(RUNS_A_PAGE + 1, skip)
     return page(
         "runs.html",
-        bench=desk.bench(),
-        active=desk.active(),
-        others=[] if skip else desk.other_requests(RUNS_A_PAGE),
+        bench=service.bench(),
+        active=service.active(),
+        others=[] if skip else service.other_requests(RUNS_A_PAGE),
         past=past[:RUNS_A_PAGE],
         older=skip + RUNS_A_PAGE if past[RUNS_A_PAGE:] else None,
     )
 
 
 @router.post("/runs")
-def start_run(desk: TheDesk, board: Annotated[str, Form()] = "", case: Annotated[str, Form()] = "") -> Response:
-    order = orders.RunOrder.model_construct(boards=(board,) if board else (), cases=(case,) if case else ())
-    return _to_run(desk.order_run(order))
+def start_run(
+    service: CurrentService, board: Annotated[str, Form()] = "", case: Annotated[str, Form()] = ""
+) -> Response:
+    request = requests.RunRequest.model_construct(boards=(board,) if board else (), cases=(case,) if case else ())
+    return _to_run(service.request_run(request))
 
 
 @router.get("/runs/{run_id}")
-def one_run(desk: TheDesk, run_id: str) -> Response:
-    status = desk.status(run_id)
+def one_run(service: CurrentService, run_id: str) -> Response:
+    status = service.status(run_id)
     paths = [path for each in status.results for path in (each.report, each.capture) if path]
     paths += [REPORT_NAME, JUNIT_NAME, RESULTS_NAME, LOG_NAME]
     return page(
@@ -87,22 +89,22 @@ def one_run(desk: TheDesk, run_id: str) -> Response:
 
 
 @router.post("/runs/{run_id}/cancel")
-def cancel_run(desk: TheDesk, run_id: str) -> Response:
-    return _to_run(desk.cancel(run_id))
+def cancel_run(service: CurrentService, run_id: str) -> Response:
+    return _to_run(service.cancel(run_id))
 
 
 @router.get("/upload")
-def upload_form(desk: TheDesk) -> Response:
-    return page("upload.html", bench=desk.bench(), orders=orders, sent=None, error=None)
+def upload_form(service: CurrentService) -> Response:
+    return page("upload.html", bench=service.bench(), requests=requests, sent=None, error=None)
 
 
 @router.post("/upload")
-def upload_config(desk: TheDesk, upload: UploadForm) -> Response:
+def upload_config(service: CurrentService, upload: UploadForm) -> Response:
     try:
-        return _to_run(upload.hand_to(desk))
+        return _to_run(upload.hand_to(service))
     except InputError as error:
-        return page("upload.html", 400, bench=desk.bench(), orders=orders, sent=upload, error=str(error))
+        return page("upload.html", 400, bench=service.bench(), requests=requests, sent=upload, error=str(error))
 
 
-def _to_run(status: Status) -> Response:
+def _to_run(status: RunSnapshot) -> Response:
     return RedirectResponse(f"/runs/{status.id}", 303)

@@ -31,13 +31,13 @@ FORMAT = Format(
 )
 
 
-class Kind(StrEnum):
+class RequestKind(StrEnum):
     RUN = "run"
     SCHEDULED = "scheduled"
     UPLOAD = "upload"
 
 
-class State(StrEnum):
+class RunState(StrEnum):
     QUEUED = "queued"
     RUNNING = "running"
     FINISHED = "finished"
@@ -47,7 +47,7 @@ class State(StrEnum):
 
     @property
     def over(self) -> bool:
-        return self not in (State.QUEUED, State.RUNNING)
+        return self not in (RunState.QUEUED, RunState.RUNNING)
 
 
 class QueueFullError(RigError):
@@ -55,24 +55,24 @@ class QueueFullError(RigError):
 
 
 @dataclass(frozen=True)
-class Ticket:
+class QueueEntry:
     id: str
     """Also the id of its run."""
-    kind: Kind
+    kind: RequestKind
     title: str
     asked: datetime
     request: str
     """An order, as JSON."""
-    state: State
+    state: RunState
     cancelled: bool
     message: str | None
 
 
-class Queue:
+class RunQueue:
     def __init__(self, reports: Path) -> None:
         self._path = reports / QUEUE_NAME
 
-    def add(self, kind: Kind, title: str, request: str, now: datetime, config: bytes | None = None) -> str:
+    def add(self, kind: RequestKind, title: str, request: str, now: datetime, config: bytes | None = None) -> str:
         with self._open(write=True) as database:
             if len(_select(database, "state = 'queued'")) >= MAX_WAITING:
                 raise QueueFullError(f"{MAX_WAITING} runs are waiting already; cancel some, or try later")
@@ -89,41 +89,41 @@ class Queue:
                 return
             first = database.execute("INSERT OR IGNORE INTO served_times VALUES (?)", (due.isoformat(),)).rowcount
             if first and not _select(database, "state = 'queued' AND kind = 'scheduled'"):
-                _insert(database, Kind.SCHEDULED, "Scheduled run", "{}", now, None)
+                _insert(database, RequestKind.SCHEDULED, "Scheduled run", "{}", now, None)
 
-    def take_next(self) -> Ticket | None:
+    def take_next(self) -> QueueEntry | None:
         with self._open(write=True) as database:
-            for ticket in _select(database, "state = 'queued' ORDER BY number LIMIT 1"):
-                database.execute("UPDATE tickets SET state = 'running' WHERE id = ?", (ticket.id,))
-                return ticket
+            for entry in _select(database, "state = 'queued' ORDER BY number LIMIT 1"):
+                database.execute("UPDATE tickets SET state = 'running' WHERE id = ?", (entry.id,))
+                return entry
         return None
 
-    def end(self, ticket_id: str, state: State, message: str | None) -> None:
+    def end(self, entry_id: str, state: RunState, message: str | None) -> None:
         with self._open(write=True) as database:
             update = "UPDATE tickets SET state = ?, message = ?, config = NULL WHERE id = ?"
-            database.execute(update, (state, message, ticket_id))
+            database.execute(update, (state, message, entry_id))
 
-    def cancel(self, ticket_id: str) -> None:
+    def cancel(self, entry_id: str) -> None:
         """One that is running is only marked; the dispatcher stops it."""
         with self._open(write=True) as database:
             mark = "UPDATE tickets SET cancelled = 1 WHERE id = ? AND state IN ('queued', 'running')"
             end = "UPDATE tickets SET state = 'cancelled', config = NULL WHERE id = ? AND state = 'queued'"
-            database.execute(mark, (ticket_id,))
-            database.execute(end, (ticket_id,))
+            database.execute(mark, (entry_id,))
+            database.execute(end, (entry_id,))
 
-    def get(self, ticket_id: str) -> Ticket | None:
+    def get(self, entry_id: str) -> QueueEntry | None:
         with self._open() as database:
-            return next(iter(_select(database, "id = ?", ticket_id)), None)
+            return next(iter(_select(database, "id = ?", entry_id)), None)
 
-    def config(self, ticket_id: str) -> bytes:
+    def config(self, entry_id: str) -> bytes:
         with self._open() as database:
-            return database.execute("SELECT config FROM tickets WHERE id = ?", (ticket_id,)).fetchone()[0] or b""
+            return database.execute("SELECT config FROM tickets WHERE id = ?", (entry_id,)).fetchone()[0] or b""
 
-    def unfinished(self) -> list[Ticket]:
+    def unfinished(self) -> list[QueueEntry]:
         with self._open() as database:
             return _select(database, "state IN ('queued', 'running') ORDER BY number")
 
-    def ended(self, limit: int) -> list[Ticket]:
+    def ended(self, limit: int) -> list[QueueEntry]:
         """Newest first."""
         with self._open() as database:
             return _select(database, "state NOT IN ('queued', 'running') ORDER BY number DESC LIMIT ?", limit)
@@ -132,22 +132,31 @@ class Queue:
         return transaction(self._path, FORMAT, write=write)
 
 
-def _select(database: sqlite3.Connection, where: str, *values: Any) -> list[Ticket]:
+def _select(database: sqlite3.Connection, where: str, *values: Any) -> list[QueueEntry]:
     query = f"SELECT id, kind, title, asked, request, state, cancelled, message FROM tickets WHERE {where}"
     return [
-        Ticket(name, Kind(kind), title, datetime.fromisoformat(asked), request, State(state), bool(cancelled), message)
+        QueueEntry(
+            name,
+            RequestKind(kind),
+            title,
+            datetime.fromisoformat(asked),
+            request,
+            RunState(state),
+            bool(cancelled),
+            message,
+        )
         for name, kind, title, asked, request, state, cancelled, message in database.execute(query, values)
     ]
 
 
 def _insert(
-    database: sqlite3.Connection, kind: Kind, title: str, request: str, now: datetime, config: bytes | None
+    database: sqlite3.Connection, kind: RequestKind, title: str, request: str, now: datetime, config: bytes | None
 ) -> str:
     insert = "INSERT OR IGNORE INTO tickets (id, kind, title, asked, request, config) VALUES (?, ?, ?, ?, ?, ?)"
     while True:  # Ids of the same second can clash.
-        ticket_id = new_run_id(now)
-        if database.execute(insert, (ticket_id, kind, title, now.isoformat(), request, config)).rowcount:
-            return ticket_id
+        entry_id = new_run_id(now)
+        if database.execute(insert, (entry_id, kind, title, now.isoformat(), request, config)).rowcount:
+            return entry_id
 
 
 def _watched_since(database: sqlite3.Connection, schedule: ScheduleSpec | None, now: datetime) -> datetime:

@@ -42,6 +42,10 @@ def _environment() -> Environment:
     environment = page_environment(ChoiceLoader([PackageLoader("rig.service"), PackageLoader("rig.report")]))
     environment.globals.update(wording=wording)
     environment.filters.update(
-        when=wording.local_time, shade=wording.shade, url=_series_url, tally=tally, attempt_lines=attempt_lines
+        when=wording.local_time,
+        entry_state=wording.entry_state,
+        url=_series_url,
+        tally=tally,
+        attempt_lines=attempt_lines,
     )
     return environment

@@ -16,7 +16,7 @@ UPLOADS_NAME = "uploads"
 """Under the reports folder, with a history of its own, so that an upload never changes how the bench stands."""
 
 
-class RunOrder(Section):
+class RunRequest(Section):
     """Narrows a run as the flags of `rig run` do. With no keys it is the whole bench."""
 
     boards: tuple[Name, ...] = ()
@@ -37,7 +37,7 @@ class RunOrder(Section):
         )
 
 
-class UploadOrder(Section):
+class UploadRequest(Section):
     """How to validate an uploaded config."""
 
     board: Name

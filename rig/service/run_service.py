@@ -12,9 +12,9 @@ from rig.history.past import PastRun
 from rig.history.store import open_history
 from rig.results.folder import LATEST_NAME, RUN_ID
 from rig.results.record import now
-from rig.service.queue import Kind, Queue, Ticket
-from rig.service.requests import UPLOADS_NAME, RunOrder, UploadOrder, shown_name
-from rig.service.status import Status, read_status
+from rig.service.queue import QueueEntry, RequestKind, RunQueue
+from rig.service.requests import UPLOADS_NAME, RunRequest, UploadRequest, shown_name
+from rig.service.status import RunSnapshot, read_status
 from rig.yamlfile import MAX_BYTES
 from rig_drivers.errors import InputError, RigError
 from rig_drivers.textfile import read_bytes
@@ -32,12 +32,12 @@ class BrokenBenchError(InputError):
     """The bad file is the service's own, not the caller's."""
 
 
-class Desk:
+class RunService:
     def __init__(self, bench_path: Path, reports: Path) -> None:
         self.bench_path = bench_path.absolute()
         self.reports = reports.absolute()
-        self.queue = Queue(self.reports)
-        self.trouble: str | None = None
+        self.queue = RunQueue(self.reports)
+        self.stall_reason: str | None = None
         """Why the dispatcher cannot work, while it cannot."""
         self._loaded: tuple[bytes, Bench] | None = None
 
@@ -53,30 +53,30 @@ class Desk:
 
     def overview(self, board: str | None = None, case: str | None = None) -> Overview:
         overview = read_overview(self.bench(), self.reports, now(), board=board, case=case)
-        return replace(overview, problems=[*overview.problems, *filter(None, [self.trouble])])
+        return replace(overview, problems=[*overview.problems, *filter(None, [self.stall_reason])])
 
-    def order_run(self, order: RunOrder) -> Status:
-        order.selection.choose_cases(self.bench())
-        return self.status(self.queue.add(Kind.RUN, order.title, order.model_dump_json(), now()))
+    def request_run(self, request: RunRequest) -> RunSnapshot:
+        request.selection.choose_cases(self.bench())
+        return self.status(self.queue.add(RequestKind.RUN, request.title, request.model_dump_json(), now()))
 
-    def order_upload(self, order: UploadOrder, file_name: str | None, data: bytes) -> Status:
+    def request_upload(self, request: UploadRequest, file_name: str | None, data: bytes) -> RunSnapshot:
         """A config that cannot run is refused now, not after its wait."""
         bench, name = self.bench(), shown_name(file_name)
-        config = parse_config(data, name, bench.board(order.board).chip)
-        plan_stimulus(order.stimulus, config, order.seconds, bench.path.parent)
-        request = order.model_dump_json(include=set(UploadOrder.model_fields))
-        return self.status(self.queue.add(Kind.UPLOAD, name, request, now(), data))
+        config = parse_config(data, name, bench.board(request.board).chip)
+        plan_stimulus(request.stimulus, config, request.seconds, bench.path.parent)
+        as_json = request.model_dump_json(include=set(UploadRequest.model_fields))
+        return self.status(self.queue.add(RequestKind.UPLOAD, name, as_json, now(), data))
 
-    def cancel(self, run_id: str) -> Status:
+    def cancel(self, run_id: str) -> RunSnapshot:
         status = self.status(run_id)
         if status.state.over:
             raise ConflictError(f"run {status.id} is over already")
-        if not status.ticket:
+        if not status.entry:
             raise ConflictError(f"run {status.id} was not started by the service; stop it where it was started")
         self.queue.cancel(status.id)
         return self.status(status.id)
 
-    def status(self, run_id: str) -> Status:
+    def status(self, run_id: str) -> RunSnapshot:
         folder = self.folder(run_id)
         if status := read_status(folder, self.queue.get(folder.name)):
             return status
@@ -85,17 +85,17 @@ class Desk:
     def folder(self, run_id: str) -> Path:
         if not RUN_ID.fullmatch(run_id):
             raise NotFoundError("there is no such run")
-        if ticket := self.queue.get(run_id):
-            return self.folder_for(ticket)
+        if entry := self.queue.get(run_id):
+            return self.folder_for(entry)
         folder = self.reports / run_id
         return folder.with_name(folder.resolve().name) if run_id == LATEST_NAME else folder
 
-    def folder_for(self, ticket: Ticket) -> Path:
-        return (self.reports / UPLOADS_NAME if ticket.kind is Kind.UPLOAD else self.reports) / ticket.id
+    def folder_for(self, entry: QueueEntry) -> Path:
+        return (self.reports / UPLOADS_NAME if entry.kind is RequestKind.UPLOAD else self.reports) / entry.id
 
-    def active(self) -> list[Status]:
+    def active(self) -> list[RunSnapshot]:
         """Running, whoever started them, and then waiting."""
-        ids = dict.fromkeys([*runs_under_way(self.reports), *(ticket.id for ticket in self.queue.unfinished())])
+        ids = dict.fromkeys([*runs_under_way(self.reports), *(entry.id for entry in self.queue.unfinished())])
         return [status for status in self._readable(list(ids)) if not status.state.over]
 
     def past_runs(self, limit: int, skip: int = 0) -> list[PastRun]:
@@ -103,14 +103,14 @@ class Desk:
         with open_history(self.reports) as history:
             return history.runs(limit, skip)
 
-    def other_requests(self, limit: int) -> list[Status]:
-        """Among the last tickets, those that the history does not show: uploads, and runs that never began."""
-        tickets = self.queue.ended(limit)
+    def other_requests(self, limit: int) -> list[RunSnapshot]:
+        """Among the last queue entries, those that the history does not show: uploads, and runs that never began."""
+        entries = self.queue.ended(limit)
         with open_history(self.reports) as history:
             known = history.run_ids()
-        return self._readable([ticket.id for ticket in tickets if ticket.id not in known])
+        return self._readable([entry.id for entry in entries if entry.id not in known])
 
-    def _readable(self, run_ids: list[str]) -> list[Status]:
+    def _readable(self, run_ids: list[str]) -> list[RunSnapshot]:
         """One damaged folder must not take a whole list down. Its own page says what is wrong with it."""
         found = []
         for run_id in run_ids:

@@ -11,7 +11,7 @@ from rig.history.intake import catch_up
 from rig.service.access import token_for
 from rig.service.app import make_app
 from rig.service.dispatcher import dispatching
-from rig.service.run_service import Desk
+from rig.service.run_service import RunService
 from rig_drivers.errors import BenchError, InputError
 
 _CLOSE_SECONDS = 5
@@ -20,8 +20,8 @@ _CLOSE_SECONDS = 5
 def serve(
     bench: Path, reports: Path, host: str, port: int, token_file: Path | None, on_listening: Callable[[str], None]
 ) -> None:
-    token, desk = token_for(host, token_file), Desk(bench, reports)
-    desk.bench()
+    token, service = token_for(host, token_file), RunService(bench, reports)
+    service.bench()
     with (
         hold(f"service:{bench.resolve()}", f"only one service may run on a bench, and {bench}", wait=0),
         hold(f"service:{reports.resolve()}", f"only one service may use a reports folder, and {reports}", wait=0),
@@ -29,14 +29,14 @@ def serve(
     ):
         _prepare(reports)
         config = uvicorn.Config(
-            make_app(desk, token),
+            make_app(service, token),
             ws="none",
             lifespan="off",
             log_level="warning",
             proxy_headers=False,
             timeout_graceful_shutdown=_CLOSE_SECONDS,
         )
-        with dispatching(desk):
+        with dispatching(service):
             on_listening(f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}")
             uvicorn.Server(config).run([listener])
 

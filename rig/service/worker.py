@@ -17,24 +17,29 @@ from rig.bench.selection import Selection
 from rig.cases.spec import CaseSpec
 from rig.results.record import Run
 from rig.runs.launch import run_bench
-from rig.service.queue import Kind, Queue, Ticket
-from rig.service.requests import UPLOADS_NAME, RunOrder, UploadOrder, stored_name
+from rig.service.queue import QueueEntry, RequestKind, RunQueue
+from rig.service.requests import UPLOADS_NAME, RunRequest, UploadRequest, stored_name
 from rig_drivers.errors import RigError
 
 
-def _run(bench: Bench, reports: Path, ticket: Ticket, stop: Event) -> Run:
-    if ticket.kind is not Kind.UPLOAD:
-        selection = RunOrder.model_validate_json(ticket.request).selection
-        return run_bench(bench, selection, reports=reports, run_id=ticket.id, stop=stop)[0]
-    order = UploadOrder.model_validate_json(ticket.request)
-    path, chip = Path(stored_name(ticket.title)), bench.board(order.board).chip
+def _run(bench: Bench, reports: Path, entry: QueueEntry, stop: Event) -> Run:
+    if entry.kind is not RequestKind.UPLOAD:
+        selection = RunRequest.model_validate_json(entry.request).selection
+        return run_bench(bench, selection, reports=reports, run_id=entry.id, stop=stop)[0]
+    request = UploadRequest.model_validate_json(entry.request)
+    path, chip = Path(stored_name(entry.title)), bench.board(request.board).chip
     case = CaseSpec(
-        name="upload", config=path, chip=chip, boards=(order.board,), seconds=order.seconds, stimulus=order.stimulus
+        name="upload",
+        config=path,
+        chip=chip,
+        boards=(request.board,),
+        seconds=request.seconds,
+        stimulus=request.stimulus,
     )
     bench = replace(bench, spec=bench.spec.model_copy(update={"cases": (case,)}))
     with tempfile.TemporaryDirectory(prefix="mlc-rig-") as scratch, chdir(scratch):
-        path.write_bytes(Queue(reports).config(ticket.id))
-        return run_bench(bench, Selection(), reports=reports / UPLOADS_NAME, run_id=ticket.id, stop=stop)[0]
+        path.write_bytes(RunQueue(reports).config(entry.id))
+        return run_bench(bench, Selection(), reports=reports / UPLOADS_NAME, run_id=entry.id, stop=stop)[0]
 
 
 def _stop_when_input_closes(stop: Event) -> None:
@@ -42,13 +47,13 @@ def _stop_when_input_closes(stop: Event) -> None:
     stop.set()
 
 
-def main(bench: str, reports: str, ticket_id: str) -> None:
+def main(bench: str, reports: str, entry_id: str) -> None:
     stop = Event()
     signal.signal(signal.SIGTERM, lambda *_: stop.set())
     Thread(target=_stop_when_input_closes, args=(stop,), daemon=True).start()
     try:
-        ticket = Queue(Path(reports)).get(ticket_id)
-        problems = _run(load_bench(bench), Path(reports), ticket, stop).problems if ticket else ()
+        entry = RunQueue(Path(reports)).get(entry_id)
+        problems = _run(load_bench(bench), Path(reports), entry, stop).problems if entry else ()
     except (RigError, OSError) as error:
         problems = (str(error),)
     with suppress(BrokenPipeError):

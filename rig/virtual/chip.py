@@ -7,13 +7,13 @@ import numpy as np
 from rig.mlc.program import Program
 from rig.recording.model import Recording
 from rig.virtual.clock import SimulatedClock
-from rig.virtual.core import Temperament
+from rig.virtual.core import Variation
 from rig.virtual.faults import Fault
 from rig.virtual.fifo import Fifo
 from rig.virtual.memory import PageMemory
-from rig.virtual.model import DIES
+from rig.virtual.model import CHIP_MODELS
 from rig.virtual.pins import Interrupts, read_routing
-from rig.virtual.results import Change
+from rig.virtual.results import OutputChange
 from rig.virtual.sensing import Sensing
 from rig.virtual.setup import Setup, read_setup
 from rig.virtual.timeline import Timeline
@@ -43,16 +43,16 @@ class VirtualChip:
         *,
         tamper: Callable[[Program], Program] | None = None,
     ) -> None:
-        self.chip, self._clock, self._die = chip, clock, DIES[chip.name]
+        self.chip, self._clock, self._model = chip, clock, CHIP_MODELS[chip.name]
         random = np.random.default_rng(seed)
         error = random.uniform(-_CLOCK_ERROR, _CLOCK_ERROR)
         self.tick_hz = chip.tick_hz * (1 + error)
         self.i3c_only = False
         """Set by a reset while INT1 may be high. A real chip would then be deaf to I2C."""
-        self._trim = round(error / self._die.trim_step + random.uniform(-1.5, 1.5)) & 0xFF
+        self._trim = round(error / self._model.trim_step + random.uniform(-1.5, 1.5)) & 0xFF
         self._first_tick = int(random.integers(1 << 15))
         weak_byte, second = int(random.integers(8)), int(self.tick_hz)
-        temperament = Temperament(
+        variation = Variation(
             decimation_phase=random.random(),
             window_phase=random.random(),
             latency_phase=random.random(),
@@ -61,9 +61,11 @@ class VirtualChip:
             preview_ticks=10 * second,
         )
         self._sensing = Sensing(motion, self.tick_hz, random)
-        self._memory = PageMemory(chip, self._die.newer, weak_byte if fault is Fault.BIT_FLIP_ON_LOAD else None)
-        self._fifo = Fifo(self._die, second // 2 if fault is Fault.FIFO_OVERRUN else None)
-        self._timeline = Timeline(self._sensing, self._memory, self._fifo, temperament, tamper)
+        self._memory = PageMemory(
+            chip, self._model.page_reads_advance, weak_byte if fault is Fault.BIT_FLIP_ON_LOAD else None
+        )
+        self._fifo = Fifo(self._model, second // 2 if fault is Fault.FIFO_OVERRUN else None)
+        self._timeline = Timeline(self._sensing, self._memory, self._fifo, variation, tamper)
         self._main, self._embedded, self._hub = bytearray(128), bytearray(128), bytearray(128)
         self._access = self._address = 0
         self._fifo_word = bytes(7)
@@ -72,7 +74,7 @@ class VirtualChip:
         self._reset(())
 
     @property
-    def changes(self) -> Sequence[Change]:
+    def changes(self) -> Sequence[OutputChange]:
         """The latest changes of the MLC's outputs, up to now."""
         self._timeline.catch_up(self._now())
         return self._timeline.results.history
@@ -139,13 +141,13 @@ class VirtualChip:
         return self._hub[address] if self._access & 0x40 else self._read_main(address, now)
 
     def _read_main(self, address: int, now: int) -> int:
-        die = self._die
+        model = self._model
         if 0x40 <= address <= 0x43:
             zero = self._timeline.setup.counter_zero
             return 0 if zero is None else (now - zero) >> 8 * (address - 0x40) & 0xFF
-        if address in _FIFO_PORT or address - die.fifo_status in (0, 1):
+        if address in _FIFO_PORT or address - model.fifo_status in (0, 1):
             return self._read_fifo(address, now)
-        if address == die.mlc_status:
+        if address == model.mlc_status:
             return self._read_mlc_status()
         if address == 0x1E:
             return sum(_OUTPUTS[sensor][1] for sensor in self._timeline.setup.channels if self._is_new(sensor, now))
@@ -153,7 +155,7 @@ class VirtualChip:
             return self._read_output(*_OUTPUT_OWNERS[address], now)
         if address == 0x12 and self._clock.now() < self._busy[1]:
             return self._main[address] | self._busy[0]
-        return {0x0F: die.identity, die.trim_address: self._trim}.get(address, self._main[address])
+        return {0x0F: model.identity, model.trim_address: self._trim}.get(address, self._main[address])
 
     def _read_embedded(self, address: int, now: int) -> int:
         if 0x70 <= address <= 0x77:
@@ -169,10 +171,10 @@ class VirtualChip:
         return self._fifo
 
     def _read_fifo(self, address: int, now: int) -> int:
-        if address == self._die.fifo_status:
+        if address == self._model.fifo_status:
             return self._current_fifo(now).level & 0xFF
         if address not in _FIFO_PORT:
-            watermark = self._main[0x07] | (0 if self._die.newer else self._main[0x08] & 1) << 8
+            watermark = self._main[0x07] | (self._main[0x08] << 8) % self._model.fifo_words
             return self._current_fifo(now).read_flags(watermark)
         if address == _FIFO_PORT.start:
             self._fifo_word = self._current_fifo(now).pop(1)
@@ -196,7 +198,7 @@ class VirtualChip:
     def _write(self, address: int, value: int) -> None:
         if address == 0x01:
             self._access = value
-            if self._die.newer and value & 0x04:
+            if self._model.has_power_on_reset and value & 0x04:
                 self._reset(())
         elif self._access & 0x80:
             self._write_embedded(address, value)
@@ -224,16 +226,16 @@ class VirtualChip:
 
     def _restart(self, control: int) -> None:
         routed = self._main[0x0D] or self._main[0x5E]
-        self.i3c_only |= not self._die.newer and bool(routed or self._main[0x12] & 0x20)
+        self.i3c_only |= self._model.has_i3c_trap and bool(routed or self._main[0x12] & 0x20)
         self._busy = (
             control & 0x81,
-            self._clock.now() + (self._die.boot_seconds if control & 0x80 else _RESET_SECONDS),
+            self._clock.now() + (self._model.boot_seconds if control & 0x80 else _RESET_SECONDS),
         )
         if control & 0x01:
-            self._reset(self._die.survives_reset)
+            self._reset(self._model.survives_reset)
 
     def _reset(self, kept: Sequence[int]) -> None:
-        values = {**self._die.defaults, **{address: self._main[address] for address in kept}}
+        values = {**self._model.defaults, **{address: self._main[address] for address in kept}}
         self._main[:] = bytes(values.get(address, 0) for address in range(128))
         self._embedded[:] = self._hub[:] = bytes(128)
         self._embedded[0x02], self._embedded[0x5F], self._embedded[0x60], self._access = 0x01, 0x4B, 0x15, 0
@@ -244,7 +246,7 @@ class VirtualChip:
     def _apply(self, *, restart_mlc: bool = False) -> None:
         now, timeline = self._now(), self._timeline
         timeline.catch_up(now, look_ahead=False)
-        setup = read_setup(self.chip, self._die, self._main, self._embedded, timeline.setup, now)
+        setup = read_setup(self.chip, self._model, self._main, self._embedded, timeline.setup, now)
         timeline.change(setup, now, restart_mlc=restart_mlc)
-        routing = read_routing(self._die, self._main, self._embedded, setup)
+        routing = read_routing(self._model, self._main, self._embedded, setup)
         timeline.results.interrupts.route(routing, self._exact_now())

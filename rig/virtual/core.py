@@ -14,7 +14,7 @@ from rig.mlc.inputs import to_mlc_units
 from rig.mlc.program import RECURSIVE_MOMENTS, Layout, Program
 from rig.virtual.faults import Fault
 from rig.virtual.fifo import Entries, counter_at, entries
-from rig.virtual.results import Change
+from rig.virtual.results import OutputChange
 from rig.virtual.sensing import Sensing, sample_ticks
 from rig.virtual.setup import Setup
 from rig_drivers.chips.model import Sensor
@@ -24,7 +24,7 @@ _PREVIEW_WINDOWS = 4
 
 
 @dataclass(frozen=True)
-class Temperament:
+class Variation:
     """What makes one chip's MLC differ from another's. The first three are fractions."""
 
     decimation_phase: float
@@ -35,22 +35,22 @@ class Temperament:
     preview_ticks: int
 
 
-class Core:
+class VirtualMlc:
     """Lives until the rates change or the MLC is stopped."""
 
     def __init__(
-        self, program: Program, layout: Layout, setup: Setup, sensing: Sensing, temperament: Temperament, now: int
+        self, program: Program, layout: Layout, setup: Setup, sensing: Sensing, variation: Variation, now: int
     ) -> None:
-        self._program, self._layout, self._sensing, self._temperament = program, layout, sensing, temperament
+        self._program, self._layout, self._sensing, self._variation = program, layout, sensing, variation
         used = [channel for sensor, channel in setup.channels.items() if sensor in program.used_sensors]
         self.row_period = min(channel.period for channel in used or setup.channels.values())
         self._period = max(setup.mlc_period or 0, self.row_period)
-        self._phase = int(temperament.decimation_phase * self._period / self.row_period) * self.row_period
-        self._stops_at = now + temperament.ticks_until_stuck if temperament.fault is Fault.STUCK_MLC else None
+        self._phase = int(variation.decimation_phase * self._period / self.row_period) * self.row_period
+        self._stops_at = now + variation.ticks_until_stuck if variation.fault is Fault.STUCK_MLC else None
         self._shown = self._withheld = np.zeros((1, len(program.trees)), np.uint8)
-        wrong = temperament.fault is Fault.WRONG_THRESHOLD
+        wrong = variation.fault is Fault.WRONG_THRESHOLD
         self._emulator = Emulator(self._with_wrong_threshold(setup, now) if wrong else program)
-        head_start = int(temperament.window_phase * program.window) * self._period
+        head_start = int(variation.window_phase * program.window) * self._period
         settled = {sensor: replace(channel, valid_from=now - head_start) for sensor, channel in setup.channels.items()}
         self._emulator.feed(self._inputs(replace(setup, channels=settled), self._ticks(now - head_start, now)))
 
@@ -59,7 +59,7 @@ class Core:
         twin._emulator = deepcopy(self._emulator, {id(self._emulator.program): self._emulator.program})
         return twin
 
-    def run(self, setup: Setup, after: int, until: int) -> tuple[list[Change], list[Entries]]:
+    def run(self, setup: Setup, after: int, until: int) -> tuple[list[OutputChange], list[Entries]]:
         ticks = self._ticks(after, min(until, self._stops_at or until))
         if not len(ticks):
             return [], []
@@ -70,10 +70,10 @@ class Core:
         words = list(self._probe_entries(windows, ticks, ends)) if setup.batch_probes else []
         if setup.batch_results:
             words.append(entries(0x1A, causes, shown, values, trees.astype(np.uint8), counter_at(setup, shown)))
-        return list(map(Change, causes.tolist(), shown.tolist(), trees.tolist(), values.tolist())), words
+        return list(map(OutputChange, causes.tolist(), shown.tolist(), trees.tolist(), values.tolist())), words
 
     def _changes(self, outputs: NDArray[np.uint8]) -> tuple[Numbers, Numbers, NDArray[np.uint8]]:
-        if self._temperament.fault is Fault.LATE_RESULT:
+        if self._variation.fault is Fault.LATE_RESULT:
             outputs = np.vstack([self._withheld, outputs])
             outputs, self._withheld = outputs[:-1], outputs[-1:]
         sequence = np.vstack([self._shown, outputs])
@@ -86,7 +86,7 @@ class Core:
 
     def _delayed(self, ticks: Numbers) -> Numbers:
         """Each sample takes its own time to work through, from none to half a period."""
-        shares = (ticks // self._period * 0.7548776662 + self._temperament.latency_phase) % 1
+        shares = (ticks // self._period * 0.7548776662 + self._variation.latency_phase) % 1
         return ticks + np.asarray(shares * (self._period // 2 + 1), np.int64)
 
     def _inputs(self, setup: Setup, ticks: Numbers) -> dict[Sensor, NDArray[np.float32]]:
@@ -115,7 +115,7 @@ class Core:
     def _with_wrong_threshold(self, setup: Setup, now: int) -> Program:
         """Shift the first root beyond every value, in the direction that changes more of the coming outputs."""
         program, tree = self._program, self._program.trees[0]
-        span = max(self._temperament.preview_ticks, _PREVIEW_WINDOWS * program.window * self._period)
+        span = max(self._variation.preview_ticks, _PREVIEW_WINDOWS * program.window * self._period)
         inputs = self._inputs(setup, self._ticks(now, now + span))
         right = Emulator(program).feed(inputs).outputs
         roots = (replace(tree.nodes[0], threshold=threshold) for threshold in (LARGEST, -LARGEST))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rig.virtual.model import Die
+from rig.virtual.model import ChipModel
 from rig.virtual.sensing import Sensing, sample_ticks
 from rig.virtual.setup import Setup
 from rig_drivers.chips.model import Sensor
@@ -52,8 +52,8 @@ def slot_period(setup: Setup) -> int | None:
 class Fifo:
     """Words are scheduled ahead, and enter when their time has come. `drop_every` is a fault's period in ticks."""
 
-    def __init__(self, die: Die, drop_every: int | None) -> None:
-        self._die, self._drop_every = die, drop_every
+    def __init__(self, model: ChipModel, drop_every: int | None) -> None:
+        self._model, self._drop_every = model, drop_every
         self._scheduled = np.empty(0, ENTRY)
         self._dues = np.empty(0, np.int64)
         self._content = bytearray()
@@ -68,7 +68,7 @@ class Fifo:
     def schedule(self, batches: list[Entries], slot: int | None) -> None:
         new = np.concatenate([self._scheduled[:0], *batches])
         heads = new["word"][:, 0] | (new["due"] // (slot or 1) % 4 << 1).astype(np.uint8)
-        new["word"][:, 0] = heads if self._die.newer else heads | np.bitwise_count(heads) % 2
+        new["word"][:, 0] = heads | np.bitwise_count(heads) % 2 if self._model.fifo_parity else heads
         merged = np.concatenate([self._scheduled, new])
         self._keep(merged[np.argsort(merged["due"], kind="stable")])
 
@@ -81,7 +81,7 @@ class Fifo:
         count = int(self._dues.searchsorted(now, "right"))
         self._content += self._scheduled["word"][:count].tobytes()
         self._scheduled, self._dues = self._scheduled[count:], self._dues[count:]
-        excess = len(self._content) - 7 * self._die.fifo_words
+        excess = len(self._content) - 7 * self._model.fifo_words
         if excess > 0 and mode == _STOP_WHEN_FULL:
             del self._content[-excess:]
         elif excess > 0:
@@ -103,7 +103,7 @@ class Fifo:
 
     def read_flags(self, watermark: int) -> int:
         """The second status byte."""
-        full, latched, self._latched_overrun = self.level >= self._die.fifo_words - 1, self._latched_overrun, False
+        full, latched, self._latched_overrun = self.level >= self._model.fifo_words - 1, self._latched_overrun, False
         return (0 < watermark <= self.level) << 7 | self._overrun << 6 | full << 5 | latched << 3 | self.level >> 8
 
     def _lose(self, size: int) -> None:

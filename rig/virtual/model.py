@@ -13,7 +13,7 @@ Bits = tuple[int, int]
 
 
 @dataclass(frozen=True)
-class Die:
+class ChipModel:
     identity: int
     defaults: Mapping[int, int]
     survives_reset: tuple[int, ...]
@@ -31,12 +31,22 @@ class Die:
     offset_enable: Bits
     offset_weight: Bits
     offset_sign: int
-    newer: bool
-    """MLC words in the FIFO, no parity, page reads that advance, a whole-chip reset, and no I3C trap."""
+    active_low: Bits
+    rate_code_mask: int
+    """Of the MLC's and the FSM's rate codes."""
+    fifo_parity: bool
+    mlc_words_in_fifo: bool
+    mlc_can_run_first: bool
+    """Whether EMB_FUNC_EN_A has a second enable bit, which runs the MLC before the FSM."""
+    page_reads_advance: bool
+    has_power_on_reset: bool
+    has_i3c_trap: bool
+    """Whether a reset with INT1 high switches I2C off."""
+    sensors_set_pulse_width: bool
 
 
-DIES = {
-    "lsm6dsox": Die(
+CHIP_MODELS = {
+    "lsm6dsox": ChipModel(
         identity=0x6C,
         defaults={0x02: 0x3F, 0x12: 0x04, 0x18: 0xE0},
         survives_reset=(),
@@ -53,9 +63,17 @@ DIES = {
         offset_enable=(0x16, 0x02),
         offset_weight=(0x15, 0x08),
         offset_sign=-1,
-        newer=False,
+        active_low=(0x12, 0x20),
+        rate_code_mask=3,
+        fifo_parity=True,
+        mlc_words_in_fifo=False,
+        mlc_can_run_first=False,
+        page_reads_advance=False,
+        has_power_on_reset=False,
+        has_i3c_trap=True,
+        sensors_set_pulse_width=True,
     ),
-    "ism6hg256x": Die(
+    "ism6hg256x": ChipModel(
         identity=0x73,
         defaults={0x02: 0x23, 0x12: 0x44, 0x15: 0x08},
         survives_reset=(0x02, 0x03),
@@ -76,6 +94,14 @@ DIES = {
         offset_enable=(0x18, 0x01),
         offset_weight=(0x18, 0x02),
         offset_sign=1,
-        newer=True,
+        active_low=(0x03, 0x10),
+        rate_code_mask=7,
+        fifo_parity=False,
+        mlc_words_in_fifo=True,
+        mlc_can_run_first=True,
+        page_reads_advance=True,
+        has_power_on_reset=True,
+        has_i3c_trap=False,
+        sensors_set_pulse_width=False,
     ),
 }

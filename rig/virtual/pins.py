@@ -5,7 +5,7 @@ from collections import deque
 from dataclasses import dataclass
 
 from rig.virtual.faults import Fault
-from rig.virtual.model import Die
+from rig.virtual.model import ChipModel
 from rig.virtual.setup import Setup
 from rig_drivers.chips.model import Sensor
 
@@ -26,18 +26,18 @@ class Routing:
     pulse_ticks: int = 0
 
 
-def read_routing(die: Die, main: bytearray, embedded: bytearray, setup: Setup) -> Routing:
+def read_routing(model: ChipModel, main: bytearray, embedded: bytearray, setup: Setup) -> Routing:
     """By bare addresses, so that a slip in the driver's register maps is not repeated here."""
     periods = [setup.mlc_period or 0]
-    if not die.newer:
+    if model.sensors_set_pulse_width:
         periods += [channel.period for channel in setup.channels.values()]
     if embedded[0x05] & 0x01:  # The FSM is on.
-        fsm_rate_code = embedded[0x5F] >> 3 & (7 if die.newer else 3)
+        fsm_rate_code = embedded[0x5F] >> 3 & model.rate_code_mask
         periods.append(_SLOWEST_FSM_TICKS >> fsm_rate_code)
     return Routing(
         trees=(embedded[0x0D] if main[0x5E] & 0x02 else 0, embedded[0x11] if main[0x5F] & 0x02 else 0),
         data_ready=tuple(bool(main[at] & 0x01) and Sensor.ACCELEROMETER in setup.channels for at in (0x0D, 0x0E)),
-        active_low=bool(main[0x03] & 0x10 if die.newer else main[0x12] & 0x20),
+        active_low=bool(main[model.active_low[0]] & model.active_low[1]),
         latched=bool(embedded[0x17] & 0x80),
         pulse_ticks=min(periods),
     )

@@ -10,7 +10,7 @@ from rig.virtual.pins import Interrupts
 _REMEMBERED = 10_000
 
 
-class Change(NamedTuple):
+class OutputChange(NamedTuple):
     """Times are in the chip's ticks, which `VirtualChip.seconds_at` turns into clock time."""
 
     window_end: int
@@ -22,17 +22,17 @@ class Change(NamedTuple):
 class Results:
     def __init__(self, fault: Fault | None) -> None:
         self.outputs = bytearray(8)
-        self.history: deque[Change] = deque(maxlen=_REMEMBERED)
+        self.history: deque[OutputChange] = deque(maxlen=_REMEMBERED)
         """The latest changes that have happened, oldest first."""
         self.interrupts = Interrupts(fault)
-        self._scheduled: deque[Change] = deque()
+        self._scheduled: deque[OutputChange] = deque()
 
     def clear(self, now: int) -> None:
         self.outputs[:] = bytes(8)
         self._scheduled.clear()
         self.interrupts.clear(now)
 
-    def schedule(self, changes: Iterable[Change]) -> None:
+    def schedule(self, changes: Iterable[OutputChange]) -> None:
         self._scheduled.extend(changes)
 
     def cancel_after(self, now: int) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from rig.virtual.model import Bits, Die
+from rig.virtual.model import Bits, ChipModel
 from rig_drivers.chips.model import Chip, Scale, Sensor
 
 _GYROSCOPE_START_SECONDS = 0.07
@@ -39,27 +39,31 @@ class Setup:
         return self if self.counter_zero is None else replace(self, counter_zero=zero)
 
 
-def read_setup(chip: Chip, die: Die, main: bytearray, embedded: bytearray, previous: Setup, now: int) -> Setup:
-    channels = {sensor: _channel(chip, die, main, sensor, previous, now) for sensor in chip.sensors}
-    mlc_on = embedded[0x05] & 0x10 or (die.newer and embedded[0x04] & 0x80)
-    mlc_rate = chip.mlc_rates.get(embedded[0x60] >> 4 & (7 if die.newer else 3))
-    weight = die.offset_sign * _bits(main, die.offset_enable) * 1000 / (64 if _bits(main, die.offset_weight) else 1024)
+def read_setup(chip: Chip, model: ChipModel, main: bytearray, embedded: bytearray, previous: Setup, now: int) -> Setup:
+    channels = {sensor: _channel(chip, model, main, sensor, previous, now) for sensor in chip.sensors}
+    mlc_on = embedded[0x05] & 0x10 or (model.mlc_can_run_first and embedded[0x04] & 0x80)
+    mlc_rate = chip.mlc_rates.get(embedded[0x60] >> 4 & model.rate_code_mask)
+    weight = (
+        model.offset_sign * _bits(main, model.offset_enable) * 1000 / (64 if _bits(main, model.offset_weight) else 1024)
+    )
     counter_zero = now if previous.counter_zero is None else previous.counter_zero
     return Setup(
         channels={sensor: channel for sensor, channel in channels.items() if channel},
-        low_pass=bool(_bits(main, die.low_pass)),
-        high_pass=bool(_bits(main, die.high_pass)),
+        low_pass=bool(_bits(main, model.low_pass)),
+        high_pass=bool(_bits(main, model.high_pass)),
         offset_mg=tuple(weight * ((byte ^ 0x80) - 0x80) for byte in main[0x73:0x76]),
         mlc_period=mlc_rate.ticks if mlc_on and mlc_rate else None,
         fifo_mode=main[0x0A] & 7,
         slots_per_timestamp=(0, 1, 8, 32)[main[0x0A] >> 6],
-        batch_results=die.newer and bool(embedded[0x44] & 0x80),
-        batch_probes=die.newer and bool(embedded[0x45] & 0x02),
-        counter_zero=counter_zero if _bits(main, die.timestamp_enable) else None,
+        batch_results=model.mlc_words_in_fifo and bool(embedded[0x44] & 0x80),
+        batch_probes=model.mlc_words_in_fifo and bool(embedded[0x45] & 0x02),
+        counter_zero=counter_zero if _bits(main, model.timestamp_enable) else None,
     )
 
 
-def _channel(chip: Chip, die: Die, main: bytearray, sensor: Sensor, previous: Setup, now: int) -> Channel | None:
+def _channel(
+    chip: Chip, model: ChipModel, main: bytearray, sensor: Sensor, previous: Setup, now: int
+) -> Channel | None:
     fields = chip.sensors[sensor]
     rate = fields.rates.get(fields.rate.extract(main[fields.rate.address]))
     scale = fields.scales.get(fields.scale.extract(main[fields.scale.address]))
@@ -76,7 +80,7 @@ def _channel(chip: Chip, die: Die, main: bytearray, sensor: Sensor, previous: Se
         valid_from = now + int(_GYROSCOPE_START_SECONDS * chip.tick_hz) + 3 * rate.ticks
     else:
         valid_from = now + 2 * rate.ticks
-    switch, negative = die.self_tests[sensor]
+    switch, negative = model.self_tests[sensor]
     self_test = {1: 1, negative: -1}.get(_bits(main, switch), 0)
     return Channel(rate.ticks, scale, self_test, max(batch.ticks, rate.ticks) if batch else None, valid_from)
 

@@ -7,7 +7,7 @@ write changes what it should be doing, the part that has not happened yet is tak
 from collections.abc import Callable
 
 from rig.mlc.program import Program
-from rig.virtual.core import Core, Temperament
+from rig.virtual.core import Variation, VirtualMlc
 from rig.virtual.fifo import Entries, Fifo, sensor_entries, slot_period
 from rig.virtual.memory import PageMemory
 from rig.virtual.results import Results
@@ -25,16 +25,16 @@ class Timeline:
         sensing: Sensing,
         memory: PageMemory,
         fifo: Fifo,
-        temperament: Temperament,
+        variation: Variation,
         tamper: Callable[[Program], Program] | None,
     ) -> None:
         self.setup = Setup()
-        self.results = Results(temperament.fault)
+        self.results = Results(variation.fault)
         self._sensing, self._memory, self._fifo = sensing, memory, fifo
-        self._temperament, self._tamper = temperament, tamper
-        self._core: Core | None = None
+        self._variation, self._tamper = variation, tamper
+        self._core: VirtualMlc | None = None
         self._horizon = 0
-        self._step_start: tuple[int, Core | None] = (0, None)
+        self._step_start: tuple[int, VirtualMlc | None] = (0, None)
 
     @property
     def row_period(self) -> int:
@@ -93,7 +93,7 @@ class Timeline:
             program, layout = decoded
             self._memory.overwrite_state(program, layout)
             program = self._tamper(program) if self._tamper else program
-            self._core = Core(program, layout, self.setup, self._sensing, self._temperament, now)
+            self._core = VirtualMlc(program, layout, self.setup, self._sensing, self._variation, now)
 
 
 def _rates(setup: Setup) -> object:

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from rig_drivers import textfile
 from rig_drivers.errors import BenchError, InputError
-from rig_drivers.textfile import read_bytes, read_text, read_text_blocks, replacing
+from rig_drivers.textfile import atomic_write, read_bytes, read_text, read_text_blocks
 
 
 @given(
@@ -60,7 +60,7 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
     path.write_text("old")
 
     def fill_the_disk():
-        with replacing(path) as file:
+        with atomic_write(path) as file:
             file.write("new")
             raise OSError(28, "No space left on device")
 
@@ -71,7 +71,7 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
 
 def test_writing_through_a_link_keeps_the_link(tmp_path):
     (tmp_path / "link").symlink_to("file")
-    with replacing(tmp_path / "link") as file:
+    with atomic_write(tmp_path / "link") as file:
         file.write("new")
     assert (tmp_path / "link").is_symlink()
     assert (tmp_path / "file").read_text() == "new"

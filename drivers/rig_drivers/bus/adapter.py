@@ -11,10 +11,10 @@ from rig_drivers.errors import BusError
 
 T = TypeVar("T")
 
-PATIENCE_SECONDS = 3.0
+TIMEOUT_SECONDS = 3.0
 """How much longer than expected a call may take, in real time."""
 
-_OPENING_PATIENCES = 5
+_OPENING_TIMEOUTS = 5
 
 
 class ReadTooLongError(Exception):
@@ -27,17 +27,17 @@ class AdapterBus(ABC):
     speed: BusSpeed
     _longest_read: int
 
-    def __init__(self, name: str, patience: float) -> None:
+    def __init__(self, name: str, timeout: float) -> None:
         """Opens the adapter, so a subclass calls this last."""
         self.name = name
         """What errors call this adapter."""
-        self._patience = patience
+        self._timeout = timeout
         self._unusable: str | None = None
         self._stuck = False
         self._closed = False
         self._watchdog = Watchdog(name)
         try:
-            self._call(self._open, _OPENING_PATIENCES * patience)
+            self._call(self._open, _OPENING_TIMEOUTS * timeout)
         except BaseException:
             self.close()
             raise
@@ -64,7 +64,7 @@ class AdapterBus(ABC):
         self._unusable = "the bus is closed"
         # A handle in use must not be freed, so the release queues behind a stuck call.
         with suppress(Exception):
-            self._watchdog.run(self._release, 0 if self._stuck else self._patience)
+            self._watchdog.run(self._release, 0 if self._stuck else self._timeout)
         self._watchdog.stop()
 
     @abstractmethod
@@ -92,7 +92,7 @@ class AdapterBus(ABC):
         return BusError(f"{self.name}: {problem}")
 
     def _allowance(self, transfers: int, count: int) -> float:
-        return self._patience + 3 * (transfers * self.speed.seconds_per_transfer + count * self.speed.seconds_per_byte)
+        return self._timeout + 3 * (transfers * self.speed.seconds_per_transfer + count * self.speed.seconds_per_byte)
 
     def _check_usable(self) -> None:
         if self._unusable:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from rig_drivers.bus.adapter import PATIENCE_SECONDS, AdapterBus
+from rig_drivers.bus.adapter import TIMEOUT_SECONDS, AdapterBus
 from rig_drivers.bus.advice import no_acknowledge
 from rig_drivers.bus.ftdi_errors import explain_ftdi_error
 from rig_drivers.bus.protocol import BusSpeed
@@ -21,9 +21,9 @@ class FtdiBus(AdapterBus):
     _controller: Any
     _port: Any
 
-    def __init__(self, device: Any, patience: float) -> None:
+    def __init__(self, device: Any, timeout: float) -> None:
         self._device = device
-        super().__init__(device if isinstance(device, str) else "FTDI adapter", patience)
+        super().__init__(device if isinstance(device, str) else "FTDI adapter", timeout)
 
     def watch_pins(self, mask: int) -> None:
         """Add spare pins to those that `read_pins` reports. Bit 0 is AD0 and bit 8 is AC0."""
@@ -34,11 +34,11 @@ class FtdiBus(AdapterBus):
                 raise self._error(f"pin {taken.bit_length() - 1} is used by the bus, or this adapter lacks it")
             gpio.set_direction(gpio.pins | mask, 0)  # each call replaces the mask of the last
 
-        self._call(make_inputs, self._patience)
+        self._call(make_inputs, self._timeout)
 
     def read_pins(self) -> int:
         """The levels of the watched pins, each at its own bit. A pulse between two calls goes unseen."""
-        return self._call(lambda: int(self._controller.read_gpio()), self._patience)
+        return self._call(lambda: int(self._controller.read_gpio()), self._timeout)
 
     def _configure(self, controller: Any, **settings: object) -> None:
         from pyftdi.usbtools import UsbTools
@@ -69,12 +69,12 @@ class FtdiI2cBus(FtdiBus):
     _longest_read = 21_759
 
     def __init__(
-        self, device: Any, address: int = 0x6A, frequency: int = 400_000, patience: float = PATIENCE_SECONDS
+        self, device: Any, address: int = 0x6A, frequency: int = 400_000, timeout: float = TIMEOUT_SECONDS
     ) -> None:
         self._address = address
         self._frequency = frequency
         self.speed = BusSpeed(seconds_per_transfer=2.8e-3 + 30 / frequency, seconds_per_byte=25e-6 + 10 / frequency)
-        super().__init__(device, patience)
+        super().__init__(device, timeout)
 
     def _open(self) -> None:
         from pyftdi.i2c import I2cController
@@ -103,14 +103,14 @@ class FtdiSpiBus(FtdiBus):
     _longest_read = 65_280
 
     def __init__(
-        self, device: Any, cs: int = 0, frequency: int = 6_000_000, mode: int = 0, patience: float = PATIENCE_SECONDS
+        self, device: Any, cs: int = 0, frequency: int = 6_000_000, mode: int = 0, timeout: float = TIMEOUT_SECONDS
     ) -> None:
         self._cs = cs
         self._frequency = frequency
         self._mode = mode
         self._queued_writes = 0
         self.speed = BusSpeed(seconds_per_transfer=0.8e-3 + 16 / frequency, seconds_per_byte=0.6e-6 + 10 / frequency)
-        super().__init__(device, patience)
+        super().__init__(device, timeout)
 
     def _open(self) -> None:
         from pyftdi.spi import SpiController

@@ -3,7 +3,7 @@
 import errno
 from typing import TYPE_CHECKING
 
-from rig_drivers.bus.adapter import PATIENCE_SECONDS, AdapterBus, ReadTooLongError
+from rig_drivers.bus.adapter import TIMEOUT_SECONDS, AdapterBus, ReadTooLongError
 from rig_drivers.bus.advice import join_group, no_acknowledge
 from rig_drivers.bus.protocol import BusSpeed
 from rig_drivers.chips.common import WHO_AM_I
@@ -25,13 +25,13 @@ class I2cDevBus(AdapterBus):
     _bus: "SMBus"
 
     def __init__(
-        self, device: str, address: int = 0x6A, frequency: int = 100_000, patience: float = PATIENCE_SECONDS
+        self, device: str, address: int = 0x6A, frequency: int = 100_000, timeout: float = TIMEOUT_SECONDS
     ) -> None:
         self._device = device
         self._address = address
         self._byte_seconds = 10 / frequency
         self._opened = False
-        super().__init__(device, patience)
+        super().__init__(device, timeout)
 
     def _open(self) -> None:
         from smbus2 import I2cFunc, SMBus

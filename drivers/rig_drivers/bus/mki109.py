@@ -8,7 +8,7 @@ import re
 from collections.abc import Sequence
 from functools import cache
 
-from rig_drivers.bus.adapter import PATIENCE_SECONDS, AdapterBus
+from rig_drivers.bus.adapter import TIMEOUT_SECONDS, AdapterBus
 from rig_drivers.bus.advice import join_group
 from rig_drivers.bus.mki109_port import CommandPort, NoReplyError
 from rig_drivers.bus.protocol import BusSpeed
@@ -40,7 +40,7 @@ class Mki109Bus(AdapterBus):
         clock: Clock,
         startup: Sequence[str] = (),
         write_delay: float | None = None,
-        patience: float = PATIENCE_SECONDS,
+        timeout: float = TIMEOUT_SECONDS,
     ) -> None:
         self._port_name = port
         self._adapter = adapter
@@ -49,7 +49,7 @@ class Mki109Bus(AdapterBus):
         self._chosen_write_delay = write_delay
         self._firmware = ""
         self._opened = False
-        super().__init__(port, patience)
+        super().__init__(port, timeout)
 
     def _open(self) -> None:
         self._port = CommandPort(self._port_name, self._clock)

@@ -52,7 +52,7 @@ LATCHED = Field(PAGE_RW, 7, 1, Bank.EMBEDDED)
 TREES_TO_PIN = {"int1": MLC_INT1, "int2": MLC_INT2}
 EMBEDDED_TO_PIN = {"int1": Field(MD1_CFG, 1, 1), "int2": Field(MD2_CFG, 1, 1)}
 ACCELEROMETER_READY_TO_PIN = {"int1": Field(INT1_CTRL, 0, 1), "int2": Field(INT2_CTRL, 0, 1)}
-INTERRUPT_RIVALS = {
+INTERRUPT_CONFLICTS = {
     "data-ready and FIFO interrupts": (Field(INT1_CTRL), Field(INT2_CTRL)),
     "basic interrupts": (Field(MD1_CFG, 0, 1), Field(MD1_CFG, 2, 6), Field(MD2_CFG, 0, 1), Field(MD2_CFG, 2, 6)),
     "other embedded functions' interrupts": (Field(0x0A, bank=Bank.EMBEDDED), Field(0x0E, bank=Bank.EMBEDDED)),

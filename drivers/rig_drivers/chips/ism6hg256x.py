@@ -1,6 +1,6 @@
 """ISM6HG256X register map, after ST's ism6hg256x-pid driver and application note AN6355."""
 
-from rig_drivers.chips.common import INTERRUPT_RIVALS
+from rig_drivers.chips.common import INTERRUPT_CONFLICTS
 from rig_drivers.chips.model import (
     Bank,
     Chip,
@@ -85,8 +85,8 @@ ISM6HG256X = Chip(
     mlc_enables=(Field(0x05, 4, 1, Bank.EMBEDDED), Field(0x04, 7, 1, Bank.EMBEDDED)),
     mlc_status=Field(0x4B),
     interrupts=InterruptMap(
-        rivals={
-            **INTERRUPT_RIVALS,
+        conflicts={
+            **INTERRUPT_CONFLICTS,
             "FSM interrupts": (Field(0x0B, bank=Bank.EMBEDDED), Field(0x0F, bank=Bank.EMBEDDED)),
             "INT2 on INT1": (Field(0x13, 4, 1),),
             "temperature data-ready interrupt": (Field(0x13, 2, 1),),

@@ -1,6 +1,6 @@
 """LSM6DSOX register map, after ST's lsm6dsox-pid driver and application note AN5259."""
 
-from rig_drivers.chips.common import INTERRUPT_RIVALS
+from rig_drivers.chips.common import INTERRUPT_CONFLICTS
 from rig_drivers.chips.model import (
     Bank,
     Chip,
@@ -62,8 +62,8 @@ LSM6DSOX = Chip(
     mlc_enables=(Field(0x05, 4, 1, Bank.EMBEDDED),),
     mlc_status=Field(0x38),
     interrupts=InterruptMap(
-        rivals={
-            **INTERRUPT_RIVALS,
+        conflicts={
+            **INTERRUPT_CONFLICTS,
             "FSM interrupts": tuple(Field(address, bank=Bank.EMBEDDED) for address in (0x0B, 0x0C, 0x0F, 0x10)),
             "INT2 on INT1": (Field(0x13, 5, 1),),
         },

@@ -112,7 +112,7 @@ class FifoMap:
 
 @dataclass(frozen=True)
 class InterruptMap:
-    rivals: Mapping[str, tuple[Field, ...]]
+    conflicts: Mapping[str, tuple[Field, ...]]
     """Whatever, unless it is zero, would mix with the MLC's interrupt on a pin or keep it from showing or clearing."""
     fsm_rate: Field
     """Takes the same codes as the MLC's rate."""

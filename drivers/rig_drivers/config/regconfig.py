@@ -18,7 +18,7 @@ FORMAT_VERSION = 2
 
 def parse_regconfig(text: str) -> ConfigFile:
     try:
-        root = _Decoder(text).decode(text)
+        root = _RecordDecoder(text).decode(text)
     except json.JSONDecodeError as error:
         raise InputError(f"is not valid JSON: {error.msg.removesuffix(' at').lower()}", line=error.lineno) from None
     if not isinstance(root, Record):
@@ -48,7 +48,7 @@ def _check_format(declared: object) -> None:
         raise declared.error(f"is reg_config version {quote(version)}; this rig reads up to {FORMAT_VERSION}.x")
 
 
-class _Decoder(json.JSONDecoder):
+class _RecordDecoder(json.JSONDecoder):
     """Makes a Record, with its line, of every object. Only the pure Python scanner tells where one starts."""
 
     parse_object: Callable[..., tuple[Any, int]]

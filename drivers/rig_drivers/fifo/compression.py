@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from rig_drivers.fifo.words import Numbers, Rows, Run, column
+from rig_drivers.fifo.words import Numbers, Rows, SampleBlock, column
 
 # By form, in the order of `SENSOR_TAGS`.
 _SAMPLES = np.array([1, 1, 1, 2, 3])
@@ -12,10 +12,12 @@ _TWO_DELTAS, _THREE_DELTAS = 3, 4
 _DELTA_SHIFTS = np.array([0, 5, 10])
 
 
-def expand(words: Rows, forms: NDArray[np.int8], slots: Numbers, stride: int, last: NDArray[np.int16] | None) -> Run:
+def expand(
+    words: Rows, forms: NDArray[np.int8], slots: Numbers, stride: int, last: NDArray[np.int16] | None
+) -> SampleBlock:
     """`last` is the sensor's previous sample. Without one, deltas before the first whole sample are dropped."""
     if not forms.any():
-        return Run(slots, column(words, 1, "<i2", 3).astype(np.int16, copy=False))
+        return SampleBlock(slots, column(words, 1, "<i2", 3).astype(np.int16, copy=False))
     sizes = _SAMPLES[forms]
     starts = np.cumsum(sizes) - sizes
     word = np.repeat(np.arange(len(words)), sizes)
@@ -23,7 +25,7 @@ def expand(words: Rows, forms: NDArray[np.int8], slots: Numbers, stride: int, la
     whole = (forms < _TWO_DELTAS)[word]
     counts = _accumulate(_steps(words, forms, starts, len(word)), whole, last)
     known = slice(None) if last is not None else np.logical_or.accumulate(whole)
-    return Run((slots[word] - ages * stride)[known], counts[known])
+    return SampleBlock((slots[word] - ages * stride)[known], counts[known])
 
 
 def _steps(words: Rows, forms: NDArray[np.int8], starts: Numbers, total: int) -> NDArray[np.int16]:

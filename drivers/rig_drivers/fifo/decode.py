@@ -9,7 +9,18 @@ from rig_drivers.chips.model import Chip, Sensor
 from rig_drivers.errors import SamplesLostError
 from rig_drivers.fifo.compression import expand
 from rig_drivers.fifo.continuity import Continuity
-from rig_drivers.fifo.words import PROBE, RESULT, SENSOR_TAGS, WORD_SIZE, Numbers, Rows, Run, Tag, Words, column
+from rig_drivers.fifo.words import (
+    PROBE,
+    RESULT,
+    SENSOR_TAGS,
+    WORD_SIZE,
+    FifoWords,
+    Numbers,
+    Rows,
+    SampleBlock,
+    Tag,
+    column,
+)
 
 _TREES = 8
 _TAGS = np.arange(256) >> 3
@@ -33,11 +44,11 @@ class FifoDecoder:
         self._even = (np.bitwise_count(np.arange(256)) % 2 == 0) | (not chip.fifo.parity)
         self._valid = np.isin(_TAGS, list(chip.fifo.tags)) & self._even
 
-    def feed(self, data: bytes) -> Words:
+    def feed(self, data: bytes) -> FifoWords:
         if len(data) % WORD_SIZE:
             raise SamplesLostError(f"the FIFO stream breaks off inside a word after sample {self.slot}")
         if not data:
-            return Words()
+            return FifoWords()
         words = np.frombuffer(data, np.uint8).reshape(-1, WORD_SIZE)
         heads = words[:, 0].astype(np.intp)
         self._check_tags(heads)
@@ -47,7 +58,7 @@ class FifoDecoder:
         self.continuity.check_timestamps(slots[stamps], self._ticks(words[stamps], 1, slots[stamps]))
         self.continuity.check_nothing_overdue(self.slot)
         results, probes = np.flatnonzero(tags == Tag.MLC_RESULT), np.flatnonzero(_IS_PROBE[heads])
-        return Words(samples, self._results(words[results], slots[results]), _probes(words[probes], slots[probes]))
+        return FifoWords(samples, self._results(words[results], slots[results]), _probes(words[probes], slots[probes]))
 
     def _check_tags(self, heads: NDArray[np.intp]) -> None:
         valid = self._valid[heads]
@@ -75,7 +86,7 @@ class FifoDecoder:
         latest = paced.cumsum()
         return np.asarray(slots[latest] + ((counters - pace[latest] + 1) & 3) - 1, np.int64)
 
-    def _samples(self, sensor: Sensor, words: Rows, heads: NDArray[np.intp], slots: Numbers) -> Run:
+    def _samples(self, sensor: Sensor, words: Rows, heads: NDArray[np.intp], slots: Numbers) -> SampleBlock:
         forms = self._forms[sensor][heads]
         own = np.flatnonzero(forms >= 0)
         stride = self.continuity.strides[sensor]

@@ -40,7 +40,7 @@ PROBE = np.dtype([("slot", np.int64), ("identifier", np.uint16), ("value", np.fl
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
+class SampleBlock:
     """One sensor's consecutive samples."""
 
     slots: Numbers
@@ -50,10 +50,10 @@ class Run:
 
 
 @dataclass(frozen=True, eq=False)
-class Words:
+class FifoWords:
     """What a stretch of the stream held."""
 
-    samples: Mapping[Sensor, Run] = field(default_factory=dict)
+    samples: Mapping[Sensor, SampleBlock] = field(default_factory=dict)
     results: NDArray[np.void] = field(default_factory=lambda: np.empty(0, RESULT))
     probes: NDArray[np.void] = field(default_factory=lambda: np.empty(0, PROBE))
 

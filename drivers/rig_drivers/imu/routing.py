@@ -9,11 +9,11 @@ from rig_drivers.imu.device import Imu
 PINS = ("int1", "int2")
 
 
-def rival_settings(chip: Chip, written: Registers) -> Iterator[tuple[str, Field]]:
+def conflicting_settings(chip: Chip, written: Registers) -> Iterator[tuple[str, Field]]:
     """What a config has set that would spoil a measurement of the MLC's interrupt."""
     # A bench has no pull-ups on these pins, since one on INT1 would trap an LSM6DSOX in I3C mode.
-    rivals = {**chip.interrupts.rivals, "open-drain mode": (chip.open_drain,)}
-    for name, fields in rivals.items():
+    conflicts = {**chip.interrupts.conflicts, "open-drain mode": (chip.open_drain,)}
+    for name, fields in conflicts.items():
         yield from ((name, field) for field in fields if field.value_in(written))
 
 

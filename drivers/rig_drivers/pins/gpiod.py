@@ -7,7 +7,7 @@ from typing import Any
 
 from rig_drivers.clock import Clock
 from rig_drivers.errors import BenchError
-from rig_drivers.pins.line import Edge, Look
+from rig_drivers.pins.line import Edge, PinSample
 
 STAMP_DELAY_SECONDS = 25e-6
 """Assumed: the longest from an edge to the kernel's timestamp, which is taken in the interrupt handler."""
@@ -34,7 +34,7 @@ class GpiodLine:
         self._name, self._line, self._clock = f"{chip} line {line}", line, clock
         self._high: bool | None = None
         self._sequence = 0
-        self._doubted_since: float | None = None
+        self._differs_since: float | None = None
         try:
             import gpiod
 
@@ -47,15 +47,15 @@ class GpiodLine:
                 chip, consumer="mlc-rig", config={line: settings}, event_buffer_size=_QUEUE_EVENTS
             )
 
-    def look(self) -> Look:
+    def sample(self) -> PinSample:
         began = self._clock.now()
         with self._explaining():
             if self._high is None:
                 self._high = self._first_level()
-                return Look(began, self._clock.now(), self._high)
+                return PinSample(began, self._clock.now(), self._high)
             edges = tuple(map(self._follow, self._events()))
             self._check_level(began, moved=bool(edges))
-        return Look(began, self._clock.now(), self._high, edges)
+        return PinSample(began, self._clock.now(), self._high, edges)
 
     def close(self) -> None:
         with suppress(OSError):
@@ -86,10 +86,10 @@ class GpiodLine:
 
     def _check_level(self, now: float, *, moved: bool) -> None:
         if moved or self._level() == self._high:
-            self._doubted_since = None
-        elif self._doubted_since is None:
-            self._doubted_since = now
-        elif now - self._doubted_since > _DELIVERY_SECONDS:
+            self._differs_since = None
+        elif self._differs_since is None:
+            self._differs_since = now
+        elif now - self._differs_since > _DELIVERY_SECONDS:
             raise self._lost("the level changed without an event")
 
     def _level(self) -> bool:

@@ -11,14 +11,14 @@ class Edge(NamedTuple):
     high: bool
 
 
-class Look(NamedTuple):
+class PinSample(NamedTuple):
     began: float
     ended: float
     high: bool
     edges: tuple[Edge, ...] = ()
-    """Those since the last look. The first look has none."""
+    """Those since the last pin sample. The first pin sample has none."""
 
 
 class Line(Protocol):
-    def look(self) -> Look:
+    def sample(self) -> PinSample:
         """Does not wait for an edge. Raises `BenchError` if the source failed, or knows that it lost edges."""

@@ -4,22 +4,22 @@ from collections.abc import Callable
 
 from rig_drivers.bus.ftdi import FtdiBus
 from rig_drivers.clock import Clock
-from rig_drivers.pins.line import Edge, Look
+from rig_drivers.pins.line import Edge, PinSample
 
 
 class PolledLine:
-    """A pulse that begins and ends between two looks goes unseen."""
+    """A pulse that begins and ends between two pin samples goes unseen."""
 
     def __init__(self, is_high: Callable[[], bool], clock: Clock) -> None:
         self._is_high, self._clock = is_high, clock
-        self._last: Look | None = None
+        self._last: PinSample | None = None
 
-    def look(self) -> Look:
+    def sample(self) -> PinSample:
         began = self._clock.now()
         high = self._is_high()
         ended = self._clock.now()
         edges = (Edge(self._last.began, ended, high),) if self._last and self._last.high != high else ()
-        self._last = Look(began, ended, high, edges)
+        self._last = PinSample(began, ended, high, edges)
         return self._last
 
 

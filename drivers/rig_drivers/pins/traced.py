@@ -1,35 +1,35 @@
 """Pins in a bus trace: what they showed steers the traffic, so a replay needs them too."""
 
-from rig_drivers.bus.trace.format import look_call
-from rig_drivers.bus.trace.record import Recorder
-from rig_drivers.bus.trace.replay import Replay
+from rig_drivers.bus.trace.format import pin_sample_call
+from rig_drivers.bus.trace.record import TraceRecorder
+from rig_drivers.bus.trace.replay import TraceReplay
 from rig_drivers.errors import BenchError
-from rig_drivers.pins.line import Edge, Line, Look
+from rig_drivers.pins.line import Edge, Line, PinSample
 
 
 class RecordedLine:
     """`line` must not run on the recorder's bus or clock."""
 
-    def __init__(self, pin: str, line: Line, recorder: Recorder) -> None:
-        self._call, self._line, self._recorder = look_call(pin), line, recorder
+    def __init__(self, pin: str, line: Line, recorder: TraceRecorder) -> None:
+        self._call, self._line, self._recorder = pin_sample_call(pin), line, recorder
 
-    def look(self) -> Look:
+    def sample(self) -> PinSample:
         try:
-            look = self._line.look()
+            sample = self._line.sample()
         except BenchError as error:
             self._recorder.note(self._call)
             self._recorder.note_failure(error)
             raise
-        spans = [Edge(look.began, look.ended, look.high), *look.edges]
+        spans = [Edge(sample.began, sample.ended, sample.high), *sample.edges]
         self._recorder.note(f"{self._call} = " + ", ".join(f"{high:d} {low!r} {up!r}" for low, up, high in spans))
-        return look
+        return sample
 
 
 class ReplayedLine:
-    def __init__(self, pin: str, replay: Replay) -> None:
-        self._call, self._replay = look_call(pin), replay
+    def __init__(self, pin: str, replay: TraceReplay) -> None:
+        self._call, self._replay = pin_sample_call(pin), replay
 
-    def look(self) -> Look:
+    def sample(self) -> PinSample:
         spans = (span.split() for span in self._replay.answer(self._call).split(","))
         own, *edges = (Edge(float(earliest), float(latest), high == "1") for high, earliest, latest in spans)
-        return Look(own.earliest, own.latest, own.high, tuple(edges))
+        return PinSample(own.earliest, own.latest, own.high, tuple(edges))

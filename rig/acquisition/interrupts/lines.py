@@ -9,8 +9,8 @@ from rig.virtual.adapters.gpio import DirectLine, VirtualGpio
 from rig.virtual.chip import VirtualChip
 from rig.virtual.link import Link
 from rig_drivers.bus.ftdi import FtdiBus
-from rig_drivers.bus.trace.record import Recorder
-from rig_drivers.bus.trace.replay import Replay
+from rig_drivers.bus.trace.record import TraceRecorder
+from rig_drivers.bus.trace.replay import TraceReplay
 from rig_drivers.imu.routing import PINS
 from rig_drivers.pins.gpiod import GpiodLine
 from rig_drivers.pins.line import Line
@@ -26,14 +26,14 @@ def open_lines(pins: Mapping[str, PinSpec], connection: Connection) -> Iterator[
     plain = connection.untraced or connection
     with ExitStack() as stack:
         lines = {name: _open(name, pins, plain, stack) for name in pins}
-        if isinstance(connection.bus, Recorder):
+        if isinstance(connection.bus, TraceRecorder):
             lines = {name: RecordedLine(name, line, connection.bus) for name, line in lines.items()}
         yield lines
 
 
 def _open(name: str, pins: Mapping[str, PinSpec], connection: Connection, stack: ExitStack) -> Line:
     spec, link = pins[name], connection.link
-    if isinstance(connection.bus, Replay):
+    if isinstance(connection.bus, TraceReplay):
         return ReplayedLine(name, connection.bus)
     if isinstance(spec, FtdiPinSpec):
         assert isinstance(connection.bus, FtdiBus)

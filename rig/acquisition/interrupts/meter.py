@@ -3,19 +3,19 @@
 import math
 from collections.abc import Mapping
 
-from rig.acquisition.hooks import Session
+from rig.acquisition.hooks import AcquisitionSession
 from rig.acquisition.interrupts.setup import set_up
 from rig.acquisition.interrupts.spec import PinSpec, TimingSpec
-from rig.acquisition.interrupts.watcher import Watcher
+from rig.acquisition.interrupts.watcher import PinWatcher
 from rig.recording.pin_events import ModeWatched
-from rig_drivers.fifo.words import Words
+from rig_drivers.fifo.words import FifoWords
 from rig_drivers.imu.routing import set_latched
-from rig_drivers.pins.line import Line, Look
+from rig_drivers.pins.line import Line, PinSample
 
-_LOOKS_PER_SAMPLE = 16
+_POLLS_PER_SAMPLE = 16
 _POLL_SECONDS = (0.25e-3, 2.5e-3)
 _QUEUE_SECONDS = 0.02
-"""Between looks at a source that keeps its own times."""
+"""Between pin samples at a source that keeps its own times."""
 _READS_IN_A_TRY = 8
 """Status reads in a row, at a latch that will not clear."""
 _QUICK_TRIES = 16
@@ -25,7 +25,7 @@ _QUIET_SAMPLES = 4
 """MLC periods after the last edge by which any pulse is over."""
 
 
-class Meter:
+class InterruptMeter:
     """A `Companion`. While a pin is watched, the status is read only to clear a latch that has had its delay."""
 
     def __init__(self, spec: TimingSpec, pins: Mapping[str, PinSpec], lines: Mapping[str, Line]) -> None:
@@ -36,44 +36,44 @@ class Meter:
         self._read_at, self._tries = math.inf, 0
         self._outputs = b""
 
-    def prepare(self, session: Session) -> None:
+    def prepare(self, session: AcquisitionSession) -> None:
         self._setup = set_up(session.imu, session.config, self._spec, self._pins, self._lines)
-        self._watcher = Watcher(session, self._setup, self._lines)
+        self._watcher = PinWatcher(session, self._setup, self._lines)
         self._sample_seconds = session.config.sample_ticks / session.config.chip.tick_hz
 
-    def tick(self, session: Session, words: Words) -> float:
+    def tick(self, session: AcquisitionSession, words: FifoWords) -> float:
         now = session.clock.now()
         if self._modes_begun < len(self._spec.modes) and self._mode_is_over(session, now):
             self._next_mode(session)
             now = session.clock.now()
         pulsed = self._spec.modes[self._modes_begun - 1] == "pulsed"
-        look = self._watcher.look(pulsed=pulsed)
+        sample = self._watcher.sample(pulsed=pulsed)
         self._watched_until = now
-        if look and look.edges:
-            self._last_edge = look.ended
-        if look is None:
+        if sample and sample.edges:
+            self._last_edge = sample.ended
+        if sample is None:
             self._answer_change(session, now)
             return min(now + _QUEUE_SECONDS, self._read_at)
         if not pulsed:
-            self._answer_pin(look)
+            self._answer_pin(sample)
         return min(now + self._pause(), self._read_at)
 
-    def finish(self, session: Session) -> None:
+    def finish(self, session: AcquisitionSession) -> None:
         """`Imu.quiet` follows, which takes INT1 low whatever its polarity and latch, as the next reset needs."""
         self._end_mode()
 
     def _pause(self) -> float:
         shortest, longest = _POLL_SECONDS
-        polling = min(max(self._sample_seconds / _LOOKS_PER_SAMPLE, shortest), longest)
+        polling = min(max(self._sample_seconds / _POLLS_PER_SAMPLE, shortest), longest)
         return polling if self._setup.polled else _QUEUE_SECONDS
 
-    def _mode_is_over(self, session: Session, now: float) -> bool:
+    def _mode_is_over(self, session: AcquisitionSession, now: float) -> bool:
         """Pulsed mode goes on beyond its half while it has seen no pulse, or is in the midst of one."""
         share = (now - session.started) / (session.ends - session.started)
         between_pulses = now - self._last_edge > _QUIET_SAMPLES * self._sample_seconds
         return self._mode is None or share >= (_PULSED_SHARE if between_pulses else _LONGEST_PULSED_SHARE)
 
-    def _next_mode(self, session: Session) -> None:
+    def _next_mode(self, session: AcquisitionSession) -> None:
         self._end_mode()
         mode = self._spec.modes[self._modes_begun]
         self._modes_begun += 1
@@ -88,23 +88,23 @@ class Meter:
             self._watcher.store(self._mode, max(self._watched_until, self._mode.since))
         self._mode = None
 
-    def _answer_pin(self, look: Look) -> None:
-        idle = look.high == self._setup.active_low
+    def _answer_pin(self, sample: PinSample) -> None:
+        idle = sample.high == self._setup.active_low
         if idle:
             self._read_at = math.inf
-        elif look.edges or self._read_at == math.inf:
-            self._wait_from(max([look.ended, *(edge.latest for edge in look.edges)]))
-        elif look.ended >= self._read_at:
+        elif sample.edges or self._read_at == math.inf:
+            self._wait_from(max([sample.ended, *(edge.latest for edge in sample.edges)]))
+        elif sample.ended >= self._read_at:
             for _ in range(_READS_IN_A_TRY):
                 pending = self._watcher.read_status()
-                look = self._watcher.look(pulsed=False) or look
-                if look.edges or not pending:
+                sample = self._watcher.sample(pulsed=False) or sample
+                if sample.edges or not pending:
                     break
-            self._try_again(look.ended)
-            if look.edges:
-                self._answer_pin(look)
+            self._try_again(sample.ended)
+            if sample.edges:
+                self._answer_pin(sample)
 
-    def _answer_change(self, session: Session, now: float) -> None:
+    def _answer_change(self, session: AcquisitionSession, now: float) -> None:
         """With no pin, a change of class is the only sign of an interrupt that does not clear it."""
         before, self._outputs = self._outputs, session.outputs
         changed = sum(1 << tree for tree, old in enumerate(before) if old != session.outputs[tree])

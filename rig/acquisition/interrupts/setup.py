@@ -8,7 +8,7 @@ from rig.configs.registers import routed_pins
 from rig.mlc.config import Config
 from rig.recording.pin_events import STATUS, TimingSetup
 from rig_drivers.imu.device import Imu
-from rig_drivers.imu.routing import PINS, rival_settings, route_trees, set_latched
+from rig_drivers.imu.routing import PINS, conflicting_settings, route_trees, set_latched
 from rig_drivers.pins.line import Line
 
 _SETTLE_SECONDS = 0.01
@@ -25,17 +25,17 @@ def set_up(
     trees = routes[output] or max(routes.values()) or (1 << len(config.program.trees)) - 1
     active_low = spec.polarity == "low" if spec.polarity else bool(imu.chip.active_low.value_in(registers))
 
-    rivals = list(rival_settings(imu.chip, registers))
-    for _, field in rivals:
+    conflicts = list(conflicting_settings(imu.chip, registers))
+    for _, field in conflicts:
         imu.registers.set(field, 0)
     route_trees(imu, None, 0)
     set_latched(imu, False)
     imu.registers.set(imu.chip.active_low, active_low)
     imu.clock.sleep(_SETTLE_SECONDS)
-    idle_high = {name: line.look().high for name, line in lines.items()}
+    idle_high = {name: line.sample().high for name, line in lines.items()}
     route_trees(imu, output, trees)
 
-    changed = [*_rerouting(routes, output), *(f"The rig switched off the config's {name}." for name in dict(rivals))]
+    changed = [*_rerouting(routes, output), *(f"The rig switched off the config's {name}." for name in dict(conflicts))]
     sources: dict[str, Any] = {name: pins[name].type for name in lines}
     if pin not in lines:
         sources[STATUS], idle_high[STATUS] = STATUS, False

@@ -3,16 +3,16 @@
 from collections.abc import Mapping
 
 from rig.acquisition.budget import FAST_CLOCK
-from rig.acquisition.hooks import Session
+from rig.acquisition.hooks import AcquisitionSession
 from rig.checks.timing.rules import WIDTH_TOLERANCE, pulse_ticks
 from rig.recording.pin_events import STATUS, EdgeSeen, PinEvent, StatusRead, TimingSetup, Unwatched
 from rig_drivers.imu.routing import read_status
-from rig_drivers.pins.line import Edge, Line, Look
+from rig_drivers.pins.line import Edge, Line, PinSample
 from rig_drivers.pins.polled import PolledLine
 
 
-class Watcher:
-    def __init__(self, session: Session, setup: TimingSetup, lines: Mapping[str, Line]) -> None:
+class PinWatcher:
+    def __init__(self, session: AcquisitionSession, setup: TimingSetup, lines: Mapping[str, Line]) -> None:
         self._session, self._setup = session, setup
         self._lines = dict(lines)
         self._status_line = PolledLine(self._poll_status, session.clock)
@@ -21,7 +21,7 @@ class Watcher:
         # The chip's rate is not measured yet, so a pulse is taken to be as short as a fast clock would make it.
         shortest = min(pulse_ticks(session.config)) / (session.config.chip.tick_hz * FAST_CLOCK)
         self._longest_gap = shortest * (1 - WIDTH_TOLERANCE)
-        self._last_look: Look | None = None
+        self._last_sample: PinSample | None = None
         self._unwatched: tuple[float, float] | None = None
         self._set_up_at = session.clock.now()
         self.store(setup, self._set_up_at)
@@ -29,14 +29,14 @@ class Watcher:
     def store(self, event: PinEvent, at: float) -> None:
         self._session.add_event(event.kind, at=at, **event.model_dump())
 
-    def look(self, *, pulsed: bool) -> Look | None:
-        """Return the look at the measured line. There is none at a latched status register: it would clear it."""
+    def sample(self, *, pulsed: bool) -> PinSample | None:
+        """Return the pin sample at the measured line. There is none at a latched status register: it would clear it."""
         lines = {**self._lines, STATUS: self._status_line} if pulsed and self._setup.line == STATUS else self._lines
-        looks = {name: self._look_at(name, line) for name, line in lines.items()}
-        look = looks.get(self._setup.line)
-        if look and pulsed and self._setup.polled:
-            self._note_gap(look)
-        return look
+        samples = {name: self._sample_at(name, line) for name, line in lines.items()}
+        sample = samples.get(self._setup.line)
+        if sample and pulsed and self._setup.polled:
+            self._note_gap(sample)
+        return sample
 
     def read_status(self, *, only_news: bool = False) -> int:
         """Return the bits of the measured trees."""
@@ -55,20 +55,20 @@ class Watcher:
     def _poll_status(self) -> bool:
         return bool(self.read_status(only_news=True))
 
-    def _look_at(self, name: str, line: Line) -> Look:
-        look = line.look()
-        edges = look.edges
-        if not edges and look.high != self._levels[name]:  # The status register, set already at its first look.
-            edges = (Edge(self._set_up_at, look.ended, look.high),)
+    def _sample_at(self, name: str, line: Line) -> PinSample:
+        sample = line.sample()
+        edges = sample.edges
+        if not edges and sample.high != self._levels[name]:  # The status register, set already at its first pin sample.
+            edges = (Edge(self._set_up_at, sample.ended, sample.high),)
         for edge in edges:
             self.store(EdgeSeen.model_validate({"line": name, "high": edge.high, "since": edge.earliest}), edge.latest)
-        self._levels[name] = look.high
-        return look
+        self._levels[name] = sample.high
+        return sample
 
-    def _note_gap(self, look: Look) -> None:
-        """Gaps that follow each other are stored as one, or a short pulse would cost an event for every look."""
-        last, self._last_look = self._last_look, look
-        if last and look.ended - last.began >= self._longest_gap:
-            self._unwatched = (self._unwatched[0] if self._unwatched else last.began, look.ended)
+    def _note_gap(self, sample: PinSample) -> None:
+        """Gaps that follow each other are stored as one, or a short pulse would cost an event for every pin sample."""
+        last, self._last_sample = self._last_sample, sample
+        if last and sample.ended - last.began >= self._longest_gap:
+            self._unwatched = (self._unwatched[0] if self._unwatched else last.began, sample.ended)
         else:
             self.flush()

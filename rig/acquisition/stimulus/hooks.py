@@ -8,22 +8,22 @@ from pathlib import Path
 
 from rich.console import Console
 
-from rig.acquisition.hooks import Companion
+from rig.acquisition.hooks import AcquisitionHook
 from rig.acquisition.stimulus.live import LiveView
 from rig.acquisition.stimulus.plan import plan_stimulus
-from rig.acquisition.stimulus.player import Player
+from rig.acquisition.stimulus.player import StimulusPlayer
 from rig.acquisition.stimulus.spec import Pattern, StepSpec
 from rig.mlc.config import Config
 
 
 def stimulate(
     spec: Pattern | Sequence[StepSpec], config: Config, seconds: float, board: str, folder: Path, rounds: int = 1
-) -> list[Companion]:
+) -> list[AcquisitionHook]:
     """Commands run in `folder`. Prompts, which stretch to fill the time, are gone through `rounds` times."""
     stimulus = plan_stimulus(spec, config, seconds / rounds if spec == "prompts" else seconds, folder)
     if not stimulus.cycle:
         return []
-    player = Player(stimulus, seconds)
+    player = StimulusPlayer(stimulus, seconds)
     return [player, LiveView(player, board, _console_for_prompts())] if stimulus.has_prompts else [player]
 
 

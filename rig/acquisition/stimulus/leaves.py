@@ -12,7 +12,7 @@ from rig.mlc.config import Config
 from rig.mlc.emulator import Emulator
 from rig.mlc.inputs import to_mlc_units
 from rig.mlc.program import Leaf
-from rig_drivers.fifo.words import Words
+from rig_drivers.fifo.words import FifoWords
 
 
 class LeafTracker:
@@ -28,7 +28,7 @@ class LeafTracker:
     def unvisited(self) -> list[str]:
         return list(self._unvisited.values())
 
-    def take(self, words: Words) -> None:
+    def take(self, words: FifoWords) -> None:
         runs = {sensor: run for sensor, run in words.samples.items() if len(run.slots)}
         if not runs:
             return

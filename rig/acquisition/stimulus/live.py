@@ -6,11 +6,11 @@ from rich.console import Console, Group
 from rich.live import Live
 from rich.text import Text
 
-from rig.acquisition.hooks import Session
+from rig.acquisition.hooks import AcquisitionSession
 from rig.acquisition.stimulus.leaves import LeafTracker
-from rig.acquisition.stimulus.player import Player
+from rig.acquisition.stimulus.player import StimulusPlayer
 from rig_drivers.chips.model import Sensor
-from rig_drivers.fifo.words import Words
+from rig_drivers.fifo.words import FifoWords
 
 _REDRAW_SECONDS = 0.1
 _LEAVES_SHOWN = 8
@@ -19,19 +19,19 @@ _LEAVES_SHOWN = 8
 class LiveView:
     """A `Companion`. Where the console is no terminal, it prints each prompt as a line."""
 
-    def __init__(self, player: Player, board: str, console: Console) -> None:
+    def __init__(self, player: StimulusPlayer, board: str, console: Console) -> None:
         self._player, self._board, self._console = player, board, console
         # Rich draws from its own thread, so a slow terminal cannot make the FIFO overflow.
         self._live = Live(console=console, transient=True, redirect_stdout=False, refresh_per_second=10)
         self._latest: dict[Sensor, list[float]] = {}
         self._announced = self._drawn = -math.inf
 
-    def prepare(self, session: Session) -> None:
+    def prepare(self, session: AcquisitionSession) -> None:
         self._leaves = LeafTracker(session.config)
         if self._console.is_terminal:
             self._live.start()
 
-    def tick(self, session: Session, words: Words) -> None:
+    def tick(self, session: AcquisitionSession, words: FifoWords) -> None:
         for sensor, run in words.samples.items():
             if len(run.counts):
                 self._latest[sensor] = list(run.counts[-1] * session.config.settings.sensors[sensor].scale.sensitivity)
@@ -45,11 +45,11 @@ class LiveView:
             self._drawn = now
             self._live.update(self._picture(session, now))
 
-    def finish(self, session: Session) -> None:
+    def finish(self, session: AcquisitionSession) -> None:
         if self._live.is_started:
             self._live.stop()
 
-    def _picture(self, session: Session, now: float) -> Group:
+    def _picture(self, session: AcquisitionSession, now: float) -> Group:
         step, config = self._player.step, session.config
         lines = [Text(f"{self._board}: {max(session.ends - now, 0):.0f} s to go", "dim")]
         if step:

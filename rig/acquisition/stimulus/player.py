@@ -2,16 +2,16 @@
 
 import time
 
-from rig.acquisition.hooks import Session
+from rig.acquisition.hooks import AcquisitionSession
 from rig.acquisition.stimulus.command import RunningCommand
 from rig.acquisition.stimulus.plan import Step, Stimulus
 from rig.recording.model import STEP_EVENT
-from rig_drivers.fifo.words import Words
+from rig_drivers.fifo.words import FifoWords
 
 _WATCH_SECONDS = 0.05
 
 
-class Player:
+class StimulusPlayer:
     """A `Companion`."""
 
     def __init__(self, stimulus: Stimulus, seconds: float) -> None:
@@ -24,10 +24,10 @@ class Player:
         self._next_command: tuple[str, ...] | None = None
         self._real_start = 0.0
 
-    def prepare(self, session: Session) -> None:
+    def prepare(self, session: AcquisitionSession) -> None:
         pass
 
-    def tick(self, session: Session, words: Words) -> float | None:
+    def tick(self, session: AcquisitionSession, words: FifoWords) -> float | None:
         now = session.clock.now()
         if self.step is None:
             self.step_ends, self._real_start = session.started, time.monotonic()
@@ -40,11 +40,11 @@ class Player:
         wake = now + _WATCH_SECONDS if self._stimulus.needs_real_time else session.ends
         return min(self.step_ends, wake) if self.step_ends > now else None
 
-    def finish(self, session: Session) -> None:
+    def finish(self, session: AcquisitionSession) -> None:
         if self._command:
             self._command.close()
 
-    def _begin(self, step: Step, session: Session) -> None:
+    def _begin(self, step: Step, session: AcquisitionSession) -> None:
         self.step, self.step_ends = step, self.step_ends + step.seconds
         if step.self_test != self._self_test:
             self._self_test = step.self_test

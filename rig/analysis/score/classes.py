@@ -6,10 +6,10 @@ from pathlib import PurePath
 
 from rig.mlc.config import Config
 from rig.mlc.program import CLASSES
-from rig.recording.proven import UNPROVEN
+from rig.recording.model import UNKNOWN_OUTPUT
 from rig_drivers.errors import InputError
 
-NO_CLASS = UNPROVEN
+NO_CLASS = UNKNOWN_OUTPUT
 """Of a row with no label, or no known output."""
 
 _NUMBER = re.compile(r"(\d{1,3})(?:[.,]0*)?|0x([0-9a-f]{1,2})", re.IGNORECASE | re.ASCII)

@@ -11,7 +11,6 @@ from rig.analysis.score.options import ScoreOptions, Source
 from rig.analysis.score.truth import RowClasses, true_classes
 from rig.mlc.config import Config
 from rig.recording.model import Origin, Recording, Samples
-from rig.recording.proven import proven_outputs
 from rig_drivers.chips.model import Sensor
 from rig_drivers.errors import InputError
 
@@ -73,7 +72,7 @@ def _reported(config: Config, recording: Recording, tree: int) -> tuple[RowClass
         raise InputError(f"holds no chip output for tree {tree + 1}; --source emulator needs none")
     fault = recording.origin.fault
     notes = (f"The recording may be incomplete: {fault}",) if fault else ()
-    return proven_outputs(recording.outputs[tree], recording.rows), notes
+    return recording.outputs[tree].per_row(recording.rows), notes
 
 
 def _initial_rows(output: RowClasses, config: Config, ticks: int, tree: int) -> int:

@@ -8,10 +8,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from rig.checks.compare.grid import Grid
-from rig.checks.compare.inputs import Subject
-from rig.checks.compare.outputs import Flags, Judgement, judge
-from rig.checks.compare.probes import ProbeTally, Words
+from rig.checks.compare.grid import WindowGrid
+from rig.checks.compare.inputs import ComparisonInput
+from rig.checks.compare.outputs import Flags, TreeJudgement, judge
+from rig.checks.compare.probes import ProbeTally, ProbeWords
 from rig.mlc.bounds.decisions import ANY_CLASS, NO_LEAF, tree_results
 from rig.mlc.bounds.features import feature_bounds
 from rig.mlc.bounds.intervals import Bounds
@@ -22,12 +22,12 @@ _CHUNK_SAMPLES = 60_000
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class Alignment:
     """Its arrays have an entry for each of `windows`."""
 
-    grid: Grid
+    grid: WindowGrid
     windows: range
-    trees: Mapping[int, Judgement]
+    trees: Mapping[int, TreeJudgement]
     leaves: Mapping[int, NDArray[np.int16]]
     """For each tree, the one leaf that each window can reach."""
     probes: Mapping[int, ProbeTally]
@@ -46,64 +46,66 @@ class Trial:
 
 
 @dataclass(frozen=True, eq=False)
-class Features:
+class FeatureLimits:
     """Limits on every feature, for each window of a stretch."""
 
     bounds: list[Bounds]
     probe_mismatch: Flags
 
 
-def all_windows(subject: Subject, grid: Grid) -> range:
+def all_windows(inputs: ComparisonInput, grid: WindowGrid) -> range:
     """From the one in force when the recording starts."""
-    return range(-1, grid.window_at(subject.recording.rows) + 1)
+    return range(-1, grid.window_at(inputs.recording.rows) + 1)
 
 
-def run_trial(subject: Subject, grid: Grid, windows: range) -> Trial:
+def align(inputs: ComparisonInput, grid: WindowGrid, windows: range) -> Alignment:
     """Assumes nothing about the meta-classifiers before `windows`, so a mismatch here is one in the whole too."""
     tallies: defaultdict[int, ProbeTally] = defaultdict(ProbeTally)
-    results = {tree: np.empty(len(windows), np.int32) for tree in subject.trees}
-    leaves = {tree: np.empty(len(windows), np.int16) for tree in subject.trees}
+    results = {tree: np.empty(len(windows), np.int32) for tree in inputs.trees}
+    leaves = {tree: np.empty(len(windows), np.int16) for tree in inputs.trees}
     probe_mismatch = np.empty(len(windows), np.bool_)
-    step = max(_CHUNK_SAMPLES // grid.window, subject.history)
+    step = max(_CHUNK_SAMPLES // grid.window, inputs.history)
     for offset in range(0, len(windows), step):
         chunk = slice(offset, offset + step)
-        features = features_of(subject, grid, windows[chunk], tallies)
+        features = features_of(inputs, grid, windows[chunk], tallies)
         probe_mismatch[chunk] = features.probe_mismatch
-        for tree in subject.trees:
-            results[tree][chunk], leaves[tree][chunk] = tree_results(subject.program.trees[tree], features.bounds)
+        for tree in inputs.trees:
+            results[tree][chunk], leaves[tree][chunk] = tree_results(inputs.program.trees[tree], features.bounds)
     # A window that began before the recording may have held start-up data, or never have run at all.
     partial = slice(max(grid.first_whole_window - windows.start, 0))
-    for tree in subject.trees:
+    for tree in inputs.trees:
         results[tree][partial], leaves[tree][partial] = ANY_CLASS, NO_LEAF
     judgements = {
-        tree: judge(subject.program.trees[tree], results[tree], subject.recording.outputs[tree], grid, windows.start)
-        for tree in subject.trees
+        tree: judge(inputs.program.trees[tree], results[tree], inputs.recording.outputs[tree], grid, windows.start)
+        for tree in inputs.trees
     }
-    return Trial(grid, windows, judgements, leaves, dict(tallies), probe_mismatch)
+    return Alignment(grid, windows, judgements, leaves, dict(tallies), probe_mismatch)
 
 
-def features_of(subject: Subject, grid: Grid, windows: range, tallies: defaultdict[int, ProbeTally]) -> Features:
+def features_of(
+    inputs: ComparisonInput, grid: WindowGrid, windows: range, tallies: defaultdict[int, ProbeTally]
+) -> FeatureLimits:
     """A probed value that lies within its limits replaces them, so each stage is judged on the chip's own input."""
-    program, layout = subject.program, subject.config.layout
-    stretch = range(max(windows.start - subject.history, -1), windows.stop)
+    program, layout = inputs.program, inputs.config.layout
+    stretch = range(max(windows.start - inputs.history, -1), windows.stop)
     lead = windows.start - stretch.start
     mismatch = np.zeros(len(windows), np.bool_)
 
     def probed(identifier: int, bounds: Bounds, *, every_sample: bool) -> Bounds:
-        if identifier not in subject.recording.probes:
+        if identifier not in inputs.recording.probes:
             return bounds
-        words = Words.place(subject.recording.probes[identifier], grid, stretch, every_sample=every_sample)
+        words = ProbeWords.place(inputs.recording.probes[identifier], grid, stretch, every_sample=every_sample)
         if len(words.values) > len(bounds):  # A recursive feature, which counts only where a tree reads it.
             words = words.at_window_ends()
         mismatch[:] |= words.check(bounds, stretch, lead, tallies[identifier])
         return bounds.narrowed_to(words.values)
 
-    signals = subject.signals(grid, stretch)
+    signals = inputs.signals(grid, stretch)
     for slot, signal in enumerate(program.signals):
-        if layout.signal_address(slot) in subject.recording.probes and signal.sensor in program.used_sensors:
+        if layout.signal_address(slot) in inputs.recording.probes and signal.sensor in program.used_sensors:
             signals[signal] = probed(layout.signal_address(slot), signals[signal], every_sample=True)
     bounds = []
     for index, feature in enumerate(program.features):
         limits, recursive = feature_bounds(feature, signals, grid.window), feature.kind in RECURSIVE_MOMENTS
         bounds.append(probed(layout.feature_address(index), limits, every_sample=recursive)[lead:])
-    return Features(bounds, mismatch)
+    return FeatureLimits(bounds, mismatch)

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rig.checks.compare.alignment import Trial
+from rig.checks.compare.alignment import Alignment
 from rig.checks.compare.explanation import explain
-from rig.checks.compare.inputs import Subject
+from rig.checks.compare.inputs import ComparisonInput
 from rig.checks.compare.lateness import fits_a_late_chip
 from rig.checks.compare.outputs import changes, classes_of
 from rig.checks.compare.search import changes_off_grid
@@ -24,67 +24,67 @@ class Cause:
     text: str
 
 
-def likely_cause(subject: Subject, trial: Trial) -> Cause | None:
-    digest = subject.recording.origin.config_digest
-    if digest and digest != subject.config.digest:
+def likely_cause(inputs: ComparisonInput, alignment: Alignment) -> Cause | None:
+    digest = inputs.recording.origin.config_digest
+    if digest and digest != inputs.config.digest:
         return Cause("other_config", "the capture was made with another config loaded")
-    tree = next((tree for tree, judgement in trial.trees.items() if judgement.mismatch.any()), None)
+    tree = next((tree for tree, judgement in alignment.trees.items() if judgement.mismatch.any()), None)
     if tree is None:
         return None
     return (
-        _never_started(subject)
-        or _foreign_class(subject, trial, tree)
-        or _late(subject, trial, tree)
-        or _frozen(subject, trial, tree)
-        or _other_window(subject, trial, tree)
-        or _one_node(subject, trial, tree)
+        _never_started(inputs)
+        or _foreign_class(inputs, alignment, tree)
+        or _late(inputs, alignment, tree)
+        or _frozen(inputs, alignment, tree)
+        or _other_window(inputs, alignment, tree)
+        or _one_node(inputs, alignment, tree)
     )
 
 
-def _never_started(subject: Subject) -> Cause | None:
-    recording = subject.recording
-    if recording.probes or any(recording.outputs[tree].values.any() for tree in subject.trees):
+def _never_started(inputs: ComparisonInput) -> Cause | None:
+    recording = inputs.recording
+    if recording.probes or any(recording.outputs[tree].values.any() for tree in inputs.trees):
         return None
     return Cause("never_started", "the MLC never started, since its output stayed at 0")
 
 
-def _foreign_class(subject: Subject, trial: Trial, tree: int) -> Cause | None:
-    if {0, *subject.program.trees[tree].results}.issuperset(classes_of(trial.trees[tree].seen)):
+def _foreign_class(inputs: ComparisonInput, alignment: Alignment, tree: int) -> Cause | None:
+    if {0, *inputs.program.trees[tree].results}.issuperset(classes_of(alignment.trees[tree].seen)):
         return None
     return Cause("other_config", "another config is loaded, since the chip gives classes that this tree does not have")
 
 
-def _late(subject: Subject, trial: Trial, tree: int) -> Cause | None:
-    if not _changes_after_first_mismatch(subject, trial, tree):
+def _late(inputs: ComparisonInput, alignment: Alignment, tree: int) -> Cause | None:
+    if not _changes_after_first_mismatch(inputs, alignment, tree):
         return None
     for windows in range(1, _MOST_WINDOWS_LATE + 1):
-        if fits_a_late_chip(subject, trial, tree, windows):
+        if fits_a_late_chip(inputs, alignment, tree, windows):
             return Cause("late", f"every result comes {counted(windows, 'window')} late")
     return None
 
 
-def _frozen(subject: Subject, trial: Trial, tree: int) -> Cause | None:
-    if _changes_after_first_mismatch(subject, trial, tree) or trial.trees[tree].mismatch.sum() < _ENOUGH_TO_TELL:
+def _frozen(inputs: ComparisonInput, alignment: Alignment, tree: int) -> Cause | None:
+    if _changes_after_first_mismatch(inputs, alignment, tree) or alignment.trees[tree].mismatch.sum() < _ENOUGH_TO_TELL:
         return None
-    last_change = int(changes(subject.recording.outputs[tree])[1].max(initial=0))
-    text = f"the MLC is frozen: its output has not changed since {subject.seconds(last_change):.2f} s"
-    alternative = _one_node(subject, trial, tree)
+    last_change = int(changes(inputs.recording.outputs[tree])[1].max(initial=0))
+    text = f"the MLC is frozen: its output has not changed since {inputs.seconds(last_change):.2f} s"
+    alternative = _one_node(inputs, alignment, tree)
     return Cause("frozen", f"{text}, though samples kept coming" + (f"; or {alternative.text}" if alternative else ""))
 
 
-def _other_window(subject: Subject, trial: Trial, tree: int) -> Cause | None:
-    if not changes_off_grid(subject, trial.grid, tree):
+def _other_window(inputs: ComparisonInput, alignment: Alignment, tree: int) -> Cause | None:
+    if not changes_off_grid(inputs, alignment.grid, tree):
         return None
-    text = f"the chip's changes are not whole windows of {subject.rows_per_window} rows apart"
+    text = f"the chip's changes are not whole windows of {inputs.rows_per_window} rows apart"
     return Cause("other_window", f"{text}, so another config is loaded or rows are missing")
 
 
-def _one_node(subject: Subject, trial: Trial, tree: int) -> Cause | None:
-    offsets = np.flatnonzero(trial.trees[tree].mismatch)
-    if len(offsets) < _ENOUGH_TO_TELL or any(subject.program.trees[tree].end_counters):
+def _one_node(inputs: ComparisonInput, alignment: Alignment, tree: int) -> Cause | None:
+    offsets = np.flatnonzero(alignment.trees[tree].mismatch)
+    if len(offsets) < _ENOUGH_TO_TELL or any(inputs.program.trees[tree].end_counters):
         return None
     sampled = offsets[:: -(-len(offsets) // _MISMATCHES_SAMPLED)]
-    explanations = [explain(subject, trial, tree, int(offset)) for offset in sampled]
+    explanations = [explain(inputs, alignment, tree, int(offset)) for offset in sampled]
     culprits = [
         {(step.node, step.greater) for step in explanation.path if [step.other_way] == explanation.chip}
         for explanation in explanations
@@ -97,6 +97,6 @@ def _one_node(subject: Subject, trial: Trial, tree: int) -> Cause | None:
     return Cause("threshold", f"node {step.node} decides as if its threshold on {step.feature} were {direction}")
 
 
-def _changes_after_first_mismatch(subject: Subject, trial: Trial, tree: int) -> bool:
-    first = trial.grid.end(trial.windows[int(trial.trees[tree].mismatch.argmax())])
-    return bool((changes(subject.recording.outputs[tree])[1] > first).any())
+def _changes_after_first_mismatch(inputs: ComparisonInput, alignment: Alignment, tree: int) -> bool:
+    first = alignment.grid.end(alignment.windows[int(alignment.trees[tree].mismatch.argmax())])
+    return bool((changes(inputs.recording.outputs[tree])[1] > first).any())

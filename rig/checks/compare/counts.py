@@ -1,12 +1,12 @@
-"""Sorts a trial's windows into those that count and those that do not."""
+"""Sorts an alignment's windows into those that count and those that do not."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from rig.checks.compare.alignment import Trial
-from rig.checks.compare.inputs import Subject
+from rig.checks.compare.alignment import Alignment
+from rig.checks.compare.inputs import ComparisonInput
 from rig.checks.compare.outputs import Flags, changes
 from rig.mlc.bounds.decisions import is_single
 
@@ -38,37 +38,37 @@ class Counts:
         return int(self.marginal.sum()) / max(int(self.compared.sum()), 1)
 
 
-def count_windows(subject: Subject, trial: Trial) -> Counts:
-    trees = trial.trees.values()
-    doubtful = np.logical_or.reduce([~is_single(tree.allowed) for tree in trees])
+def count_windows(inputs: ComparisonInput, alignment: Alignment) -> Counts:
+    trees = alignment.trees.values()
+    uncertain = np.logical_or.reduce([~is_single(tree.allowed) for tree in trees])
     observed = np.logical_or.reduce([tree.seen != 0 for tree in trees])
-    first_whole = trial.grid.first_whole_window - trial.windows.start
-    slowest_counter = max(max(subject.program.trees[tree].end_counters) for tree in subject.trees)
-    early = doubtful[first_whole:][: subject.history + slowest_counter]
+    first_whole = alignment.grid.first_whole_window - alignment.windows.start
+    slowest_counter = max(max(inputs.program.trees[tree].end_counters) for tree in inputs.trees)
+    early = uncertain[first_whole:][: inputs.history + slowest_counter]
     settling = int(np.cumprod(early).sum())
-    settled = np.arange(len(trial.windows)) >= first_whole + settling
-    compared = settled & observed | trial.mismatch
+    settled = np.arange(len(alignment.windows)) >= first_whole + settling
+    compared = settled & observed | alignment.mismatch
     return Counts(
         compared=compared,
-        marginal=compared & doubtful & ~trial.mismatch,
+        marginal=compared & uncertain & ~alignment.mismatch,
         settling=settling,
         unobserved=int((settled & ~compared).sum()),
-        longest_gap=max(_longest_gap(trial, tree, settled) for tree in subject.trees),
-        changes=sum(_count_changes(subject, trial, tree) for tree in subject.trees),
+        longest_gap=max(_longest_gap(alignment, tree, settled) for tree in inputs.trees),
+        changes=sum(_count_changes(inputs, alignment, tree) for tree in inputs.trees),
     )
 
 
-def _longest_gap(trial: Trial, tree: int, settled: Flags) -> Gap:
-    read = np.flatnonzero(np.pad(~settled | trial.trees[tree].read, 1, constant_values=True))
+def _longest_gap(alignment: Alignment, tree: int, settled: Flags) -> Gap:
+    read = np.flatnonzero(np.pad(~settled | alignment.trees[tree].read, 1, constant_values=True))
     lengths = np.diff(read) - 1
-    return Gap(int(lengths.max()), trial.windows.start + int(read[lengths.argmax()]), tree)
+    return Gap(int(lengths.max()), alignment.windows.start + int(read[lengths.argmax()]), tree)
 
 
-def _count_changes(subject: Subject, trial: Trial, tree: int) -> int:
+def _count_changes(inputs: ComparisonInput, alignment: Alignment, tree: int) -> int:
     """Leaving the 0 that the register holds before the first result is not a change of class."""
-    outputs, judgement = subject.recording.outputs[tree], trial.trees[tree]
+    outputs, judgement = inputs.recording.outputs[tree], alignment.trees[tree]
     by = changes(outputs)[1]
     if not len(by) or outputs.values[0] != 0:
         return len(by)
-    before_change = trial.grid.window_at(int(by[0])) - trial.windows.start
+    before_change = alignment.grid.window_at(int(by[0])) - alignment.windows.start
     return len(by) if (judgement.agreed | judgement.mismatch)[:before_change].any() else len(by) - 1

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from rig.checks.compare.alignment import Trial
+from rig.checks.compare.alignment import Alignment
 from rig.checks.compare.outputs import classes_of
 from rig.mlc.bounds.decisions import NO_LEAF, leaf_id
 from rig.mlc.program import Leaf, Tree
@@ -34,10 +34,10 @@ class Coverage:
         return {**counts, "node_windows": self.node_windows}
 
 
-def measure_coverage(tree: Tree, index: int, trial: Trial) -> Coverage:
-    judgement, leaves = trial.trees[index], trial.leaves[index]
-    witnessed = (leaves != NO_LEAF) & (judgement.seen != 0) & ~trial.mismatch
-    visits = np.bincount(leaves[witnessed], minlength=leaf_id(len(tree.nodes), False))
+def measure_coverage(tree: Tree, index: int, alignment: Alignment) -> Coverage:
+    judgement, leaves = alignment.trees[index], alignment.leaves[index]
+    confirmed = (leaves != NO_LEAF) & (judgement.seen != 0) & ~alignment.mismatch
+    visits = np.bincount(leaves[confirmed], minlength=leaf_id(len(tree.nodes), False))
     node_windows, leaf_windows = [0] * len(tree.nodes), {}
     for position, node in reversed(list(enumerate(tree.nodes))):
         for greater, side in ((False, node.less_or_equal), (True, node.greater)):

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rig.checks.compare.alignment import Trial
-from rig.checks.compare.inputs import Subject
+from rig.checks.compare.alignment import Alignment
+from rig.checks.compare.inputs import ComparisonInput
 from rig.mlc.bounds.decisions import classes_in
 from rig.recording.model import STEP_EVENT
 
@@ -20,26 +20,26 @@ class Expectation:
     met: bool
 
 
-def check_expectations(subject: Subject, trial: Trial) -> list[Expectation]:
-    steps = [event for event in subject.recording.events if event.kind == STEP_EVENT]
+def check_expectations(inputs: ComparisonInput, alignment: Alignment) -> list[Expectation]:
+    steps = [event for event in inputs.recording.events if event.kind == STEP_EVENT]
     # The next step may show in the samples a little before the position that it was logged at.
-    stops = [step.position - subject.rows_per_sample for step in steps[1:]] + [subject.recording.rows]
+    stops = [step.position - inputs.rows_per_sample for step in steps[1:]] + [inputs.recording.rows]
     found = []
     for step, stop in zip(steps, stops, strict=False):
         tree, expect = step.details.get("tree", 0), step.details.get("expect")
-        if expect is None or tree not in trial.trees:
+        if expect is None or tree not in alignment.trees:
             continue
         # The window in which the step starts is mixed, and the meta-classifier then counts up.
-        first = trial.grid.window_at(step.position) + 2 + max(subject.program.trees[tree].end_counters)
-        last = max(trial.grid.window_at(stop), trial.windows.start)
-        seen = trial.trees[tree].seen[first - trial.windows.start : last + 1 - trial.windows.start]
+        first = alignment.grid.window_at(step.position) + 2 + max(inputs.program.trees[tree].end_counters)
+        last = max(alignment.grid.window_at(stop), alignment.windows.start)
+        seen = alignment.trees[tree].seen[first - alignment.windows.start : last + 1 - alignment.windows.start]
         shown = classes_in(seen[np.flatnonzero(seen)[-1]])[0] if seen.any() else None
         found.append(
             Expectation(
                 step=str(step.details["name"]),
-                seconds=subject.seconds(step.position),
-                expected=subject.config.label(tree, expect),
-                shown=None if shown is None else subject.config.label(tree, shown),
+                seconds=inputs.seconds(step.position),
+                expected=inputs.config.label(tree, expect),
+                shown=None if shown is None else inputs.config.label(tree, shown),
                 met=shown == expect,
             )
         )

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rig.checks.compare.alignment import Trial, features_of
-from rig.checks.compare.inputs import Subject
+from rig.checks.compare.alignment import Alignment, features_of
+from rig.checks.compare.inputs import ComparisonInput
 from rig.checks.compare.outputs import NOT_A_CLASS
 from rig.checks.compare.probes import ProbeTally
 from rig.configs.names import feature_names
@@ -19,7 +19,7 @@ MAX_EXPLAINED = 10
 
 
 @dataclass(frozen=True)
-class Step:
+class PathNode:
     """One node on the way through a tree."""
 
     node: int
@@ -47,7 +47,7 @@ class Explanation:
     emulator: list[int]
     chip_label: str
     emulator_label: str
-    path: list[Step]
+    path: list[PathNode]
 
     @property
     def sentence(self) -> str:
@@ -57,39 +57,41 @@ class Explanation:
         return f"{when} the chip gave {self.chip_label} where the emulator gives {self.emulator_label}"
 
 
-def explain_mismatches(subject: Subject, trial: Trial) -> list[Explanation]:
+def explain_mismatches(inputs: ComparisonInput, alignment: Alignment) -> list[Explanation]:
     """The earliest ones."""
     found = [
         (int(offset), tree)
-        for tree, judgement in trial.trees.items()
+        for tree, judgement in alignment.trees.items()
         for offset in np.flatnonzero(judgement.mismatch)[:MAX_EXPLAINED]
     ]
-    return [explain(subject, trial, tree, offset) for offset, tree in sorted(found)[:MAX_EXPLAINED]]
+    return [explain(inputs, alignment, tree, offset) for offset, tree in sorted(found)[:MAX_EXPLAINED]]
 
 
-def explain(subject: Subject, trial: Trial, tree: int, offset: int) -> Explanation:
-    """`offset` counts from the trial's first window."""
+def explain(inputs: ComparisonInput, alignment: Alignment, tree: int, offset: int) -> Explanation:
+    """`offset` counts from the alignment's first window."""
 
     def label(result: int) -> str:
-        return "a value above 15" if result == NOT_A_CLASS else subject.config.label(tree, result)
+        return "a value above 15" if result == NOT_A_CLASS else inputs.config.label(tree, result)
 
-    judgement = trial.trees[tree]
+    judgement = alignment.trees[tree]
     chip, emulator = classes_in(judgement.seen[offset]), classes_in(judgement.allowed[offset])
-    row = max(trial.grid.end(trial.windows[offset]), 0)
-    features = features_of(subject, trial.grid, trial.windows[offset : offset + 1], defaultdict(ProbeTally)).bounds
+    row = max(alignment.grid.end(alignment.windows[offset]), 0)
+    features = features_of(
+        inputs, alignment.grid, alignment.windows[offset : offset + 1], defaultdict(ProbeTally)
+    ).bounds
     return Explanation(
         tree=tree + 1,
-        seconds=subject.seconds(row),
+        seconds=inputs.seconds(row),
         row=row,
         chip=chip,
         emulator=emulator,
         chip_label=" and ".join(map(label, chip)),
         emulator_label=" or ".join(map(label, emulator)),
-        path=_path(subject.program.trees[tree], features, feature_names(subject.config)),
+        path=_path(inputs.program.trees[tree], features, feature_names(inputs.config)),
     )
 
 
-def _path(tree: Tree, features: Sequence[Bounds], names: Sequence[str]) -> list[Step]:
+def _path(tree: Tree, features: Sequence[Bounds], names: Sequence[str]) -> list[PathNode]:
     values = [float(feature.middle[0]) for feature in features]
     steps = []
     position: Leaf | int = 0
@@ -100,7 +102,9 @@ def _path(tree: Tree, features: Sequence[Bounds], names: Sequence[str]) -> list[
         taken, other = (node.greater, node.less_or_equal) if greater else (node.less_or_equal, node.greater)
         margin = float(low - node.threshold if greater else node.threshold - high)
         limits = (value, float(low), float(high), node.threshold)
-        steps.append(Step(position, names[node.feature], *limits, greater, margin, _result_from(tree, other, values)))
+        steps.append(
+            PathNode(position, names[node.feature], *limits, greater, margin, _result_from(tree, other, values))
+        )
         position = taken
     return steps
 

@@ -4,43 +4,43 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any, Self
 
-from rig.checks.compare.alignment import Trial
+from rig.checks.compare.alignment import Alignment
 from rig.checks.compare.causes import Cause, likely_cause
 from rig.checks.compare.counts import Counts, count_windows
 from rig.checks.compare.coverage import Coverage, measure_coverage
 from rig.checks.compare.expectations import Expectation, check_expectations
 from rig.checks.compare.explanation import Explanation, explain_mismatches
-from rig.checks.compare.inputs import Subject
-from rig.checks.compare.search import best_trial
-from rig.checks.compare.stages import Point, first_stage, probed_points
+from rig.checks.compare.inputs import ComparisonInput
+from rig.checks.compare.search import best_alignment
+from rig.checks.compare.stages import ProbePoint, first_stage, probed_points
 
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    subject: Subject
-    trial: Trial
+    inputs: ComparisonInput
+    alignment: Alignment
     counts: Counts
     coverage: Mapping[int, Coverage]
     explanations: list[Explanation]
     cause: Cause | None
-    points: list[Point]
+    points: list[ProbePoint]
     first_stage: str | None
     expectations: list[Expectation]
 
     @classmethod
-    def of(cls, subject: Subject) -> Self:
-        trial = best_trial(subject)
-        points = probed_points(subject, trial)
+    def of(cls, inputs: ComparisonInput) -> Self:
+        alignment = best_alignment(inputs)
+        points = probed_points(inputs, alignment)
         return cls(
-            subject=subject,
-            trial=trial,
-            counts=count_windows(subject, trial),
-            coverage={tree: measure_coverage(subject.program.trees[tree], tree, trial) for tree in subject.trees},
-            explanations=explain_mismatches(subject, trial),
-            cause=likely_cause(subject, trial) if trial.mismatch.any() else None,
+            inputs=inputs,
+            alignment=alignment,
+            counts=count_windows(inputs, alignment),
+            coverage={tree: measure_coverage(inputs.program.trees[tree], tree, alignment) for tree in inputs.trees},
+            explanations=explain_mismatches(inputs, alignment),
+            cause=likely_cause(inputs, alignment) if alignment.mismatch.any() else None,
             points=points,
-            first_stage=first_stage(subject, trial, points),
-            expectations=check_expectations(subject, trial),
+            first_stage=first_stage(inputs, alignment, points),
+            expectations=check_expectations(inputs, alignment),
         )
 
     @property
@@ -49,16 +49,16 @@ class Findings:
 
     @property
     def mismatches(self) -> int:
-        return int(self.trial.mismatch.sum())
+        return int(self.alignment.mismatch.sum())
 
     @property
     def marginal(self) -> int:
         return int(self.counts.marginal.sum())
 
     def to_json(self) -> dict[str, Any]:
-        label = self.subject.config.label
+        label = self.inputs.config.label
         return {
-            "phase": self.trial.grid.phase % self.trial.grid.rows_per_window,
+            "phase": self.alignment.grid.phase % self.alignment.grid.rows_per_window,
             "settling": self.counts.settling,
             "unobserved": self.counts.unobserved,
             "coverage": [

@@ -8,7 +8,7 @@ from rig.recording.model import Positions
 
 
 @dataclass(frozen=True)
-class Grid:
+class WindowGrid:
     """Window 0 is the first to end inside the recording, and may have begun before it.
 
     The output that window `w` decides is in force from `end(w)` until `end(w + 1)`.

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from rig.checks.compare.grid import Grid
+from rig.checks.compare.grid import WindowGrid
 from rig.mlc import half
 from rig.mlc.bounds.features import history_windows
 from rig.mlc.bounds.intervals import Bounds
@@ -18,12 +18,12 @@ from rig_drivers.chips.model import Sensor
 from rig_drivers.errors import InputError
 
 _REGISTER_RANGE = 32768
-_CONVERSION_DOUBT = 2.0**-10
+_CONVERSION_UNCERTAINTY = 2.0**-10
 """No file of ST's shows how a sensor other than the accelerometer is converted, so allow two roundings."""
 
 
 @dataclass(frozen=True, eq=False)
-class Subject:
+class ComparisonInput:
     config: Config
     recording: Recording
 
@@ -59,32 +59,32 @@ class Subject:
         """How many earlier windows can bear on a window's features."""
         return history_windows(self.program)
 
-    def grid(self, phase: int) -> Grid:
-        return Grid(phase, self.program.window, self.rows_per_sample)
+    def grid(self, phase: int) -> WindowGrid:
+        return WindowGrid(phase, self.program.window, self.rows_per_sample)
 
     def seconds(self, position: int) -> float:
         nominal_hz = self.config.chip.tick_hz * self.rows_per_sample / self.config.sample_ticks
         return position / (self.recording.rate_hz or nominal_hz)
 
-    def signals(self, grid: Grid, windows: range) -> SignalBounds:
+    def signals(self, grid: WindowGrid, windows: range) -> SignalBounds:
         """Limits on what the MLC saw in these windows."""
         rows = grid.rows_of(windows)
-        inputs, full_scales = {}, {}
+        limits, full_scales = {}, {}
         for sensor in self.program.used_sensors:
             samples, step = self.recording.samples[sensor], self._register_step(sensor)
             values = samples.values[np.maximum(rows, 0)].astype(np.float64)
             # The MLC's input is finer than the register, which may be rounded from it or cut off.
-            doubt = np.full_like(values, step + samples.rounding)
+            uncertainty = np.full_like(values, step + samples.rounding)
             if sensor is not Sensor.ACCELEROMETER:
-                doubt += np.abs(values) * _CONVERSION_DOUBT
+                uncertainty += np.abs(values) * _CONVERSION_UNCERTAINTY
             full_scale = step * _REGISTER_RANGE * 1.01 or half.LARGEST
-            values[rows < 0], doubt[rows < 0] = 0, full_scale
+            values[rows < 0], uncertainty[rows < 0] = 0, full_scale
             low, high, reach = (
                 to_mlc_units(self.program, sensor, physical).astype(np.float64)
-                for physical in (values - doubt, values + doubt, np.array([full_scale]))
+                for physical in (values - uncertainty, values + uncertainty, np.array([full_scale]))
             )
-            inputs[sensor], full_scales[sensor] = Bounds(low, high), float(reach[0])
-        return SignalBounds(self.program, inputs, full_scales)
+            limits[sensor], full_scales[sensor] = Bounds(low, high), float(reach[0])
+        return SignalBounds(self.program, limits, full_scales)
 
     def _register_step(self, sensor: Sensor) -> float:
         """Zero for an external sensor, whose registers are the MLC's input."""

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from rig.checks.compare.counts import FEW_UNOBSERVED
 from rig.checks.compare.findings import Findings
-from rig.checks.compare.inputs import Subject
-from rig.checks.compare.verdict import weigh
-from rig.checks.listeners import announce
+from rig.checks.compare.inputs import ComparisonInput
+from rig.checks.compare.verdict import decide_verdict
+from rig.checks.listeners import notify
 from rig.checks.minimums import Minimums
 from rig.checks.result import Result, Verdict
 from rig.mlc.assumptions import inferred_rules
@@ -36,12 +36,12 @@ def compare(
     The result is true only if it passes. The keyword arguments are shares from 0 to 1: coverage below a minimum, or
     more marginal windows than the maximum, makes it inconclusive.
     """
-    comparison = examine(config, recording, Minimums(min_nodes, min_leaves, min_classes, max_marginal))
-    announce(comparison)
+    comparison = judge_comparison(config, recording, Minimums(min_nodes, min_leaves, min_classes, max_marginal))
+    notify(comparison)
     return comparison.result
 
 
-def examine(config: Config, recording: Recording, minimums: Minimums) -> Comparison:
+def judge_comparison(config: Config, recording: Recording, minimums: Minimums) -> Comparison:
     origin = recording.origin
     if origin.fault and origin.chip_failed:
         return Comparison(Result.from_error(ChipFaultError(origin.fault), virtual=origin.virtual))
@@ -49,9 +49,9 @@ def examine(config: Config, recording: Recording, minimums: Minimums) -> Compari
         return Comparison(Result(Verdict.ERROR, f"The recording is not whole: {origin.fault}", origin.virtual))
     if not recording.rows:
         return Comparison(Result(Verdict.INCONCLUSIVE, "The recording holds no samples.", origin.virtual))
-    findings = Findings.of(Subject(config, recording))
+    findings = Findings.of(ComparisonInput(config, recording))
     result = Result(
-        *weigh(findings, minimums),
+        *decide_verdict(findings, minimums),
         virtual=origin.virtual,
         windows=findings.windows,
         changes=findings.counts.changes,
@@ -65,7 +65,7 @@ def examine(config: Config, recording: Recording, minimums: Minimums) -> Compari
 
 
 def _notes(findings: Findings) -> tuple[str, ...]:
-    config, origin = findings.subject.config, findings.subject.recording.origin
+    config, origin = findings.inputs.config, findings.inputs.recording.origin
     notes = []
     if not origin.finished:
         notes.append("The capture was interrupted, so it is shorter than planned.")
@@ -80,7 +80,7 @@ def _notes(findings: Findings) -> tuple[str, ...]:
         notes.append(f"{findings.counts.unobserved:,} windows were not compared: no reading fell clearly inside them.")
     if config.row_rate.ticks > config.settings.mlc_rate.ticks:
         notes.append("The MLC is set faster than its sensors. That it then runs at their rate is inferred.")
-    for event in findings.subject.recording.events:
+    for event in findings.inputs.recording.events:
         if event.kind == "reloaded":
             notes.append("The program read back wrong once, and right after it was loaded again.")
         elif event.kind == "switched_off":

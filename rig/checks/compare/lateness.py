@@ -2,26 +2,28 @@
 
 import numpy as np
 
-from rig.checks.compare.alignment import Trial
-from rig.checks.compare.inputs import Subject
-from rig.checks.compare.outputs import Judgement, judge
+from rig.checks.compare.alignment import Alignment
+from rig.checks.compare.inputs import ComparisonInput
+from rig.checks.compare.outputs import TreeJudgement, judge
 from rig.mlc.bounds.decisions import ANY_CLASS, is_single
 
 
-def fits_a_late_chip(subject: Subject, trial: Trial, tree: int, windows: int) -> bool:
-    results, outputs = trial.trees[tree].results, subject.recording.outputs[tree]
+def fits_a_late_chip(inputs: ComparisonInput, alignment: Alignment, tree: int, windows: int) -> bool:
+    results, outputs = alignment.trees[tree].results, inputs.recording.outputs[tree]
     delayed = np.append(np.full(windows, ANY_CLASS, results.dtype), results)[: len(results)]
-    return not judge(subject.program.trees[tree], delayed, outputs, trial.grid, trial.windows.start).mismatch.any()
+    return not judge(
+        inputs.program.trees[tree], delayed, outputs, alignment.grid, alignment.windows.start
+    ).mismatch.any()
 
 
-def lateness_could_hide(subject: Subject, trial: Trial) -> bool:
+def lateness_could_hide(inputs: ComparisonInput, alignment: Alignment) -> bool:
     """The samples fix the window of some change, yet the readings are too few or too vague to show it kept."""
-    if not any(_has_unobserved_change(judgement) for judgement in trial.trees.values()):
+    if not any(_has_unobserved_change(judgement) for judgement in alignment.trees.values()):
         return False
-    return all(fits_a_late_chip(subject, trial, tree, 1) for tree in subject.trees)
+    return all(fits_a_late_chip(inputs, alignment, tree, 1) for tree in inputs.trees)
 
 
-def _has_unobserved_change(judgement: Judgement) -> bool:
+def _has_unobserved_change(judgement: TreeJudgement) -> bool:
     before, after = judgement.expected[:-1], judgement.expected[1:]
     certain_change = is_single(before) & is_single(after) & (before != after)
     # The last window is often cut short before it is read.

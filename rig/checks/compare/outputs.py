@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from rig.checks.compare.grid import Grid
+from rig.checks.compare.grid import WindowGrid
 from rig.mlc.bounds.decisions import ClassSets, classes_in, is_single, possible_outputs
 from rig.mlc.program import CLASSES, Tree
 from rig.recording.model import Outputs, Positions
@@ -17,7 +17,7 @@ NOT_A_CLASS = CLASSES
 
 
 @dataclass(frozen=True, eq=False)
-class Judgement:
+class TreeJudgement:
     """An entry for each window."""
 
     results: ClassSets
@@ -39,7 +39,7 @@ class Judgement:
         return agreed
 
 
-def judge(tree: Tree, results: ClassSets, outputs: Outputs, grid: Grid, first_window: int) -> Judgement:
+def judge(tree: Tree, results: ClassSets, outputs: Outputs, grid: WindowGrid, first_window: int) -> TreeJudgement:
     count = len(results)
     start, stop = grid.end(first_window), grid.end(first_window + count)
     nearby = slice(
@@ -66,7 +66,7 @@ def judge(tree: Tree, results: ClassSets, outputs: Outputs, grid: Grid, first_wi
         mismatch[unexplained] = True
         seen[unexplained] |= 1 << value
     read = _paint(np.minimum(first, last), np.maximum(first, last), np.zeros_like(classes), count) != 0
-    return Judgement(results, possible_outputs(tree, results, np.zeros_like(seen)), allowed, seen, mismatch, read)
+    return TreeJudgement(results, possible_outputs(tree, results, np.zeros_like(seen)), allowed, seen, mismatch, read)
 
 
 def classes_of(sets: ClassSets) -> list[int]:

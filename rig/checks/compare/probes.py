@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from rig.checks.compare.grid import Grid
+from rig.checks.compare.grid import WindowGrid
 from rig.mlc.bounds.intervals import Bounds, Floats
 from rig.recording.model import Probe
 
@@ -29,7 +29,7 @@ class ProbeTally:
 
 
 @dataclass(frozen=True, eq=False)
-class Words:
+class ProbeWords:
     """A probe's values, one for each sample or each window of a stretch. NaN where there is none."""
 
     values: Floats
@@ -37,7 +37,7 @@ class Words:
     per_window: int
 
     @classmethod
-    def place(cls, probe: Probe, grid: Grid, windows: range, *, every_sample: bool) -> Self:
+    def place(cls, probe: Probe, grid: WindowGrid, windows: range, *, every_sample: bool) -> Self:
         per_window = grid.window if every_sample else 1
         start, stop = np.searchsorted(probe.positions, (grid.end(windows.start - 1), grid.end(windows.stop)))
         slots_at = grid.samples_at if every_sample else grid.windows_at
@@ -50,9 +50,9 @@ class Words:
         first_due = grid.first_whole_window * per_window + per_window - 1
         return cls(values, np.arange(offset, offset + count) >= first_due, per_window)
 
-    def at_window_ends(self) -> "Words":
+    def at_window_ends(self) -> "ProbeWords":
         last = slice(self.per_window - 1, None, self.per_window)
-        return Words(self.values[last], self.due[last], 1)
+        return ProbeWords(self.values[last], self.due[last], 1)
 
     def check(self, bounds: Bounds, windows: range, skip: int, tally: ProbeTally) -> NDArray[np.bool_]:
         """Which windows hold a wrong or missing word. The first `skip` were checked before, and are left out."""

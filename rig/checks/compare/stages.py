@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
-from rig.checks.compare.alignment import Trial
-from rig.checks.compare.inputs import Subject
+from rig.checks.compare.alignment import Alignment
+from rig.checks.compare.inputs import ComparisonInput
 from rig.checks.compare.outputs import classes_of
 from rig.checks.compare.probes import ProbeTally
 from rig.configs.names import feature_names, filter_output_name
@@ -13,7 +13,7 @@ from rig.mlc.program import MAX_END_COUNTER, Feature, Filter, Signal
 
 
 @dataclass(frozen=True)
-class Point:
+class ProbePoint:
     """A filter output or feature that the chip can report."""
 
     identifier: int
@@ -31,26 +31,26 @@ class Point:
         return {"identifier": self.identifier, "name": self.name, "stage": self.stage, **asdict(self.tally)}
 
 
-def probed_points(subject: Subject, trial: Trial) -> list[Point]:
+def probed_points(inputs: ComparisonInput, alignment: Alignment) -> list[ProbePoint]:
     """Filters first."""
-    found = (point for point in _possible_points(subject) if point.identifier in trial.probes)
-    return [replace(point, tally=trial.probes[point.identifier]) for point in found]
+    found = (point for point in _possible_points(inputs) if point.identifier in alignment.probes)
+    return [replace(point, tally=alignment.probes[point.identifier]) for point in found]
 
 
-def unreported(subject: Subject) -> list[str]:
+def unreported(inputs: ComparisonInput) -> list[str]:
     """The names of the filter outputs and features for which the recording has no value at all."""
-    return [point.name for point in _possible_points(subject) if point.identifier not in subject.recording.probes]
+    return [point.name for point in _possible_points(inputs) if point.identifier not in inputs.recording.probes]
 
 
-def first_stage(subject: Subject, trial: Trial, points: list[Point]) -> str | None:
+def first_stage(inputs: ComparisonInput, alignment: Alignment, points: list[ProbePoint]) -> str | None:
     """One of input, filter, feature, tree and meta-classifier. None if nothing differs, or too little was probed."""
     if wrong := [point for point in points if point.wrong]:
         return "input" if _input_differs(wrong) else wrong[0].stage
-    if sum(point.stage == "feature" for point in points) < len(subject.program.features):
+    if sum(point.stage == "feature" for point in points) < len(inputs.program.features):
         return None
-    for index, judgement in trial.trees.items():
+    for index, judgement in alignment.trees.items():
         if judgement.mismatch.any():
-            end = max(subject.program.trees[index].end_counters)
+            end = max(inputs.program.trees[index].end_counters)
             window = int(judgement.mismatch.argmax())
             # A meta-classifier can only pass on a result too soon, or hold the last output too long.
             results, outputs = judgement.results[: window + 1], judgement.seen[:window]
@@ -58,16 +58,16 @@ def first_stage(subject: Subject, trial: Trial, points: list[Point]) -> str | No
             shown = classes_of(judgement.seen[window : window + 1])
             if not end or not within_its_power.issuperset(shown):
                 return "tree"
-            return "tree" if _never_gives_way(trial, index, window, end) else "meta-classifier"
+            return "tree" if _never_gives_way(alignment, index, window, end) else "meta-classifier"
     return None
 
 
-def describe_probe_mismatch(subject: Subject, trial: Trial, points: list[Point]) -> str:
+def describe_probe_mismatch(inputs: ComparisonInput, alignment: Alignment, points: list[ProbePoint]) -> str:
     window, point = min(
         ((point.tally.first_window, point) for point in points if point.tally.first_window is not None),
         key=lambda found: found[0],
     )
-    when, example = f"at {subject.seconds(trial.grid.end(window)):.2f} s", point.tally.example
+    when, example = f"at {inputs.seconds(alignment.grid.end(window)):.2f} s", point.tally.example
     if not example:
         return f"{when} the chip stopped reporting {point.name}"
     limits = f"{example['low']:.5g} to {example['high']:.5g}"
@@ -75,17 +75,17 @@ def describe_probe_mismatch(subject: Subject, trial: Trial, points: list[Point])
     return f"{when} the chip gave {example['chip']:.5g} for {point.name} where the emulator gives {limits} ({worst})"
 
 
-def _possible_points(subject: Subject) -> Iterator[Point]:
-    program, layout = subject.program, subject.config.layout
+def _possible_points(inputs: ComparisonInput) -> Iterator[ProbePoint]:
+    program, layout = inputs.program, inputs.config.layout
     for slot, signal in enumerate(program.signals):
         if signal.filter is not None and signal.sensor in program.used_sensors:
             stage, source = program.filters[signal.filter], Signal(signal.sensor, signal.component)
-            yield Point(layout.signal_address(slot), filter_output_name(stage, signal), "filter", stage, source)
-    for index, (feature, name) in enumerate(zip(program.features, feature_names(subject.config), strict=True)):
-        yield Point(layout.feature_address(index), name, "feature", feature, feature.signal)
+            yield ProbePoint(layout.signal_address(slot), filter_output_name(stage, signal), "filter", stage, source)
+    for index, (feature, name) in enumerate(zip(program.features, feature_names(inputs.config), strict=True)):
+        yield ProbePoint(layout.feature_address(index), name, "feature", feature, feature.signal)
 
 
-def _input_differs(wrong: list[Point]) -> bool:
+def _input_differs(wrong: list[ProbePoint]) -> bool:
     """Where two stages that read a sensor directly are both wrong, the sensor is a likelier culprit than each."""
     readers = {
         (point.reads.sensor, point.unit) for point in wrong if point.reads.filter is None and point.tally.differing
@@ -93,7 +93,7 @@ def _input_differs(wrong: list[Point]) -> bool:
     return len(readers) > len({sensor for sensor, _ in readers})
 
 
-def _never_gives_way(trial: Trial, tree: int, window: int, end: int) -> bool:
+def _never_gives_way(alignment: Alignment, tree: int, window: int, end: int) -> bool:
     """Whether the output stays wrong for longer than any end counter could hold it."""
-    following = trial.trees[tree].mismatch[window : window + MAX_END_COUNTER + 2 - end]
+    following = alignment.trees[tree].mismatch[window : window + MAX_END_COUNTER + 2 - end]
     return len(following) == MAX_END_COUNTER + 2 - end and bool(following.all())

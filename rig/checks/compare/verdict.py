@@ -13,7 +13,7 @@ _LONGEST_GAP_SHARE = 0.1
 _READ_FASTER = "Read the output more often or over a faster bus, or use a longer window."
 
 
-def weigh(findings: Findings, minimums: Minimums) -> tuple[Verdict, str]:
+def decide_verdict(findings: Findings, minimums: Minimums) -> tuple[Verdict, str]:
     if reason := _mismatch(findings) or _unexpected_class(findings):
         return Verdict.FAIL, reason
     if reason := _output_missing(findings) or _no_evidence(findings) or _probes_missing(findings):
@@ -29,11 +29,11 @@ def weigh(findings: Findings, minimums: Minimums) -> tuple[Verdict, str]:
 def _mismatch(findings: Findings) -> str | None:
     if not findings.mismatches:
         return None
-    if findings.trial.probe_mismatch.any():
-        first = describe_probe_mismatch(findings.subject, findings.trial, findings.points)
+    if findings.alignment.probe_mismatch.any():
+        first = describe_probe_mismatch(findings.inputs, findings.alignment, findings.points)
     else:
         first = findings.explanations[0].sentence
-        if len(findings.subject.program.trees) > 1:
+        if len(findings.inputs.program.trees) > 1:
             first = f"for tree {findings.explanations[0].tree}, {first}"
     reason = f"Chip and emulator differ in {findings.mismatches:,} of {counted(findings.windows, 'window')}: {first}."
     if findings.first_stage:
@@ -53,12 +53,12 @@ def _unexpected_class(findings: Findings) -> str | None:
 
 def _output_missing(findings: Findings) -> str | None:
     """The chip may have done anything meanwhile. Scattered windows, which a slow bus misses, hide far less."""
-    if absent := set(range(len(findings.subject.program.trees))) - set(findings.subject.trees):
+    if absent := set(range(len(findings.inputs.program.trees))) - set(findings.inputs.trees):
         return f"The recording lacks tree {min(absent) + 1}'s output. What it has shows no mismatch."
     gap, total = findings.counts.longest_gap, findings.windows + findings.counts.unobserved
     if gap.windows <= max(FEW_UNOBSERVED, _LONGEST_GAP_SHARE * total):
         return None
-    since = findings.subject.seconds(findings.trial.grid.end(gap.first))
+    since = findings.inputs.seconds(findings.alignment.grid.end(gap.first))
     return (
         f"The recording lacks tree {gap.tree + 1}'s output for {gap.windows:,} of {total:,} windows in a row, "
         f"from {since:.2f} s on. Cut that stretch out, or record again."
@@ -67,14 +67,14 @@ def _output_missing(findings: Findings) -> str | None:
 
 def _probes_missing(findings: Findings) -> str | None:
     """No failure, since the bits that ask for these values are known from one file only."""
-    if not findings.subject.recording.origin.probed or not (names := unreported(findings.subject)):
+    if not findings.inputs.recording.origin.probed or not (names := unreported(findings.inputs)):
         return None
     others = f" and {len(names) - 1} more" if len(names) > 1 else ""
     return f"The chip was probed, but gave no value for {names[0]}{others}. Its classes showed no mismatch."
 
 
 def _read_too_seldom(findings: Findings) -> str | None:
-    if not lateness_could_hide(findings.subject, findings.trial):
+    if not lateness_could_hide(findings.inputs, findings.alignment):
         return None
     return f"No reading was close enough to a change to show that results are not a window late. {_READ_FASTER}"
 
@@ -88,8 +88,8 @@ def _no_evidence(findings: Findings) -> str | None:
         return None
     if findings.counts.changes:
         return "The output changed only in windows that could go either way. Move the board more, or record longer."
-    subject, tree = findings.subject, findings.subject.trees[0]
-    held = subject.config.label(tree, int(subject.recording.outputs[tree].values[-1]))
+    inputs, tree = findings.inputs, findings.inputs.trees[0]
+    held = inputs.config.label(tree, int(inputs.recording.outputs[tree].values[-1]))
     return f"The output never changed from {held} in {counted(findings.windows, 'window')}. Move the board."
 
 
@@ -119,4 +119,4 @@ def _classes_changed(findings: Findings) -> bool:
 
 def _every_feature_checked(findings: Findings) -> bool:
     features = sum(point.stage == "feature" for point in findings.points)
-    return features == len(findings.subject.program.features) and findings.windows >= _ENOUGH_FEATURE_WINDOWS
+    return features == len(findings.inputs.program.features) and findings.windows >= _ENOUGH_FEATURE_WINDOWS

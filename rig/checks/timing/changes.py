@@ -8,7 +8,7 @@ import numpy as np
 
 from rig.checks.timing.clock_fit import ClockFit
 from rig.checks.timing.rules import pulse_ticks
-from rig.checks.timing.spans import Series, Span
+from rig.checks.timing.spans import Span, SpanIndex
 from rig.recording.capture.outputs import RESULT_LATENCY
 from rig.recording.capture.reader import Capture
 
@@ -20,7 +20,7 @@ _BEFORE_THE_RECORD = 2
 
 
 @dataclass(frozen=True)
-class Change(Span):
+class ClassChange(Span):
     """A stretch in which a class changed, or could have changed and changed back unseen."""
 
     trees: int
@@ -41,22 +41,22 @@ class Burst(Span):
     starting: bool
 
 
-class History(NamedTuple):
-    changes: Series[Change]
-    bursts: Series[Burst]
+class ClassChanges(NamedTuple):
+    changes: SpanIndex[ClassChange]
+    bursts: SpanIndex[Burst]
 
 
-def read_history(capture: Capture, trees: int, fit: ClockFit) -> History:
+def read_changes(capture: Capture, trees: int, fit: ClockFit) -> ClassChanges:
     found = _from_words(capture, trees) if capture.config.chip.fifo.mlc_results else _from_readings(capture, trees)
     changes = list(_marking_start_up(capture, sorted(found, key=lambda change: change.earliest)))
     bursts = list(_bursts(capture, changes))
 
-    def timed(items: list[Change] | list[Burst]) -> list[Span]:
+    def timed(items: list[ClassChange] | list[Burst]) -> list[Span]:
         return fit.seconds([item.earliest for item in items], [item.latest for item in items])
 
-    return History(
-        Series(replace(change, **vars(time)) for change, time in zip(changes, timed(changes), strict=True)),
-        Series(replace(burst, **vars(time)) for burst, time in zip(bursts, timed(bursts), strict=True)),
+    return ClassChanges(
+        SpanIndex(replace(change, **vars(time)) for change, time in zip(changes, timed(changes), strict=True)),
+        SpanIndex(replace(burst, **vars(time)) for burst, time in zip(bursts, timed(bursts), strict=True)),
     )
 
 
@@ -69,18 +69,18 @@ def _closest_ticks(capture: Capture) -> float:
     return _window_ticks(capture) - RESULT_LATENCY * capture.config.sample_ticks
 
 
-def _unknown_until(ticks: int) -> Change:
-    return Change(ticks - _LONG_AGO_TICKS, ticks, 0, _BEFORE_THE_RECORD)
+def _unknown_until(ticks: int) -> ClassChange:
+    return ClassChange(ticks - _LONG_AGO_TICKS, ticks, 0, _BEFORE_THE_RECORD)
 
 
-def _from_words(capture: Capture, trees: int) -> Iterator[Change]:
+def _from_words(capture: Capture, trees: int) -> Iterator[ClassChange]:
     yield _unknown_until(capture.grid.first)
     for ticks, tree in capture.results[["ticks", "tree"]].tolist():
         if trees >> tree & 1:
-            yield Change(ticks, ticks + 1, 1 << tree, 1)
+            yield ClassChange(ticks, ticks + 1, 1 << tree, 1)
 
 
-def _from_readings(capture: Capture, trees: int) -> Iterator[Change]:
+def _from_readings(capture: Capture, trees: int) -> Iterator[ClassChange]:
     earliest, latest, values = capture.readings
     yield _unknown_until(int(latest[0]))
     changed = ((values[1:] != values[:-1]) << np.arange(values.shape[1])).sum(axis=1) & trees
@@ -88,10 +88,10 @@ def _from_readings(capture: Capture, trees: int) -> Iterator[Change]:
     for index in np.flatnonzero(changed | spare_windows).tolist():
         mask, spare = int(changed[index]), int(spare_windows[index])
         most = (1 + spare) * trees.bit_count() if spare else mask.bit_count()
-        yield Change(int(earliest[index]), int(latest[index + 1]), mask, most)
+        yield ClassChange(int(earliest[index]), int(latest[index + 1]), mask, most)
 
 
-def _marking_start_up(capture: Capture, changes: list[Change]) -> Iterator[Change]:
+def _marking_start_up(capture: Capture, changes: list[ClassChange]) -> Iterator[ClassChange]:
     """A meta-classifier holds a tree's first result back for longer."""
     counters = [max(tree.end_counters) for tree in capture.config.program.trees]
     changed_before = 0
@@ -102,10 +102,10 @@ def _marking_start_up(capture: Capture, changes: list[Change]) -> Iterator[Chang
         yield replace(change, starting=windows < _START_UP_WINDOWS + held_back)
 
 
-def _bursts(capture: Capture, changes: list[Change]) -> Iterator[Burst]:
+def _bursts(capture: Capture, changes: list[ClassChange]) -> Iterator[Burst]:
     lead = capture.config.sample_ticks
     tail = lead + max(pulse_ticks(capture.config))
-    groups: list[list[Change]] = []
+    groups: list[list[ClassChange]] = []
     for change in changes:
         if groups and change.earliest - lead <= groups[-1][-1].latest + tail:
             groups[-1].append(change)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rig.checks.result import Verdict
-from rig.checks.timing.data import Evidence
+from rig.checks.timing.data import TimingData
 from rig.checks.timing.spans import Span
 
 USE_GPIOD = "wire the pin to a Linux GPIO line (type: gpiod), which timestamps every edge"
@@ -24,15 +24,15 @@ class Check:
     faults: Sequence[Span] = ()
 
 
-def first_at(evidence: Evidence, faults: Sequence[Span]) -> str:
-    when = f"at {evidence.when(faults[0])}"
+def first_at(data: TimingData, faults: Sequence[Span]) -> str:
+    when = f"at {data.when(faults[0])}"
     return f"the first {when}" if len(faults) > 1 else when
 
 
-def too_few(evidence: Evidence, name: str, mode: str) -> Check:
+def too_few(data: TimingData, name: str, mode: str) -> Check:
     """For a rule that found nothing to apply to."""
-    changes = evidence.changes.inside(evidence.modes[mode])
-    crowded = not any(burst.lone for burst in evidence.bursts.inside(evidence.modes[mode]))
+    changes = data.changes.inside(data.modes[mode])
+    crowded = not any(burst.lone for burst in data.bursts.inside(data.modes[mode]))
     if crowded and sum(change.most for change in changes) > _CROWD:
         reason = (
             f"In {mode} mode no change of class could be told from its neighbours; "

@@ -6,12 +6,12 @@ Pins can follow the outputs perfectly while those are frozen, wrong or a window 
 from rig.checks.minimums import Minimums
 from rig.checks.result import Verdict
 from rig.checks.timing.check import Check
-from rig.checks.timing.data import Evidence
+from rig.checks.timing.data import TimingData
 
 
-def check_classes(evidence: Evidence) -> Check:
+def check_classes(data: TimingData) -> Check:
     """Can only fail: that the classes agree is no evidence about the interrupts, nor is it needed for a pass."""
-    from rig.checks.compare.judge import examine  # loads numba
+    from rig.checks.compare.judge import judge_comparison  # loads numba
 
-    result = examine(evidence.config, evidence.capture.recording, Minimums()).result
+    result = judge_comparison(data.config, data.capture.recording, Minimums()).result
     return Check("classes", None, Verdict.FAIL if result.verdict is Verdict.FAIL else None, result.reason)

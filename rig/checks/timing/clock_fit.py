@@ -20,8 +20,10 @@ class ClockFit:
     def __init__(self, clock: ChipClock) -> None:
         """Needs at least one reading."""
         self.hz = clock.tick_hz
-        mean, doubt = clock.measured or (clock.nominal_hz, CLOCK_TOLERANCE * clock.nominal_hz)
-        self._rates = np.clip([mean - doubt - mean * WANDER, mean + doubt + mean * WANDER], self.hz / 2, self.hz * 2)
+        mean, uncertainty = clock.measured or (clock.nominal_hz, CLOCK_TOLERANCE * clock.nominal_hz)
+        self._rates = np.clip(
+            [mean - uncertainty - mean * WANDER, mean + uncertainty + mean * WANDER], self.hz / 2, self.hz * 2
+        )
         pairs = clock.pairs
         self.start = float(pairs["began"][0])
         """When the stream started. Reports count from it."""

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from rig.checks.timing.changes import Burst, Change, read_history
+from rig.checks.timing.changes import Burst, ClassChange, read_changes
 from rig.checks.timing.clock_fit import ClockFit
-from rig.checks.timing.spans import Series, Span
-from rig.checks.timing.stored import Edge, stored, stored_edges, stored_modes, stored_reads, stored_setup
+from rig.checks.timing.spans import Span, SpanIndex
+from rig.checks.timing.stored import TimedEdge, stored, stored_edges, stored_modes, stored_reads, stored_setup
 from rig.recording.capture.reader import Capture
 from rig.recording.pin_events import STATUS, Unwatched
 from rig_drivers.errors import InputError
@@ -22,7 +22,7 @@ class Pulse(Span):
     end: Span
 
 
-class Evidence:
+class TimingData:
     def __init__(self, capture: Capture) -> None:
         """Needs a capture with rows and readings."""
         setup = stored_setup(capture)
@@ -31,13 +31,13 @@ class Evidence:
         self.capture, self.config, self.setup = capture, capture.config, setup
         self.fit = ClockFit(capture.clock)
         self.modes: Mapping[str, Span] = stored_modes(capture)
-        self.edges: Mapping[str, list[Edge]] = stored_edges(capture)
-        self.reads = Series(stored_reads(capture))
-        self.unwatched = Series(Span(gap.since, time) for gap, time in stored(capture, Unwatched))
-        self.changes, self.bursts = read_history(capture, setup.trees, self.fit)
-        self.pulses = Series(self._pulses())
-        self.starts = Series(pulse.start for pulse in self.pulses)
-        self.leeway = self.config.sample_ticks / self.fit.hz
+        self.edges: Mapping[str, list[TimedEdge]] = stored_edges(capture)
+        self.reads = SpanIndex(stored_reads(capture))
+        self.unwatched = SpanIndex(Span(gap.since, time) for gap, time in stored(capture, Unwatched))
+        self.changes, self.bursts = read_changes(capture, setup.trees, self.fit)
+        self.pulses = SpanIndex(self._pulses())
+        self.starts = SpanIndex(pulse.start for pulse in self.pulses)
+        self.mlc_period = self.config.sample_ticks / self.fit.hz
         """How far an interrupt may lie from its change, or its end from the read that clears it: one MLC period."""
 
     @property
@@ -45,13 +45,13 @@ class Evidence:
         return "the status register" if self.setup.line == STATUS else self.setup.line.upper()
 
     @property
-    def watched_changes(self) -> list[Change]:
+    def watched_changes(self) -> list[ClassChange]:
         """Those that surely happened, and did so while a mode was watched."""
         return [change for span in self.modes.values() for change in self.changes.inside(span) if change.trees]
 
     @cached_property
-    def output_reads(self) -> Series[Span]:
-        return Series(self.fit.seconds(self.capture.readings.earliest, self.capture.readings.latest))
+    def output_reads(self) -> SpanIndex[Span]:
+        return SpanIndex(self.fit.seconds(self.capture.readings.earliest, self.capture.readings.latest))
 
     def when(self, span: Span) -> str:
         return f"{(span.middle if span.latest < math.inf else span.earliest) - self.fit.start:.3f} s"

@@ -7,13 +7,13 @@ from rig.checks.result import Result, Verdict
 from rig.checks.timing import latch
 from rig.checks.timing.check import Check
 from rig.checks.timing.classes import check_classes
-from rig.checks.timing.data import Evidence
+from rig.checks.timing.data import TimingData
 from rig.checks.timing.delivery import check_each_change, check_none_without
 from rig.checks.timing.latency import measure_latencies, observe_latency
 from rig.checks.timing.rules import rows_per_window
-from rig.checks.timing.spread import Spread
+from rig.checks.timing.spread import TimeStatistics
 from rig.checks.timing.status_bits import check_bits, check_register_latch
-from rig.checks.timing.verdict import INFERRED_PULSE, weigh
+from rig.checks.timing.verdict import INFERRED_PULSE, decide_verdict
 from rig.checks.timing.width import check_width, expected_width, measure_widths
 from rig.checks.timing.wiring import check_pin, check_polarity, unwired
 from rig.recording.capture.reader import Capture
@@ -23,10 +23,10 @@ from rig.recording.pin_events import STATUS
 @dataclass(frozen=True, eq=False)
 class Timing:
     result: Result
-    evidence: Evidence | None = None
+    data: TimingData | None = None
     """None where there was nothing to judge."""
     checks: list[Check] = field(default_factory=list)
-    spreads: list[Spread] = field(default_factory=list)
+    spreads: list[TimeStatistics] = field(default_factory=list)
     last_row: int | None = None
     """A row at which a window ends, if the interrupts tell."""
 
@@ -38,70 +38,70 @@ def judge_timing(capture: Capture) -> Timing:
         return Timing(Result(Verdict.ERROR, f"The recording is not whole: {cause}", origin.virtual))
     if not (capture.grid.rows and len(capture.readings.values) and len(capture.clock.pairs)):
         return Timing(Result(Verdict.INCONCLUSIVE, "The recording holds no samples.", origin.virtual))
-    evidence = Evidence(capture)
-    latencies = measure_latencies(evidence)
-    checks = [*_checks(evidence), check_classes(evidence), observe_latency(evidence, latencies)]
+    data = TimingData(capture)
+    latencies = measure_latencies(data)
+    checks = [*_checks(data), check_classes(data), observe_latency(data, latencies)]
     spreads = [
-        Spread.of("pulse width", expected_width(evidence), measure_widths(evidence).values()),
-        Spread.of("latency", None, latencies.seconds),
-        Spread.of("latch hold", evidence.setup.latch_delay, latch.measure_holds(evidence)),
+        TimeStatistics.of("pulse width", expected_width(data), measure_widths(data).values()),
+        TimeStatistics.of("latency", None, latencies.seconds),
+        TimeStatistics.of("latch hold", data.setup.latch_delay, latch.measure_holds(data)),
     ]
     spreads = [spread for spread in spreads if spread.spans]
-    return Timing(_result(evidence, checks, spreads), evidence, checks, spreads, latencies.last_row)
+    return Timing(_result(data, checks, spreads), data, checks, spreads, latencies.last_row)
 
 
-def _checks(evidence: Evidence) -> Iterator[Check]:
+def _checks(data: TimingData) -> Iterator[Check]:
     """A cause comes before its effects, since the first failure gives the reason."""
-    return _register_checks(evidence) if evidence.setup.line == STATUS else _pin_checks(evidence)
+    return _register_checks(data) if data.setup.line == STATUS else _pin_checks(data)
 
 
-def _pin_checks(evidence: Evidence) -> Iterator[Check]:
-    yield check_polarity(evidence)
-    yield check_pin(evidence)
-    if "pulsed" in evidence.modes:
-        yield from _pulsed_checks(evidence)
-    if "latched" in evidence.modes:
-        yield latch.check_clears(evidence)
-        yield latch.check_holds(evidence)
-        yield check_each_change(evidence, "latched")
-        yield check_none_without(evidence, "latched")
-        yield check_bits(evidence)
-        yield latch.observe_while_held(evidence)
+def _pin_checks(data: TimingData) -> Iterator[Check]:
+    yield check_polarity(data)
+    yield check_pin(data)
+    if "pulsed" in data.modes:
+        yield from _pulsed_checks(data)
+    if "latched" in data.modes:
+        yield latch.check_clears(data)
+        yield latch.check_holds(data)
+        yield check_each_change(data, "latched")
+        yield check_none_without(data, "latched")
+        yield check_bits(data)
+        yield latch.observe_while_held(data)
 
 
-def _register_checks(evidence: Evidence) -> Iterator[Check]:
-    if evidence.setup.pin != STATUS:
-        yield unwired(evidence)
-    if "pulsed" in evidence.modes:
-        yield from (_as_inferred(evidence, check) for check in _pulsed_checks(evidence))
-    if "latched" in evidence.modes:
-        yield from check_register_latch(evidence)
+def _register_checks(data: TimingData) -> Iterator[Check]:
+    if data.setup.pin != STATUS:
+        yield unwired(data)
+    if "pulsed" in data.modes:
+        yield from (_as_inferred(data, check) for check in _pulsed_checks(data))
+    if "latched" in data.modes:
+        yield from check_register_latch(data)
 
 
-def _pulsed_checks(evidence: Evidence) -> tuple[Check, ...]:
-    return check_width(evidence), check_each_change(evidence, "pulsed"), check_none_without(evidence, "pulsed")
+def _pulsed_checks(data: TimingData) -> tuple[Check, ...]:
+    return check_width(data), check_each_change(data, "pulsed"), check_none_without(data, "pulsed")
 
 
-def _as_inferred(evidence: Evidence, check: Check) -> Check:
+def _as_inferred(data: TimingData, check: Check) -> Check:
     """Standing in for a pin, the register leaves the question open. Asked for by name, it is simply observed."""
-    verdict = None if evidence.setup.pin == STATUS else Verdict.INCONCLUSIVE
+    verdict = None if data.setup.pin == STATUS else Verdict.INCONCLUSIVE
     reason = check.reason if check.verdict is Verdict.INCONCLUSIVE else f"{check.reason} Only a pin could confirm it."
     return replace(check, verdict=verdict, reason=reason, faults=())
 
 
-def _result(evidence: Evidence, checks: list[Check], spreads: list[Spread]) -> Result:
-    setup, capture = evidence.setup, evidence.capture
+def _result(data: TimingData, checks: list[Check], spreads: list[TimeStatistics]) -> Result:
+    setup, capture = data.setup, data.capture
     notes = setup.changed
-    if setup.line == STATUS and "pulsed" in evidence.modes:
+    if setup.line == STATUS and "pulsed" in data.modes:
         notes += (INFERRED_PULSE,)
     measurements = dict(figure for spread in spreads for figure in _figures(spread))
     if capture.clock.error is not None:
         measurements["clock_error"] = capture.clock.error
     return Result(
-        *weigh(evidence, checks),
+        *decide_verdict(data, checks),
         virtual=capture.recording.origin.virtual,
-        windows=capture.grid.rows // rows_per_window(evidence.config),
-        changes=sum(change.trees.bit_count() for change in evidence.watched_changes),
+        windows=capture.grid.rows // rows_per_window(data.config),
+        changes=sum(change.trees.bit_count() for change in data.watched_changes),
         notes=notes,
         measurements=measurements,
         details={
@@ -115,7 +115,7 @@ def _result(evidence: Evidence, checks: list[Check], spreads: list[Spread]) -> R
     )
 
 
-def _figures(spread: Spread) -> Iterator[tuple[str, float]]:
+def _figures(spread: TimeStatistics) -> Iterator[tuple[str, float]]:
     """For history to follow, so not the hold, which the rig sets, nor a width that is mostly doubt."""
     median, key = spread.percentile(50), spread.name.replace(" ", "_")
     if spread.name == "latency" or (spread.name == "pulse width" and median.length < median.middle):

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rig.checks.timing.check import Check
-from rig.checks.timing.data import Evidence
+from rig.checks.timing.data import TimingData
 from rig.checks.timing.rules import rows_per_window
 from rig.checks.timing.spans import Span
 from rig.recording.capture.outputs import RESULT_LATENCY
@@ -29,13 +29,13 @@ class Latencies(NamedTuple):
     assumed_periods: float = 0
 
 
-def measure_latencies(evidence: Evidence) -> Latencies:
-    starts = [pulse.start for mode in evidence.modes for _, pulse in evidence.lone_pulses(mode)]
+def measure_latencies(data: TimingData) -> Latencies:
+    starts = [pulse.start for mode in data.modes for _, pulse in data.lone_pulses(mode)]
     starts = [start for start in starts if start.length < _VAGUEST_SECONDS]
-    ticks = evidence.fit.ticks([start.earliest for start in starts], [start.latest for start in starts])
-    grid, per_window = evidence.capture.grid, rows_per_window(evidence.config)
+    ticks = data.fit.ticks([start.earliest for start in starts], [start.latest for start in starts])
+    grid, per_window = data.capture.grid, rows_per_window(data.config)
     for periods in _PERIODS_TO_TRY if starts else ():
-        choices = [_rows_before(evidence, start, periods) for start in ticks]
+        choices = [_rows_before(data, start, periods) for start in ticks]
         fitting = np.ones(per_window, np.bool_)
         for rows in choices:
             fitting &= np.bincount(rows % per_window, minlength=per_window) > 0
@@ -44,29 +44,27 @@ def measure_latencies(evidence: Evidence) -> Latencies:
             latencies = (
                 start.since(Span(end[0], end[-1]).widened(grid.slack)) for start, end in zip(ticks, ends, strict=True)
             )
-            seconds = [
-                Span(float(span.earliest / evidence.fit.hz), float(span.latest / evidence.fit.hz)) for span in latencies
-            ]
+            seconds = [Span(float(span.earliest / data.fit.hz), float(span.latest / data.fit.hz)) for span in latencies]
             likely = min(ends, key=len)
             return Latencies(seconds, int(likely[len(likely) // 2] - grid.first) // grid.period, periods)
     return Latencies([])
 
 
-def observe_latency(evidence: Evidence, latencies: Latencies) -> Check:
+def observe_latency(data: TimingData, latencies: Latencies) -> Check:
     """ST publishes no limit, so this is never a verdict."""
     if latencies.seconds:
-        limit = short_time(latencies.assumed_periods * evidence.leeway)
+        limit = short_time(latencies.assumed_periods * data.mlc_period)
         reason = f"Window ends were placed by taking each interrupt to come within {limit} of one, which is inferred."
-    elif any(evidence.lone_pulses(mode) for mode in evidence.modes):
+    elif any(data.lone_pulses(mode) for mode in data.modes):
         reason = "The interrupts do not keep within an MLC period of any regular window ends, so none is given."
     else:
         reason = "No interrupt could be timed."
     return Check(_NAME, None, None, reason)
 
 
-def _rows_before(evidence: Evidence, start: Span, periods: float) -> NDArray[np.int64]:
+def _rows_before(data: TimingData, start: Span, periods: float) -> NDArray[np.int64]:
     """Those that could be the last of the window behind an interrupt that started at these ticks."""
-    grid = evidence.capture.grid
-    earliest = start.earliest - periods * evidence.config.sample_ticks - grid.slack - grid.first
+    grid = data.capture.grid
+    earliest = start.earliest - periods * data.config.sample_ticks - grid.slack - grid.first
     latest = start.latest + grid.slack - grid.first
     return np.arange(math.ceil(earliest / grid.period), math.floor(latest / grid.period) + 1)

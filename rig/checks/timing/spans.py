@@ -37,7 +37,7 @@ class Span:
 SpanT = TypeVar("SpanT", bound=Span, covariant=True)
 
 
-class Series(Generic[SpanT]):
+class SpanIndex(Generic[SpanT]):
     """Spans in order, to look up by time."""
 
     def __init__(self, spans: Iterable[SpanT]) -> None:

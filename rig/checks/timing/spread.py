@@ -13,13 +13,13 @@ _PERCENTILES = {"min_s": 0, "median_s": 50, "p99_s": 99, "max_s": 100}
 
 
 @dataclass(frozen=True)
-class Spread:
+class TimeStatistics:
     name: str
     expected: float | None
     spans: list[Span]
 
     @classmethod
-    def of(cls, name: str, expected: float | None, spans: Iterable[Span]) -> "Spread":
+    def of(cls, name: str, expected: float | None, spans: Iterable[Span]) -> "TimeStatistics":
         return cls(name, expected, [span for span in spans if span.latest < math.inf])
 
     def percentile(self, percent: float) -> Span:

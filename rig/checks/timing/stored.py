@@ -13,12 +13,12 @@ EventT = TypeVar("EventT", bound=PinEvent)
 
 
 @dataclass(frozen=True)
-class Edge(Span):
+class TimedEdge(Span):
     high: bool
 
 
 @dataclass(frozen=True)
-class Read(Span):
+class TimedRead(Span):
     value: int
 
 
@@ -41,15 +41,15 @@ def stored_setup(capture: Capture) -> TimingSetup | None:
     return setup
 
 
-def stored_edges(capture: Capture) -> dict[str, list[Edge]]:
-    edges: dict[str, list[Edge]] = {}
+def stored_edges(capture: Capture) -> dict[str, list[TimedEdge]]:
+    edges: dict[str, list[TimedEdge]] = {}
     for edge, time in stored(capture, EdgeSeen):
-        edges.setdefault(edge.line, []).append(Edge(edge.since, time, edge.high))
+        edges.setdefault(edge.line, []).append(TimedEdge(edge.since, time, edge.high))
     return edges
 
 
-def stored_reads(capture: Capture) -> list[Read]:
-    return [Read(read.since, time, read.value) for read, time in stored(capture, StatusRead)]
+def stored_reads(capture: Capture) -> list[TimedRead]:
+    return [TimedRead(read.since, time, read.value) for read, time in stored(capture, StatusRead)]
 
 
 def stored_modes(capture: Capture) -> dict[str, Span]:

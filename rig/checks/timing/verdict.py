@@ -4,7 +4,7 @@ import numpy as np
 
 from rig.checks.result import Verdict
 from rig.checks.timing.check import MORE_CHANGES, Check
-from rig.checks.timing.data import Evidence
+from rig.checks.timing.data import TimingData
 from rig.recording.model import Recording
 from rig.recording.pin_events import STATUS
 from rig.text import counted
@@ -17,34 +17,34 @@ _NOISE_RANGES = {Sensor.ACCELEROMETER: 15, Sensor.GYROSCOPE: 1.5, Sensor.HIGH_G:
 """From the lowest sample to the highest, in mg or dps."""
 
 
-def weigh(evidence: Evidence, checks: list[Check]) -> tuple[Verdict, str]:
+def decide_verdict(data: TimingData, checks: list[Check]) -> tuple[Verdict, str]:
     if failed := [check for check in checks if check.verdict is Verdict.FAIL]:
         return Verdict.FAIL, failed[0].reason
-    changes = sum(not change.starting for change in evidence.watched_changes)
-    if doubt := _doubt_about_the_motion(evidence, changes) or _doubt_about_the_checks(evidence, checks):
-        return Verdict.INCONCLUSIVE, doubt
-    if evidence.setup.line == STATUS:
+    changes = sum(not change.starting for change in data.watched_changes)
+    if reason := _too_little_motion(data, changes) or _undecided_check(data, checks):
+        return Verdict.INCONCLUSIVE, reason
+    if data.setup.line == STATUS:
         return Verdict.PASS, "The status register latched and cleared as it should; the pins were not checked."
     return Verdict.PASS, (
-        f"{evidence.name}, active {evidence.setup.polarity}, behaved as ST describes in "
-        f"{' and '.join(evidence.modes)} mode, over {counted(changes, 'change')} of class after start-up."
+        f"{data.name}, active {data.setup.polarity}, behaved as ST describes in "
+        f"{' and '.join(data.modes)} mode, over {counted(changes, 'change')} of class after start-up."
     )
 
 
-def _doubt_about_the_motion(evidence: Evidence, changes: int) -> str | None:
+def _too_little_motion(data: TimingData, changes: int) -> str | None:
     if changes < _FEWEST_CHANGES:
         seen = "changed only once" if changes else "never changed"
         return f"Once the MLC had started, the class {seen}; {MORE_CHANGES}."
-    if _lay_still(evidence.capture.recording):
+    if _lay_still(data.capture.recording):
         return f"The board lay still, so only noise changed the class; {MORE_CHANGES}."
     return None
 
 
-def _doubt_about_the_checks(evidence: Evidence, checks: list[Check]) -> str | None:
+def _undecided_check(data: TimingData, checks: list[Check]) -> str | None:
     if not any(check.verdict for check in checks):
         return f"{INFERRED_PULSE} Measure latched mode, or wire a pin."
     undecided = [check for check in checks if check.verdict is Verdict.INCONCLUSIVE]
-    if evidence.setup.line != STATUS:
+    if data.setup.line != STATUS:
         # The wiring checks can only say that the pin was never seen active. Those of a mode say why.
         undecided.sort(key=lambda check: check.mode is None)
     return undecided[0].reason if undecided else None

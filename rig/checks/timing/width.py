@@ -4,7 +4,7 @@ import math
 
 from rig.checks.result import Verdict
 from rig.checks.timing.check import USE_GPIOD, Check, first_at, too_few
-from rig.checks.timing.data import Evidence, Pulse
+from rig.checks.timing.data import Pulse, TimingData
 from rig.checks.timing.delivery import is_too_coarse, too_coarse
 from rig.checks.timing.rules import COARSEST_WIDTH, WIDTH_TOLERANCE, pulse_ticks, width_is_known
 from rig.checks.timing.spans import Span
@@ -15,72 +15,70 @@ _HOST_HICCUP_SECONDS = 1e-3
 """A busy kernel may stamp an odd edge this late, which must not fail a chip."""
 
 
-def expected_width(evidence: Evidence) -> float:
+def expected_width(data: TimingData) -> float:
     """By the chip's measured clock."""
-    return pulse_ticks(evidence.config)[0] / evidence.fit.hz
+    return pulse_ticks(data.config)[0] / data.fit.hz
 
 
-def measure_widths(evidence: Evidence) -> dict[Pulse, Span]:
+def measure_widths(data: TimingData) -> dict[Pulse, Span]:
     """Pulses that may have run together are left out if they are long. Nothing excuses a short one."""
-    if _MODE not in evidence.modes:
+    if _MODE not in data.modes:
         return {}
-    watched, longest = evidence.modes[_MODE], max(band.latest for band in _allowed(evidence))
-    widths = {pulse: pulse.end.since(pulse.start) for pulse in evidence.pulses.inside(watched)}
+    watched, longest = data.modes[_MODE], max(band.latest for band in _allowed(data))
+    widths = {pulse: pulse.end.since(pulse.start) for pulse in data.pulses.inside(watched)}
     widths = {
-        pulse: width
-        for pulse, width in widths.items()
-        if width.earliest <= longest and evidence.bursts.overlapping(pulse)
+        pulse: width for pulse, width in widths.items() if width.earliest <= longest and data.bursts.overlapping(pulse)
     }
-    for _, pulse in evidence.lone_pulses(_MODE):
+    for _, pulse in data.lone_pulses(_MODE):
         # One that outlasts the mode is only known to be as long as it was by then.
         end = pulse.end if watched.contains(pulse.end) else Span(min(pulse.end.earliest, watched.latest), math.inf)
         widths[pulse] = end.since(pulse.start)
     return dict(sorted(widths.items(), key=lambda item: item[0].earliest))
 
 
-def _allowed(evidence: Evidence) -> list[Span]:
-    widths = (ticks / evidence.fit.hz for ticks in pulse_ticks(evidence.config))
+def _allowed(data: TimingData) -> list[Span]:
+    widths = (ticks / data.fit.hz for ticks in pulse_ticks(data.config))
     return [Span(width, width).widened(WIDTH_TOLERANCE * width) for width in widths]
 
 
-def check_width(evidence: Evidence) -> Check:
-    widths, expected, allowed = measure_widths(evidence), expected_width(evidence), _allowed(evidence)
+def check_width(data: TimingData) -> Check:
+    widths, expected, allowed = measure_widths(data), expected_width(data), _allowed(data)
 
     def outside(margin: float) -> list[Pulse]:
         return [pulse for pulse in widths if not any(band.widened(margin).overlaps(widths[pulse]) for band in allowed)]
 
     wrong = outside(0)
-    if wrong and not width_is_known(evidence.config):
-        reason = _describe(evidence, widths, wrong) + " Another embedded function is on, and may set the width."
+    if wrong and not width_is_known(data.config):
+        reason = _describe(data, widths, wrong) + " Another embedded function is on, and may set the width."
         return Check(_NAME, _MODE, None, reason)
-    if wrong and (evidence.setup.polled or 2 * len(wrong) > len(widths) or outside(_HOST_HICCUP_SECONDS)):
-        return Check(_NAME, _MODE, Verdict.FAIL, _describe(evidence, widths, wrong), [pulse.start for pulse in wrong])
+    if wrong and (data.setup.polled or 2 * len(wrong) > len(widths) or outside(_HOST_HICCUP_SECONDS)):
+        return Check(_NAME, _MODE, Verdict.FAIL, _describe(data, widths, wrong), [pulse.start for pulse in wrong])
     if wrong:
         reason = (
             f"{len(wrong):,} of {counted(len(widths), 'pulse')} were off by no more than a late timestamp could "
             "explain; use a less busy host."
         )
         return Check(_NAME, _MODE, Verdict.INCONCLUSIVE, reason)
-    if is_too_coarse(evidence, _MODE):
-        return Check(_NAME, _MODE, Verdict.INCONCLUSIVE, too_coarse(evidence))
+    if is_too_coarse(data, _MODE):
+        return Check(_NAME, _MODE, Verdict.INCONCLUSIVE, too_coarse(data))
     if not widths:
-        return too_few(evidence, _NAME, _MODE)
+        return too_few(data, _NAME, _MODE)
     if not (sharp := sum(width.length / 2 <= COARSEST_WIDTH * expected for width in widths.values())):
         best = short_time(min(width.length for width in widths.values()) / 2)
-        remedy = USE_GPIOD if evidence.setup.polled else "lower the fastest data rate"
+        remedy = USE_GPIOD if data.setup.polled else "lower the fastest data rate"
         reason = f"A pulse of {short_time(expected)} could be timed only to ±{best}; {remedy}."
         return Check(_NAME, _MODE, Verdict.INCONCLUSIVE, reason)
     reason = f"{counted(sharp, 'pulse')} fitted ST's formula, {short_time(expected)} ± {100 * WIDTH_TOLERANCE:g} %."
     return Check(_NAME, _MODE, Verdict.PASS, reason)
 
 
-def _describe(evidence: Evidence, widths: dict[Pulse, Span], wrong: list[Pulse]) -> str:
-    width, expected = min((widths[pulse] for pulse in wrong), key=lambda span: span.length), expected_width(evidence)
+def _describe(data: TimingData, widths: dict[Pulse, Span], wrong: list[Pulse]) -> str:
+    width, expected = min((widths[pulse] for pulse in wrong), key=lambda span: span.length), expected_width(data)
     lasted = f"over {short_time(width.earliest)}"
     if width.latest < math.inf:
         lasted = short_time(width.middle) + (f" ± {short_time(width.length / 2)}" if width.length else "")
     return (
-        f"{'Short' if width.latest < expected else 'Long'} pulse: {evidence.name} was active for {lasted} where ST's "
+        f"{'Short' if width.latest < expected else 'Long'} pulse: {data.name} was active for {lasted} where ST's "
         f"formula gives {short_time(expected)}; {len(wrong):,} of {counted(len(widths), 'pulse')} did not fit, "
-        f"{first_at(evidence, [pulse.start for pulse in wrong])}."
+        f"{first_at(data, [pulse.start for pulse in wrong])}."
     )

@@ -2,13 +2,13 @@
 
 from rig.checks.result import Verdict
 from rig.checks.timing.check import MORE_CHANGES, Check, first_at
-from rig.checks.timing.data import Evidence
+from rig.checks.timing.data import TimingData
 from rig.recording.pin_events import STATUS
 from rig.text import counted
 
 
-def check_polarity(evidence: Evidence) -> Check:
-    setup = evidence.setup
+def check_polarity(data: TimingData) -> Check:
+    setup = data.setup
     active, idle = ("low", "high") if setup.active_low else ("high", "low")
     for line, high in setup.idle_high.items():
         if line != STATUS and high != setup.active_low:
@@ -17,28 +17,28 @@ def check_polarity(evidence: Evidence) -> Check:
                 "`rig doctor` checks the wiring."
             )
             return Check("polarity", None, Verdict.FAIL, reason)
-    if not any(evidence.pulses):
-        return Check("polarity", None, Verdict.INCONCLUSIVE, f"{evidence.name} idles {idle} but was never seen active.")
-    return Check("polarity", None, Verdict.PASS, f"{evidence.name} idles {idle} and goes {active}.")
+    if not any(data.pulses):
+        return Check("polarity", None, Verdict.INCONCLUSIVE, f"{data.name} idles {idle} but was never seen active.")
+    return Check("polarity", None, Verdict.PASS, f"{data.name} idles {idle} and goes {active}.")
 
 
-def check_pin(evidence: Evidence) -> Check:
-    others = [line for line in evidence.setup.sources if line != evidence.setup.line]
+def check_pin(data: TimingData) -> Check:
+    others = [line for line in data.setup.sources if line != data.setup.line]
     for line in others:
-        if edges := evidence.edges.get(line):
+        if edges := data.edges.get(line):
             reason = (
-                f"Wrong pin: {line.upper()} had {counted(len(edges), 'edge')}, {first_at(evidence, edges)}, though the "
-                f"interrupt is routed to {evidence.name} alone; `rig doctor` finds swapped wires."
+                f"Wrong pin: {line.upper()} had {counted(len(edges), 'edge')}, {first_at(data, edges)}, though the "
+                f"interrupt is routed to {data.name} alone; `rig doctor` finds swapped wires."
             )
             return Check("pin", None, Verdict.FAIL, reason, edges)
-    if not any(evidence.pulses):
-        return Check("pin", None, Verdict.INCONCLUSIVE, f"No interrupt was seen on {evidence.name}; {MORE_CHANGES}.")
+    if not any(data.pulses):
+        return Check("pin", None, Verdict.INCONCLUSIVE, f"No interrupt was seen on {data.name}; {MORE_CHANGES}.")
     other = f"none was seen on {others[0].upper()}" if others else "the other pin is not wired"
-    return Check("pin", None, Verdict.PASS, f"Interrupts came on {evidence.name}; {other}.")
+    return Check("pin", None, Verdict.PASS, f"Interrupts came on {data.name}; {other}.")
 
 
-def unwired(evidence: Evidence) -> Check:
-    pin = evidence.setup.pin
+def unwired(data: TimingData) -> Check:
+    pin = data.setup.pin
     reason = (
         f"{pin.upper()} is not wired, so only the status register was watched; to check the pin, wire it to a Linux "
         f"GPIO line or a spare FTDI pin, and give the board '{pin}:' in the bench file. To judge the register alone, "

@@ -16,10 +16,10 @@ def command(
     """Turn a YAML spec into a config."""
     from rig.configs.build import build_config
     from rig.configs.describe import describe
-    from rig_drivers.textfile import replacing
+    from rig_drivers.textfile import atomic_write
 
     config = build_config(spec, output)
-    with replacing(output) as file:
+    with atomic_write(output) as file:
         file.write(config.source.decode())
     description = describe(config)
     if as_json:

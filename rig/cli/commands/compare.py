@@ -28,14 +28,14 @@ def command(
     log_options: "LogOptions",
 ) -> None:
     """Judge a recorded chip against the emulator."""
-    from rig.checks.compare.judge import examine
+    from rig.checks.compare.judge import judge_comparison
     from rig.configs.load import load_config
     from rig.recording.load import read_recording
 
     protect_inputs(html, config, recording)
     minimums = Minimums(min_nodes, min_leaves, min_classes, max_marginal)
     loaded = load_config(config, chip)
-    comparison = examine(loaded, read_recording(recording, loaded, log_options), minimums)
+    comparison = judge_comparison(loaded, read_recording(recording, loaded, log_options), minimums)
     if html:
         from rig.report.compare.page import write_comparison_page
 

@@ -12,7 +12,7 @@ from rig.cli.log_options import with_log_options
 from rig.cli.options import ChipOption, JsonOption
 from rig.cli.progress import log_progress
 from rig_drivers.errors import InputError
-from rig_drivers.textfile import replacing
+from rig_drivers.textfile import atomic_write
 
 if TYPE_CHECKING:
     from rig.recording.logs import LogOptions
@@ -74,5 +74,5 @@ def _write(pieces: Iterable[str], output: Path | None) -> None:
         sys.stdout.writelines(pieces)
         sys.stdout.flush()
     else:
-        with replacing(output) as file:
+        with atomic_write(output) as file:
             file.writelines(pieces)

@@ -57,7 +57,7 @@ def command(
     from rig.report.score.page import score_page
     from rig.report.score.tables import score_json
     from rig.report.score.text import score_text
-    from rig_drivers.textfile import replacing
+    from rig_drivers.textfile import atomic_write
 
     options = ScoreOptions.parse(source, tree, ignore_initial, classes or ())
     protect_inputs(html, config, *logs)
@@ -68,7 +68,7 @@ def command(
     ]
     result = score(loaded, tracks, options)
     if html:
-        with replacing(html) as page:
+        with atomic_write(html) as page:
             page.write(score_page(result))
     print(json.dumps(score_json(result), indent=2) if as_json else score_text(result))
     if not result.rows:

@@ -17,7 +17,7 @@ from rig.mlc.format import shortest_decimal
 from rig.mlc.program import CLASSES, Feature, Filter
 from rig_drivers.chips.model import Sensor
 from rig_drivers.errors import InputError
-from rig_drivers.textfile import replacing
+from rig_drivers.textfile import atomic_write
 
 _PLAIN_LABEL = re.compile(r"[\w.+-]+(?: [\w.+-]+)*")
 
@@ -25,7 +25,7 @@ _PLAIN_LABEL = re.compile(r"[\w.+-]+(?: [\w.+-]+)*")
 def write_spec(config: Config, path: Path) -> None:
     if path.suffix.lower() in (".ucf", ".json", ".h"):
         raise InputError("is the name of a config; a build spec's ends in .yaml", path)
-    with replacing(path) as file:
+    with atomic_write(path) as file:
         file.write(spec_text(config))
 
 

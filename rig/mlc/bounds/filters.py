@@ -36,13 +36,15 @@ def filter_bounds(coefficients: Coefficients, source: Bounds, reach: float) -> B
         return Bounds.unknown(len(source))
     x, x_doubt = source.middle, (source.high - source.low) / 2
     y = _run(coefficients, x)
-    unrounded_doubt = doubt = _spread(to_input, x_doubt, reach)
+    unrounded_doubt = uncertainty = _spread(to_input, x_doubt, reach)
     past_rounding = _rounding(coefficients, np.zeros(3), np.full(3, reach), np.zeros(3), reach * to_input.sum())[-1]
     for _ in range(2):  # Rounding depends on the size of values that rounding has moved.
-        doubt = unrounded_doubt + _spread(to_rounding, _rounding(coefficients, x, x_doubt, y, doubt), past_rounding)
+        uncertainty = unrounded_doubt + _spread(
+            to_rounding, _rounding(coefficients, x, x_doubt, y, uncertainty), past_rounding
+        )
     gain = coefficients.gain
-    bounds = Bounds.rounded(y * gain - doubt * abs(gain), y * gain + doubt * abs(gain))
-    state_may_saturate = np.abs(y) + doubt > half.LARGEST / 4
+    bounds = Bounds.rounded(y * gain - uncertainty * abs(gain), y * gain + uncertainty * abs(gain))
+    state_may_saturate = np.abs(y) + uncertainty > half.LARGEST / 4
     if state_may_saturate.any():
         affected = _spread(np.ones(len(to_input)), state_may_saturate.astype(np.float64), 0.0) > 0.5
         bounds.low[affected], bounds.high[affected] = -half.LARGEST, half.LARGEST
@@ -62,13 +64,13 @@ def _responses(coefficients: Coefficients) -> tuple[Floats, Floats]:
     return to_input[:length], to_rounding[:length]
 
 
-def _spread(response: Floats, doubt: Floats, before: float) -> Floats:
-    count = len(doubt)
+def _spread(response: Floats, uncertainty: Floats, before: float) -> Floats:
+    count = len(uncertainty)
     if len(response) <= _DIRECT_CONVOLUTION_TAPS:
-        spread: Floats = np.convolve(doubt, response)[:count].astype(np.float64)
+        spread: Floats = np.convolve(uncertainty, response)[:count].astype(np.float64)
     else:
         size = 1 << (count + len(response)).bit_length()
-        spread = np.abs(np.fft.irfft(np.fft.rfft(doubt, size) * np.fft.rfft(response, size), size)[:count])
+        spread = np.abs(np.fft.irfft(np.fft.rfft(uncertainty, size) * np.fft.rfft(response, size), size)[:count])
     remaining = (response.sum() - np.cumsum(response))[:count]
     spread[: len(remaining)] += before * remaining
     return spread
@@ -111,8 +113,8 @@ def _add_rounding_errors(
 
         # The order of the middle tap's additions is not known, so allow for the worse one.
         forward, back = b2 * x[n], -a2 * y[n]
-        doubt = _doubt(b2, a2, x_doubt[n], y_doubt[n]) + second_doubt
-        worst = max(_sum_error(forward + second, back, doubt), _sum_error(forward + back, second, doubt))
+        uncertainty = _doubt(b2, a2, x_doubt[n], y_doubt[n]) + second_doubt
+        worst = max(_sum_error(forward + second, back, uncertainty), _sum_error(forward + back, second, uncertainty))
         errors[n + 1] += _product_error(b2, x_size) + _product_error(a2, y_size) + max(middle_additions, 0) * worst
 
         second, second_doubt = b3 * x[n] - a3 * y[n], _doubt(b3, a3, x_doubt[n], y_doubt[n])
@@ -134,5 +136,5 @@ def _product_error(coefficient: float, size: float) -> float:
 
 
 @inner
-def _sum_error(a: float, b: float, doubt: float) -> float:
-    return _ADD_ERROR * half.last_place(max(abs(a), abs(b), abs(a + b)) + doubt)
+def _sum_error(a: float, b: float, uncertainty: float) -> float:
+    return _ADD_ERROR * half.last_place(max(abs(a), abs(b), abs(a + b)) + uncertainty)

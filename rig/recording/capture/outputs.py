@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rig.mlc.config import Config
-from rig.recording.capture.rows import Grid
+from rig.recording.capture.rows import RowTimes
 from rig.recording.model import Outputs, Positions
 from rig_drivers.fifo.words import Numbers
 
@@ -23,7 +23,7 @@ class Readings(NamedTuple):
     """A column for each tree."""
 
 
-def place_outputs(config: Config, grid: Grid, readings: Readings, results: NDArray[np.void]) -> dict[int, Outputs]:
+def place_outputs(config: Config, grid: RowTimes, readings: Readings, results: NDArray[np.void]) -> dict[int, Outputs]:
     latency = int(RESULT_LATENCY * config.rows_per_sample * grid.period) + grid.slack
     earliest, latest = grid.sampled_by(readings.earliest - latency), grid.sampled_by(readings.latest + grid.slack)
     trees = range(len(config.program.trees))
@@ -43,7 +43,7 @@ def place_outputs(config: Config, grid: Grid, readings: Readings, results: NDArr
 class _ChangeLog:
     """One tree's result words. Each is a change, so the output holds from one word to the next."""
 
-    def __init__(self, grid: Grid, latency: int, words: NDArray[np.void]) -> None:
+    def __init__(self, grid: RowTimes, latency: int, words: NDArray[np.void]) -> None:
         self._grid, self._latency = grid, latency
         self._ticks: Numbers = words["ticks"]
         self._values: NDArray[np.uint8] = words["value"]

@@ -18,7 +18,7 @@ from rig.mlc.program import MAX_TREES
 from rig.recording.capture.clock import PAIR, ChipClock
 from rig.recording.capture.file import damaged, open_capture
 from rig.recording.capture.outputs import Readings, place_outputs
-from rig.recording.capture.rows import DecodedStream, Grid
+from rig.recording.capture.rows import DecodedStream, RowTimes
 from rig.recording.model import Event, Origin, Recording
 from rig_drivers.errors import InputError
 from rig_drivers.imu.fifo_port import Drain
@@ -29,7 +29,7 @@ class Capture:
     config: Config
     recording: Recording
     clock: ChipClock
-    grid: Grid
+    grid: RowTimes
     readings: Readings
     """These and `results` are the outputs in the chip's own time."""
     results: NDArray[np.void]
@@ -126,7 +126,7 @@ def _read_readings(database: sqlite3.Connection, trees: int) -> Readings:
     return Readings(earliest, latest, values)
 
 
-def _read_events(database: sqlite3.Connection, clock: ChipClock, grid: Grid) -> tuple[Event, ...]:
+def _read_events(database: sqlite3.Connection, clock: ChipClock, grid: RowTimes) -> tuple[Event, ...]:
     rows = database.execute("SELECT host_time, kind, details FROM events ORDER BY host_time, rowid").fetchall()
     times = np.array([row[0] for row in rows], np.float64)
     with np.errstate(invalid="raise", over="raise"):

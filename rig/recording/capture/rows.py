@@ -20,7 +20,7 @@ _ROUNDING_TICKS = 2
 
 
 @dataclass(frozen=True)
-class Grid:
+class RowTimes:
     """When each row was sampled, in the chip's ticks."""
 
     first: int
@@ -54,7 +54,7 @@ class DecodedStream:
         self._slots = self._whole_slots(config.rows_per_sample)
         continuity = self._decoder.continuity
         first = continuity.ticks_at(self._slots.start) or 0
-        self.grid = Grid(first, continuity.slot_ticks, len(self._slots), _ROUNDING_TICKS + continuity.jitter)
+        self.grid = RowTimes(first, continuity.slot_ticks, len(self._slots), _ROUNDING_TICKS + continuity.jitter)
 
     def take_samples(self) -> dict[Sensor, Samples]:
         """Can be called once: it frees the counts as it goes."""

@@ -25,7 +25,7 @@ _CUT_TITLE = re.compile(r"[^\[]*\[(\d+)")
 
 
 @dataclass(frozen=True)
-class Header:
+class LogHeader:
     line: int
     delimiter: str
     width: int
@@ -45,7 +45,7 @@ def split_cells(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def find_header(text: str, names: Sequence[str], path: Path) -> Header:
+def find_header(text: str, names: Sequence[str], path: Path) -> LogHeader:
     """`text` is the start of the log. With `names`, the line above the first row counts as the header."""
     lines = text.split("\n", MAX_PREAMBLE_LINES + 1)[: MAX_PREAMBLE_LINES + 1]
     first_numbers = None
@@ -65,7 +65,7 @@ def find_header(text: str, names: Sequence[str], path: Path) -> Header:
     raise InputError(f"is not a log: its first lines hold no {missing}", path)
 
 
-def _fitted_to_rows(header: Header, below: Sequence[str]) -> Header:
+def _fitted_to_rows(header: LogHeader, below: Sequence[str]) -> LogHeader:
     # Some of ST's logs have spaces in the header and tabs in the rows.
     first = next((row.strip() for row in below if row.strip()), "")
     if header.delimiter == SPACES and len(first.split("\t")) == header.width:
@@ -73,7 +73,7 @@ def _fitted_to_rows(header: Header, below: Sequence[str]) -> Header:
     return _with_units_row(header, below[0]) if below and not header.first_row else header
 
 
-def _with_units_row(header: Header, line: str) -> Header:
+def _with_units_row(header: LogHeader, line: str) -> LogHeader:
     """Takes the line into the header if it gives each sensor column a unit, and contradicts none."""
     units = {index: unit_name(cell.strip("[]()")) for index, cell in enumerate(split_cells(line, header.delimiter))}
     axes = [(column.unit, units.get(column.index, "")) for column in header.columns if isinstance(column.holds, Sensor)]
@@ -83,7 +83,7 @@ def _with_units_row(header: Header, line: str) -> Header:
     return replace(header, line=header.line + 1, columns=columns)
 
 
-def _named_in_line(line: str, number: int, path: Path) -> Header | None:
+def _named_in_line(line: str, number: int, path: Path) -> LogHeader | None:
     readings = {delimiter: _titles(line, delimiter) for delimiter in _DELIMITERS}
     delimiter = max(readings, key=lambda each: len(_recognised(readings[each])))
     titles = readings[delimiter]
@@ -97,8 +97,8 @@ def _named_in_line(line: str, number: int, path: Path) -> Header | None:
         if cut := _CUT_TITLE.fullmatch(title):
             row = [cut[1], *titles[index + 1 :]]
             named = tuple(column for column in columns if column.index < _width(row))
-            return Header(number, delimiter, _width(row), named, first_row=delimiter.join(row))
-    return Header(number, delimiter, _width(titles), columns)
+            return LogHeader(number, delimiter, _width(row), named, first_row=delimiter.join(row))
+    return LogHeader(number, delimiter, _width(titles), columns)
 
 
 def _names_a_sensor(columns: Sequence[Column]) -> bool:
@@ -107,9 +107,9 @@ def _names_a_sensor(columns: Sequence[Column]) -> bool:
     return axes >= 2 or any(column.holds is Role.PRESSURE and column.unit for column in columns)
 
 
-def _named_by_user(line: str, number: int, names: Sequence[str]) -> Header | None:
+def _named_by_user(line: str, number: int, names: Sequence[str]) -> LogHeader | None:
     delimiter = _row_delimiter(line)
-    return Header(number, delimiter, len(names), _recognised(names)) if delimiter else None
+    return LogHeader(number, delimiter, len(names), _recognised(names)) if delimiter else None
 
 
 def _row_delimiter(line: str) -> str | None:
@@ -122,7 +122,7 @@ def _row_delimiter(line: str) -> str | None:
     return None
 
 
-def _is_row(line: str, header: Header) -> bool:
+def _is_row(line: str, header: LogHeader) -> bool:
     cells = split_cells(line, header.delimiter)
     return len(cells) >= header.width and all(_NUMBER.fullmatch(cells[column.index]) for column in header.columns)
 

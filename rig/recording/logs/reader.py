@@ -8,11 +8,11 @@ from pathlib import Path
 from rig.mlc.config import Config
 from rig.recording.logs.classes import read_labels, read_outputs
 from rig.recording.logs.columns import Column
-from rig.recording.logs.header import Header, find_header
+from rig.recording.logs.header import LogHeader, find_header
 from rig.recording.logs.options import LogOptions
 from rig.recording.logs.remarks import origin_from
 from rig.recording.logs.samples import is_blank, read_samples, without_empty_cells
-from rig.recording.logs.selection import Axes, Selection, select_columns, select_motion_columns
+from rig.recording.logs.selection import Axes, ColumnSelection, select_columns, select_motion_columns
 from rig.recording.logs.table import Table, TableReader
 from rig.recording.logs.timestamps import measured_rate, row_ticks, usual_rate
 from rig.recording.model import Origin, Recording
@@ -59,14 +59,14 @@ def read_motion(path: Path) -> Recording:
     return Recording(Origin(str(path)), samples, rate_hz=usual_rate(table, selection.time) if selection.time else None)
 
 
-def _filled(selection: Selection, table: Table, path: Path, header: Header) -> Mapping[Sensor, Axes]:
+def _filled(selection: ColumnSelection, table: Table, path: Path, header: LogHeader) -> Mapping[Sensor, Axes]:
     sensors = {sensor: axes for sensor, axes in selection.sensors.items() if not is_blank(table, axes)}
     if not sensors:
         raise InputError("has nothing in its sensor columns", path, header.line)
     return sensors
 
 
-def _open(path: Path, options: LogOptions) -> tuple[Header, Iterator[tuple[int, str]]]:
+def _open(path: Path, options: LogOptions) -> tuple[LogHeader, Iterator[tuple[int, str]]]:
     """The header, and the blocks of text below it."""
     blocks = read_text_blocks(path, MAX_LOG_BYTES)
     start = ""
@@ -82,7 +82,7 @@ def _open(path: Path, options: LogOptions) -> tuple[Header, Iterator[tuple[int, 
     return header, chain([(header.line, first_rows), (header.line + _FIRST_ROWS + 1, rest)], blocks)
 
 
-def _shifts(selection: Selection) -> dict[Column, int]:
+def _shifts(selection: ColumnSelection) -> dict[Column, int]:
     shifts = {column: axes.unit.shift for axes in selection.sensors.values() for column in axes.columns}
     others = (selection.time, *selection.outputs.values(), *selection.labels.values())
     return shifts | {column: 0 for column in others if column}

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rig.mlc.jit import compiled, inner
-from rig.recording.logs.header import SPACES, Header
+from rig.recording.logs.header import SPACES, LogHeader
 
 Bytes = NDArray[np.uint8]
 Floats = NDArray[np.float64]
@@ -29,7 +29,7 @@ _POWERS = np.array([float(10**power) for power in range(23)])
 
 def scan(
     text: str,
-    header: Header,
+    header: LogHeader,
     mark: str | None,
     wanted: Sequence[tuple[int, int | None]],
     word_index: Callable[[str], int],

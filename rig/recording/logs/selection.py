@@ -8,7 +8,7 @@ from pathlib import Path
 from rig.mlc.config import Config
 from rig.mlc.program import MAX_TREES
 from rig.recording.logs.columns import Column, Role
-from rig.recording.logs.header import Header
+from rig.recording.logs.header import LogHeader
 from rig.recording.logs.options import LogOptions
 from rig.recording.logs.units import LSB, PRESSURE_UNITS, SENSOR_UNITS, Unit, stated_unit
 from rig_drivers.chips.model import Sensor
@@ -32,14 +32,14 @@ class Axes:
 
 
 @dataclass(frozen=True)
-class Selection:
+class ColumnSelection:
     sensors: Mapping[Sensor, Axes]
     time: Column | None
     outputs: Mapping[int, Column]
     labels: Mapping[int, Column]
 
 
-def select_columns(header: Header, config: Config | None, options: LogOptions, path: Path) -> Selection:
+def select_columns(header: LogHeader, config: Config | None, options: LogOptions, path: Path) -> ColumnSelection:
     holding = partial(_holding, header)
 
     def axes_of(sensor: Sensor) -> Axes:
@@ -52,7 +52,7 @@ def select_columns(header: Header, config: Config | None, options: LogOptions, p
     try:
         if not sensors:
             raise InputError("no column is a sensor's axis, such as acc_x[mg]; see --columns")
-        return Selection(
+        return ColumnSelection(
             {sensor: axes_of(sensor) for sensor in sensors},
             None if options.ignore_timestamps else _time(header),
             _by_tree(holding(Role.OUTPUT), config),
@@ -62,7 +62,7 @@ def select_columns(header: Header, config: Config | None, options: LogOptions, p
         raise InputError(error.cause, path, None if options.columns else header.line) from None
 
 
-def select_motion_columns(header: Header, path: Path) -> Selection:
+def select_motion_columns(header: LogHeader, path: Path) -> ColumnSelection:
     """The chip's own sensors and the time. Values in LSB stay as they are."""
     own = {sensor: _holding(header, sensor) for sensor in Sensor}
     del own[Sensor.EXTERNAL]
@@ -72,14 +72,14 @@ def select_motion_columns(header: Header, path: Path) -> Selection:
         sensors = {sensor: _axes(sensor, columns, 1.0, ()) for sensor, columns in own.items() if columns}
     except InputError as error:
         raise InputError(error.cause, path, header.line) from None
-    return Selection(sensors, _time(header), {}, {})
+    return ColumnSelection(sensors, _time(header), {}, {})
 
 
-def _holding(header: Header, what: Sensor | Role) -> list[Column]:
+def _holding(header: LogHeader, what: Sensor | Role) -> list[Column]:
     return [column for column in header.columns if column.holds is what]
 
 
-def _time(header: Header) -> Column | None:
+def _time(header: LogHeader) -> Column | None:
     return min(_holding(header, Role.TIME), key=lambda column: column.unit is None, default=None)
 
 

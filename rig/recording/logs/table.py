@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rig.recording.logs.columns import Column, Role, recognise
-from rig.recording.logs.header import Header, split_cells
+from rig.recording.logs.header import LogHeader, split_cells
 from rig.recording.logs.numbers import NumberReader, clock_seconds, quoted
 from rig_drivers.errors import InputError
 
@@ -49,7 +49,7 @@ class Table:
 
 
 class TableReader:
-    def __init__(self, path: Path, header: Header, shifts: Mapping[Column, int], decimal_mark: str | None) -> None:
+    def __init__(self, path: Path, header: LogHeader, shifts: Mapping[Column, int], decimal_mark: str | None) -> None:
         """Reads the columns in `shifts`, numbers times 10 to the power given."""
         self._path = path
         self._header = header

@@ -66,8 +66,8 @@ def check_stated_units(stated: Sequence[str]) -> None:
         if unit_name(text) not in known:
             raise InputError(f"--units does not know {text!r}; it takes {', '.join(known)}")
     for family in (_ACCELERATION, _ROTATION, _FIELD):
-        if len(rivals := set(map(unit_name, stated)) & set(family)) > 1:
-            raise InputError(f"--units gives one sensor several units: {', '.join(sorted(rivals))}")
+        if len(conflicts := set(map(unit_name, stated)) & set(family)) > 1:
+            raise InputError(f"--units gives one sensor several units: {', '.join(sorted(conflicts))}")
 
 
 def stated_unit(sensor: Sensor, stated: Sequence[str]) -> str | None:

@@ -16,7 +16,7 @@ from rig.mlc.program import Leaf
 from rig.recording.model import STEP_EVENT
 from rig.report import plots
 from rig.report.html import render_page
-from rig_drivers.textfile import replacing
+from rig_drivers.textfile import atomic_write
 
 _CLOSE_UP_WINDOWS = 12
 """Either side of the first mismatch."""
@@ -42,34 +42,36 @@ def write_comparison_page(comparison: Comparison, title: str, path: Path) -> Non
     page = render_page(
         "comparison.html", title=title, result=result, virtual=result.virtual, findings=findings, **context
     )
-    with replacing(path) as file:
+    with atomic_write(path) as file:
         file.write(page)
 
 
 def _context(findings: Findings) -> dict[str, Any]:
-    subject, trial = findings.subject, findings.trial
+    inputs, alignment = findings.inputs, findings.alignment
     close_up = None
-    if trial.first_mismatch is not None and len(trial.windows) >= _CLOSE_UP_WORTHWHILE:
-        reach = _CLOSE_UP_WINDOWS * subject.rows_per_window
+    if alignment.first_mismatch is not None and len(alignment.windows) >= _CLOSE_UP_WORTHWHILE:
+        reach = _CLOSE_UP_WINDOWS * inputs.rows_per_window
         close_up = _timeline(
-            findings, range(subject.recording.rows)[max(trial.first_mismatch - reach, 0) :][: 2 * reach]
+            findings, range(inputs.recording.rows)[max(alignment.first_mismatch - reach, 0) :][: 2 * reach]
         )
     return {
-        "config": subject.config,
+        "config": inputs.config,
         "names": {
-            tree: {result: subject.config.label(tree, result) for result in subject.program.trees[tree].results}
-            for tree in subject.trees
+            tree: {result: inputs.config.label(tree, result) for result in inputs.program.trees[tree].results}
+            for tree in inputs.trees
         },
-        "whole": _timeline(findings, range(subject.recording.rows)),
+        "whole": _timeline(findings, range(inputs.recording.rows)),
         "close_up": close_up,
-        "branches": {tree: list(_branches(findings, tree)) for tree in subject.trees},
+        "branches": {tree: list(_branches(findings, tree)) for tree in inputs.trees},
     }
 
 
 def _timeline(findings: Findings, rows: range) -> dict[str, Any]:
-    subject, trial = findings.subject, findings.trial
+    inputs, alignment = findings.inputs, findings.alignment
     bounds = np.clip(
-        trial.grid.end(trial.windows.start) + np.arange(len(trial.windows) + 1) * subject.rows_per_window - 1,
+        alignment.grid.end(alignment.windows.start)
+        + np.arange(len(alignment.windows) + 1) * inputs.rows_per_window
+        - 1,
         rows.start,
         rows.stop,
     )
@@ -77,24 +79,24 @@ def _timeline(findings: Findings, rows: range) -> dict[str, Any]:
     def by_row(per_window: NDArray[Any]) -> NDArray[Any]:
         return np.repeat(per_window, np.diff(bounds))
 
-    def strip(sets: ClassSets) -> list[plots.Span]:
+    def strip(sets: ClassSets) -> list[plots.Bar]:
         return plots.class_spans(
             by_row(np.where(is_single(sets), np.bitwise_count(sets - 1).astype(np.int8), np.int8(-1)))
         )
 
     shown = {
         sensor: replace(
-            subject.recording.samples[sensor], values=subject.recording.samples[sensor].values[rows.start : rows.stop]
+            inputs.recording.samples[sensor], values=inputs.recording.samples[sensor].values[rows.start : rows.stop]
         )
-        for sensor in subject.program.used_sensors
+        for sensor in inputs.program.used_sensors
     }
-    steps = [event for event in subject.recording.events if event.kind == STEP_EVENT and event.position in rows]
+    steps = [event for event in inputs.recording.events if event.kind == STEP_EVENT and event.position in rows]
     return {
-        "start": subject.seconds(rows.start),
-        "seconds": subject.seconds(len(rows)),
+        "start": inputs.seconds(rows.start),
+        "seconds": inputs.seconds(len(rows)),
         "lanes": plots.sensor_lanes(shown),
-        "strips": {tree: (strip(judged.seen), strip(judged.allowed)) for tree, judged in trial.trees.items()},
-        "mismatches": plots.marked_spans(by_row(trial.mismatch)),
+        "strips": {tree: (strip(judged.seen), strip(judged.allowed)) for tree, judged in alignment.trees.items()},
+        "mismatches": plots.marked_spans(by_row(alignment.mismatch)),
         "marginal": plots.marked_spans(by_row(findings.counts.marginal)),
         "steps": [
             (round(100 * (step.position - rows.start) / len(rows), 2), step.details["name"])
@@ -105,8 +107,8 @@ def _timeline(findings: Findings, rows: range) -> dict[str, Any]:
 
 def _branches(findings: Findings, tree: int) -> Iterator[Branch]:
     """Depth first, as ST's tools print a tree."""
-    nodes, coverage = findings.subject.program.trees[tree].nodes, findings.coverage[tree]
-    names = feature_names(findings.subject.config)
+    nodes, coverage = findings.inputs.program.trees[tree].nodes, findings.coverage[tree]
+    names = feature_names(findings.inputs.config)
     pending = [(0, 0, True), (0, 0, False)]
     while pending:
         depth, index, greater = pending.pop()

@@ -10,7 +10,7 @@ from rig.analysis.score import Score
 from rig.analysis.score.classes import NO_CLASS
 from rig.analysis.score.metrics import TrackScore
 from rig.report.html import render_page
-from rig.report.plots import COLUMNS, Envelope, Span, class_spans, marked_spans, sensor_lanes
+from rig.report.plots import COLUMNS, Bar, Envelope, class_spans, marked_spans, sensor_lanes
 from rig.report.score.tables import class_labels, class_tables, subject
 from rig_drivers.chips.model import Sensor
 
@@ -22,9 +22,9 @@ _COLUMNS_IN_ALL = 10 * COLUMNS
 class _Picture:
     scored: TrackScore
     lanes: Mapping[str, Envelope]
-    truth: Sequence[Span]
-    output: Sequence[Span]
-    wrong: Sequence[Span]
+    truth: Sequence[Bar]
+    output: Sequence[Bar]
+    wrong: Sequence[Bar]
 
 
 def score_page(score: Score) -> str:

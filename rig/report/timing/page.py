@@ -7,16 +7,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rig.checks.timing.data import Evidence
+from rig.checks.timing.data import TimingData
 from rig.checks.timing.judge import Timing
 from rig.checks.timing.spans import Span
-from rig.checks.timing.spread import Spread
+from rig.checks.timing.spread import TimeStatistics
 from rig.report import plots
 from rig.report.html import render_page
 from rig.report.timing.text import HEADINGS, describe_source, timing_rows
 from rig.report.timing.waves import Waves, Wire, read_waves
 from rig.text import short_time
-from rig_drivers.textfile import replacing
+from rig_drivers.textfile import atomic_write
 
 _BINS = 24
 _NARROWEST_HISTOGRAM = 0.1
@@ -33,17 +33,17 @@ class Histogram(NamedTuple):
 
 
 def write_timing_page(timing: Timing, title: str, path: Path) -> None:
-    result, evidence = timing.result, timing.evidence
-    context = _context(timing, evidence) if evidence else {}
+    result, data = timing.result, timing.data
+    context = _context(timing, data) if data else {}
     page = render_page(
         "timing.html", title=title, result=result, virtual=result.virtual, judged=bool(context), **context
     )
-    with replacing(path) as file:
+    with atomic_write(path) as file:
         file.write(page)
 
 
-def _context(timing: Timing, evidence: Evidence) -> dict[str, Any]:
-    waves, config = read_waves(evidence.capture, timing.last_row), evidence.config
+def _context(timing: Timing, data: TimingData) -> dict[str, Any]:
+    waves, config = read_waves(data.capture, timing.last_row), data.config
     faults = [fault for check in timing.checks for fault in check.faults]
     return {
         "config": config,
@@ -56,23 +56,23 @@ def _context(timing: Timing, evidence: Evidence) -> dict[str, Any]:
             for tree, classes in waves.classes.items()
         },
         "whole": _view(waves, waves.span, faults),
-        "close_ups": {title: _view(waves, span, faults) for title, span in _close_ups(evidence, faults)},
+        "close_ups": {title: _view(waves, span, faults) for title, span in _close_ups(data, faults)},
         "histograms": [_histogram(spread) for spread in timing.spreads],
     }
 
 
-def _close_ups(evidence: Evidence, faults: list[Span]) -> Iterator[tuple[str, Span]]:
-    margin = 2 * evidence.leeway
+def _close_ups(data: TimingData, faults: list[Span]) -> Iterator[tuple[str, Span]]:
+    margin = 2 * data.mlc_period
     for fault in faults[:1]:
-        latched = "latched" in evidence.modes and evidence.modes["latched"].overlaps(fault)
+        latched = "latched" in data.modes and data.modes["latched"].overlaps(fault)
         yield (
-            f"The first fault, at {evidence.when(fault)}",
-            fault.widened(2 * margin + latched * evidence.setup.latch_delay),
+            f"The first fault, at {data.when(fault)}",
+            fault.widened(2 * margin + latched * data.setup.latch_delay),
         )
-    for mode, watched in evidence.modes.items():
-        if pulses := evidence.pulses.inside(watched):
+    for mode, watched in data.modes.items():
+        if pulses := data.pulses.inside(watched):
             pulse = pulses[len(pulses) // 2]  # The first may be the MLC's start, before any window was recorded.
-            yield f"A {mode} interrupt, at {evidence.when(pulse.start)}", pulse.widened(margin)
+            yield f"A {mode} interrupt, at {data.when(pulse.start)}", pulse.widened(margin)
 
 
 def _view(waves: Waves, span: Span, faults: list[Span]) -> dict[str, Any]:
@@ -113,7 +113,7 @@ def _y(high: bool) -> int:
     return 0 if high else plots.HEIGHT
 
 
-def _histogram(spread: Spread) -> Histogram:
+def _histogram(spread: TimeStatistics) -> Histogram:
     values = [span.middle for span in spread.spans]
     shown = values if spread.expected is None else [*values, spread.expected]
     margin = max(_NARROWEST_HISTOGRAM * max(shown) / 2, 1e-6)

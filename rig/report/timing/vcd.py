@@ -11,7 +11,7 @@ from rig.checks.timing.stored import stored_setup
 from rig.recording.capture.reader import Capture
 from rig.report.timing.waves import Wire, class_wires, read_waves
 from rig.version import rig_version
-from rig_drivers.textfile import replacing
+from rig_drivers.textfile import atomic_write
 
 _TIMESCALES = {"1 us": 1e-6, "10 us": 1e-5, "100 us": 1e-4, "1 ms": 1e-3}
 _MOST_STEPS = 100_000_000
@@ -29,7 +29,7 @@ def export_vcd(capture: Capture, path: Path) -> list[str]:
     timescale = next((name for name, step in _TIMESCALES.items() if step >= finest), "1 ms")
     step, start = _TIMESCALES[timescale], waves.span.earliest
     comment = "The board was virtual." if capture.recording.origin.virtual else ""
-    with replacing(path) as file:
+    with atomic_write(path) as file:
         writer = VCDWriter(file, timescale=timescale, date="", comment=comment, version=f"mlc-rig {rig_version()}")
         variables = [writer.register_var("rig", name, "wire", 1, int(wire.initial)) for name, wire in wires.items()]
         time = 0
@@ -51,7 +51,7 @@ def _compared_last_row(capture: Capture) -> int | None:
     """Only a change of class shows where windows end."""
     if not any(len(set(outputs.values.tolist())) > 1 for outputs in capture.recording.outputs.values()):
         return None
-    from rig.checks.compare.inputs import Subject
-    from rig.checks.compare.search import best_trial  # loads numba
+    from rig.checks.compare.inputs import ComparisonInput
+    from rig.checks.compare.search import best_alignment  # loads numba
 
-    return best_trial(Subject(capture.config, capture.recording)).grid.phase - 1
+    return best_alignment(ComparisonInput(capture.config, capture.recording)).grid.phase - 1

@@ -8,7 +8,7 @@ from typing import Any, Self
 
 from rig.virtual.chip import VirtualChip
 from rig.virtual.clock import SimulatedClock
-from rig_drivers.pins.line import Edge, Look
+from rig_drivers.pins.line import Edge, PinSample
 
 _DEFAULT_QUEUE, _LONGEST_QUEUE = 16, 1024
 _DEFAULT_READ = 64
@@ -20,12 +20,12 @@ class DirectLine:
 
     def __init__(self, chip: VirtualChip, pin: int, clock: SimulatedClock) -> None:
         self._chip, self._pin, self._clock = chip, pin, clock
-        self._looked = False
+        self._sampled = False
 
-    def look(self) -> Look:
+    def sample(self) -> PinSample:
         edges = tuple(Edge(time, time, high) for time, high in self._chip.take_edges(self._pin))
-        now, looked, self._looked = self._clock.now(), self._looked, True
-        return Look(now, now, self._chip.pin_level(self._pin), edges if looked else ())
+        now, sampled, self._sampled = self._clock.now(), self._sampled, True
+        return PinSample(now, now, self._chip.pin_level(self._pin), edges if sampled else ())
 
 
 class VirtualGpio:

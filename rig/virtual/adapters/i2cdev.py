@@ -14,7 +14,7 @@ from rig_drivers.errors import BusError
 _lock = threading.Lock()
 
 
-class _Dispatcher:
+class _IoctlRouter:
     """Stands in for smbus2's `ioctl` while any virtual bus exists, and passes on what is meant for a real one."""
 
     def __init__(self, real_ioctl: Callable[..., Any]) -> None:
@@ -35,8 +35,8 @@ def virtual_i2c_device(controller: I2cController) -> Iterator[str]:
         device.touch()
         identity = _identity(device.stat())
         with _lock:
-            if not isinstance(library.ioctl, _Dispatcher):
-                library.ioctl = _Dispatcher(library.ioctl)
+            if not isinstance(library.ioctl, _IoctlRouter):
+                library.ioctl = _IoctlRouter(library.ioctl)
             dispatcher = library.ioctl
             dispatcher.controllers[identity] = controller
         try:

@@ -17,8 +17,8 @@ class BlockingBus(AdapterBus):
         self.release_blocks = release_blocks
         self.unblock, self.released = threading.Event(), threading.Event()
         self.written = []
-        super().__init__("adapter", patience=5)
-        self._patience = 0.05
+        super().__init__("adapter", timeout=5)
+        self._timeout = 0.05
 
     def _open(self):
         pass

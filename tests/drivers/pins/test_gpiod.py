@@ -33,51 +33,51 @@ class Pin:
 
 
 def test_a_line_that_is_already_high_is_seen_without_an_event():
-    look = Pin(high=True).line.look()
+    look = Pin(high=True).line.sample()
     assert (look.high, look.edges) == (True, ())
 
 
 def test_edges_before_the_first_look_only_set_the_level():
     pin = Pin()
     pin.toggle(3)
-    assert pin.line.look()[2:] == (True, ())
+    assert pin.line.sample()[2:] == (True, ())
     pin.toggle()
-    assert [edge.high for edge in pin.line.look().edges] == [False]
+    assert [edge.high for edge in pin.line.sample().edges] == [False]
 
 
 def test_a_full_queue_is_read_whole_and_each_edge_lies_within_its_limits():
     pin = Pin()
-    pin.line.look()
+    pin.line.sample()
     pin.toggle(1024)
     true = list(pin.edges)
-    for (time, high), edge in zip(true, pin.line.look().edges, strict=True):
+    for (time, high), edge in zip(true, pin.line.sample().edges, strict=True):
         assert (edge.earliest <= time <= edge.latest, edge.high) == (True, high)
 
 
 def test_events_that_the_kernel_dropped_are_an_error():
     pin = Pin()
-    pin.line.look()
+    pin.line.sample()
     pin.toggle(1030)
     with pytest.raises(BenchError, match="dropped 6"):
-        pin.line.look()
+        pin.line.sample()
 
 
 def test_two_edges_the_same_way_are_an_error():
     pin = Pin()
-    pin.line.look()
+    pin.line.sample()
     pin.edges.append((0.0, False))
     with pytest.raises(BenchError, match="two falling edges"):
-        pin.line.look()
+        pin.line.sample()
 
 
 def test_a_level_may_be_ahead_of_its_event_but_not_for_long():
     pin = Pin()
-    pin.line.look()
+    pin.line.sample()
     pin.high = True
-    assert not pin.line.look().high
+    assert not pin.line.sample().high
     pin.clock.sleep(1)
     with pytest.raises(BenchError, match="without an event"):
-        pin.line.look()
+        pin.line.sample()
 
 
 def test_a_line_in_use_says_how_to_find_its_holder_and_is_free_once_closed():
@@ -86,7 +86,7 @@ def test_a_line_in_use_says_how_to_find_its_holder_and_is_free_once_closed():
         GpiodLine("gpiochip0", 17, pin.clock, pin.kernel.request_lines)
     assert refused.value.__cause__.errno == errno.EBUSY
     pin.line.close()
-    assert not GpiodLine("gpiochip0", 17, pin.clock, pin.kernel.request_lines).look().high
+    assert not GpiodLine("gpiochip0", 17, pin.clock, pin.kernel.request_lines).sample().high
 
 
 @pytest.mark.parametrize(("name", "words"), [("absent", "no such GPIO chip"), ("plain", "not a GPIO chip")])

@@ -31,7 +31,7 @@ def path(tmp_path):
 
 
 class Meddler:
-    """A companion that does one thing, a second into the stream."""
+    """A hook that does one thing, a second into the stream."""
 
     def __init__(self, deed=lambda session: None):
         self.deed, self.calls, self.samples, self.done_at = deed, [], 0, None
@@ -115,7 +115,7 @@ def test_a_result_word_pins_its_change_to_one_row(path):
 def test_the_timestamp_may_wrap_during_a_recording(chip, path):
     board, wrapper = Board(chip, motion=tour()), Meddler()
     wrapper.prepare = lambda session: board.chip.set_timestamp(2**32 - 200_000)
-    capture = board.capture(fixture_config("tilt", chip), 12, path, companions=[wrapper])
+    capture = board.capture(fixture_config("tilt", chip), 12, path, hooks=[wrapper])
     assert capture.grid.first < 0 < capture.grid.first + capture.grid.rows * capture.grid.period
     assert len(capture.recording.outputs[0].values) > 2
     assert capture.recording.origin.fault is None
@@ -184,7 +184,7 @@ def test_a_failure_is_raised_and_noted_in_the_capture(chip, fault, error, path):
 )
 def test_a_broken_stream_is_noticed_at_once(chip, deed, message, path):
     with pytest.raises(BenchError, match=message):
-        Board(chip).capture(fixture_config("tilt", chip), 100, path, companions=[Meddler(deed)])
+        Board(chip).capture(fixture_config("tilt", chip), 100, path, hooks=[Meddler(deed)])
     assert 10 < read_capture(path).recording.rows < 40
 
 
@@ -212,14 +212,14 @@ def test_a_register_that_is_stuck_is_noticed(register, byte, message, path):
 
 
 @pytest.mark.parametrize("chip", BOTH)
-def test_a_companion_runs_on_time_sees_the_words_and_adds_events(chip, path):
+def test_a_hook_runs_on_time_sees_the_words_and_adds_events(chip, path):
     def deflect(session):
         session.imu.set_self_test(A, 1)
         session.add_event("self_test", direction=1, kind="switch")
         session.ends = session.clock.now() + 2
 
     meddler = Meddler(deflect)
-    recording = Board(chip).capture(fixture_config("tilt", chip), 100, path, companions=[meddler]).recording
+    recording = Board(chip).capture(fixture_config("tilt", chip), 100, path, hooks=[meddler]).recording
     (event,) = recording.events
     assert (event.kind, event.details) == ("self_test", {"direction": 1, "kind": "switch"})
     assert np.argmax(recording.samples[A].values[:, 0] > 200) == event.position
@@ -228,17 +228,17 @@ def test_a_companion_runs_on_time_sees_the_words_and_adds_events(chip, path):
     assert meddler.samples == pytest.approx(3 * recording.rate_hz, abs=7)
 
 
-def test_ctrl_c_finishes_the_companions_stops_the_chip_and_leaves_a_good_capture(path):
+def test_ctrl_c_finishes_the_hooks_stops_the_chip_and_leaves_a_good_capture(path):
     def interrupt(session):
         raise KeyboardInterrupt
 
-    board, companions = Board(SOX), [Meddler(), Meddler(interrupt)]
+    board, hooks = Board(SOX), [Meddler(), Meddler(interrupt)]
     with pytest.raises(KeyboardInterrupt):
-        board.capture(fixture_config("tilt", SOX), 10, path, companions=companions)
+        board.capture(fixture_config("tilt", SOX), 10, path, hooks=hooks)
     capture = read_capture(path)
     assert (capture.recording.origin.finished, capture.recording.origin.fault) == (False, None)
     assert capture.recording.rows > 0
-    assert [companion.calls[-1] for companion in companions] == ["finish", "finish"]
+    assert [hook.calls[-1] for hook in hooks] == ["finish", "finish"]
     assert board.peek(0x10) == b"\x00"
 
 

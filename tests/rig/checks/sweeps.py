@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from rig.acquisition.acquire import acquire
-from rig.checks.compare.judge import examine
+from rig.checks.compare.judge import judge_comparison
 from rig.checks.minimums import Minimums
 from rig.configs.load import load_config, parse_config
 from rig.mlc.config import Config
@@ -90,7 +90,7 @@ def healthy_run(example, seed, folder):
     probe = config.chip.fifo.mlc_probes is not None and seed % 3 == 0
     recording = run(config, motion_for(example, random), seed, folder, probe=probe)
     start, stop = sorted(random.integers(recording.rows + 1, size=2))
-    return [examine(config, part, Minimums()).result for part in (recording, cut(recording, start, stop))]
+    return [judge_comparison(config, part, Minimums()).result for part in (recording, cut(recording, start, stop))]
 
 
 def cut(recording, start, stop):
@@ -111,16 +111,16 @@ def faulty_run(example, seed, folder, flaw):
     """
     random = np.random.default_rng(seed)
     config, motion = example.config, motion_for(example, random)
-    healthy = examine(config, run(config, motion, seed, folder), Minimums()).findings
+    healthy = judge_comparison(config, run(config, motion, seed, folder), Minimums()).findings
     recording = run(config, motion, seed, folder, **flaw(healthy, random))
-    return examine(config, recording, Minimums()).result, _contradicts(recording.outputs[0], healthy.trial)
+    return judge_comparison(config, recording, Minimums()).result, _contradicts(recording.outputs[0], healthy.alignment)
 
 
-def _contradicts(outputs, trial):
+def _contradicts(outputs, alignment):
     """Whether a sighting falls in a window for which the healthy twin certainly showed another class."""
-    judged = trial.trees[0]
+    judged = alignment.trees[0]
     firsts, lasts = (
-        trial.grid.windows_at(ends) - trial.windows.start for ends in (outputs.seen_by, outputs.held_until)
+        alignment.grid.windows_at(ends) - alignment.windows.start for ends in (outputs.seen_by, outputs.held_until)
     )
     for first, last, value in zip(firsts, lasts, outputs.values.tolist(), strict=True):
         covered = slice(first, last + 1)
@@ -138,7 +138,7 @@ def _half(value):
 
 
 def shift_threshold(healthy, random):
-    program = healthy.subject.program
+    program = healthy.inputs.program
     index = random.choice(
         np.flatnonzero(healthy.coverage[0].node_windows) if any(healthy.coverage[0].node_windows) else [0]
     )
@@ -147,7 +147,7 @@ def shift_threshold(healthy, random):
 
 
 def change_leaf(healthy, random):
-    program, visits = healthy.subject.program, healthy.coverage[0].leaf_windows
+    program, visits = healthy.inputs.program, healthy.coverage[0].leaf_windows
     index, greater = divmod(random.choice([leaf for leaf in visits if visits[leaf]] or list(visits)), 2)
     side = "greater" if greater else "less_or_equal"
     others = set(program.trees[0].results) - {getattr(program.trees[0].nodes[index], side).result}
@@ -156,7 +156,7 @@ def change_leaf(healthy, random):
 
 def change_coefficient(healthy, random):
     """Needs a filter with coefficients of its own."""
-    program = healthy.subject.program
+    program = healthy.inputs.program
     filters = list(program.filters)
     index = random.choice([i for i, stage in enumerate(filters) if stage.kind is not FilterKind.HIGH_PASS])
     name = random.choice(["a2", "gain"] if filters[index].kind is FilterKind.BAND_PASS else ["a2", "b1"])
@@ -166,7 +166,7 @@ def change_coefficient(healthy, random):
 
 
 def change_end_counter(healthy, random):
-    program = healthy.subject.program
+    program = healthy.inputs.program
     tree = program.trees[0]
     ends, subgroup = list(tree.end_counters), random.choice(tree.results) // 4
     nearby = {ends[subgroup] + step for step in (-2, -1, 1, 2)} & set(range(MAX_END_COUNTER + 1))

@@ -5,7 +5,7 @@ import pytest
 
 import rig
 from rig.checks.compare.alignment import features_of
-from rig.checks.compare.inputs import Subject
+from rig.checks.compare.inputs import ComparisonInput
 from rig.recording.model import Samples
 from rig.virtual.faults import Fault
 from tests.rig.checks import sweeps
@@ -49,8 +49,8 @@ def test_sts_own_feature_values_lie_within_the_limits_from_register_values(st_da
     for path in sorted(folder.glob("logs/*")):
         log = rig.load_recording(path, config)
         registers = {sensor: Samples(np.round(held.values / 0.244) * 0.244) for sensor, held in log.samples.items()}
-        subject = Subject(config, rig.Recording(log.origin, registers, {0: row_by_row([0])}))
-        bounds = features_of(subject, subject.grid(60), range(2, log.rows // 60), {}).bounds
+        inputs = ComparisonInput(config, rig.Recording(log.origin, registers, {0: row_by_row([0])}))
+        bounds = features_of(inputs, inputs.grid(60), range(2, log.rows // 60), {}).bounds
         lows.append(np.transpose([feature.low for feature in bounds]))
         highs.append(np.transpose([feature.high for feature in bounds]))
     assert ((np.concatenate(lows) <= expected) & (expected <= np.concatenate(highs))).all()

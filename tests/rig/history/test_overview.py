@@ -24,7 +24,7 @@ def one(tmp_path):
 
 
 def culprits(past, **keys):
-    return {finding.culprit for finding in past.overview(**keys).findings}
+    return {diagnosis.culprit for diagnosis in past.overview(**keys).diagnoses}
 
 
 @pytest.mark.parametrize(
@@ -33,22 +33,22 @@ def culprits(past, **keys):
 )
 def test_a_failure_dates_from_the_first_after_the_last_pass(one, letters, since, new):
     runs = one.nights("a", letters)
-    [finding] = one.overview().findings
-    assert (finding.trouble.since.run.id, finding.trouble.new) == (runs[since].id, new)
+    [diagnosis] = one.overview().diagnoses
+    assert (diagnosis.streak.since.run.id, diagnosis.streak.new) == (runs[since].id, new)
 
 
 def test_since_when_reaches_back_beyond_the_results_shown(one):
     runs = one.nights("a", "P" + "F" * (WINDOW + 2))
-    [finding] = one.overview().findings
-    assert (finding.trouble.last_pass.run.id, finding.trouble.since.run.id) == (runs[0].id, runs[1].id)
+    [diagnosis] = one.overview().diagnoses
+    assert (diagnosis.streak.last_pass.run.id, diagnosis.streak.since.run.id) == (runs[0].id, runs[1].id)
 
 
 def test_neither_an_error_nor_an_interrupted_run_hides_a_failure(past):
     failed = past.night({"a/tilt": "F", "b/tilt": "F"})
     past.night({"a/tilt": "U", "b/tilt": "E"})
-    interrupted, erring = past.overview().findings
-    assert interrupted.trouble.latest.verdict == "fail"
-    assert erring.trouble.failure_behind.run.id == failed.id
+    interrupted, erring = past.overview().diagnoses
+    assert interrupted.streak.latest.verdict == "fail"
+    assert erring.streak.failure_behind.run.id == failed.id
 
 
 @pytest.mark.parametrize(
@@ -89,7 +89,7 @@ def test_a_virtual_pass_does_not_clear_a_config_that_fails_on_a_real_board(tmp_p
 
 def test_a_dead_board_is_one_incident(past):
     past.night({"a": "E", "b/turn": "F"})
-    assert [len(group) for group in incidents(past.overview().findings)] == [1, 2]
+    assert [len(group) for group in incidents(past.overview().diagnoses)] == [1, 2]
 
 
 @pytest.mark.parametrize(
@@ -149,7 +149,7 @@ def test_a_new_config_may_change_the_marginal_share_but_not_the_clock(one):
 
 
 @pytest.mark.parametrize(
-    ("night", "doubt"),
+    ("night", "stale_reason"),
     [
         ({"days_ago": 1.2}, "not run for over 26 hours"),
         ({"days_ago": -2}, "its last run is dated in the future"),
@@ -158,10 +158,10 @@ def test_a_new_config_may_change_the_marginal_share_but_not_the_clock(one):
         ({"letters": {"b": "U"}}, "its last run ended before it had a verdict"),
     ],
 )
-def test_a_night_without_fresh_evidence_is_not_green(past, night, doubt):
+def test_a_night_without_fresh_evidence_is_not_green(past, night, stale_reason):
     past.night(**night)
     overview = past.overview()
-    assert (overview.verdict, list(overview.doubts)) == ("inconclusive", [doubt])
+    assert (overview.verdict, list(overview.stale)) == ("inconclusive", [stale_reason])
 
 
 def test_a_missed_scheduled_night_is_stale_at_once(past):
@@ -180,7 +180,7 @@ def test_a_pass_under_a_fast_clock_does_not_hide_later_failures(one):
 def test_a_board_that_becomes_real_does_not_inherit_virtual_passes(one):
     one.night()
     one.rewrite(boards={"a": REAL_BOARD})
-    assert list(one.overview().doubts) == ["never run"]
+    assert list(one.overview().stale) == ["never run"]
 
 
 def test_a_broken_config_is_an_error_beside_the_known_results(past):

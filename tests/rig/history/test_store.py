@@ -38,7 +38,7 @@ def test_names_stay_text_in_sql(tmp_path):
     name = "a'); DROP TABLE results; --"
     past = Past(tmp_path, boards=[name, "%"])
     past.night({name: "F"})
-    assert {finding.series.board for finding in past.overview().findings} == {name}
+    assert {diagnosis.series.board for diagnosis in past.overview().diagnoses} == {name}
 
 
 def test_a_run_is_stored_once(past):
@@ -129,7 +129,9 @@ def test_a_killed_run_is_not_green_even_if_every_case_had_passed(past):
     past.write_folder(past.make_run(), killed=True)
     overview = past.overview()
     assert (overview.runs[0].ending, overview.runs[0].verdict) == ("killed", "error")
-    assert {(cell.verdict, cell.doubt) for cell in overview.cells} == {("inconclusive", "its last run was killed")}
+    assert {(cell.verdict, cell.stale_reason) for cell in overview.cells} == {
+        ("inconclusive", "its last run was killed")
+    }
 
 
 def test_a_failure_found_by_a_killed_run_counts(past):
@@ -159,7 +161,7 @@ def test_a_lost_history_is_rebuilt_from_the_run_folders_in_order(past):
     (past.reports / HISTORY_NAME).unlink()
     overview = past.overview()
     assert [run.id for run in overview.runs] == [run.id for run in runs[:0:-1]]
-    assert overview.findings[0].trouble.since.run.id == runs[-2].id
+    assert overview.diagnoses[0].streak.since.run.id == runs[-2].id
 
 
 @pytest.mark.parametrize("damage", ["{", '"half"'])

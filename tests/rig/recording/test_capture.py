@@ -128,7 +128,7 @@ class Killer:
 
 
 def record_until_killed(path):
-    Board(SOX).capture(fixture_config("tilt", SOX), 60, path, companions=[Killer()])
+    Board(SOX).capture(fixture_config("tilt", SOX), 60, path, hooks=[Killer()])
 
 
 def in_child(target, *arguments):

@@ -4,7 +4,6 @@ import pytest
 from rig.recording.export import export_csv
 from rig.recording.logs import read_log
 from rig.recording.model import Origin, Outputs, Recording, Samples
-from rig.recording.proven import proven_outputs
 from rig_drivers.chips.model import Sensor
 from tests.rig.recording.logs.helpers import ACC, EXT, GYRO, make_config, sightings
 
@@ -46,7 +45,7 @@ def test_outputs_read_back_only_where_they_were_proven(tmp_path):
 
 
 def test_a_position_seen_with_two_values_is_unproven():
-    assert proven_outputs(outputs((1, 2, 4), (2, 3, 8), (3, 4, 8)), 5).tolist() == [4, -1, 8, 8, -1]
+    assert outputs((1, 2, 4), (2, 3, 8), (3, 4, 8)).per_row(5).tolist() == [4, -1, 8, 8, -1]
 
 
 def test_a_real_boards_export_starts_with_its_header(tmp_path):

@@ -2,7 +2,7 @@ import re
 
 import numpy as np
 
-from rig.checks.compare.judge import examine
+from rig.checks.compare.judge import judge_comparison
 from rig.checks.minimums import Minimums
 from rig.configs.load import parse_config
 from rig.report.compare.page import write_comparison_page
@@ -20,7 +20,7 @@ def page_of(comparison, tmp_path, title="tilt"):
 
 def test_labels_stay_text_in_the_page_and_the_terminal(tmp_path, capsys):
     config = parse_config(SOURCE.replace(b"'x_up'", b"'<script>[red]x</script>'"), "tilt.ucf")
-    comparison = examine(config, record(config, tour(config, 20), late=1), Minimums())
+    comparison = judge_comparison(config, record(config, tour(config, 20), late=1), Minimums())
     page = page_of(comparison, tmp_path, "<img src=x>")
     assert "&lt;script&gt;[red]x" in page
     assert not re.search("<script|<img", page)
@@ -33,7 +33,7 @@ def test_a_long_recording_gives_a_small_page_that_shows_one_mismatch_and_loads_n
     recording = record(config, tour(config, 8 * 3600))
     shown = output_rows(recording)
     shown[np.arange(13) + 13 * 30_000 - 1] ^= 1
-    page = page_of(examine(config, with_outputs(recording, shown), Minimums()), tmp_path)
+    page = page_of(judge_comparison(config, with_outputs(recording, shown), Minimums()), tmp_path)
     assert len(page.encode()) < 2_000_000
     assert len(re.findall(r'aria-label="Mismatch">\s*<path', page)) == 2, "in the whole, and in the close-up"
     assert "Virtual board" in page

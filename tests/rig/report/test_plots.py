@@ -3,7 +3,7 @@ import re
 import numpy as np
 import pytest
 
-from rig.report.plots import HEIGHT, Span, class_colour, class_spans, envelope, marked_spans, time_ticks
+from rig.report.plots import HEIGHT, Bar, class_colour, class_spans, envelope, marked_spans, time_ticks
 from rig.text import percent
 
 
@@ -23,11 +23,11 @@ def test_flat_and_empty_signals_can_be_drawn():
 
 def test_a_strip_shows_each_columns_commonest_class_and_leaves_none_blank():
     classes = np.array([4, 4, 8, 4, 4, 4, -1, -1, 8, 8, 8, 4])
-    assert class_spans(classes, columns=4) == [Span(0, 500, 4), Span(750, 250, 8)]
+    assert class_spans(classes, columns=4) == [Bar(0, 500, 4), Bar(750, 250, 8)]
 
 
 def test_one_marked_row_in_a_million_shows():
-    assert marked_spans(np.arange(10**6) == 500_000) == [Span(500, 1, 0.25)]
+    assert marked_spans(np.arange(10**6) == 500_000) == [Bar(500, 1, 0.25)]
 
 
 @pytest.mark.parametrize(("seconds", "second"), [(0.3, "0.05 s"), (60, "10 s"), (900, "2 min"), (8 * 3600, "1 h")])

@@ -10,21 +10,21 @@ from rig.bench.selection import Selection
 from rig.checks.result import Result, Verdict
 from rig.runs import attempts
 from rig.runs.gateway import AgentLostError
-from rig.runs.messages import Answer
-from rig.runs.plan import Plan
+from rig.runs.messages import AgentReply
+from rig.runs.plan import RunPlan
 from rig.runs.planning import plan_tasks
 from tests.rig.runs.helpers import moving, write_bench
 
-PASSED = Answer(Result(Verdict.PASS, "Agreed.", True))
-FAILED = Answer(Result(Verdict.FAIL, "Differed.", True))
-BROKEN = Answer(Result(Verdict.ERROR, "No answer.", True), retry=True)
+PASSED = AgentReply(Result(Verdict.PASS, "Agreed.", True))
+FAILED = AgentReply(Result(Verdict.FAIL, "Differed.", True))
+BROKEN = AgentReply(Result(Verdict.ERROR, "No answer.", True), retry=True)
 
 
 @pytest.fixture
 def scripted(tmp_path, monkeypatch):
     """Each call runs the one task again, and returns its result and each attempt's step and agent."""
     tasks = plan_tasks(load_bench(write_bench(tmp_path, {"a": moving(power_cycle=["true"])})), Selection(), None)
-    runner = attempts.Runner(Plan("id", "1", tmp_path / "rig.yaml", tmp_path, tmp_path, tasks), lambda: False)
+    runner = attempts.Runner(RunPlan("id", "1", tmp_path / "rig.yaml", tmp_path, tmp_path, tasks), lambda: False)
     script, asked, agents = [], [], []
 
     def connect(*_):

@@ -13,7 +13,7 @@ from rig.results.names import safe_name
 from rig.runs import planning
 from rig.runs.agent_process import agent_command
 from rig.runs.messages import pack_request, unpack_files
-from rig.runs.plan import Host, Plan
+from rig.runs.plan import Host, RunPlan
 from tests.rig.runs.helpers import SOX_TILT, moving, write_bench
 
 
@@ -46,7 +46,7 @@ def test_the_agent_gets_the_board_and_the_case_as_they_were_written(tmp_path, bo
     case = {**SOX_TILT, "min_classes": 1, "stimulus": [{"seconds": 2, "command": ["x"], "expect": 4}]}
     bench = load_bench(write_bench(tmp_path, {"a": board}, [case]))
     [task] = planning.plan_tasks(bench, Selection(), None)
-    plan = Plan("id", "1", bench.path, tmp_path, tmp_path, (task,))
+    plan = RunPlan("id", "1", bench.path, tmp_path, tmp_path, (task,))
     assert BenchSpec.model_validate(execnet.loads(execnet.dumps(pack_request(plan, task, None)))["bench"]) == bench.spec
     sent = pack_request(plan, replace(task, host=Host("far", "python3", None)), None)
     [arrived] = BenchSpec.model_validate(unpack_files(sent["bench"], tmp_path)).cases

@@ -8,7 +8,7 @@ from starlette.testclient import TestClient
 
 from rig.service.access import Token
 from rig.service.app import make_app
-from rig.service.run_service import Desk
+from rig.service.run_service import RunService
 from tests.rig.runs.helpers import wait_until
 
 SECRET = "a-token-for-the-tests-only"
@@ -17,7 +17,7 @@ SECRET = "a-token-for-the-tests-only"
 def client_for(past, secret=None):
     """In this process, and with nothing to empty the queue."""
     past.reports.mkdir(exist_ok=True)
-    app = make_app(Desk(past.path, past.reports), secret and Token(secret))
+    app = make_app(RunService(past.path, past.reports), secret and Token(secret))
     return TestClient(app, base_url="http://127.0.0.1:8000", follow_redirects=False)
 
 

@@ -6,7 +6,7 @@ import pytest
 from rig.service import server
 from rig.service.access import SESSION_SECONDS, TOKEN_VARIABLE, Token, token_for
 from rig.service.guard import MAX_BODY_BYTES
-from rig.service.queue import Queue
+from rig.service.queue import RunQueue
 from rig_drivers.errors import InputError
 from tests.rig.history.helpers import Past
 from tests.rig.service.helpers import SECRET, client_for
@@ -55,7 +55,7 @@ def test_with_a_token_everything_but_the_login_needs_it(past):
         assert client.get(path, headers={**BEARER, "Host": "bench.invalid"}).status_code == 200
     assert client.post("/api/runs").status_code == 401
     assert client.get("/", headers={"Accept": "text/html"}).headers["location"] == "/login"
-    assert Queue(past.reports).unfinished() == []
+    assert RunQueue(past.reports).unfinished() == []
 
 
 def test_logging_in_sets_a_cookie_that_is_not_the_token(past):
@@ -98,7 +98,7 @@ def test_other_sites_cannot_start_runs(past, headers, allowed):
     client = client_for(past)
     codes = [client.post(path, headers=headers).status_code for path in ("/runs", "/api/runs")]
     assert codes == ([303, 202] if allowed else [403, 403])
-    assert len(Queue(past.reports).unfinished()) == 2 * allowed
+    assert len(RunQueue(past.reports).unfinished()) == 2 * allowed
 
 
 @pytest.mark.parametrize("host", ["rebound.invalid:8000", "localhost.invalid", "127.0.0.1.invalid", "a@localhost", ""])

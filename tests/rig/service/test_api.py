@@ -4,7 +4,7 @@ import pytest
 
 from rig.history.intake import under_way
 from rig.service import queue
-from rig.service.queue import Queue, State
+from rig.service.queue import RunQueue, RunState
 from tests.paths import FIXTURES, ROOT
 from tests.rig.history.helpers import CONFIGS, Past
 from tests.rig.service.helpers import client_for
@@ -59,7 +59,7 @@ def test_a_bad_order_is_refused_and_never_taken_for_the_whole_bench(past, client
     response = client.post("/api/runs", content=body, headers={"Content-Type": "application/json"})
     assert response.status_code == 400
     assert message in response.json()["error"]
-    assert Queue(past.reports).unfinished() == []
+    assert RunQueue(past.reports).unfinished() == []
 
 
 def test_an_order_that_is_not_sent_as_json_is_refused(client):
@@ -86,7 +86,7 @@ def test_a_bad_upload_is_refused_with_its_cause(past, client, keys, message):
     response = upload(client, **keys)
     assert response.status_code == 400
     assert message in response.json()["error"].lower()
-    assert Queue(past.reports).unfinished() == []
+    assert RunQueue(past.reports).unfinished() == []
 
 
 def test_a_path_cannot_stand_for_the_config(client):
@@ -111,7 +111,7 @@ def test_a_killed_run_never_passes(past, client):
 
 def test_a_finished_run_whose_folder_is_gone_does_not_pass(past, client):
     run_id = client.post("/api/runs").json()["id"]
-    Queue(past.reports).end(run_id, State.FINISHED, None)
+    RunQueue(past.reports).end(run_id, RunState.FINISHED, None)
     assert client.get(f"/api/runs/{run_id}").json()["verdict"] == "error"
 
 

@@ -4,7 +4,7 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from rig.service.queue import Queue
+from rig.service.queue import RunQueue
 from tests.paths import FIXTURES
 from tests.rig.history.helpers import Past, virtual_board
 from tests.rig.service.helpers import SECRET, running_service
@@ -115,7 +115,7 @@ def test_a_stored_report_cannot_act_as_the_service(tab, past):
         return [window.origin, ...(await Promise.allSettled(answers)).map(answer => answer.status)];
     }"""
     assert tab.evaluate(tried) == ["null", "rejected", "rejected"]
-    assert Queue(past.reports).unfinished() == []
+    assert RunQueue(past.reports).unfinished() == []
 
 
 def test_a_page_from_elsewhere_cannot_start_a_run_in_a_logged_in_browser(tab, past, tmp_path):
@@ -124,4 +124,4 @@ def test_a_page_from_elsewhere_cannot_start_a_run_in_a_logged_in_browser(tab, pa
     tab.goto((tmp_path / "other.html").as_uri())
     tab.get_by_role("button").click()
     expect(tab.locator(".problem")).to_contain_text("another site")
-    assert Queue(past.reports).unfinished() == []
+    assert RunQueue(past.reports).unfinished() == []

@@ -3,7 +3,7 @@ from datetime import datetime, timedelta
 import pytest
 
 from rig.bench.schedule import ScheduleSpec
-from rig.service.queue import Queue, State
+from rig.service.queue import RunQueue, RunState
 from rig_drivers.errors import InputError
 from tests.rig.history.helpers import Past
 
@@ -14,10 +14,10 @@ def runs_at(folder, *moments, schedule=NIGHTLY):
     """The moments, in UTC, at which a run is queued. Each is seen by a new queue, as after a restart."""
     queued = []
     for moment in moments:
-        queue = Queue(folder)
+        queue = RunQueue(folder)
         queue.add_if_due(schedule, datetime.fromisoformat(f"2026-{moment}Z"))
-        while ticket := queue.take_next():
-            queue.end(ticket.id, State.FINISHED, None)
+        while entry := queue.take_next():
+            queue.end(entry.id, RunState.FINISHED, None)
             queued.append(moment)
     return queued
 
@@ -62,8 +62,8 @@ def test_a_changed_time_holds_from_then_on(tmp_path):
 
 def test_scheduled_runs_do_not_pile_up_behind_a_long_one(tmp_path):
     for day in range(1, 5):
-        Queue(tmp_path).add_if_due(NIGHTLY, datetime.fromisoformat(f"2026-05-0{day} 03:00Z"))
-    assert len(Queue(tmp_path).unfinished()) == 1
+        RunQueue(tmp_path).add_if_due(NIGHTLY, datetime.fromisoformat(f"2026-05-0{day} 03:00Z"))
+    assert len(RunQueue(tmp_path).unfinished()) == 1
 
 
 def test_a_bare_time_is_a_schedule(tmp_path):

@@ -13,9 +13,9 @@ from rig.history.intake import runs_under_way
 from rig.recording.capture.reader import read_capture
 from rig.results.record import now
 from rig.service.dispatcher import dispatching
-from rig.service.queue import Queue
-from rig.service.requests import RunOrder
-from rig.service.run_service import Desk
+from rig.service.queue import RunQueue
+from rig.service.requests import RunRequest
+from rig.service.run_service import RunService
 from rig_drivers.errors import BenchError
 from tests.rig.history.helpers import CONFIGS, Past, virtual_board
 from tests.rig.runs.helpers import rows_so_far, wait_until
@@ -65,7 +65,7 @@ def test_after_sigkill_the_run_is_interrupted_its_board_is_free_and_the_queue_go
         process.terminate()
         process.wait(60)
     assert (past.reports / stopped / "results.json").exists()
-    assert Queue(past.reports).get(stopped).state == "interrupted"
+    assert RunQueue(past.reports).get(stopped).state == "interrupted"
 
 
 def test_rig_run_killed_during_a_capture_is_in_the_history_and_its_capture_downloads_whole(past, tmp_path):
@@ -84,9 +84,9 @@ def test_rig_run_killed_during_a_capture_is_in_the_history_and_its_capture_downl
 
 def test_a_scheduled_run_starts_by_itself_and_cancelling_releases_its_board(past):
     past.rewrite(schedule="02:30", boards={"slow": virtual_board(paced=True)})
-    Queue(past.reports).add_if_due(past.bench.spec.schedule, now() - timedelta(days=2))
+    RunQueue(past.reports).add_if_due(past.bench.spec.schedule, now() - timedelta(days=2))
     client = client_for(past)
-    with dispatching(client.app.state.desk):
+    with dispatching(client.app.state.service):
         [run] = wait_until(lambda: client.get("/api/runs").json()["active"])
         wait_for_samples(past, run["id"])
         client.post(f"/api/runs/{run['id']}/cancel")
@@ -99,7 +99,7 @@ def test_an_upload_catches_a_faulty_chip_and_touches_neither_its_named_path_nor_
     past.rewrite(boards={"quick": virtual_board(fault="stuck_mlc")})
     past.night()
     client, files = client_for(past), {"config": (f"{tmp_path}/mine.UCF", CONFIGS[0].read_bytes())}
-    with dispatching(client.app.state.desk):
+    with dispatching(client.app.state.service):
         found = outcome(client, client.post("/api/uploads", data={"board": "quick"}, files=files).json()["id"])
     assert (found["state"], found["exit_code"]) == ("finished", 1)
     assert "Mismatch" in client.get(found["files"] + found["results"][0]["report"]).text
@@ -109,12 +109,12 @@ def test_an_upload_catches_a_faulty_chip_and_touches_neither_its_named_path_nor_
 
 
 def test_a_run_that_can_no_longer_begin_is_refused_with_the_cause(past):
-    desk = Desk(past.path, past.reports)
-    run_id = desk.order_run(RunOrder(boards=["quick"])).id
+    service = RunService(past.path, past.reports)
+    run_id = service.request_run(RunRequest(boards=["quick"])).id
     past.rewrite(boards={"other": virtual_board()})
-    with dispatching(desk):
-        wait_until(lambda: desk.status(run_id).verdict)
-    status = desk.status(run_id)
+    with dispatching(service):
+        wait_until(lambda: service.status(run_id).verdict)
+    status = service.status(run_id)
     assert (status.state, status.verdict) == ("refused", "error")
     assert "there is no board 'quick'" in status.problems[0]
 
@@ -124,9 +124,9 @@ def test_a_queue_that_cannot_be_written_turns_the_bench_to_error_until_it_can(pa
         raise BenchError("the disk is full")
 
     past.night()
-    desk = Desk(past.path, past.reports)
-    monkeypatch.setattr(Queue, "take_next", full)
-    with dispatching(desk):
-        assert wait_until(lambda: desk.overview().problems) == ["The queue has stalled: the disk is full"]
+    service = RunService(past.path, past.reports)
+    monkeypatch.setattr(RunQueue, "take_next", full)
+    with dispatching(service):
+        assert wait_until(lambda: service.overview().problems) == ["The queue has stalled: the disk is full"]
         monkeypatch.undo()
-        wait_until(lambda: desk.overview().verdict == "pass")
+        wait_until(lambda: service.overview().verdict == "pass")

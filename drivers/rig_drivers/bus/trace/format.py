@@ -37,7 +37,7 @@ _EVENT = re.compile(
 
 
 @dataclass(frozen=True)
-class Header:
+class TraceHeader:
     chip: str
     virtual: bool
     bus: str
@@ -50,7 +50,7 @@ class Header:
         return [f"{key} {value}" for key, value in zip(_HEADER, values, strict=True)]
 
 
-class Event(NamedTuple):
+class TraceEvent(NamedTuple):
     line: int
     call: str
     answer: str | None = None
@@ -59,8 +59,8 @@ class Event(NamedTuple):
 @dataclass(frozen=True)
 class Trace:
     path: Path
-    header: Header
-    events: list[Event]
+    header: TraceHeader
+    events: list[TraceEvent]
     """The last is `END`."""
 
 
@@ -87,7 +87,7 @@ def write_call(address: int, value: int) -> str:
     return f"write {address:02X} {value:02X}"
 
 
-def look_call(pin: str) -> str:
+def pin_sample_call(pin: str) -> str:
     return f"look {pin}"
 
 
@@ -107,7 +107,7 @@ def read_trace(path: Path) -> Trace:
     return Trace(path, header, events)
 
 
-def _parse_header(lines: list[tuple[int, str]], path: Path) -> Header:
+def _parse_header(lines: list[tuple[int, str]], path: Path) -> TraceHeader:
     values = []
     for (key, pattern), (number, line) in zip(_HEADER.items(), lines, strict=False):
         found = re.fullmatch(f"{key} {pattern}", _without_comment(line), re.ASCII)
@@ -119,24 +119,24 @@ def _parse_header(lines: list[tuple[int, str]], path: Path) -> Header:
     if len(values) < len(_HEADER):
         raise InputError("is cut short within its header" if values else "is empty", path)
     _, chip, source, bus, speed = values
-    return Header(chip, source == "virtual", bus, BusSpeed(*map(float, speed.split())))
+    return TraceHeader(chip, source == "virtual", bus, BusSpeed(*map(float, speed.split())))
 
 
-def _parse_event(number: int, line: str, path: Path) -> Event:
+def _parse_event(number: int, line: str, path: Path) -> TraceEvent:
     if line.startswith(f"{FAIL} "):
-        return Event(number, FAIL, line.removeprefix(f"{FAIL} "))
+        return TraceEvent(number, FAIL, line.removeprefix(f"{FAIL} "))
     found = _EVENT.fullmatch(_without_comment(line))
     if not found:
         raise InputError(f"{line[:40]!r} is not a trace event", path, number)
     if found["look"]:
-        return Event(number, found["look"], found["seen"])
+        return TraceEvent(number, found["look"], found["seen"])
     if found["data"] is None:
-        return Event(number, found["call"] or found["read"] or found["plain"], found["time"])
+        return TraceEvent(number, found["call"] or found["read"] or found["plain"], found["time"])
     count, _, word_size = found["read"].rpartition(" ")[2].partition("x")
     digits, size = found["data"].replace(" ", ""), int(count) * int(word_size or 1)
     if len(digits) != 2 * size:
         raise InputError(f"the read is of {size} bytes, but {len(digits) / 2:g} are given", path, number)
-    return Event(number, found["read"], digits)
+    return TraceEvent(number, found["read"], digits)
 
 
 def _without_comment(line: str) -> str:

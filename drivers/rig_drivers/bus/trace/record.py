@@ -10,7 +10,7 @@ from rig_drivers.bus.trace.format import (
     END,
     FAIL,
     NOW,
-    Header,
+    TraceHeader,
     check_replaceable,
     read_call,
     read_words_call,
@@ -22,13 +22,13 @@ from rig_drivers.chips.common import BANK_BITS, FUNC_CFG_ACCESS
 from rig_drivers.chips.register_names import register_names
 from rig_drivers.clock import Clock
 from rig_drivers.errors import BenchError, BusError
-from rig_drivers.textfile import replacing
+from rig_drivers.textfile import atomic_write
 
 
-class Recorder:
+class TraceRecorder:
     """Both the bus and the clock of a traced run: what a driver does next depends on the time too."""
 
-    def __init__(self, bus: Bus, clock: Clock, header: Header, file: TextIO) -> None:
+    def __init__(self, bus: Bus, clock: Clock, header: TraceHeader, file: TextIO) -> None:
         self.speed = header.speed
         self.write_error: OSError | None = None
         self._bus = bus
@@ -91,10 +91,10 @@ class Recorder:
 
 
 @contextmanager
-def recording(bus: Bus, clock: Clock, header: Header, path: Path) -> Iterator[Recorder]:
+def recording(bus: Bus, clock: Clock, header: TraceHeader, path: Path) -> Iterator[TraceRecorder]:
     check_replaceable(path)
     with ExitStack() as stack:
-        recorder = Recorder(bus, clock, header, stack.enter_context(replacing(path)))
+        recorder = TraceRecorder(bus, clock, header, stack.enter_context(atomic_write(path)))
         try:
             yield recorder
         finally:

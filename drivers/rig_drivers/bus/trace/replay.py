@@ -6,7 +6,7 @@ from rig_drivers.bus.trace.format import END, FAIL, NOW, Trace, read_call, read_
 from rig_drivers.errors import BusError
 
 
-class Replay:
+class TraceReplay:
     """Both the bus and the clock of a replayed run. After one difference, every transfer fails."""
 
     def __init__(self, trace: Trace) -> None:

@@ -6,7 +6,7 @@ import pytest
 from rig.checks.timing.clock_fit import ClockFit
 from rig.checks.timing.latency import measure_latencies
 from rig.checks.timing.spans import Span
-from rig.checks.timing.spread import Spread
+from rig.checks.timing.spread import TimeStatistics
 from rig.recording.capture.clock import PAIR, ChipClock
 from tests.rig.virtual.boards import HG, SOX, extended, fixture_config
 
@@ -22,9 +22,9 @@ SOURCES = {
 
 
 def assert_true_latencies_are_held(measured):
-    evidence, chip = measured.timing.evidence, measured.chip
-    starts = [pulse.start for mode in evidence.modes for _, pulse in evidence.lone_pulses(mode)]
-    latencies = measure_latencies(evidence).seconds
+    data, chip = measured.timing.data, measured.chip
+    starts = [pulse.start for mode in data.modes for _, pulse in data.lone_pulses(mode)]
+    latencies = measure_latencies(data).seconds
     assert len(latencies) >= 3
     for start, latency in zip(starts, latencies, strict=True):
         (change,) = (
@@ -69,5 +69,5 @@ def test_the_clock_fit_holds_a_clock_that_wanders():
 
 
 def test_a_figure_is_as_vague_as_the_times_that_could_be_it():
-    figures = Spread("latency", None, [Span(1, 1), Span(2, 2), Span(0, 9)]).to_json()
+    figures = TimeStatistics("latency", None, [Span(1, 1), Span(2, 2), Span(0, 9)]).to_json()
     assert [figures[key] for key in ("min_s", "median_s", "max_s", "uncertainty_s")] == [0.5, 1.5, 5.5, 3.5]

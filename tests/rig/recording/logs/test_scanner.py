@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from rig.recording.logs import table
 from rig.recording.logs.columns import recognise
-from rig.recording.logs.header import Header
+from rig.recording.logs.header import LogHeader
 from rig.recording.logs.scanner import scan
 from rig_drivers import textfile
 from rig_drivers.errors import InputError
@@ -33,7 +33,7 @@ STYLES = st.sampled_from([(",", "."), (";", ","), ("\t", "."), ("\t", ","), (" "
 
 
 def outcome(text, delimiter, mark, scan_from):
-    reader = table.TableReader(Path("log"), Header(1, delimiter, 4, tuple(SHIFTS)), SHIFTS, mark)
+    reader = table.TableReader(Path("log"), LogHeader(1, delimiter, 4, tuple(SHIFTS)), SHIFTS, mark)
     with mock.patch.object(table, "SCAN_FROM", scan_from):
         try:
             result = reader.read([(2, text)])
@@ -60,7 +60,7 @@ def test_the_scanner_reads_what_python_reads(rows, style):
     ],
 )
 def test_the_scanner_takes_plain_rows_itself(delimiter, mark, text):
-    cells, lines = scan(text, Header(1, delimiter, 4, ()), mark, [(0, 0), (2, 3), (3, None)], {"walk": 7}.get)
+    cells, lines = scan(text, LogHeader(1, delimiter, 4, ()), mark, [(0, 0), (2, 3), (3, None)], {"walk": 7}.get)
     assert (cells.tolist(), lines.tolist()) == ([[1.5, -200, 7]] * 2, [0, 3])
 
 
