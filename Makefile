@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench
+.PHONY: run test lint bench lowest
 
 run: .venv/installed
 	$(BIN)/rig run
@@ -20,6 +20,13 @@ bench: .venv/installed
 	@missed=0; for file in benchmarks/bench_*.py; do \
 		$(BIN)/python -m benchmarks.$$(basename $$file .py) || missed=1; \
 	done; exit $$missed
+
+# The suite again, with each dependency at its lower bound.
+lowest:
+	$(PYTHON) -m venv --clear .venv-lowest
+	sed -n 's/^    "\([a-z0-9-]*\)>=\([0-9.]*\).*/\1==\2/p' pyproject.toml > .venv-lowest/constraints.txt
+	.venv-lowest/bin/pip install --quiet --disable-pip-version-check -c .venv-lowest/constraints.txt --editable '.[dev]'
+	.venv-lowest/bin/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

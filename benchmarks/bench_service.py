@@ -21,7 +21,8 @@ import yaml
 from benchmarks.targets import Targets
 from rig.bench.file import load_bench
 from rig.checks.result import Result, Verdict
-from rig.history.store import HISTORY_NAME, open_history
+from rig.history.store import open_history
+from rig.results.names import HISTORY_NAME
 from rig.results.record import Attempt, Job, JobResult, Run, now
 from tests.paths import FIXTURES
 

@@ -25,16 +25,15 @@ import numpy as np
 from benchmarks.targets import Targets
 from rig.acquisition.acquire import acquire
 from rig.acquisition.budget import recorded_periods
-from rig.buses.spec import FtdiSpiSpec
+from rig.buses.ftdi import FtdiSpiSpec
 from rig.configs.build import build_config
 from rig.mlc.config import Config
 from rig.recording.capture.reader import read_capture
 from rig.recording.capture.writer import CaptureWriter
 from rig.recording.model import Origin
 from rig_drivers.fifo.decode import FifoDecoder
-from rig_drivers.fifo.words import WORD_SIZE
+from rig_drivers.fifo.words import WORD_SIZE, Drain
 from rig_drivers.imu.device import Imu
-from rig_drivers.imu.fifo_port import Drain
 
 SPEC = """
 version: 1

@@ -8,17 +8,24 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from rig.board.board import Board
+    from rig.buses.discovery import Adapter
+    from rig.buses.spec import BusSpec
     from rig.checks.compare.judge import compare
     from rig.checks.result import Result, Verdict
     from rig.configs.load import load_config
     from rig.mlc.config import Config
     from rig.recording.load import load_recording
     from rig.recording.model import Recording
-    from rig_drivers.errors import BenchError, ChipFaultError, InputError, RigError
+    from rig_drivers.bus.protocol import BusSpeed
+    from rig_drivers.errors import BenchError, BusError, ChipFaultError, InputError, RigError
 
 __all__ = [
+    "Adapter",
     "BenchError",
     "Board",
+    "BusError",
+    "BusSpec",
+    "BusSpeed",
     "ChipFaultError",
     "Config",
     "InputError",
@@ -33,8 +40,12 @@ __all__ = [
 
 # Imported on first use: pytest loads this package in every project, and `rig --help` must not wait for numba.
 _HOMES = {
+    "Adapter": "rig.buses.discovery",
     "BenchError": "rig_drivers.errors",
     "Board": "rig.board.board",
+    "BusError": "rig_drivers.errors",
+    "BusSpec": "rig.buses.spec",
+    "BusSpeed": "rig_drivers.bus.protocol",
     "ChipFaultError": "rig_drivers.errors",
     "Config": "rig.mlc.config",
     "InputError": "rig_drivers.errors",

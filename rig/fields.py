@@ -1,9 +1,12 @@
 """Kinds of value that several sections of rig.yaml share."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
+
+from rig.text import MAX_NAME
+from rig_drivers.chips import CHIPS
 
 MAX_SECONDS = 24 * 3600
 
@@ -30,8 +33,11 @@ def lower_case(value: Any) -> Any:
 
 BenchPath = Annotated[Path, AfterValidator(_bench_path)]
 DeviceName = Annotated[str, Field(pattern=r"^[^\x00-\x1f]+$")]
-Name = Annotated[str, Field(min_length=1, max_length=64), AfterValidator(_printable)]
-ChipName = Annotated[Literal["lsm6dsox", "ism6hg256x"], BeforeValidator(lower_case)]
+Name = Annotated[str, Field(min_length=1, max_length=MAX_NAME), AfterValidator(_printable)]
+if TYPE_CHECKING:
+    ChipName = str
+else:
+    ChipName = Annotated[Literal[*CHIPS], BeforeValidator(lower_case)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Command = Annotated[tuple[Annotated[str, Field(pattern=r"^[^\x00]*$")], ...], Field(min_length=1)]
 Seconds = Annotated[float, Field(gt=0, le=MAX_SECONDS)]

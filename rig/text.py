@@ -1,8 +1,11 @@
 """Text that every message and report shares: counts, durations, escaping and tables."""
 
-from collections.abc import Container, Sequence
+import difflib
+from collections.abc import Container, Iterable, Sequence
 
 NOTHING = "–"
+VIRTUAL_MEANING = "A virtual board shows that the rig works, and says nothing about real silicon."
+MAX_NAME = 64
 
 
 def aligned(rows: Sequence[Sequence[str]], *, right: Container[int] = ()) -> list[str]:
@@ -52,3 +55,13 @@ def duration(seconds: float | None) -> str:
 def figure(value: float) -> str:
     """About three significant digits."""
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str | None:
+    """The advice for a mistyped word, if a known one is close to it."""
+    return next((f"did you mean '{match}'?" for match in difflib.get_close_matches(word, list(known), 1, 0.5)), None)
+
+
+def as_name(file_name: str) -> str:
+    """The end of a file name, without what does not print, so that it can name a case."""
+    return "".join(filter(str.isprintable, file_name))[-MAX_NAME:]

@@ -1,6 +1,5 @@
 """YAML files checked against a model, with every complaint tied to a line."""
 
-import difflib
 import re
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -11,6 +10,7 @@ import yaml
 from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 
+from rig.text import did_you_mean
 from rig_drivers.errors import InputError
 from rig_drivers.textfile import MEBIBYTE, read_text
 
@@ -65,8 +65,7 @@ class Document:
         if problem["type"] == "extra_forbidden":
             key = str(problem["loc"][-1])
             allowed = _keys_at(model.model_json_schema(), problem["loc"][:-1])
-            nearest = difflib.get_close_matches(key.lower(), allowed, n=1, cutoff=0.5)
-            advice = f"did you mean '{nearest[0]}'?" if nearest else f"the keys here are {', '.join(sorted(allowed))}"
+            advice = did_you_mean(key.lower(), allowed) or f"the keys here are {', '.join(sorted(allowed))}"
             return f"unknown key '{key}'; {advice}"
         if problem["type"] == "missing":
             cause = f"the key '{problem['loc'][-1]}' is missing"
@@ -113,6 +112,30 @@ def _load(text: str, path: Path, named_sections: Collection[str]) -> Document:
         raise InputError(f"holds a value that cannot be read: {error}", path) from None
 
 
+class _AsWritten:
+    """A number that remembers its spelling. Where text is wanted, `1.10` and `0x0403` stay as they are."""
+
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+class _WrittenInt(_AsWritten, int):
+    pass
+
+
+class _WrittenFloat(_AsWritten, float):
+    pass
+
+
+def _construct_number(loader: yaml.SafeLoader, node: yaml.Node) -> _AsWritten:
+    value = yaml.SafeLoader.yaml_constructors[node.tag](loader, node)
+    number = _WrittenInt(value) if isinstance(value, int) else _WrittenFloat(value)
+    number.text = node.value
+    return number
+
+
 class _Loader(yaml.SafeLoader):
     """Refuses deep nesting, and keeps `on`, `no`, `02:30` and dates as the text that they look like."""
 
@@ -138,6 +161,10 @@ class _Loader(yaml.SafeLoader):
         return self.DEFAULT_SCALAR_TAG if surprising else tag
 
 
+_Loader.add_constructor("tag:yaml.org,2002:int", _construct_number)
+_Loader.add_constructor("tag:yaml.org,2002:float", _construct_number)
+
+
 def _check_size(depth: int, values: int, mark: Any) -> None:
     if depth > MAX_DEPTH:
         raise yaml.MarkedYAMLError(problem=f"is nested deeper than the limit of {MAX_DEPTH} levels", problem_mark=mark)
@@ -156,6 +183,8 @@ def _index(node: yaml.Node, location: Location, lines: dict[Location, int], name
     _check_size(len(location), len(lines), node.start_mark)
     if isinstance(node, yaml.SequenceNode):
         for position, item in enumerate(node.value):
+            if item.tag.endswith((":bool", ":null")) and item.value:
+                item.tag = _Loader.DEFAULT_SCALAR_TAG  # No list of ours holds these, but a command's arguments may.
             lines[*location, position] = item.start_mark.line + 1
             _index(item, (*location, position), lines, named_sections)
     elif isinstance(node, yaml.MappingNode):

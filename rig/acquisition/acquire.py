@@ -1,5 +1,6 @@
 """Loads a config and streams from the chip into a capture file."""
 
+import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
@@ -13,11 +14,14 @@ from rig.mlc.config import Config
 from rig.recording.capture.file import MAX_BYTES
 from rig.recording.capture.writer import CaptureWriter
 from rig.recording.model import Origin
+from rig.results.output_guard import FileKind, check_output
 from rig_drivers.errors import BenchError, ChipFaultError, InputError
 from rig_drivers.fifo.words import WORD_SIZE
 from rig_drivers.imu.device import Imu
 from rig_drivers.imu.fifo_port import prepare_fifo
 from rig_drivers.imu.loader import load_program
+
+_log = logging.getLogger(__name__)
 
 
 def acquire(
@@ -35,6 +39,7 @@ def acquire(
     `probe` also records the values of the program's filters and features. A `BenchError` or `ChipFaultError` is noted
     in the capture and raised. A file already at `path` is replaced only once there are samples.
     """
+    check_output(Path(path), FileKind.CAPTURE)
     probed, patches = batch_everything(config) if probe else (None, {})
     plan = plan_stream(config, imu.bus.speed, probed)
     if seconds * plan.words_per_second * WORD_SIZE > MAX_BYTES / 2:
@@ -62,6 +67,7 @@ def _noting_faults(writer: CaptureWriter) -> Iterator[None]:
     try:
         yield
     except (BenchError, ChipFaultError) as error:
+        _log.info("fault: %s", error)
         with suppress(BenchError):  # The disk may be what failed.
             writer.note(fault=str(error), chip_failed=isinstance(error, ChipFaultError))
         raise

@@ -78,7 +78,7 @@ def recorded_periods(config: Config) -> dict[Sensor, int]:
     if off := [sensor for sensor in used if sensor not in running]:
         raise InputError(f"reads {off[0]} but never switches it on", config.name)
     for mode in config.chip.unknown_timing:
-        if all(field.value_in(config.snapshot.registers) == value for field, value in mode.values.items()):
+        if mode.is_set(config.snapshot.registers):
             raise InputError(f"uses {mode.name}, where the rig does not know the sample timing", config.name)
     return {sensor: running[sensor].rate.ticks for sensor in used}
 

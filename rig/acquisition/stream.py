@@ -1,5 +1,6 @@
 """The loop that drains the FIFO, polls the outputs and runs the hooks."""
 
+import logging
 import math
 from collections.abc import Sequence
 
@@ -9,7 +10,7 @@ from rig.acquisition.polling import PollSchedule
 from rig.recording.capture.writer import CaptureWriter
 from rig_drivers.errors import BenchError, SamplesLostError
 from rig_drivers.fifo.decode import FifoDecoder
-from rig_drivers.fifo.words import FifoWords
+from rig_drivers.fifo.words import WORD_SIZE, FifoWords
 from rig_drivers.imu.fifo_port import drain_fifo, start_fifo
 from rig_drivers.timestamp import most_ticks
 
@@ -18,7 +19,11 @@ _TIMEOUT_SECONDS = 1.0
 _TIMEOUT_SLOTS = 4
 _SHORTEST_WAIT_SECONDS = 50e-6
 """So that a simulated clock moves on even for a hook that always wants to run at once."""
+_LOG_SECONDS = 10.0
+"""Drains are logged in sums, since a night has millions."""
 _NO_WORDS = FifoWords()
+
+_log = logging.getLogger(__name__)
 
 
 class Stream:
@@ -37,6 +42,9 @@ class Stream:
         self._decoder = FifoDecoder(self._imu.chip, plan.periods, first.high)
         self._wakes = [0.0] * len(hooks)
         self._surely_reached = first.low
+        self._drained: list[int] = []
+        """The words in each drain since the last log line."""
+        self._next_log = 0.0
         self._next_poll = self._next_drain = self._next_commit = self._progressed = 0.0
 
     def run(self, seconds: float) -> None:
@@ -47,9 +55,18 @@ class Stream:
         self._next_drain = now + self._plan.drain_seconds
         # A change from just before the FIFO started has no word, so it must be in the registers by the first poll.
         self._next_poll = now + 2 * self._sample_ticks / self._imu.chip.tick_hz
-        while self._clock.now() < self._session.ends:
-            self._step()
-        self._finish()
+        _log.info("stream: %g s, a drain every %.0f ms", seconds, 1000 * self._plan.drain_seconds)
+        try:
+            while self._clock.now() < self._session.ends:
+                self._step()
+            self._finish()
+        finally:
+            self._log_drains()
+
+    def _log_drains(self) -> None:
+        if words := self._drained:
+            _log.info("drain: %d words in %d reads, at most %d in one", sum(words), len(words), max(words))
+        self._drained = []
 
     def _step(self) -> None:
         due = min(self._next_poll, self._next_drain, self._session.ends, *self._wakes)
@@ -85,6 +102,10 @@ class Stream:
         self._next_drain = began + self._plan.drain_seconds
         drain = drain_fifo(self._imu)
         self._writer.add_drain(drain)
+        self._drained.append(len(drain.data) // WORD_SIZE)
+        if began >= self._next_log:
+            self._next_log = began + _LOG_SECONDS
+            self._log_drains()
         drain.check()
         words = self._decoder.feed(drain.data)
         if self._decoder.slot > slot:

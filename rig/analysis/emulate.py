@@ -12,7 +12,6 @@ from rig.mlc.emulator import Emulator
 from rig.mlc.half import LARGEST
 from rig.mlc.inputs import to_mlc_units
 from rig.recording.model import Recording
-from rig_drivers.chips.model import Sensor
 from rig_drivers.errors import InputError
 
 _CHUNK_SAMPLES = 1 << 16
@@ -86,7 +85,7 @@ def _range_notes(emulation: Emulation) -> Iterator[str]:
         values, setting = emulation.recording.samples[sensor].values, config.settings.sensors.get(sensor)
         largest = max(values.max(initial=0), -values.min(initial=0))
         if setting and largest > _LARGEST_COUNT * setting.scale.sensitivity * _PRINTING_SLACK:
-            scale = f"±{setting.scale.full_scale} {'dps' if sensor is Sensor.GYROSCOPE else 'g'}"
+            scale = f"±{setting.scale.full_scale} {sensor.full_scale_unit}"
             yield f"Some {sensor} samples lie beyond the config's {scale}. A chip would clip them; here they are kept."
     if saturated := np.flatnonzero((np.abs(emulation.features) == LARGEST).any(axis=0)).tolist():
         yield f"These features saturate at ±{LARGEST:.0f}: {', '.join(f'f{index + 1}' for index in saturated)}."

@@ -7,10 +7,12 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from rig.acquisition.interrupts.spec import PinSpec, check_pins
-from rig.buses.spec import BusSpec, DirectSpec, ReplaySpec
+from rig.buses.registry import AnyBusSpec
+from rig.buses.replay import ReplaySpec
 from rig.fields import MAX_SECONDS, BenchPath, ChipName, Command, Name, Seconds, lower_case
 from rig.virtual.faults import Fault
 from rig.yamlfile import Section
+from rig_drivers.bus.trace.format import read_trace_header
 
 
 def _ssh_destination(host: str) -> str:
@@ -49,7 +51,7 @@ class BoardSpec(Section):
     """One chip and the way to reach it."""
 
     chip: ChipName
-    bus: BusSpec
+    bus: AnyBusSpec
     int1: PinSpec | None = None
     """What INT1 is wired to. With no pin, `rig timing` has only the status register."""
     int2: PinSpec | None = None
@@ -105,4 +107,15 @@ class BoardSpec(Section):
     @property
     def simulation(self) -> VirtualSpec | None:
         """How to simulate this board, unless it is real or a replay."""
-        return self.virtual or (VirtualSpec() if isinstance(self.bus, DirectSpec) else None)
+        return self.virtual or (VirtualSpec() if self.bus.always_virtual else None)
+
+    @property
+    def is_replay(self) -> bool:
+        return isinstance(self.bus, ReplaySpec)
+
+    @property
+    def is_virtual(self) -> bool:
+        """Whether the chip is simulated, or was when a replay's trace was recorded. That trace must be readable."""
+        if isinstance(self.bus, ReplaySpec):
+            return read_trace_header(self.bus.trace).virtual
+        return self.simulation is not None

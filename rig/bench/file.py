@@ -1,19 +1,19 @@
 """rig.yaml: the boards of a bench and the cases to run on them."""
 
-import difflib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from rig.acquisition.stimulus.plan import plan_stimulus
 from rig.bench.board_spec import BoardSpec
 from rig.bench.retention import RetentionSpec
 from rig.bench.schedule import ScheduleSpec
+from rig.cases.kinds import AnyCaseSpec
 from rig.cases.spec import CaseSpec
 from rig.configs.load import load_config
 from rig.fields import Name
 from rig.mlc.config import Config
+from rig.text import did_you_mean
 from rig.yamlfile import Document, Section, read_yaml
 from rig_drivers.errors import InputError
 
@@ -26,7 +26,7 @@ class BenchSpec(Section):
     version: Literal[1]
     """The format version."""
     boards: dict[Name, BoardSpec]
-    cases: tuple[CaseSpec, ...] = ()
+    cases: tuple[AnyCaseSpec, ...] = ()
     schedule: ScheduleSpec | None = None
     retention: RetentionSpec | None = None
 
@@ -52,6 +52,11 @@ class Bench:
     @property
     def path(self) -> Path:
         return self.document.path
+
+    @property
+    def command_folder(self) -> Path:
+        """Where stimulus and power_cycle commands run. A host that lacks the bench's folder uses its login folder."""
+        return self.path.parent if self.path.parent.is_dir() else Path()
 
     @property
     def boards(self) -> Mapping[str, BoardSpec]:
@@ -87,12 +92,8 @@ class Bench:
         if not boards:
             cause = f"case '{case.name}' is for {config.chip.name} and has no such board to run on"
             raise self.document.error(cause, "cases", position)
-        if case.probe and config.chip.fifo.mlc_probes is None:
-            raise self.document.error(f"{config.chip.name} cannot be probed", "cases", position, "probe")
-        try:
-            plan_stimulus(case.stimulus, config, case.seconds, self.path.parent)
-        except InputError as error:
-            raise self.document.error(error.cause, "cases", position, "stimulus") from None
+        for key, cause in case.problems(config):
+            raise self.document.error(cause, "cases", position, key)
         return Case(case, config, boards)
 
 
@@ -111,8 +112,7 @@ def load_bench(path: Path | str) -> Bench:
 
 def unknown_name(kind: str, name: str, known: Iterable[str]) -> str:
     names = list(known)
-    nearest = difflib.get_close_matches(name, names, n=1)
-    advice = f"did you mean '{nearest[0]}'?" if nearest else f"there are: {', '.join(names) or 'none'}"
+    advice = did_you_mean(name, names) or f"there are: {', '.join(names) or 'none'}"
     return f"there is no {kind} '{name}'; {advice}"
 
 

@@ -73,6 +73,7 @@ def hold(key: str, what: str, wait: float) -> Iterator[None]:
     except OSError as error:
         raise LockError(f"{what} cannot be locked in {path.parent}: {error.strerror or error}") from error
     try:
+        _log.info("lock: %s", what)
         _write_note(note)
         yield
     finally:

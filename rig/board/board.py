@@ -8,24 +8,20 @@ from typing import Any
 
 from rig.acquisition.acquire import acquire
 from rig.acquisition.hooks import AcquisitionHook
-from rig.acquisition.interrupts.lines import open_lines
-from rig.acquisition.interrupts.meter import InterruptMeter
-from rig.acquisition.interrupts.spec import DEFAULT_LATCH_DELAY, MAX_TIMING_SECONDS, TimingSpec, parse_timing
-from rig.acquisition.stimulus.hooks import stimulate
-from rig.acquisition.stimulus.spec import parse_stimulus
+from rig.acquisition.interrupts.spec import DEFAULT_LATCH_DELAY, PinSpec
 from rig.bench.board_spec import BoardSpec
 from rig.bench.file import Bench
 from rig.bench.locks import lock_board
-from rig.board.connect import Connection, open_bus
+from rig.board.connect import open_bus
 from rig.board.simulation import simulate
+from rig.buses.connection import Connection
+from rig.cases.kinds import single_case
+from rig.cases.spec import CaseSpec
 from rig.checks.listeners import notify
 from rig.checks.result import Result
-from rig.checks.timing.judge import Timing, judge_timing
-from rig.fields import MAX_SECONDS
 from rig.mlc.config import Config
-from rig.recording.capture.reader import read_capture
+from rig.recording.capture.reader import Capture, read_capture
 from rig.recording.model import Origin, Recording
-from rig.recording.pin_events import STATUS
 from rig.version import rig_version
 from rig_drivers.chips import CHIPS
 from rig_drivers.errors import InputError
@@ -33,13 +29,15 @@ from rig_drivers.imu.device import Imu
 
 
 class Board:
-    """Of this class, `name`, `chip`, `virtual`, `record` and `timing` are public API."""
+    """An open, locked board. docs/python.md lists its public members."""
 
     def __init__(self, name: str, spec: BoardSpec, connection: Connection, folder: Path) -> None:
         self.name = name
         self.chip: str = spec.chip
         self.virtual = connection.virtual
+        self.replayed = connection.replayed
         self.spec = spec
+        self.pins: Mapping[str, PinSpec] = spec.pins
         self.connection = connection
         self.imu = Imu(connection.bus, CHIPS[spec.chip], connection.clock)
         self.captures: list[Path] = []
@@ -59,9 +57,8 @@ class Board:
         `probe` and `stimulus` are as in a case of rig.yaml. Raises `BenchError` if the bench fails, and
         `ChipFaultError` if the chip will not hold the program.
         """
-        _check_is_loaded(config)
-        hooks = stimulate(parse_stimulus(stimulus), config, seconds, self.name, Path())
-        return read_capture(self.capture(config, seconds, path, probe=probe, hooks=hooks)).recording
+        _, capture = self._record_case("compare", config, path, seconds=seconds, probe=probe, stimulus=stimulus)
+        return capture.recording
 
     def timing(
         self,
@@ -79,46 +76,29 @@ class Board:
 
         The keywords are those of a timing case in rig.yaml. Raises as `record` does.
         """
-        _check_is_loaded(config)
-        spec = parse_timing(mode=mode, pin=pin, polarity=polarity, latch_delay=latch_delay)
-        hooks = stimulate(parse_stimulus(stimulus), config, seconds, self.name, Path(), len(spec.modes))
-        timing = self.measure_timing(config, seconds, path, spec, hooks)
-        notify(timing)
-        return timing.result
-
-    def measure_timing(
-        self,
-        config: Config,
-        seconds: float,
-        path: Path | str | None,
-        spec: TimingSpec,
-        hooks: Sequence[AcquisitionHook],
-    ) -> Timing:
-        if seconds > MAX_TIMING_SECONDS:
-            raise InputError(f"cannot measure timing for {seconds:g} s: the limit is {MAX_TIMING_SECONDS:,} s")
-        pins = {} if spec.pin == STATUS else self.spec.pins
-        with open_lines(pins, self.connection) as lines:
-            capture = self.capture(config, seconds, path, hooks=[*hooks, InterruptMeter(spec, pins, lines)])
-        return judge_timing(read_capture(capture))
+        keys = {"mode": mode, "pin": pin, "polarity": polarity, "latch_delay": latch_delay}
+        case, capture = self._record_case("timing", config, path, seconds=seconds, stimulus=stimulus, **keys)
+        outcome = case.judge(config, capture)
+        notify(outcome)
+        return outcome.result
 
     def capture(
-        self,
-        config: Config,
-        seconds: float,
-        path: Path | str | None = None,
-        *,
-        probe: bool = False,
-        hooks: Sequence[AcquisitionHook] = (),
-    ) -> Path:
+        self, config: Config, seconds: float, path: Path, *, probe: bool = False, hooks: Sequence[AcquisitionHook] = ()
+    ) -> None:
+        """Load `config` and stream into the file at `path`. Every recording of every command is made here."""
         if config.chip.name != self.chip:
             raise InputError(f"is for {config.chip.name}, but board '{self.name}' is {self.chip}", config.name)
-        if not 0 < seconds <= MAX_SECONDS:
-            raise InputError(f"cannot record for {seconds:g} s: the limits are above 0 and up to {MAX_SECONDS:,} s")
-        capture = self._unused_path() if path is None else Path(path)
-        origin = Origin(str(capture), self.virtual, self.name, self.chip, config.digest, rig_version())
-        self.captures.append(capture)
-        acquire(self.imu, config, seconds, capture, origin, probe=probe, hooks=hooks)
-        return capture
+        identity = self.virtual, self.name, self.chip, config.digest, rig_version()
+        self.captures.append(path)
+        origin = Origin(str(path), *identity, replayed=self.replayed)
+        acquire(self.imu, config, seconds, path, origin, probe=probe, hooks=hooks)
+
+    def _record_case(self, kind: str, config: Config, path: Path | str | None, **keys: Any) -> tuple[CaseSpec, Capture]:
+        _check_is_loaded(config)
+        case = single_case(kind, config, keys)
+        path = self._unused_path() if path is None else Path(path)
+        case.record(self, config, path, Path())
+        return case, read_capture(path)
 
     def _unused_path(self) -> Path:
         self._folder.mkdir(parents=True, exist_ok=True)

@@ -1,5 +1,6 @@
 """What to do to a board after a bench error. The caller has reserved it."""
 
+import logging
 import shlex
 import subprocess
 import tempfile
@@ -13,8 +14,11 @@ from rig_drivers.errors import BenchError
 RETURN_SECONDS = 15.0
 """How long a real adapter may take to appear again once it has power."""
 
+_log = logging.getLogger(__name__)
+
 
 def reset_chip(bench: Bench, name: str) -> None:
+    _log.info("recovery: reset of board '%s'", name)
     with open_board(bench, name) as board:
         board.imu.reset()
 
@@ -23,7 +27,8 @@ def cycle_power(bench: Bench, name: str) -> None:
     spec = bench.board(name)
     assert spec.power_cycle
     command = f"power_cycle ({shlex.join(spec.power_cycle)})"
-    folder = bench.path.parent if bench.path.parent.is_dir() else None
+    _log.info("recovery: %s", command)
+    folder = bench.command_folder
     # A file, not a pipe: a child that the command leaves running would keep a pipe open.
     with tempfile.TemporaryFile() as output:
         try:

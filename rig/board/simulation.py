@@ -41,5 +41,4 @@ def _read(path: Path) -> Recording:
     try:
         return read_motion(path)
     except InputError as error:
-        flags = " (for a motion there are no such flags, so correct the file)" if " --" in error.cause else ""
-        raise InputError(error.cause + flags, path, error.line) from None
+        raise InputError(f"as a motion, which takes no log flags: {error.cause}", path, error.line) from None

@@ -1,24 +1,44 @@
-"""A case in rig.yaml."""
+"""The base class of a case in rig.yaml. docs/extending.md describes how to add a kind.
 
-from typing import Literal, Self
+A kind imports its check and its report inside its methods, so that reading rig.yaml does not load the emulator.
+"""
 
-from pydantic import ValidationInfo, field_validator, model_validator
+from abc import abstractmethod
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, Protocol
 
-from rig.acquisition.interrupts.spec import MAX_TIMING_SECONDS, TimingSpec
+from rig.acquisition.hooks import AcquisitionHook
+from rig.acquisition.interrupts.spec import PinSpec
+from rig.acquisition.stimulus.plan import plan_stimulus
 from rig.acquisition.stimulus.spec import StimulusSpec
-from rig.checks.minimums import Minimums
-from rig.fields import BenchPath, ChipName, Name, Seconds, Share
+from rig.buses.connection import Connection
+from rig.checks.result import Outcome
+from rig.fields import BenchPath, ChipName, Name, Seconds
+from rig.mlc.config import Config
+from rig.recording.capture.reader import Capture
+from rig.yamlfile import Section
+from rig_drivers.errors import InputError
 
-_COMPARE_KEYS = {"probe", "min_nodes", "min_leaves", "min_classes", "max_marginal"}
+
+class CaseBoard(Protocol):
+    """What a case needs from an open board."""
+
+    name: str
+    connection: Connection
+    pins: Mapping[str, PinSpec]
+
+    def capture(
+        self, config: Config, seconds: float, path: Path, *, probe: bool = False, hooks: Sequence[AcquisitionHook] = ()
+    ) -> None: ...
 
 
-class CaseSpec(TimingSpec):
+class CaseSpec(Section):
     """One config, checked on every board of its chip."""
 
     name: Name
     """Cases may share a name if they share no board, such as one for each chip."""
-    kind: Literal["compare", "timing"] = "compare"
-    """Compare the chip with the emulator, or measure its interrupts."""
+    kind: str
     config: BenchPath
     """A .ucf, .json or .h file."""
     chip: ChipName | None = None
@@ -27,33 +47,31 @@ class CaseSpec(TimingSpec):
     """How long to record."""
     boards: tuple[Name, ...] | None = None
     """Run on these boards only."""
-    probe: bool = False
-    """Also compare the chip's filter and feature values. ISM6HG256X only."""
     stimulus: StimulusSpec = "none"
     """A pattern, or steps that repeat until the recording ends."""
-    min_nodes: Share = Minimums.min_nodes
-    """Inconclusive below this share of a tree's nodes."""
-    min_leaves: Share = Minimums.min_leaves
-    """Inconclusive below this share of a tree's leaves."""
-    min_classes: Share = Minimums.min_classes
-    """Inconclusive below this share of a tree's classes."""
-    max_marginal: Share = Minimums.max_marginal
-    """Inconclusive above this share of marginal windows."""
 
-    @field_validator("seconds")
-    @classmethod
-    def _timing_is_short_enough(cls, seconds: float, info: ValidationInfo) -> float:
-        if info.data.get("kind") == "timing" and seconds > MAX_TIMING_SECONDS:
-            raise ValueError(f"should be at most {MAX_TIMING_SECONDS} for timing")
-        return seconds
+    def problems(self, config: Config) -> Iterator[tuple[str, str]]:
+        """Each key that does not suit the config, with the cause."""
+        try:
+            plan_stimulus(self.stimulus, config, self.seconds, Path())
+        except InputError as error:
+            yield "stimulus", error.cause
 
-    @model_validator(mode="after")
-    def _keys_suit_the_kind(self) -> Self:
-        other, keys = ("compare", _COMPARE_KEYS) if self.kind == "timing" else ("timing", set(TimingSpec.model_fields))
-        if stray := sorted(keys & self.model_fields_set):
-            raise ValueError(f"'{stray[0]}' is only for cases of kind {other}")
-        return self
+    @abstractmethod
+    def record(self, board: CaseBoard, config: Config, path: Path, command_folder: Path) -> None:
+        """Write the capture that `judge` needs."""
 
-    @property
-    def minimums(self) -> Minimums:
-        return Minimums(self.min_nodes, self.min_leaves, self.min_classes, self.max_marginal)
+    @abstractmethod
+    def judge(self, config: Config, capture: Capture) -> Outcome:
+        """Never touches a bus, so that a stored capture gives the same result."""
+
+    @staticmethod
+    def detail_lines(outcome: Any) -> Iterable[str]:
+        """What the terminal shows under the verdict. `outcome` is of the class that `judge` returns."""
+        return ()
+
+    @staticmethod
+    def write_page(outcome: Any, title: str, path: Path) -> None:
+        from rig.report.html import write_result_page
+
+        write_result_page(outcome.result, title, path)

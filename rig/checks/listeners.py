@@ -2,22 +2,20 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from rig.checks.compare.judge import Comparison
-    from rig.checks.timing.judge import Timing
+from rig.checks.result import Outcome
 
-_listeners: list[Callable[["Comparison | Timing"], None]] = []
+_listeners: list[Callable[[Outcome], None]] = []
 
 
-def notify(outcome: "Comparison | Timing") -> None:
+def notify(outcome: Outcome) -> None:
+    """Tell the newest listener, if there is one."""
     for listener in _listeners[-1:]:
         listener(outcome)
 
 
 @contextmanager
-def listening(listener: Callable[["Comparison | Timing"], None]) -> Iterator[None]:
+def listening(listener: Callable[[Outcome], None]) -> Iterator[None]:
     _listeners.append(listener)
     try:
         yield

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from rig_drivers.errors import BenchError, ChipFaultError
 
@@ -70,6 +70,15 @@ class Result:
             "measurements": dict(self.measurements),
             **self.details,
         }
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """A result with what its report needs. Each kind of check extends it; a bench error is a plain one."""
+
+    result: Result
+    kind: ClassVar[str | None] = None
+    """The kind of case whose check makes this outcome."""
 
 
 def _as_sentence(message: str) -> str:

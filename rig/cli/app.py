@@ -12,6 +12,7 @@ import typer
 
 from rig.checks.result import EXIT_BAD_INPUT, Verdict
 from rig.cli import commands
+from rig.cli.shared import with_shared_behaviour
 from rig.version import rig_version
 from rig_drivers.errors import BenchError, ChipFaultError, InputError
 
@@ -21,7 +22,8 @@ _SIGPIPE = 13
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 for _module in pkgutil.iter_modules(commands.__path__):
-    app.command(_module.name)(importlib.import_module(f"{commands.__name__}.{_module.name}").command)
+    _command = importlib.import_module(f"{commands.__name__}.{_module.name}").command
+    app.command(_module.name.replace("_", "-"))(with_shared_behaviour(_command))
 
 
 def _show_version(wanted: bool) -> None:

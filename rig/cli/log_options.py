@@ -1,11 +1,12 @@
 """The flags of every command that reads a log."""
 
-import functools
 import inspect
 from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
+
+from rig.cli.shared import with_parameters
 
 
 def _log_options(
@@ -47,15 +48,11 @@ def with_log_options(command: Callable[..., None]) -> Callable[..., None]:
     own = [parameter for name, parameter in inspect.signature(command).parameters.items() if name != "log_options"]
     parameters = [*own, *(flag.replace(kind=flag.KEYWORD_ONLY) for flag in flags.values())]
 
-    @functools.wraps(command)
     def with_flags(**arguments: Any) -> None:
         log_options = _log_options(**{name: arguments.pop(name) for name in flags})
         command(**arguments, log_options=log_options)
 
-    # Typer builds the command line from these two.
-    with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return with_flags
+    return with_parameters(with_flags, command, parameters)
 
 
 def _listed(text: str) -> tuple[str, ...]:

@@ -5,28 +5,37 @@ from typing import Annotated, Any
 
 import typer
 
+from rig.results.output_guard import FileKind
+from rig_drivers.chips import CHIPS
+
 DEFAULT_BENCH = Path("rig.yaml")
 DEFAULT_SECONDS = 30.0
 
 ConfigArgument = Annotated[Path, typer.Argument(metavar="CONFIG", help="A .ucf, .json or .h file.")]
 ChipOption = Annotated[
-    str | None, typer.Option("--chip", metavar="CHIP", help="lsm6dsox or ism6hg256x, when the config does not tell.")
+    str | None, typer.Option("--chip", metavar="CHIP", help=f"When the config does not tell: {', '.join(CHIPS)}.")
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 BenchOption = Annotated[Path, typer.Option("--bench", metavar="FILE", help="The bench file.")]
 BoardOption = Annotated[str, typer.Option("--board", metavar="NAME", help="A board in the bench file.")]
 ReportsOption = Annotated[
     Path | None,
+    FileKind.FOLDER,
     typer.Option("--reports", metavar="DIR", help="Where runs are kept. By default reports/ beside the bench file."),
 ]
 SecondsOption = Annotated[float, typer.Option("--seconds", metavar="S", help="How long to record.")]
-TraceOption = Annotated[Path | None, typer.Option("--trace", metavar="FILE", help="Record all bus traffic there.")]
+TraceOption = Annotated[
+    Path | None, FileKind.TRACE, typer.Option("--trace", metavar="FILE", help="Record all bus traffic there.")
+]
 ProbeOption = Annotated[
     bool, typer.Option("--probe", help="Also record the chip's filter and feature values (ISM6HG256X only).")
 ]
-HtmlOption = Annotated[Path | None, typer.Option("--html", metavar="FILE", help="Write a self-contained report.")]
+HtmlOption = Annotated[
+    Path | None, FileKind.TEXT, typer.Option("--html", metavar="FILE", help="Write a self-contained report.")
+]
 FolderOption = Annotated[
     Path | None,
+    FileKind.FOLDER,
     typer.Option(
         "-o", "--output", metavar="DIR", help="Where to leave the files. By default a new folder in reports/."
     ),

@@ -1,25 +1,33 @@
 """What the commands that use one board share."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from datetime import datetime
 from itertools import count
 from pathlib import Path
 from typing import Any, NoReturn
 
-from pydantic import ValidationError
-
 from rig.acquisition.stimulus.spec import parse_step
 from rig.bench.file import Bench, Case
-from rig.cases.spec import CaseSpec
+from rig.cases.kinds import single_case
 from rig.cli.finish import finish
 from rig.configs.load import load_config
+from rig.hardware_log import log_to_file
 from rig.results.folder import default_reports
-from rig.results.names import CAPTURE_NAME, REPORT_NAME
+from rig.results.names import CAPTURE_NAME, HARDWARE_LOG_NAME, REPORT_NAME
 from rig.runs.case import run_case
 from rig_drivers.errors import InputError
 
 
 def case_from_options(
-    bench: Bench, board: str, config: Path, chip: str | None, pattern: str, steps: list[str] | None, **keys: Any
+    kind: str,
+    bench: Bench,
+    board: str,
+    config: Path,
+    chip: str | None,
+    pattern: str,
+    steps: list[str] | None,
+    **keys: Any,
 ) -> Case:
     """`keys` are those of a case in rig.yaml, and each has the flag of the same name."""
     if steps and pattern != "none":
@@ -27,13 +35,7 @@ def case_from_options(
     keys["stimulus"] = [parse_step(step) for step in steps] if steps else pattern
     bench.board(board)
     loaded = load_config(config, chip)
-    name = "".join(filter(str.isprintable, config.name))[-64:]
-    try:
-        return Case(CaseSpec.model_validate({"name": name, "config": config, **keys}), loaded, (board,))
-    except ValidationError as invalid:
-        problem = invalid.errors()[0]
-        flag = str(problem["loc"][0]).replace("_", "-")
-        raise InputError(f"--{flag} {problem['msg'].removeprefix('Input ')}") from None
+    return Case(single_case(kind, loaded, keys, lambda key: f"--{key.replace('_', '-')}"), loaded, (board,))
 
 
 def run_and_finish(
@@ -42,9 +44,25 @@ def run_and_finish(
     folder = folder or _new_folder(bench, command)
     capture = folder / CAPTURE_NAME
     earlier = _modified(capture)
-    result = run_case(bench, case.boards[0], case, folder, trace=trace)
+    with _removed_if_refused(folder), log_to_file(folder / HARDWARE_LOG_NAME):
+        outcome = run_case(bench, case.boards[0], case, folder, trace=trace)
     written = None if _modified(capture) == earlier else capture
-    finish(result, as_json=as_json, capture=written, report=folder / REPORT_NAME)
+    finish(outcome, as_json=as_json, capture=written, report=folder / REPORT_NAME)
+
+
+@contextmanager
+def _removed_if_refused(folder: Path) -> Iterator[None]:
+    """Bad input leaves no new folder behind, unless a capture was made in it."""
+    new = [path for path in (folder, *folder.parents) if not path.exists()]
+    try:
+        yield
+    except InputError:
+        if new and not (folder / CAPTURE_NAME).exists():
+            with suppress(OSError):
+                (folder / HARDWARE_LOG_NAME).unlink(missing_ok=True)
+                for path in new:
+                    path.rmdir()
+        raise
 
 
 def _new_folder(bench: Bench, command: str) -> Path:

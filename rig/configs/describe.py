@@ -10,8 +10,8 @@ from rig.mlc.assumptions import inferred_rules
 from rig.mlc.config import Config
 from rig.mlc.format import FILTERS, MAX_SLOTS, feature_parameters
 from rig.mlc.image import end_address
-from rig.mlc.program import MAX_FEATURES, MAX_NODES, MAX_TREES, Feature, Filter
-from rig_drivers.chips.common import FSM_ENABLE, LATCHED
+from rig.mlc.program import MAX_FEATURES, MAX_NODES, Feature, Filter
+from rig_drivers.chips.common import FSM_ENABLE, LATCHED, MAX_TREES
 
 
 def describe(config: Config) -> dict[str, Any]:

@@ -14,7 +14,7 @@ _OTHER_REGISTERS = ("LIS2DUX", "IIS2DULPX")
 
 def chip_named(name: str) -> Chip:
     if (chip := CHIPS.get(name.strip().lower())) is None:
-        raise InputError(f"{quote(name)} is not a supported chip; they are {' and '.join(CHIPS)}")
+        raise InputError(f"{quote(name)} is not a supported chip; they are {', '.join(CHIPS)}")
     return chip
 
 
@@ -25,7 +25,7 @@ def identify_chip(part: str | None, snapshot: Snapshot, wanted: Chip | None) -> 
     if named and wanted and named is not wanted:
         raise InputError(f"is for {part}, so it cannot be used as a config for {wanted.name}")
     chip = named or wanted
-    if chip and laid_out and chip is not laid_out:
+    if chip and laid_out and chip.mlc_layout != laid_out.mlc_layout:
         raise InputError(f"holds a program laid out for {laid_out.name}, so it cannot be a config for {chip.name}")
     return chip or laid_out
 
@@ -50,4 +50,6 @@ def _chip_of_part(part: str) -> Chip:
 
 def _chip_of_image(snapshot: Snapshot) -> Chip | None:
     start = snapshot.memory.get(fmt.PROGRAM_POINTER, 0) | snapshot.memory.get(fmt.PROGRAM_POINTER + 1, 0) << 8
-    return next((chip for chip in CHIPS.values() if start in fmt.generation_of(chip).program_addresses), None)
+    # The image does not tell a family's parts apart. A file that names no part is for the one with the siblings.
+    fitting = (chip for chip in CHIPS.values() if start in chip.mlc_layout.program_addresses)
+    return max(fitting, key=lambda chip: len(chip.siblings), default=None)

@@ -2,14 +2,10 @@
 
 from rig_drivers.chips import CHIPS
 from rig_drivers.chips.common import EMBEDDED_TO_PIN, FSM_ENABLE, TREES_TO_PIN
-from rig_drivers.chips.lsm6dsox import LSM6DSOX
-from rig_drivers.chips.model import Bank, Chip, Field, Registers, Sensor
+from rig_drivers.chips.model import Bank, Chip, Field, Registers
 from rig_drivers.errors import InputError
 
 SENSOR_HUB_ON = Field(0x14, 2, 1, Bank.SENSOR_HUB)
-
-_XL_FS_MODE = Field(0x17, 1, 1)
-_16_G_CODE = 1
 
 
 def routed_pins(registers: Registers, tree: int) -> list[str]:
@@ -36,8 +32,8 @@ def check_mlc_enabled(chip: Chip | None, registers: Registers) -> None:
 def check_modes_are_modelled(chip: Chip, registers: Registers) -> None:
     """Refuse the modes in which the chip's tables of rates and scales do not hold."""
     for mode in chip.unknown_timing:
-        if all(field.value_in(registers) == value for field, value in mode.values.items()):
+        if mode.is_set(registers):
             raise InputError(f"uses {mode.name}, whose timing the rig does not model")
-    scale = chip.sensors[Sensor.ACCELEROMETER].scale.value_in(registers)
-    if chip is LSM6DSOX and _XL_FS_MODE.value_in(registers) and scale == _16_G_CODE:
-        raise InputError("sets XL_FS_MODE, which changes the meaning of the 16 g full scale and is not supported")
+    for mode in chip.unknown_scales:
+        if mode.is_set(registers):
+            raise InputError(f"sets {mode.name}, whose sensitivity the rig does not model")

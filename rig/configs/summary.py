@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from rig.mlc.format import shortest_decimal
-from rig.text import aligned
+from rig.text import aligned, counted
 from rig_drivers.chips.model import Sensor
 
 _Data = dict[str, Any]
@@ -38,7 +38,7 @@ def _overview(description: _Data) -> Iterator[str]:
 
 
 def _sensor(name: str, sensor: _Data, mlc_hz: float) -> str:
-    text = f"{sensor['rate_hz']:g} Hz, ±{sensor['full_scale']} {'dps' if name == Sensor.GYROSCOPE else 'g'}"
+    text = f"{sensor['rate_hz']:g} Hz, ±{sensor['full_scale']} {Sensor(name).full_scale_unit}"
     step = round(sensor["rate_hz"] / mlc_hz)
     return f"{text}; the MLC takes one sample in {step}" if step > 1 else text
 
@@ -65,7 +65,7 @@ def _tree(number: int, tree: _Data, latched: bool) -> list[str]:
         ("Interrupt", f"{pins}, {'latched' if latched else 'pulsed'}" if pins else "not routed"),
         ("Meta-classifier", f"end counters {', '.join(counters)}" if any(tree["end_counters"]) else "off"),
     ]
-    title = f"Tree {number}: {tree['register']}, {tree['nodes']} node{'s' * (tree['nodes'] != 1)}"
+    title = f"Tree {number}: {tree['register']}, {counted(tree['nodes'], 'node')}"
     return _section(title, [*aligned(facts), "", *tree["text"].split("\n")])
 
 

@@ -1,6 +1,5 @@
 """Decision trees as text, in the form that Weka's J48, RapidMiner and ST's tools print."""
 
-import difflib
 import re
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -9,6 +8,7 @@ from dataclasses import dataclass, replace
 from rig.configs.names import NAME_PATTERN
 from rig.mlc.format import HALF_MAX, nearest_half, shortest_decimal
 from rig.mlc.program import CLASSES, MAX_NODES, Leaf, Node, Tree
+from rig.text import did_you_mean
 from rig_drivers.config.text import quote
 from rig_drivers.errors import InputError
 
@@ -126,7 +126,7 @@ def _result(leaf: str, labels: Mapping[int, str], line: int) -> int:
         return matches[0]
     if re.fullmatch(r"[0-9]{1,20}", leaf) and int(leaf) < CLASSES:
         return int(leaf)
-    advice = _nearest(leaf, list(labels.values())) or f"give it a result from 0 to {CLASSES - 1} under 'classes'"
+    advice = did_you_mean(leaf, labels.values()) or f"give it a result from 0 to {CLASSES - 1} under 'classes'"
     raise InputError(f"unknown class {quote(leaf)}; {advice}", line=line)
 
 
@@ -145,10 +145,6 @@ def _flatten(side: _Split | Leaf, names: Sequence[str], nodes: list[Node]) -> Le
 def _feature(condition: _Condition, names: Sequence[str]) -> int:
     folded = [name.casefold() for name in names]
     if condition.name.casefold() not in folded:
-        advice = _nearest(condition.name, names) or f"the features are {', '.join(names)}"
+        advice = did_you_mean(condition.name, names) or f"the features are {', '.join(names)}"
         raise InputError(f"unknown feature {quote(condition.name)}; {advice}", line=condition.line)
     return folded.index(condition.name.casefold())
-
-
-def _nearest(word: str, known: Sequence[str]) -> str | None:
-    return next((f"did you mean '{match}'?" for match in difflib.get_close_matches(word, known, n=1)), None)

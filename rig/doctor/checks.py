@@ -49,7 +49,7 @@ def self_test(board: Board) -> Iterator[DoctorFinding]:
 def _self_test(imu: Imu, sensor: Sensor) -> DoctorFinding:
     """Measured twice, since a movement could pass for a deflection or cancel one."""
     result, again = measure_self_test(imu, sensor), measure_self_test(imu, sensor)
-    unit = "dps" if sensor is Sensor.GYROSCOPE else "mg"
+    unit = sensor.unit
     measured = {f"{sensor}_{axis}_{unit}": value for axis, value in zip("xyz", result.deflection, strict=True)}
     said = f"{sensor} deflects {', '.join(f'{value:.0f}' for value in result.deflection)} {unit}"
     if result.limits is None:

@@ -6,8 +6,6 @@ from typing import Any
 
 from rig.bench.file import Bench
 from rig.board.board import open_board
-from rig.board.connect import is_virtual
-from rig.buses.spec import ReplaySpec
 from rig.checks.result import Result, Verdict
 from rig.doctor.checks import CHECKS
 from rig.doctor.finding import DoctorFinding
@@ -41,7 +39,7 @@ class Examination:
 def examine_board(bench: Bench, name: str, trace: Path | None = None) -> Examination:
     """Stops at the first error, after which nothing more could be trusted."""
     spec = bench.board(name)
-    virtual = is_virtual(spec)
+    virtual = spec.is_virtual
     findings: list[tuple[str, DoctorFinding]] = []
     step = "connection"
     try:
@@ -51,7 +49,7 @@ def examine_board(bench: Bench, name: str, trace: Path | None = None) -> Examina
             step = "connection"
     except (BenchError, ChipFaultError) as error:
         findings.append((step, DoctorFinding(Result.from_error(error, virtual=virtual).verdict, str(error))))
-    return Examination(name, virtual, isinstance(spec.bus, ReplaySpec), findings)
+    return Examination(name, virtual, spec.is_replay, findings)
 
 
 def _laid_still(bench: Bench, name: str) -> Bench:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from rich.console import Console
 from rich.text import Text
 
+from rig.buses.discovery import Adapter
 from rig.checks.result import Verdict
-from rig.doctor.adapters import Adapter
 from rig.doctor.examine import Examination
 from rig.report.terminal import VERDICT_STYLES
 from rig.text import plain

@@ -10,8 +10,8 @@ from rig.bench.retention import RetentionSpec
 from rig.checks.result import Verdict
 from rig.history.retention import prune
 from rig.history.store import open_history
-from rig.results.names import CAPTURE_NAME, RESULTS_NAME
-from rig.results.progress import PROGRESS_NAME, read_progress
+from rig.results.names import CAPTURE_NAME, PROGRESS_NAME, RESULTS_NAME
+from rig.results.progress import read_progress
 from rig.results.record import Run, read_run, reading
 from rig_drivers.errors import BenchError, InputError, RigError
 

@@ -3,12 +3,11 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cache, cached_property
+from functools import cached_property
 from pathlib import Path
 
 from rig.bench.file import Bench
 from rig.bench.selection import Selection
-from rig.board.connect import is_virtual
 from rig.checks.result import Verdict
 from rig.history import trends
 from rig.history.cells import Cell, read_cell
@@ -87,14 +86,20 @@ def read_overview(
 
 
 def _expected(bench: Bench, history: History) -> tuple[dict[Series, str | None], list[str]]:
-    """The cells with their configs' digests. While a config is broken, the history tells which cells there are."""
+    """The cells with their configs' digests, and the problems of the bench.
 
-    @cache  # For a replay, this reads its whole trace.
-    def virtual(board: str) -> bool:
-        return is_virtual(bench.board(board))
+    While a config or a replay's trace cannot be read, the history tells which cells there are.
+    """
+    virtual, problems = {}, []
+    for name, spec in bench.boards.items():
+        try:
+            virtual[name] = spec.is_virtual
+        except InputError as error:
+            virtual[name] = any(each.virtual for each in history.series() if each.board == name)
+            problems.append(f"Board '{name}' cannot run: {error}")
 
     def series(board: str, case: str) -> Series:
-        return Series(board, case, bench.board(board).chip, virtual(board))
+        return Series(board, case, bench.board(board).chip, virtual[board])
 
     try:
         cases = [(case, case.config.digest) for case in bench.load_cases()]
@@ -102,9 +107,9 @@ def _expected(bench: Bench, history: History) -> tuple[dict[Series, str | None],
         names = {case.name for case in bench.spec.cases}
         known = [each for each in history.series() if each.board in bench.boards and each.case in names]
         current = [each for each in known if each == series(each.board, each.case)]
-        return dict.fromkeys(current), [f"The bench cannot run: {error}"]
+        return dict.fromkeys(current), [*problems, f"The bench cannot run: {error}"]
     cells = ((board, case, digest) for board in bench.boards for case, digest in cases if board in case.boards)
-    return {series(board, case.name): digest for board, case, digest in cells}, []
+    return {series(board, case.name): digest for board, case, digest in cells}, problems
 
 
 def _diagnoses(shown: list[Cell], cells: list[Cell]) -> list[Diagnosis]:

@@ -8,8 +8,7 @@ from rig.bench.retention import RetentionSpec
 from rig.checks.result import Verdict
 from rig.history.past import StoredCapture
 from rig.history.store import open_history
-from rig.results.folder import LATEST_NAME
-from rig.results.names import CAPTURE_NAME
+from rig.results.names import CAPTURE_NAME, LATEST_NAME
 from rig_drivers.errors import BenchError
 
 _CAPTURE_FILES = (CAPTURE_NAME, f"{CAPTURE_NAME}-wal", f"{CAPTURE_NAME}-shm")

@@ -13,10 +13,10 @@ from rig.checks.result import Verdict
 from rig.history.database import Format, transaction
 from rig.history.past import Entry, PastRun, RunEnding, Series, StoredCapture
 from rig.report.run.text import tally
-from rig.results.record import CUT_SHORT, JobResult, Run
+from rig.results.names import HISTORY_NAME
+from rig.results.record import JobResult, Run
 from rig.text import plain
 
-HISTORY_NAME = "history.sqlite"
 FORMAT = Format(
     name="history",
     mark=b"MLCH",
@@ -61,7 +61,7 @@ class History:
         added = self._database.execute(insert, (run.id, *times, run.rig_version, *summary))
         if not added.rowcount:
             return
-        results = (_result_row(each, added.lastrowid, run.interrupted) for each in run.results)
+        results = (_result_row(each, added.lastrowid) for each in run.results)
         self._database.executemany("INSERT INTO results VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", results)
         # An id is used again only after its folder was deleted, and the earlier run's captures with it.
         self._database.execute("DELETE FROM captures WHERE run IN (SELECT number FROM runs WHERE id = ?)", (run.id,))
@@ -123,10 +123,9 @@ class History:
         return self._runs[number]
 
 
-def _result_row(each: JobResult, run: int | None, interrupted: bool) -> tuple[Any, ...]:
+def _result_row(each: JobResult, run: int | None) -> tuple[Any, ...]:
     job, result = each.job, each.result
-    cut_short = not each.attempts or (interrupted and result.reason == CUT_SHORT)
-    judged = not (result.verdict is Verdict.ERROR and cut_short)
+    judged = not each.cut_short
     figures = json.dumps({name: value for name, value in result.measurements.items() if math.isfinite(value)})
     series = Series(job.board, job.case, job.chip, job.virtual or result.virtual)
     return *series, run, job.config_digest, result.verdict, plain(result.reason), judged, len(each.attempts), figures

@@ -7,7 +7,8 @@ from rig.mlc import format as fmt
 from rig.mlc.cursor import Cursor
 from rig.mlc.decode_records import decode_features, decode_filters
 from rig.mlc.decode_trees import decode_trees
-from rig.mlc.program import MAX_TREES, Layout, Program
+from rig.mlc.program import Layout, Program
+from rig_drivers.chips.common import MAX_TREES
 from rig_drivers.chips.model import Chip, Sensor
 from rig_drivers.errors import InputError
 
@@ -67,7 +68,7 @@ def _sensors(memory: Mapping[int, int], chip: Chip) -> tuple[Sensor, ...]:
     if inputs & fmt.WITH_GYROSCOPE:
         sensors.append(Sensor.GYROSCOPE)
     if inputs & fmt.WITH_THIRD:
-        sensors.append(_third_sensor(memory) if fmt.generation_of(chip).extended else Sensor.EXTERNAL)
+        sensors.append(_third_sensor(memory) if chip.mlc_layout.extended else Sensor.EXTERNAL)
     Cursor(memory, fmt.INPUT_BYTES, "the size of the inputs").expect(bytes([fmt.BYTES_PER_INPUT * len(sensors)]))
     return tuple(sensors)
 
@@ -84,7 +85,7 @@ def _with_third_sensor(program: Program, memory: Mapping[int, int], chip: Chip) 
         return replace(program, third_sensor_sensitivity=_sensitivity(memory, fmt.HIGH_G_SENSITIVITY))
     if Sensor.EXTERNAL not in program.sensors:
         return program
-    if fmt.generation_of(chip).extended and memory.get(fmt.EXTERNAL_FORMAT, 0) & fmt.WIDE_EXTERNAL:
+    if chip.mlc_layout.extended and memory.get(fmt.EXTERNAL_FORMAT, 0) & fmt.WIDE_EXTERNAL:
         offset = int.from_bytes(Cursor(memory, fmt.WIDE_OFFSET, "the 24-bit offset").take(3), "little", signed=True)
         sensitivity = _sensitivity(memory, fmt.WIDE_SENSITIVITY)
         return replace(program, third_sensor_sensitivity=sensitivity, external_offset=offset)

@@ -52,7 +52,7 @@ def decode_features(cursor: Cursor, signals: tuple[Signal, ...], chip: Chip) -> 
 def _feature_values(cursor: Cursor, opcode: int, signals: tuple[Signal, ...], chip: Chip) -> list[Feature]:
     place = f"at {cursor.address - 1:03X}h"
     kind = _FEATURE_KINDS.get(opcode)
-    if kind is None or (kind in RECURSIVE_MOMENTS and not fmt.generation_of(chip).extended):
+    if kind is None or (kind in RECURSIVE_MOMENTS and not chip.mlc_layout.extended):
         raise InputError(f"unknown feature opcode {opcode:02X}h {place}")
     source = cursor.byte()
     slot = source >> 2 & fmt.MAX_SLOTS

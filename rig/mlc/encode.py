@@ -25,7 +25,7 @@ _FILTER_INPUT_CODES = {components: code for code, components in fmt.FILTER_INPUT
 
 def encode(program: Program, chip: Chip, start: int | None = None) -> tuple[dict[int, int], Layout]:
     """The bytes to write, by address. The program keeps the chip's limits, and its nodes lie depth first."""
-    start = fmt.generation_of(chip).program_addresses[0] if start is None else start
+    start = chip.mlc_layout.program_addresses[0] if start is None else start
     records = b"".join(program_records(program))
     state = _tree_state(program.trees)
     signals = start + len(records)
@@ -34,7 +34,7 @@ def encode(program: Program, chip: Chip, start: int | None = None) -> tuple[dict
     layout = Layout(start, signals, features, tree_state, tree_state + len(state) + 1)
     blocks = {
         **_header(program, layout),
-        **(_extended_inputs(program) if fmt.generation_of(chip).extended else {}),
+        **(_extended_inputs(program) if chip.mlc_layout.extended else {}),
         **_sensitivity(program),
         layout.program: records,
         layout.tree_state: state,

@@ -13,9 +13,7 @@ from rig.mlc.program import (
     FeatureKind,
     FilterKind,
 )
-from rig_drivers.chips.ism6hg256x import ISM6HG256X
-from rig_drivers.chips.lsm6dsox import LSM6DSOX
-from rig_drivers.chips.model import Chip, Sensor
+from rig_drivers.chips.model import Sensor
 
 HIGH_G_SENSITIVITY = 0x158
 EXTERNAL_SENSITIVITY = 0x1E8
@@ -56,17 +54,6 @@ END_COUNTERS_AT = 7
 
 HALF_MAX = 65504.0
 MG_PER_HIGH_G_UNIT = 100_000
-
-
-@dataclass(frozen=True)
-class Generation:
-    program_addresses: tuple[int, ...]
-    """Where ST's tools put the program. We use the first."""
-    extended: bool
-    """Whether it has a high-g or 24-bit input, recursive features and batching in the FIFO."""
-
-
-_GENERATIONS = {LSM6DSOX.name: Generation((0x33C,), False), ISM6HG256X.name: Generation((0x35C, 0x214), True)}
 
 
 @dataclass(frozen=True)
@@ -116,10 +103,6 @@ FEATURES = {
     FeatureKind.RECURSIVE_MEAN: FeatureFormat(0x17, bytes(4), stored=("b1", "b2", "a2")),
 }
 """By the kind of a record's first value."""
-
-
-def generation_of(chip: Chip) -> Generation:
-    return _GENERATIONS[chip.name]
 
 
 def tree_state_size(trees: int) -> int:

@@ -10,7 +10,7 @@ from rig.mlc.format import MG_PER_HIGH_G_UNIT
 from rig.mlc.half import add, round_half, round_to
 from rig.mlc.jit import compiled
 from rig.mlc.program import Program
-from rig_drivers.chips.ism6hg256x import ISM6HG256X
+from rig_drivers.chips import CHIPS
 from rig_drivers.chips.model import Sensor
 
 ACCELEROMETER_STEP_MG = 0.061
@@ -53,7 +53,8 @@ def _gain(program: Program, sensor: Sensor) -> float:
     if not stored:
         return 1 / MG_PER_HIGH_G_UNIT
     # A program does not hold the full scale: take the one that its sensitivity was written for.
-    mg_per_lsb = (scale.sensitivity for scale in ISM6HG256X.sensors[Sensor.HIGH_G].scales.values())
+    high_g = (chip.sensors[Sensor.HIGH_G] for chip in CHIPS.values() if Sensor.HIGH_G in chip.sensors)
+    mg_per_lsb = (scale.sensitivity for sensor in high_g for scale in sensor.scales.values())
     return abs(stored) / min(mg_per_lsb, key=lambda mg: abs(mg - stored * MG_PER_HIGH_G_UNIT))
 
 

@@ -7,7 +7,6 @@ from functools import cached_property
 from rig_drivers.chips.model import Sensor
 
 MAX_FEATURES = 31
-MAX_TREES = 8
 MAX_NODES = 256
 MAX_WINDOW = 255
 MAX_END_COUNTER = 14

@@ -9,17 +9,16 @@ from pathlib import Path
 import pytest
 
 from rig.board.board import Board, open_board
-from rig.checks.compare.judge import Comparison
+from rig.cases.kinds import kind_of
 from rig.checks.listeners import listening
-from rig.checks.result import Result, Verdict
-from rig.checks.timing.judge import Timing
+from rig.checks.result import Outcome, Result, Verdict
+from rig.plugin.assertions import CallSite, call_sites, is_about_a_result
 from rig.plugin.boards import BoardChoice
 from rig.plugin.outcomes import count_as_error, embedded_page
-from rig.report.pages import write_page
-from rig.text import plain
+from rig.text import VIRTUAL_MEANING, plain
 from rig_drivers.errors import BenchError, ChipFaultError, InputError, RigError
 
-_VIRTUAL_NOTICE = "tests ran on virtual boards, which say nothing about real silicon"
+_VIRTUAL_NOTICE = f"tests ran on virtual boards. {VIRTUAL_MEANING}"
 
 
 @dataclass
@@ -27,7 +26,12 @@ class BoardUse:
     board: Board
     folder: Path
     notices: list[str]
-    comparisons: list[Comparison | Timing] = field(default_factory=list)
+    outcomes: list[Outcome] = field(default_factory=list)
+    check_sites: set[CallSite] = field(default_factory=set)
+
+    def add(self, outcome: Outcome) -> None:
+        self.outcomes.append(outcome)
+        self.check_sites |= call_sites()
 
 
 _BOARD_USE = pytest.StashKey[BoardUse]()
@@ -41,12 +45,15 @@ def watched_board(choice: BoardChoice, request: pytest.FixtureRequest) -> Iterat
     with ExitStack() as stack:
         board = stack.enter_context(open_board(choice.bench, choice.name, folder=folder))
         notices = [_VIRTUAL_NOTICE] if board.virtual else []
+        if board.replayed:
+            notices.append(f"board '{board.name}' is a replay of a trace, not a live board")
         if remote := [name for name, spec in choice.bench.boards.items() if spec.host]:
             notices.append(f"boards on other hosts were left out: {', '.join(remote)}")
         use = request.node.stash[_BOARD_USE] = BoardUse(board, folder, notices)
         facts = {"board": board.name, "chip": board.chip, "virtual": str(board.virtual).lower()}
+        facts["replayed"] = str(board.replayed).lower()
         request.node.user_properties.extend(facts.items())
-        stack.enter_context(listening(use.comparisons.append))
+        stack.enter_context(listening(use.add))
         yield board
 
 
@@ -56,8 +63,8 @@ def add_results(item: pytest.Item, call: pytest.CallInfo[None], report: pytest.T
         report.longrepr = f"{type(error).__name__}: {plain(str(error))}"
     if call.when != "call" or not (use := item.stash.get(_BOARD_USE, None)):
         return
-    del item.stash[_BOARD_USE]  # Items last as long as the session, and comparisons are large.
-    results = [comparison.result for comparison in use.comparisons]
+    del item.stash[_BOARD_USE]  # Items last as long as the session, and outcomes are large.
+    results = [outcome.result for outcome in use.outcomes]
     if isinstance(error, BenchError | ChipFaultError):
         results.append(Result.from_error(error, virtual=use.board.virtual))
     if report.passed and not all(results):
@@ -68,13 +75,18 @@ def add_results(item: pytest.Item, call: pytest.CallInfo[None], report: pytest.T
         vars(report)["extras"] = [*getattr(report, "extras", []), *map(embedded_page, _pages(use))]
     if isinstance(error, RigError):
         count_as_error(report, Verdict.FAIL if isinstance(error, ChipFaultError) else Verdict.ERROR)
-    elif report.failed and isinstance(error, AssertionError) and _is_about_a_result(error) and not all(results):
+    elif (
+        report.failed
+        and isinstance(error, AssertionError)
+        and not all(results)
+        and is_about_a_result(error, use.check_sites)
+    ):
         _blame(report, results, error)
 
 
 def _describe(item: pytest.Item, report: pytest.TestReport, use: BoardUse, results: list[Result]) -> None:
     board = use.board
-    lines = [f"{board.name}: {board.chip}" + (", virtual" if board.virtual else "")]
+    lines = [f"{board.name}: {board.chip}" + ", virtual" * board.virtual + ", replayed" * board.replayed]
     for result in results:
         item.user_properties += [("verdict", result.verdict.value), ("reason", plain(result.reason))]
         lines += [f"{result.verdict.upper()}  {result.reason}", *(f"Note: {note}" for note in result.notes)]
@@ -84,25 +96,20 @@ def _describe(item: pytest.Item, report: pytest.TestReport, use: BoardUse, resul
     vars(report)["rig_notices"] = use.notices
 
 
-def _is_about_a_result(error: AssertionError) -> bool:
-    """pytest puts the repr of whatever was asserted into the message."""
-    return f"{Result.__name__}(" in str(error)
-
-
 def _blame(report: pytest.TestReport, results: list[Result], error: AssertionError) -> None:
     """The worst result's reason, in place of the dump of objects that `assert` makes."""
     verdict = Verdict.worst(result.verdict for result in results)
     reason = plain(next(result.reason for result in results if result.verdict is verdict))
-    own_message, separator, _ = str(error).partition("\nassert ")
+    own_message = f"\n{error}".partition("\nassert ")[0].rstrip()  # pytest appends the values from there on.
     frame = traceback.extract_tb(error.__traceback__)[-1]
     place = f"{frame.filename}:{frame.lineno}: {frame.line}"
-    report.longrepr = f"{verdict}: {reason}\n{own_message}\n{place}" if separator else f"{verdict}: {reason}\n{place}"
+    report.longrepr = f"{verdict}: {reason}{own_message}\n{place}"
     count_as_error(report, verdict)
 
 
 def _pages(use: BoardUse) -> Iterator[str]:
     use.folder.mkdir(parents=True, exist_ok=True)
-    for number, comparison in enumerate(use.comparisons, 1):
+    for number, outcome in enumerate(use.outcomes, 1):
         path = use.folder / f"report-{number}.html"
-        write_page(comparison, f"{type(comparison).__name__} {number} on {use.board.name}", path)
+        kind_of(outcome).write_page(outcome, f"{type(outcome).__name__} {number} on {use.board.name}", path)
         yield path.read_text(encoding="utf-8")

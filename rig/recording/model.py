@@ -109,6 +109,8 @@ class Origin:
     """Whether `fault` lay in the chip, and not in the bench."""
     probed: bool = False
     """Whether the chip was asked for the value of every filter and feature."""
+    replayed: bool = False
+    """Whether the bus traffic came from a trace, and not from a board."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,6 +128,8 @@ class Recording:
     probes: Mapping[int, Probe] = field(default_factory=dict)
     """By identifier."""
     events: tuple[Event, ...] = ()
+    clock_error: float | None = None
+    """How much faster than nominal the chip was measured to run: 0.02 is 2 %."""
 
     @property
     def rows(self) -> int:

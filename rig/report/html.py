@@ -1,16 +1,25 @@
 """Renders the pages in `templates/`. Each is one file that loads nothing, and whatever goes into it is escaped."""
 
 from functools import cache
+from pathlib import Path
 
 from jinja2 import BaseLoader, Environment, PackageLoader, StrictUndefined
 
 from rig import text
+from rig.checks.result import Result
 from rig.report import plots
 from rig.version import rig_version
+from rig_drivers.textfile import atomic_write
 
 
 def render_page(template: str, /, **context: object) -> str:
     return _environment().get_template(template).render(context)
+
+
+def write_result_page(result: Result, title: str, path: Path) -> None:
+    """A page with only the verdict, its reason and its notes."""
+    with atomic_write(path) as file:
+        file.write(render_page("result_page.html", title=title, result=result, virtual=result.virtual))
 
 
 @cache
@@ -26,6 +35,6 @@ def page_environment(loader: BaseLoader) -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals.update(rig_version=rig_version(), plots=plots)
+    environment.globals.update(rig_version=rig_version(), plots=plots, virtual_meaning=text.VIRTUAL_MEANING)
     environment.filters.update(thousands=text.count, percent=text.percent, duration=text.duration, figure=text.figure)
     return environment

@@ -7,10 +7,10 @@ import shutil
 from datetime import datetime
 from pathlib import Path
 
-from rig.results.progress import PROGRESS_NAME
+from rig.results.names import LATEST_NAME, PROGRESS_NAME, UPLOADS_NAME
+from rig.results.output_guard import FileKind, check_output
 from rig_drivers.errors import BenchError, InputError
 
-LATEST_NAME = "latest"
 RUN_ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,63}")
 
 
@@ -23,10 +23,22 @@ def new_run_id(started: datetime) -> str:
     return f"{started:%Y%m%d-%H%M%S}-{secrets.token_hex(2)}"
 
 
+def make_folder(folder: Path) -> None:
+    """A bad path is bad input. Any other failure, such as a full disk, is the bench's."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except (FileExistsError, NotADirectoryError, PermissionError) as error:
+        raise InputError(f"cannot be made a folder: {error.strerror}", folder) from error
+    except OSError as error:
+        raise BenchError(f"{folder} cannot be made: {error.strerror}") from error
+
+
 def make_run_folder(reports: Path, run_id: str) -> Path:
-    if not RUN_ID.fullmatch(run_id) or run_id.lower() == LATEST_NAME:
-        raise InputError(f"{run_id!r} cannot name a run: use up to 64 letters, digits, '.', '_' and '-', not 'latest'")
+    if not RUN_ID.fullmatch(run_id) or run_id.lower() in (LATEST_NAME, UPLOADS_NAME):
+        allowed = f"up to 64 letters, digits, '.', '_' and '-', not '{LATEST_NAME}' or '{UPLOADS_NAME}'"
+        raise InputError(f"{run_id!r} cannot name a run: use {allowed}")
     latest, folder = reports / LATEST_NAME, reports / run_id
+    check_output(folder, FileKind.FOLDER)
     if latest.exists() and not latest.is_symlink() and not (latest / PROGRESS_NAME).exists():
         raise InputError("is in the way, and no run wrote it; move it, or choose another folder with --reports", latest)
     try:

@@ -1,4 +1,4 @@
-"""The names of a run's files and folders."""
+"""The names of the files and folders under reports/."""
 
 import hashlib
 import re
@@ -7,6 +7,14 @@ RESULTS_NAME = "results.json"
 JUNIT_NAME = "junit.xml"
 REPORT_NAME = "report.html"
 CAPTURE_NAME = "capture.sqlite"
+HARDWARE_LOG_NAME = "hardware.log"
+PROGRESS_NAME = "progress.jsonl"
+
+LATEST_NAME = "latest"
+HISTORY_NAME = "history.sqlite"
+QUEUE_NAME = "queue.sqlite"
+UPLOADS_NAME = "uploads"
+"""Under the reports folder, with a history of its own, so that an upload never changes the bench's state."""
 
 _PLAIN = re.compile(r"[a-z0-9][a-z0-9_-]*")
 _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|com\d|lpt\d")

@@ -6,11 +6,10 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from rig.results.names import PROGRESS_NAME
 from rig.results.record import FORMAT_VERSION, MAX_BYTES, Job, JobResult, Run, check_version, reading
 from rig_drivers.errors import InputError
 from rig_drivers.textfile import read_bytes
-
-PROGRESS_NAME = "progress.jsonl"
 
 Event = dict[str, Any]
 

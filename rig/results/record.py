@@ -86,10 +86,12 @@ class JobResult:
     """The last one gave `result`. A job that never began has none."""
     capture: str | None = None
     report: str | None = None
+    cut_short: bool = False
+    """Whether the run ended before the job did, so that its `error` says nothing about the board."""
 
     @classmethod
     def unfinished(cls, job: Job, reason: str) -> Self:
-        return cls(job, Result(Verdict.ERROR, reason, job.virtual))
+        return cls(job, Result(Verdict.ERROR, reason, job.virtual), cut_short=True)
 
     @property
     def needs_a_look(self) -> bool:
@@ -103,6 +105,7 @@ class JobResult:
             "attempts": [asdict(attempt) for attempt in self.attempts],
             "capture": self.capture,
             "report": self.report,
+            "cut_short": self.cut_short,
         }
         return {"board": self.job.board, "case": self.job.case, **self.result.to_json(), **own}
 
@@ -111,7 +114,9 @@ class JobResult:
         own = {field.name for field in (*fields(cls), *fields(Job))} - {"virtual"}
         result = result_from_json({key: value for key, value in data.items() if key not in own})
         attempts = tuple(map(Attempt.from_json, data["attempts"]))
-        return cls(Job.from_json(data), result, data["duration"], attempts, data["capture"], data["report"])
+        # Release 768b291 did not write this key.
+        cut_short = data.get("cut_short", not attempts or result.reason == CUT_SHORT)
+        return cls(Job.from_json(data), result, data["duration"], attempts, data["capture"], data["report"], cut_short)
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import _thread
 import faulthandler
+import logging
 import os
 import signal
 import sys
@@ -17,9 +18,11 @@ from execnet import Channel
 from rig.bench.file import Bench, BenchSpec, Case
 from rig.bench.locks import LockError, reserve_board
 from rig.board.recovery import RETURN_SECONDS, cycle_power, reset_chip
-from rig.checks.result import Verdict
+from rig.checks.result import Result, Verdict
+from rig.hardware_log import log_to_file
+from rig.results.names import HARDWARE_LOG_NAME
 from rig.results.record import Recovery
-from rig.runs.case import error_result, run_case
+from rig.runs.case import run_case
 from rig.runs.messages import AgentReply, unpack_files
 from rig.runs.warm_up import WARM_UP_SECONDS, warm_up
 from rig.yamlfile import Document
@@ -29,6 +32,8 @@ from rig_drivers.textfile import MEBIBYTE
 _SLACK_SECONDS = 30.0
 _LAST_SECONDS = 2.0
 _TRANSFER_SECONDS = 120.0
+
+_log = logging.getLogger(__name__)
 
 Phase = Callable[[str, float], None]
 
@@ -89,12 +94,12 @@ def _attempt(bench: Bench, request: dict[str, Any], folder: Path, phase: Phase) 
         phase("compiling the emulator", 2 * WARM_UP_SECONDS)
         warm_up(case.config)
         phase("waiting for the lock", spec.lock_wait + _SLACK_SECONDS)
-        with reserve_board(bench, name):
+        with log_to_file(folder / HARDWARE_LOG_NAME), reserve_board(bench, name):
             recovery_error = _recover(bench, name, request["recovery"], phase)
             phase("running the case", 2 * case.spec.seconds + spec.grace)
-            result = run_case(bench, name, case, folder)
+            result = run_case(bench, name, case, folder).result
     except (InputError, LockError, OSError) as error:
-        return AgentReply(error_result(bench, name, BenchError(error)))
+        return AgentReply(Result.from_error(BenchError(error), virtual=request["virtual"]))
     return AgentReply(result, result.verdict is Verdict.ERROR, recovery_error)
 
 
@@ -109,12 +114,15 @@ def _recover(bench: Bench, name: str, step: str | None, phase: Phase) -> str | N
     """Returns why the step failed, if it did. The case is tried all the same."""
     grace = bench.board(name).grace
     try:
-        if step == Recovery.RESET:
+        if step == Recovery.REOPEN:
+            _log.info("recovery: opening the bus again")
+        elif step == Recovery.RESET:
             phase("resetting the chip", grace)
             reset_chip(bench, name)
         elif step == Recovery.POWER_CYCLE:
             phase("cycling the power", grace + RETURN_SECONDS + _SLACK_SECONDS)
             cycle_power(bench, name)
     except (BenchError, ChipFaultError) as error:
+        _log.info("recovery: failed: %s", error)
         return str(error)
     return None

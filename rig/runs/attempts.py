@@ -49,7 +49,8 @@ class Runner:
         elif result.verdict is not Verdict.ERROR:
             self._beyond_recovery.discard(task.job.board)
         duration = round(sum(attempt.duration for attempt in attempts), 3)
-        return JobResult(task.job, result, duration, tuple(attempts), capture, self._relative(folder / REPORT_NAME))
+        report = self._relative(folder / REPORT_NAME)
+        return JobResult(task.job, result, duration, tuple(attempts), capture, report, answer.cut_short)
 
     def close(self) -> None:
         if self._gateway:
@@ -60,7 +61,7 @@ class Runner:
         """A board that every step has failed to bring back gets one attempt a case, until it works again."""
         if task.job.board in self._beyond_recovery:
             return []
-        return [step for step in Recovery if step is not Recovery.POWER_CYCLE or "power_cycle" in task.board]
+        return [step for step in Recovery if step is not Recovery.POWER_CYCLE or task.can_cycle_power]
 
     def _attempt(self, task: Task, recovery: Recovery | None, folder: Path) -> AgentReply:
         if recovery in (Recovery.RESET, Recovery.POWER_CYCLE):
@@ -71,9 +72,12 @@ class Runner:
         except (RigError, OSError, StoppedError) as error:
             self.close()
             result = Result(Verdict.ERROR, str(error), task.job.virtual)
-            answer = AgentReply(result, retry=isinstance(error, AgentLostError))
+            answer = AgentReply(
+                result, retry=isinstance(error, AgentLostError), cut_short=isinstance(error, StoppedError)
+            )
         if answer.result.verdict is Verdict.ERROR and shutil.disk_usage(self._plan.folder).free < _FULL_DISK_BYTES:
-            return AgentReply(replace(answer.result, reason=f"The disk is full: {answer.result.reason}"))
+            full = replace(answer.result, reason=f"The disk is full: {answer.result.reason}")
+            return AgentReply(full, cut_short=answer.cut_short)
         return answer
 
     def _connect(self, task: Task) -> Gateway:

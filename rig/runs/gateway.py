@@ -13,6 +13,7 @@ from rig.results.record import CUT_SHORT
 from rig.runs.agent_process import AgentProcess
 from rig.runs.messages import AgentReply
 from rig.runs.plan import Host, RunPlan
+from rig.version import code_digest
 from rig_drivers.errors import BenchError
 
 LOG_NAME = "agent.log"
@@ -26,8 +27,13 @@ try:
     found = version("mlc-rig")
 except PackageNotFoundError:
     found = None
-channel.send(("version", found))
-if found == {version!r}:
+try:
+    from rig.version import code_digest
+    code = code_digest() if {code!r} else None
+except ImportError:
+    code = None
+channel.send(("version", found, code))
+if (found, code) == ({version!r}, {code!r}):
     import gc, os
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Else numpy starts a spinning thread a core in every agent.
     gc.disable()  # Imports make many objects and no garbage.
@@ -50,6 +56,7 @@ class Gateway:
     def __init__(self, host: Host | None, plan: RunPlan, stopped: Callable[[], bool]) -> None:
         self.host = host
         self._version = plan.rig_version
+        self._code = code_digest() if host else None  # A local agent runs our own files.
         self._stopped = stopped
         self._requests: SimpleQueue[dict[str, Any] | None] = SimpleQueue()
         self._replies: SimpleQueue[tuple[Any, ...]] = SimpleQueue()
@@ -96,9 +103,14 @@ class Gateway:
     def _greet(self) -> None:
         python = f"{self.host.python}{self._where}" if self.host else "Python"
         match self._receive(START_SECONDS):
-            case ("version", self._version):
+            case ("version", self._version, self._code):
                 self._greeted = True
-            case ("version", found):
+            case ("version", self._version, code):
+                raise BenchError(
+                    f"{python} has mlc-rig {self._version} with other code ({code or 'unknown'}, here {self._code}); "
+                    "install the same commit on both machines, or set host_python"
+                )
+            case ("version", found, _):
                 has = f"has mlc-rig {found}" if found else "has no mlc-rig"
                 raise BenchError(f"{python} {has}, but this run needs {self._version}; install it, or set host_python")
             case ("overdue",):
@@ -133,7 +145,7 @@ class Gateway:
 
     def _converse(self) -> None:
         try:
-            channel = self._process.open_gateway().remote_exec(_GREETING.format(version=self._version))
+            channel = self._process.open_gateway().remote_exec(_GREETING.format(version=self._version, code=self._code))
             self._replies.put(channel.receive())
             for request in iter(self._requests.get, None):
                 channel.send(request)

@@ -1,6 +1,7 @@
 """A run from start to end."""
 
 import json
+import logging
 import shutil
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -13,8 +14,8 @@ from rig.bench.selection import Selection
 from rig.history.intake import record_run, under_way
 from rig.report.run.junit import junit_xml
 from rig.results.folder import default_reports, make_run_folder, new_run_id, point_latest_at
-from rig.results.names import JUNIT_NAME, RESULTS_NAME
-from rig.results.progress import PROGRESS_NAME, Progress, append_event
+from rig.results.names import HARDWARE_LOG_NAME, JUNIT_NAME, PROGRESS_NAME, RESULTS_NAME
+from rig.results.progress import Progress, append_event
 from rig.results.record import CUT_SHORT, WORKER_DIED, JobResult, Run, now
 from rig.runs.plan import RunPlan
 from rig.runs.planning import plan_tasks
@@ -22,6 +23,8 @@ from rig.runs.supervisor import run_pytest
 from rig.version import rig_version
 from rig_drivers.errors import BenchError, RigError
 from rig_drivers.textfile import atomic_write
+
+_log = logging.getLogger(__name__)
 
 
 def run_bench(
@@ -50,12 +53,22 @@ def run_bench(
                     if not problems:  # A write that failed may have left half a line, which must stay the last.
                         append_event(folder, event)
                 if event["event"] == "ended":
-                    on_result(progress.results[event["board"], event["case"]])
+                    ended = progress.results[event["board"], event["case"]]
+                    _log_steps(ended, folder)
+                    on_result(ended)
         run = progress.to_run(interrupted=stop.is_set(), reason=CUT_SHORT if stop.is_set() else WORKER_DIED)
         for each in run.results:
             if (each.job.board, each.job.case) not in progress.results:
                 on_result(each)
         return _finish(replace(run, ended=now()), bench, folder, problems), folder
+
+
+def _log_steps(each: JobResult, folder: Path) -> None:
+    """For `--verbose`. The steps were logged by the agent, and are repeated whole so that boards do not mix."""
+    if _log.isEnabledFor(logging.INFO):
+        case_folder = folder / each.job.folder
+        for path in (*sorted(case_folder.glob(f"*/{HARDWARE_LOG_NAME}")), *case_folder.glob(HARDWARE_LOG_NAME)):
+            _log.info("%s:\n%s", path, path.read_text(encoding="utf-8", errors="replace").rstrip())
 
 
 def _begin(progress: Progress, folder: Path) -> None:

@@ -18,8 +18,6 @@ from rig_drivers.textfile import MEBIBYTE, read_bytes
 
 MAX_SENT_BYTES = 512 * MEBIBYTE
 
-_FILE = "file contents"
-
 
 @dataclass(frozen=True)
 class AgentReply:
@@ -27,6 +25,8 @@ class AgentReply:
     retry: bool = False
     """Whether it is a bench error that recovery might cure."""
     recovery_error: str | None = None
+    cut_short: bool = False
+    """Whether the run was stopped during the attempt. Only the worker sets it."""
 
     def pack(self) -> str:
         return json.dumps([self.result.to_json(), self.retry, self.recovery_error])
@@ -45,6 +45,7 @@ def pack_request(plan: RunPlan, task: Task, recovery: Recovery | None) -> dict[s
         "run_id": plan.run_id,
         "bench_path": str(plan.bench),
         "config_digest": task.job.config_digest,
+        "virtual": task.job.virtual,
         "recovery": recovery and recovery.value,
         "folder": None if task.host else str(plan.folder / task.job.folder),
     }
@@ -52,25 +53,28 @@ def pack_request(plan: RunPlan, task: Task, recovery: Recovery | None) -> dict[s
 
 def unpack_files(value: Any, folder: Path) -> Any:
     """The same data, with each file that came along written under `folder` and named by its path."""
-    if isinstance(value, list):
-        return [unpack_files(each, folder) for each in value]
-    if not isinstance(value, dict):
-        return value
-    if not isinstance(value.get(_FILE), bytes):
-        return {key: unpack_files(each, folder) for key, each in value.items()}
-    path = Path(tempfile.mkdtemp(dir=folder), value["name"])
-    path.write_bytes(value[_FILE])
-    return str(path)
+    match value:
+        case list():
+            return [unpack_files(each, folder) for each in value]
+        case dict():
+            return {key: unpack_files(each, folder) for key, each in value.items()}
+        case tuple((name, content)):
+            path = Path(tempfile.mkdtemp(dir=folder), name)
+            path.write_bytes(content)
+            return str(path)
+    return value
 
 
 def _pack(value: Any, files_from: Path | None) -> Any:
     match value:
         case Path() if files_from:
-            return {"name": value.name, _FILE: read_bytes(files_from / value, MAX_SENT_BYTES)}
+            return value.name, read_bytes(files_from / value, MAX_SENT_BYTES)  # Only a file is sent as a tuple.
         case Path():
             return str(value)
         case Enum():
             return value.value
+        case float():
+            return float(value)  # execnet takes no subclass, such as a number from a YAML file.
         case dict():
             return {key: _pack(each, files_from) for key, each in value.items()}
         case list() | tuple():

@@ -27,6 +27,7 @@ class Task:
     board: dict[str, Any]
     """The board's section of rig.yaml, less the keys about its host. Files are `Path`s."""
     case: dict[str, Any]
+    can_cycle_power: bool = False
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,11 @@ from rig.bench.board_spec import BoardSpec
 from rig.bench.file import Bench, Case
 from rig.bench.locks import lock_key
 from rig.bench.selection import Selection
-from rig.board.connect import is_virtual
 from rig.board.simulation import load_motion
+from rig.buses.replay import ReplaySpec
 from rig.results.record import Job
 from rig.runs.plan import Host, Task
+from rig_drivers.bus.trace.format import read_trace
 
 _HOST_KEYS = {"host", "host_python", "ssh_config"}
 
@@ -24,7 +25,7 @@ def plan_tasks(bench: Bench, selection: Selection, jobs: int | None) -> tuple[Ta
     pairs = selection.choose_cases(bench)
     _check_files(bench, dict.fromkeys(name for name, _ in pairs))
     workers = _assign_workers(bench, pairs, jobs)
-    virtual = {name: is_virtual(bench.board(name)) for name in workers}  # For a replay, this reads its whole trace.
+    virtual = {name: bench.board(name).is_virtual for name in workers}
     return tuple(_task(bench, name, case, workers[name], virtual=virtual[name]) for name, case in pairs)
 
 
@@ -32,7 +33,7 @@ def _task(bench: Bench, name: str, case: Case, worker: int, *, virtual: bool) ->
     spec = bench.board(name)
     job = Job(name, case.name, spec.chip, spec.host, case.config.name, case.config.digest, virtual)
     host = Host(spec.host, spec.host_python, spec.ssh_config) if spec.host else None
-    return Task(job, worker, host, _section(spec, _HOST_KEYS), _section(case.spec, {"boards"}))
+    return Task(job, worker, host, _section(spec, _HOST_KEYS), _section(case.spec, {"boards"}), bool(spec.power_cycle))
 
 
 def _section(spec: BaseModel, without: set[str]) -> dict[str, Any]:
@@ -46,6 +47,8 @@ def _check_files(bench: Bench, names: Iterable[str]) -> None:
         spec = bench.board(name)
         if spec.ssh_config and not spec.ssh_config.is_file():
             raise bench.document.error(f"there is no file {spec.ssh_config}", "boards", name, "ssh_config")
+        if isinstance(spec.bus, ReplaySpec):
+            read_trace(spec.bus.trace)
         if spec.simulation and spec.simulation.motion_logs:
             motions.add(tuple(spec.simulation.motion_logs))
     for paths in sorted(motions):

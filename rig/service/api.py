@@ -28,7 +28,7 @@ class RunStatus(BaseModel):
     exit_code: int | None
     """The verdict, as `rig run` would exit with it."""
     virtual: bool
-    """Whether any board is. False until the run begins."""
+    """Whether any board is."""
     started: datetime | None
     done: int
     total: int

@@ -9,8 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from threading import Event, Thread
 
-from rig.results.names import RESULTS_NAME
-from rig.results.progress import PROGRESS_NAME
+from rig.results.names import PROGRESS_NAME, RESULTS_NAME
 from rig.results.record import now, read_run
 from rig.runs.supervisor import STOP_SECONDS
 from rig.service.access import TOKEN_VARIABLE

@@ -10,8 +10,7 @@ from starlette.background import BackgroundTask
 from starlette.responses import FileResponse
 
 from rig.recording.capture.file import open_capture
-from rig.results.names import CAPTURE_NAME
-from rig.results.progress import PROGRESS_NAME
+from rig.results.names import CAPTURE_NAME, PROGRESS_NAME
 from rig.service.inputs import CurrentService
 from rig.service.run_service import NotFoundError
 

@@ -12,9 +12,9 @@ from rig.results.record import now
 from rig.runs.supervisor import LOG_NAME
 from rig.service import requests as requests
 from rig.service.charts import chart
-from rig.service.inputs import CurrentService, UploadForm
+from rig.service.inputs import CurrentService, Upload, UploadForm
 from rig.service.replies import page
-from rig.service.run_service import NotFoundError
+from rig.service.run_service import NotFoundError, RunService
 from rig.service.status import RunSnapshot
 from rig_drivers.errors import InputError
 
@@ -95,7 +95,7 @@ def cancel_run(service: CurrentService, run_id: str) -> Response:
 
 @router.get("/upload")
 def upload_form(service: CurrentService) -> Response:
-    return page("upload.html", bench=service.bench(), requests=requests, sent=None, error=None)
+    return _upload_page(service)
 
 
 @router.post("/upload")
@@ -103,7 +103,12 @@ def upload_config(service: CurrentService, upload: UploadForm) -> Response:
     try:
         return _to_run(upload.hand_to(service))
     except InputError as error:
-        return page("upload.html", 400, bench=service.bench(), requests=requests, sent=upload, error=str(error))
+        return _upload_page(service, upload, str(error))
+
+
+def _upload_page(service: RunService, sent: Upload | None = None, error: str | None = None) -> Response:
+    boards = {"bench": service.bench(), "virtual_boards": service.virtual_boards()}
+    return page("upload.html", 400 if error else 200, **boards, requests=requests, sent=sent, error=error)
 
 
 def _to_run(status: RunSnapshot) -> Response:

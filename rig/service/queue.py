@@ -11,9 +11,9 @@ from typing import Any
 from rig.bench.schedule import ScheduleSpec
 from rig.history.database import Format, transaction
 from rig.results.folder import new_run_id
+from rig.results.names import QUEUE_NAME
 from rig_drivers.errors import RigError
 
-QUEUE_NAME = "queue.sqlite"
 MAX_WAITING = 100
 FORMAT = Format(
     name="queue",
@@ -83,15 +83,21 @@ class RunQueue:
 
         Times before the schedule was first seen get none, and of several missed in a row only the last does.
         """
+        with self._open() as database:  # This is called twice a second, and a write would lock the file.
+            since = _known_since(database, schedule, now)
+            if since and (schedule is None or not _is_unserved(database, schedule.last_due(now), since)):
+                return
         with self._open(write=True) as database:
             since = _watched_since(database, schedule, now)
-            if schedule is None or (due := schedule.last_due(now)) < since:
+            if schedule is None or not _is_unserved(database, due := schedule.last_due(now), since):
                 return
-            first = database.execute("INSERT OR IGNORE INTO served_times VALUES (?)", (due.isoformat(),)).rowcount
-            if first and not _select(database, "state = 'queued' AND kind = 'scheduled'"):
+            database.execute("INSERT INTO served_times VALUES (?)", (due.isoformat(),))
+            if not _select(database, "state = 'queued' AND kind = 'scheduled'"):
                 _insert(database, RequestKind.SCHEDULED, "Scheduled run", "{}", now, None)
 
     def take_next(self) -> QueueEntry | None:
+        if not self.unfinished():
+            return None
         with self._open(write=True) as database:
             for entry in _select(database, "state = 'queued' ORDER BY number LIMIT 1"):
                 database.execute("UPDATE tickets SET state = 'running' WHERE id = ?", (entry.id,))
@@ -159,11 +165,21 @@ def _insert(
             return entry_id
 
 
+def _is_unserved(database: sqlite3.Connection, due: datetime, since: datetime) -> bool:
+    return (
+        due >= since and not database.execute("SELECT 1 FROM served_times WHERE due = ?", (due.isoformat(),)).fetchone()
+    )
+
+
+def _known_since(database: sqlite3.Connection, schedule: ScheduleSpec | None, now: datetime) -> datetime | None:
+    """When this schedule was first seen, unless it is new or the clock has gone back beyond that."""
+    row = database.execute("SELECT since FROM schedule WHERE rule = ?", (str(schedule or ""),)).fetchone()
+    return since if row and (since := datetime.fromisoformat(row[0])) <= now else None
+
+
 def _watched_since(database: sqlite3.Connection, schedule: ScheduleSpec | None, now: datetime) -> datetime:
-    rule = str(schedule or "")
-    row = database.execute("SELECT since FROM schedule WHERE rule = ?", (rule,)).fetchone()
-    if row and (since := datetime.fromisoformat(row[0])) <= now:
+    if since := _known_since(database, schedule, now):
         return since
     database.execute("DELETE FROM schedule")
-    database.execute("INSERT INTO schedule VALUES (?, ?)", (rule, now.isoformat()))
+    database.execute("INSERT INTO schedule VALUES (?, ?)", (str(schedule or ""), now.isoformat()))
     return now

@@ -7,13 +7,12 @@ from pydantic import Field
 
 from rig.bench.selection import Selection
 from rig.fields import Name
+from rig.text import as_name
 from rig.yamlfile import Section
 from rig_drivers.errors import InputError
 
 MAX_UPLOAD_SECONDS = 3600
 SUFFIXES = (".ucf", ".json", ".h")
-UPLOADS_NAME = "uploads"
-"""Under the reports folder, with a history of its own, so that an upload never changes how the bench stands."""
 
 
 class RunRequest(Section):
@@ -47,7 +46,7 @@ class UploadRequest(Section):
 
 def shown_name(file_name: str | None) -> str:
     """What to call an upload. Only its suffix ever reaches the disk."""
-    name = "".join(filter(str.isprintable, PureWindowsPath(file_name or "").name))[-64:]
+    name = as_name(PureWindowsPath(file_name or "").name)
     if not name.lower().endswith(SUFFIXES):
         raise InputError(f"the config should be a file whose name ends in {', '.join(SUFFIXES)}")
     return name

@@ -1,5 +1,6 @@
 """What the pages and the API can do. Neither does anything but through here."""
 
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,10 +11,11 @@ from rig.history.intake import catch_up, runs_under_way
 from rig.history.overview import Overview, read_overview
 from rig.history.past import PastRun
 from rig.history.store import open_history
-from rig.results.folder import LATEST_NAME, RUN_ID
+from rig.results.folder import RUN_ID
+from rig.results.names import LATEST_NAME, UPLOADS_NAME
 from rig.results.record import now
 from rig.service.queue import QueueEntry, RequestKind, RunQueue
-from rig.service.requests import UPLOADS_NAME, RunRequest, UploadRequest, shown_name
+from rig.service.requests import RunRequest, UploadRequest, shown_name
 from rig.service.status import RunSnapshot, read_status
 from rig.yamlfile import MAX_BYTES
 from rig_drivers.errors import InputError, RigError
@@ -79,6 +81,8 @@ class RunService:
     def status(self, run_id: str) -> RunSnapshot:
         folder = self.folder(run_id)
         if status := read_status(folder, self.queue.get(folder.name)):
+            if status.entry and not status.jobs:
+                return replace(status, asks_for_virtual=self._asks_for_virtual(status.entry))
             return status
         raise NotFoundError(f"there is no run {run_id}, or its folder has been removed")
 
@@ -109,6 +113,26 @@ class RunService:
         with open_history(self.reports) as history:
             known = history.run_ids()
         return self._readable([entry.id for entry in entries if entry.id not in known])
+
+    def virtual_boards(self) -> set[str]:
+        """A replay whose trace cannot be read is left out. The dashboard says what is wrong with it."""
+        names = set()
+        for name, spec in self.bench().boards.items():
+            with suppress(InputError):
+                if spec.is_virtual:
+                    names.add(name)
+        return names
+
+    def _asks_for_virtual(self, entry: QueueEntry) -> bool:
+        try:
+            if entry.kind is RequestKind.UPLOAD:
+                boards = [UploadRequest.model_validate_json(entry.request).board]
+            else:
+                selection = RunRequest.model_validate_json(entry.request).selection
+                boards = [board for board, _ in selection.choose_cases(self.bench())]
+            return not self.virtual_boards().isdisjoint(boards)
+        except InputError:  # The bench has changed since the request. The run will say how.
+            return False
 
     def _readable(self, run_ids: list[str]) -> list[RunSnapshot]:
         """One damaged folder must not take a whole list down. Its own page says what is wrong with it."""

@@ -8,11 +8,12 @@ import uvicorn
 
 from rig.bench.locks import hold
 from rig.history.intake import catch_up
+from rig.results.folder import make_folder
 from rig.service.access import token_for
 from rig.service.app import make_app
 from rig.service.dispatcher import dispatching
 from rig.service.run_service import RunService
-from rig_drivers.errors import BenchError, InputError
+from rig_drivers.errors import BenchError
 
 _CLOSE_SECONDS = 5
 
@@ -27,7 +28,8 @@ def serve(
         hold(f"service:{reports.resolve()}", f"only one service may use a reports folder, and {reports}", wait=0),
         _listen(host, port) as listener,
     ):
-        _prepare(reports)
+        make_folder(reports)
+        catch_up(reports)
         config = uvicorn.Config(
             make_app(service, token),
             ws="none",
@@ -48,11 +50,3 @@ def _listen(host: str, port: int) -> socket.socket:
         raise BenchError(
             f"cannot listen on {host}, port {port}; choose another with --host or --port: {error}"
         ) from error
-
-
-def _prepare(reports: Path) -> None:
-    try:
-        reports.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot be made a folder: {error.strerror}", reports) from error
-    catch_up(reports)

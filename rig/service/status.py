@@ -6,8 +6,8 @@ from pathlib import Path
 
 from rig.checks.result import Verdict
 from rig.history.intake import is_under_way
-from rig.results.names import RESULTS_NAME
-from rig.results.progress import PROGRESS_NAME, read_progress
+from rig.results.names import PROGRESS_NAME, RESULTS_NAME
+from rig.results.progress import read_progress
 from rig.results.record import Job, JobResult, Run, read_run
 from rig.service.queue import QueueEntry, RequestKind, RunState
 
@@ -24,6 +24,8 @@ class RunSnapshot:
     results: tuple[JobResult, ...] = ()
     run: Run | None = None
     """Once it is over, if it ever began."""
+    asks_for_virtual: bool = False
+    """Until it begins: whether a board that it asks for is virtual."""
 
     @property
     def title(self) -> str:
@@ -50,7 +52,8 @@ class RunSnapshot:
 
     @property
     def virtual(self) -> bool:
-        return any(job.virtual for job in self.jobs) or any(each.result.virtual for each in self.results)
+        ran = [job.virtual for job in self.jobs] + [each.result.virtual for each in self.results]
+        return self.asks_for_virtual or any(ran)
 
     @property
     def cancellable(self) -> bool:

@@ -14,11 +14,12 @@ from threading import Event, Thread
 
 from rig.bench.file import Bench, load_bench
 from rig.bench.selection import Selection
-from rig.cases.spec import CaseSpec
+from rig.cases.compare import CompareCase
+from rig.results.names import UPLOADS_NAME
 from rig.results.record import Run
 from rig.runs.launch import run_bench
 from rig.service.queue import QueueEntry, RequestKind, RunQueue
-from rig.service.requests import UPLOADS_NAME, RunRequest, UploadRequest, stored_name
+from rig.service.requests import RunRequest, UploadRequest, stored_name
 from rig_drivers.errors import RigError
 
 
@@ -28,7 +29,7 @@ def _run(bench: Bench, reports: Path, entry: QueueEntry, stop: Event) -> Run:
         return run_bench(bench, selection, reports=reports, run_id=entry.id, stop=stop)[0]
     request = UploadRequest.model_validate_json(entry.request)
     path, chip = Path(stored_name(entry.title)), bench.board(request.board).chip
-    case = CaseSpec(
+    case = CompareCase(
         name="upload",
         config=path,
         chip=chip,

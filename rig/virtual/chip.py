@@ -1,4 +1,4 @@
-"""A virtual LSM6DSOX or ISM6HG256X, as its registers show it."""
+"""A virtual chip, as its registers show it."""
 
 from collections.abc import Callable, Sequence
 
@@ -43,7 +43,7 @@ class VirtualChip:
         *,
         tamper: Callable[[Program], Program] | None = None,
     ) -> None:
-        self.chip, self._clock, self._model = chip, clock, CHIP_MODELS[chip.name]
+        self.chip, self._clock, self._model = chip, clock, CHIP_MODELS[chip.family]
         random = np.random.default_rng(seed)
         error = random.uniform(-_CLOCK_ERROR, _CLOCK_ERROR)
         self.tick_hz = chip.tick_hz * (1 + error)
@@ -155,7 +155,7 @@ class VirtualChip:
             return self._read_output(*_OUTPUT_OWNERS[address], now)
         if address == 0x12 and self._clock.now() < self._busy[1]:
             return self._main[address] | self._busy[0]
-        return {0x0F: model.identity, model.trim_address: self._trim}.get(address, self._main[address])
+        return {0x0F: self.chip.who_am_i, model.trim_address: self._trim}.get(address, self._main[address])
 
     def _read_embedded(self, address: int, now: int) -> int:
         if 0x70 <= address <= 0x77:

@@ -1,4 +1,4 @@
-"""What differs between the two virtual chips.
+"""What differs between the families of virtual chips.
 
 These addresses are deliberately not taken from the driver's maps, so that a slip in either shows in the tests.
 """
@@ -6,7 +6,7 @@ These addresses are deliberately not taken from the driver's maps, so that a sli
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from rig_drivers.chips.model import Sensor
+from rig_drivers.chips.model import Family, Sensor
 
 Bits = tuple[int, int]
 """An address and a mask."""
@@ -14,7 +14,6 @@ Bits = tuple[int, int]
 
 @dataclass(frozen=True)
 class ChipModel:
-    identity: int
     defaults: Mapping[int, int]
     survives_reset: tuple[int, ...]
     boot_seconds: float
@@ -46,8 +45,7 @@ class ChipModel:
 
 
 CHIP_MODELS = {
-    "lsm6dsox": ChipModel(
-        identity=0x6C,
+    Family.LSM6DSO: ChipModel(
         defaults={0x02: 0x3F, 0x12: 0x04, 0x18: 0xE0},
         survives_reset=(),
         boot_seconds=0.01,
@@ -73,8 +71,7 @@ CHIP_MODELS = {
         has_i3c_trap=True,
         sensors_set_pulse_width=True,
     ),
-    "ism6hg256x": ChipModel(
-        identity=0x73,
+    Family.LSM6DSV: ChipModel(
         defaults={0x02: 0x23, 0x12: 0x44, 0x15: 0x08},
         survives_reset=(0x02, 0x03),
         boot_seconds=0.03,

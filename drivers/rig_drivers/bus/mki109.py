@@ -16,8 +16,6 @@ from rig_drivers.chips.common import FUNC_CFG_ACCESS
 from rig_drivers.chips.model import Bank
 from rig_drivers.clock import Clock
 
-ADAPTER_IDS = {"lsm6dsox": "197v1", "ism6hg256x": "248ka"}
-
 _SHORT_PAUSE = 0.01
 _LONG_PAUSE = 0.05
 _POWER_UP_SECONDS = 0.1

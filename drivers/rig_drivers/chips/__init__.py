@@ -1,6 +1,15 @@
-"""Register maps as data, one file a chip."""
+"""Register maps as data, one file a chip. Every list of chips derives from `CHIPS`."""
 
-from rig_drivers.chips.ism6hg256x import ISM6HG256X
-from rig_drivers.chips.lsm6dsox import LSM6DSOX
+import importlib
+import pkgutil
 
-CHIPS = {chip.name: chip for chip in (LSM6DSOX, ISM6HG256X)}
+from rig_drivers.chips.model import Chip
+
+
+def _find_chips() -> dict[str, Chip]:
+    modules = (importlib.import_module(f"{__name__}.{module.name}") for module in pkgutil.iter_modules(__path__))
+    found = {value for module in modules for value in vars(module).values() if isinstance(value, Chip)}
+    return {chip.name: chip for chip in sorted(found, key=lambda chip: chip.name)}
+
+
+CHIPS = _find_chips()

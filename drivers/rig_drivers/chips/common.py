@@ -43,6 +43,8 @@ PAGE_READ = 0x20
 FIRST_PAGE = 0x01
 """PAGE_SEL's low nibble must stay 1."""
 MLC_SRC = 0x70
+MAX_TREES = 8
+"""Each has an output register, from MLC_SRC up."""
 
 FSM_ENABLE = Field(EMB_FUNC_EN_B.address, 0, 1, Bank.EMBEDDED)
 DEFAULT_FSM_RATE_CODE = 1

@@ -4,10 +4,13 @@ from rig_drivers.chips.common import INTERRUPT_CONFLICTS
 from rig_drivers.chips.model import (
     Bank,
     Chip,
+    Family,
     Field,
     FifoMap,
     InterruptMap,
+    MlcLayout,
     Mode,
+    OtherScales,
     Rate,
     Scale,
     SelfTest,
@@ -17,10 +20,15 @@ from rig_drivers.chips.model import (
 
 # Tick counts, FIFO depth and the self-test set-ups are inferred from the LSM6DSV family.
 _RATES = {code: Rate(7.5 * 2 ** (code - 2), 6144 >> (code - 2)) for code in range(2, 13)}
+_DSV32_ACCELEROMETER = OtherScales(Field(0x17, 0, 2), {0: "4 g", 1: "8 g", 2: "16 g", 3: "32 g"})
+_DSV_GYROSCOPE = OtherScales(Field(0x15, 0, 4), {0: "125 dps", 12: "4000 dps"})
 
 ISM6HG256X = Chip(
     name="ism6hg256x",
+    family=Family.LSM6DSV,
     who_am_i=0x73,
+    mki109_adapter="248ka",
+    mlc_layout=MlcLayout((0x35C, 0x214), extended=True),
     tick_hz=46080,
     sensors={
         Sensor.ACCELEROMETER: SensorMap(
@@ -48,6 +56,7 @@ ISM6HG256X = Chip(
             ready=Field(0x1E, 1, 1),
             batch=Field(0x09, 4, 4),
             self_test=SelfTest(Field(0x19, 2, 2), negative_code=2, rate_code=7, scale_code=4, limits=(150, 700)),
+            reserved_ones=Field(0x15, 3, 1),
         ),
         Sensor.HIGH_G: SensorMap(
             rate=Field(0x4E, 3, 3),
@@ -121,4 +130,20 @@ ISM6HG256X = Chip(
         ),
     ),
     page_reads_advance=True,
+    register_names={
+        Bank.MAIN: {
+            0x03: "IF_CFG",
+            0x10: "CTRL1 CTRL2 CTRL3 CTRL4 CTRL5 CTRL6 CTRL7 CTRL8 CTRL9 CTRL10 CTRL_STATUS FIFO_STATUS1 FIFO_STATUS2",
+            0x4B: "MLC_STATUS_MAINPAGE",
+            0x4D: "CTRL2_XL_HG CTRL1_XL_HG INTERNAL_FREQ_FINE FUNCTIONS_ENABLE",
+            0x62: "HAODR_CFG EMB_FUNC_CFG",
+        },
+        Bank.EMBEDDED: {0x07: "EMB_FUNC_EXEC_STATUS", 0x44: "EMB_FUNC_FIFO_EN_A EMB_FUNC_FIFO_EN_B", 0x60: "MLC_ODR"},
+    },
+    siblings={
+        "LSM6DSV16X": {Sensor.GYROSCOPE: _DSV_GYROSCOPE},
+        "LSM6DSV32X": {Sensor.ACCELEROMETER: _DSV32_ACCELEROMETER, Sensor.GYROSCOPE: _DSV_GYROSCOPE},
+        "LSM6DSV80X": {},
+        "LSM6DSV320X": {Sensor.HIGH_G: OtherScales(Field(0x4E, 0, 3), {3: "256 g at 7.808 mg/LSB"})},
+    },
 )

@@ -4,10 +4,13 @@ from rig_drivers.chips.common import INTERRUPT_CONFLICTS
 from rig_drivers.chips.model import (
     Bank,
     Chip,
+    Family,
     Field,
     FifoMap,
     InterruptMap,
+    MlcLayout,
     Mode,
+    OtherScales,
     Rate,
     Scale,
     SelfTest,
@@ -22,7 +25,10 @@ _RATES = {
 
 LSM6DSOX = Chip(
     name="lsm6dsox",
+    family=Family.LSM6DSO,
     who_am_i=0x6C,
+    mki109_adapter="197v1",
+    mlc_layout=MlcLayout((0x33C,), extended=False),
     tick_hz=40000,
     sensors={
         Sensor.ACCELEROMETER: SensorMap(
@@ -84,4 +90,16 @@ LSM6DSOX = Chip(
     },
     unknown_timing=(Mode("the accelerometer's 1.6 Hz mode", {Field(0x10, 4, 4): 11}),),
     page_reads_advance=False,
+    register_names={
+        Bank.MAIN: {
+            0x10: "CTRL1_XL CTRL2_G CTRL3_C CTRL4_C CTRL5_C CTRL6_C CTRL7_G CTRL8_XL CTRL9_XL CTRL10_C",
+            0x38: "MLC_STATUS_MAINPAGE STATUS_MASTER_MAINPAGE FIFO_STATUS1 FIFO_STATUS2",
+            0x62: "I3C_BUS_AVB INTERNAL_FREQ_FINE",
+        },
+        Bank.EMBEDDED: {0x60: "EMB_FUNC_ODR_CFG_C"},
+    },
+    unknown_scales=(Mode("XL_FS_MODE with the 16 g full scale", {Field(0x17, 1, 1): 1, Field(0x10, 2, 2): 1}),),
+    siblings={
+        "LSM6DSO32X": {Sensor.ACCELEROMETER: OtherScales(Field(0x10, 2, 2), {0: "4 g", 1: "32 g", 2: "8 g", 3: "16 g"})}
+    },
 )

@@ -1,7 +1,7 @@
 """The vocabulary in which each chip's register map is written."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum, StrEnum
 
 
@@ -21,9 +21,28 @@ class Sensor(StrEnum):
     HIGH_G = "high_g"
     EXTERNAL = "ext"
 
+    @property
+    def unit(self) -> str:
+        """The unit of samples. That of an external sensor depends on the sensor."""
+        return {Sensor.GYROSCOPE: "dps", Sensor.EXTERNAL: ""}.get(self, "mg")
+
+    @property
+    def full_scale_unit(self) -> str:
+        return "g" if self.unit == "mg" else self.unit
+
+
+class Family(StrEnum):
+    """A group of chips that share one register layout."""
+
+    LSM6DSO = "lsm6dso"
+    LSM6DSV = "lsm6dsv"
+
 
 Registers = Mapping[tuple[Bank, int], int]
 """Register values by bank and address."""
+
+RegisterNames = Mapping[Bank, Mapping[int, str]]
+"""Each entry names consecutive registers from its address up, with spaces between the names."""
 
 
 @dataclass(frozen=True)
@@ -94,6 +113,8 @@ class SensorMap:
     """Takes the rate's code, or 1 if it is a single bit."""
     self_test: SelfTest
     output_enable: Field | None = None
+    reserved_ones: Field | None = None
+    """A bit in the register of `scale` that must stay 1."""
 
 
 @dataclass(frozen=True)
@@ -129,11 +150,38 @@ class Mode:
     name: str
     values: Mapping[Field, int]
 
+    def is_set(self, registers: Registers) -> bool:
+        return all(field.value_in(registers) == value for field, value in self.values.items())
+
+
+@dataclass(frozen=True)
+class MlcLayout:
+    """How a chip holds an MLC program in its page memory."""
+
+    program_addresses: tuple[int, ...]
+    """Where ST's tools put the program. We use the first."""
+    extended: bool
+    """Whether it has a high-g or 24-bit input, recursive features and batching in the FIFO."""
+
+
+@dataclass(frozen=True)
+class OtherScales:
+    """Full-scale codes for which a sibling's sensitivity is not this chip's."""
+
+    code: Field
+    ranges: Mapping[int, str]
+
 
 @dataclass(frozen=True, eq=False)
 class Chip:
+    """Everything that the rig knows about one part."""
+
     name: str
+    family: Family
     who_am_i: int
+    mki109_adapter: str
+    """The order code of its adapter board, after "MKI"."""
+    mlc_layout: MlcLayout
     tick_hz: float
     sensors: Mapping[Sensor, SensorMap]
     mlc_rate: Field
@@ -159,3 +207,9 @@ class Chip:
     unknown_timing: tuple[Mode, ...]
     """Modes in which the rate tables do not hold."""
     page_reads_advance: bool
+    register_names: RegisterNames
+    """Those that differ between the families."""
+    unknown_scales: tuple[Mode, ...] = ()
+    """Modes in which the scale tables do not hold."""
+    siblings: Mapping[str, Mapping[Sensor, OtherScales]] = field(default_factory=dict)
+    """Parts whose configs run on this chip, by their number in capitals."""

@@ -2,11 +2,10 @@
 
 from collections.abc import Mapping
 
-from rig_drivers.chips.common import MLC_SRC
-from rig_drivers.chips.model import Bank, Chip
+from rig_drivers.chips.common import MAX_TREES, MLC_SRC
+from rig_drivers.chips.model import Bank, Chip, RegisterNames
 
-# Each entry names consecutive registers from its address up.
-_SHARED = {
+_SHARED: RegisterNames = {
     Bank.MAIN: {
         0x01: "FUNC_CFG_ACCESS PIN_CTRL",
         0x07: "FIFO_CTRL1 FIFO_CTRL2 FIFO_CTRL3 FIFO_CTRL4 COUNTER_BDR_REG1 COUNTER_BDR_REG2 INT1_CTRL INT2_CTRL",
@@ -33,35 +32,14 @@ _SHARED = {
     },
     Bank.SENSOR_HUB: {0x01: "FUNC_CFG_ACCESS"},
 }
-_OWN = {
-    "lsm6dsox": {
-        Bank.MAIN: {
-            0x10: "CTRL1_XL CTRL2_G CTRL3_C CTRL4_C CTRL5_C CTRL6_C CTRL7_G CTRL8_XL CTRL9_XL CTRL10_C",
-            0x38: "MLC_STATUS_MAINPAGE STATUS_MASTER_MAINPAGE FIFO_STATUS1 FIFO_STATUS2",
-            0x62: "I3C_BUS_AVB INTERNAL_FREQ_FINE",
-        },
-        Bank.EMBEDDED: {0x60: "EMB_FUNC_ODR_CFG_C"},
-    },
-    "ism6hg256x": {
-        Bank.MAIN: {
-            0x03: "IF_CFG",
-            0x10: "CTRL1 CTRL2 CTRL3 CTRL4 CTRL5 CTRL6 CTRL7 CTRL8 CTRL9 CTRL10 CTRL_STATUS FIFO_STATUS1 FIFO_STATUS2",
-            0x4B: "MLC_STATUS_MAINPAGE",
-            0x4D: "CTRL2_XL_HG CTRL1_XL_HG INTERNAL_FREQ_FINE FUNCTIONS_ENABLE",
-            0x62: "HAODR_CFG EMB_FUNC_CFG",
-        },
-        Bank.EMBEDDED: {0x07: "EMB_FUNC_EXEC_STATUS", 0x44: "EMB_FUNC_FIFO_EN_A EMB_FUNC_FIFO_EN_B", 0x60: "MLC_ODR"},
-    },
-}
-_OUTPUTS = 8
 
 
 def register_names(chip: Chip) -> Mapping[tuple[int, int], str]:
     """By bank and address."""
-    outputs = " ".join(f"MLC{chip.first_output_number + tree}_SRC" for tree in range(_OUTPUTS))
+    outputs = " ".join(f"MLC{chip.first_output_number + tree}_SRC" for tree in range(MAX_TREES))
     return {
         (bank, address): name
-        for table in (_SHARED, _OWN[chip.name], {Bank.EMBEDDED: {MLC_SRC: outputs}})
+        for table in (_SHARED, chip.register_names, {Bank.EMBEDDED: {MLC_SRC: outputs}})
         for bank, runs in table.items()
         for first, names in runs.items()
         for address, name in enumerate(names.split(), first)

@@ -3,18 +3,9 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-from rig_drivers.chips.ism6hg256x import ISM6HG256X
-from rig_drivers.chips.lsm6dsox import LSM6DSOX
-from rig_drivers.chips.model import Chip, Field, Registers, Sensor
+from rig_drivers.chips import CHIPS
+from rig_drivers.chips.model import Chip, OtherScales, Registers, Sensor
 from rig_drivers.config.text import printable
-
-
-@dataclass(frozen=True)
-class OtherScales:
-    """Full-scale codes for which a part's sensitivity is not our chip's."""
-
-    code: Field
-    ranges: Mapping[int, str]
 
 
 @dataclass(frozen=True)
@@ -32,18 +23,9 @@ class Part:
         }
 
 
-_DSO32_ACCELEROMETER = OtherScales(Field(0x10, 2, 2), {0: "4 g", 1: "32 g", 2: "8 g", 3: "16 g"})
-_DSV32_ACCELEROMETER = OtherScales(Field(0x17, 0, 2), {0: "4 g", 1: "8 g", 2: "16 g", 3: "32 g"})
-_DSV_GYROSCOPE = OtherScales(Field(0x15, 0, 4), {0: "125 dps", 12: "4000 dps"})
-
 PARTS = {
-    "LSM6DSOX": Part(LSM6DSOX),
-    "LSM6DSO32X": Part(LSM6DSOX, {Sensor.ACCELEROMETER: _DSO32_ACCELEROMETER}),
-    "ISM6HG256X": Part(ISM6HG256X),
-    "LSM6DSV16X": Part(ISM6HG256X, {Sensor.GYROSCOPE: _DSV_GYROSCOPE}),
-    "LSM6DSV32X": Part(ISM6HG256X, {Sensor.ACCELEROMETER: _DSV32_ACCELEROMETER, Sensor.GYROSCOPE: _DSV_GYROSCOPE}),
-    "LSM6DSV80X": Part(ISM6HG256X),
-    "LSM6DSV320X": Part(ISM6HG256X, {Sensor.HIGH_G: OtherScales(Field(0x4E, 0, 3), {3: "256 g at 7.808 mg/LSB"})}),
+    **{name: Part(chip, scales) for chip in CHIPS.values() for name, scales in chip.siblings.items()},
+    **{chip.name.upper(): Part(chip) for chip in CHIPS.values()},
 }
 
 

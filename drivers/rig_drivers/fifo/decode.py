@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
+from rig_drivers.chips.common import MAX_TREES
 from rig_drivers.chips.model import Chip, Sensor
 from rig_drivers.errors import SamplesLostError
 from rig_drivers.fifo.compression import expand
@@ -22,7 +23,6 @@ from rig_drivers.fifo.words import (
     column,
 )
 
-_TREES = 8
 _TAGS = np.arange(256) >> 3
 """By tag byte, like every table here."""
 _IS_PROBE = np.isin(_TAGS, (Tag.MLC_FILTER, Tag.MLC_FEATURE))
@@ -105,7 +105,7 @@ class FifoDecoder:
         results = np.empty(len(words), RESULT)
         if len(words):
             results["value"], results["tree"], results["ticks"] = words[:, 1], words[:, 2], self._ticks(words, 3, slots)
-            if words[:, 2].max() >= _TREES:
+            if words[:, 2].max() >= MAX_TREES:
                 raise SamplesLostError(f"an MLC result before sample {self.slot} is damaged: it names no tree")
         return results
 

@@ -3,11 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rig_drivers.chips.model import Sensor
+from rig_drivers.errors import SamplesLostError
 
 WORD_SIZE = 7
 Rows = NDArray[np.uint8]
@@ -56,6 +58,17 @@ class FifoWords:
     samples: Mapping[Sensor, SampleBlock] = field(default_factory=dict)
     results: NDArray[np.void] = field(default_factory=lambda: np.empty(0, RESULT))
     probes: NDArray[np.void] = field(default_factory=lambda: np.empty(0, PROBE))
+
+
+class Drain(NamedTuple):
+    overrun: bool
+    data: bytes
+
+    def check(self) -> None:
+        if self.overrun:
+            raise SamplesLostError(
+                "the FIFO overran, so samples were lost; use a faster bus, a less busy host or a lower data rate"
+            )
 
 
 def column(words: Rows, first: int, dtype: str, count: int = 1) -> NDArray[np.generic]:

@@ -1,5 +1,6 @@
 """One driver for both chips. Pages, loading, self-test and the FIFO are in the modules beside it."""
 
+import logging
 from typing import NamedTuple
 
 from rig_drivers.bus.protocol import Bus
@@ -15,6 +16,8 @@ _POLL_SECONDS = 0.002
 _POLL_DEADLINE_SECONDS = 1.0
 _TURN_ON_SECONDS = 0.1
 _TURN_ON_SAMPLES = 3
+
+_log = logging.getLogger(__name__)
 
 
 class OutputReading(NamedTuple):
@@ -48,6 +51,7 @@ class Imu:
 
     def reset(self) -> None:
         """Check the identity, then bring the chip to its defaults from any state. Page memory may survive."""
+        _log.info("reset: %s", self.chip.name.upper())
         self.check_identity()
         self.quiet()
         for restart in (common.SOFTWARE_RESET, common.BOOT):
@@ -62,6 +66,7 @@ class Imu:
 
         An LSM6DSOX that is reset with INT1 high stops answering on I2C until its power is cycled.
         """
+        _log.info("stop: sensors, FIFO and embedded functions")
         sensors = self.chip.sensors.values()
         switches = [field.address for sensor in sensors for field in (sensor.rate, sensor.self_test.switch)]
         cleared = dict.fromkeys([common.FIFO_CONTROL, *switches, common.INT1_CTRL, common.MD1_CFG, common.CTRL4], 0)

@@ -1,28 +1,16 @@
 """Starts and drains the FIFO."""
 
 from collections.abc import Collection
-from typing import NamedTuple
 
 from rig_drivers.chips import common
 from rig_drivers.chips.model import Sensor
-from rig_drivers.errors import BusError, SamplesLostError
-from rig_drivers.fifo.words import WORD_SIZE
+from rig_drivers.errors import BusError
+from rig_drivers.fifo.words import WORD_SIZE, Drain
 from rig_drivers.imu.device import Imu
 
 _CONTINUOUS = 6
 _TIMESTAMP_CODES = {1: 1, 8: 2, 32: 3}
 _OVERRUN_FLAGS = 0x48
-
-
-class Drain(NamedTuple):
-    overrun: bool
-    data: bytes
-
-    def check(self) -> None:
-        if self.overrun:
-            raise SamplesLostError(
-                "the FIFO overran, so samples were lost; use a faster bus, a less busy host or a lower data rate"
-            )
 
 
 def prepare_fifo(imu: Imu, sensors: Collection[Sensor], probes: bool) -> None:

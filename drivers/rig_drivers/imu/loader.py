@@ -1,5 +1,6 @@
 """Loads a config into the chip and proves that it arrived."""
 
+import logging
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
 
@@ -13,6 +14,8 @@ from rig_drivers.imu.stages import Staging
 
 Differences = dict[str, tuple[int, int]]
 """What was written and what was read, by place."""
+
+_log = logging.getLogger(__name__)
 
 
 def load_program(imu: Imu, operations: Sequence[Operation], patches: Mapping[int, int] | None = None) -> bool:
@@ -40,9 +43,13 @@ def load_program(imu: Imu, operations: Sequence[Operation], patches: Mapping[int
 def _attempt(imu: Imu, staging: Staging) -> Differences:
     imu.reset()
     for stage in staging.stages:
+        _log.info("load: %d operations", len(stage.operations))
         _replay(imu, stage.operations)
         found = read_memory(imu, sorted(stage.memory)) if stage.memory else {}
-        if wrong := [address for address in found if found[address] != stage.memory[address]]:
+        wrong = [address for address in found if found[address] != stage.memory[address]]
+        if found:
+            _log.info("verify: %d bytes of page memory, %d wrong", len(found), len(wrong))
+        if wrong:
             return {f"program address {address:04X}h": (stage.memory[address], found[address]) for address in wrong}
         imu.registers.write(*stage.resume or [(common.FUNC_CFG_ACCESS, Bank.MAIN)])
     imu.prepare_interface()
@@ -75,7 +82,9 @@ def _wrong_settings(imu: Imu, written: Registers) -> Differences:
         for name, field in settings
         if field.register in written
     }
-    return {place: pair for place, pair in values.items() if pair[0] != pair[1]}
+    wrong = {place: pair for place, pair in values.items() if pair[0] != pair[1]}
+    _log.info("verify: %d settings, %d wrong", len(values), len(wrong))
+    return wrong
 
 
 def _bus_carries(imu: Imu, value: int) -> bool:

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from rig_drivers.chips import common
 from rig_drivers.chips.model import Bank, Chip
 from rig_drivers.config.model import Action, Operation
+from rig_drivers.config.write_tracker import WriteTracker
 
 _ENABLES = (common.EMB_FUNC_EN_A.register, common.EMB_FUNC_EN_B.register)
 
@@ -28,13 +29,12 @@ class Staging:
 
     def __init__(self, chip: Chip, operations: Sequence[Operation], patches: Mapping[int, int]) -> None:
         self.stages = [Stage()]
-        self.registers: dict[tuple[Bank, int], int] = {}
+        self._tracker = WriteTracker()
+        self.registers = self._tracker.registers
         """Each one's last written value."""
         self._chip = chip
         self._patches = patches
         self._rates = {sensor.rate.register: sensor.rate for sensor in chip.sensors.values()}
-        self._access = 0
-        self._offset = 0
         for operation in operations:
             if operation.action is Action.WRITE:
                 operation = replace(operation, value=self._write(operation.address, operation.value))
@@ -42,38 +42,18 @@ class Staging:
 
     def _write(self, address: int, value: int) -> int:
         """Return the value to send."""
-        if address == common.FUNC_CFG_ACCESS:
-            self._access = value
-            if value & common.POWER_ON_RESET:
-                self._forget()
-            return value
-        bank = Bank.EMBEDDED if self._access & Bank.EMBEDDED else Bank(self._access & common.BANK_BITS)
-        register = (bank, address)
-        if register == (Bank.EMBEDDED, common.PAGE_VALUE):
-            return self._store(value)
-        if register == (Bank.EMBEDDED, common.PAGE_ADDRESS):
-            self._offset = value
+        register, stage = self._tracker.register_at(address), self.stages[-1]
         for breaker in self._chip.bus_breakers:
             value = breaker.insert(value, 0) if breaker.register == register else value
-        if self.stages[-1].memory and self._starts_something(register, value):
+        if (stored_at := self._tracker.memory_address(address)) is not None:
+            value = self._patches.get(stored_at, value)
+            if not self._mlc_is_running():
+                stage.memory[stored_at] = value
+        elif self._tracker.resets(address, value):
+            stage.memory.clear()
+        elif stage.memory and self._starts_something(register, value):
             self._end_stage()
-        self.registers[register] = value
-        if register == common.SOFTWARE_RESET.register and common.SOFTWARE_RESET.extract(value):
-            self._forget()
-        return value
-
-    def _forget(self) -> None:
-        self.registers.clear()
-        self.stages[-1].memory.clear()
-
-    def _store(self, value: int) -> int:
-        if not self._embedded(common.PAGE_RW) & common.PAGE_WRITE:
-            return value
-        address = (self._embedded(common.PAGE_SEL) >> 4) * 256 + self._offset
-        self._offset = (self._offset + 1) % 256
-        value = self._patches.get(address, value)
-        if not self._mlc_is_running():
-            self.stages[-1].memory[address] = value
+        self._tracker.write(address, value)
         return value
 
     def _starts_something(self, register: tuple[Bank, int], value: int) -> bool:
@@ -87,12 +67,12 @@ class Staging:
         return enabled and any(rate.value_in(self.registers) for rate in self._rates.values())
 
     def _end_stage(self) -> None:
-        resume = [(common.FUNC_CFG_ACCESS, int(Bank.EMBEDDED)), (common.PAGE_RW, self._embedded(common.PAGE_RW))]
-        resume.append((common.PAGE_SEL, self._embedded(common.PAGE_SEL) | common.FIRST_PAGE))
-        if self._embedded(common.PAGE_RW) & common.PAGE_WRITE:
-            resume.append((common.PAGE_ADDRESS, self._offset))
-        self.stages[-1].resume = [*resume, (common.FUNC_CFG_ACCESS, self._access)]
+        resume = [
+            (common.FUNC_CFG_ACCESS, int(Bank.EMBEDDED)),
+            (common.PAGE_RW, self._tracker.embedded(common.PAGE_RW)),
+        ]
+        resume.append((common.PAGE_SEL, self._tracker.embedded(common.PAGE_SEL) | common.FIRST_PAGE))
+        if self._tracker.embedded(common.PAGE_RW) & common.PAGE_WRITE:
+            resume.append((common.PAGE_ADDRESS, self._tracker.offset))
+        self.stages[-1].resume = [*resume, (common.FUNC_CFG_ACCESS, self._tracker.access)]
         self.stages.append(Stage())
-
-    def _embedded(self, address: int) -> int:
-        return self.registers.get((Bank.EMBEDDED, address), 0)

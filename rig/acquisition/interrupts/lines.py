@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
 
 from rig.acquisition.interrupts.spec import FtdiPinSpec, GpiodPinSpec, PinSpec
-from rig.board.connect import Connection
+from rig.buses.connection import Connection
 from rig.virtual.adapters.gpio import DirectLine, VirtualGpio
 from rig.virtual.chip import VirtualChip
 from rig.virtual.link import Link

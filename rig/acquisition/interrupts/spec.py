@@ -1,14 +1,15 @@
 """A board's `int1` and `int2` in rig.yaml, and the keys of a timing case."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, ValidationError, ValidationInfo
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 
-from rig.buses.spec import BusSpec, FtdiI2cSpec, FtdiSpiSpec, ReplaySpec
+from rig.buses.ftdi import FtdiI2cSpec, FtdiSpiSpec
+from rig.buses.replay import ReplaySpec
+from rig.buses.spec import BusSpec
 from rig.fields import DeviceName, beside_bench_file, lower_case
 from rig.yamlfile import Section
-from rig_drivers.errors import InputError
 
 MAX_TIMING_SECONDS = 3600
 DEFAULT_LATCH_DELAY = 0.25
@@ -53,25 +54,17 @@ class TimingSpec(Section):
     """What to measure."""
 
     mode: Annotated[Literal["both", "pulsed", "latched"], BeforeValidator(lower_case)] = "both"
-    """Timing only. With both, each has about half of the seconds."""
+    """With both, each has about half of the seconds."""
     pin: Annotated[Literal["int1", "int2", "status"], BeforeValidator(lower_case)] | None = None
-    """Timing only. By default the config's pin if it is wired, else one that is. `status` asks nothing of the pins."""
+    """By default the config's pin if it is wired, else one that is. `status` asks nothing of the pins."""
     polarity: Annotated[Literal["high", "low"], BeforeValidator(lower_case)] | None = None
-    """Timing only. The level of an active pin. By default the config's."""
+    """The level of an active pin. By default the config's."""
     latch_delay: Annotated[float, Field(gt=0, le=600)] = DEFAULT_LATCH_DELAY
-    """Timing only. Seconds to leave each latched interrupt before its status is read."""
+    """Seconds to leave each latched interrupt before its status is read."""
 
     @property
     def modes(self) -> tuple[str, ...]:
         return ("pulsed", "latched") if self.mode == "both" else (self.mode,)
-
-
-def parse_timing(**keys: Any) -> TimingSpec:
-    try:
-        return TimingSpec.model_validate(keys)
-    except ValidationError as invalid:
-        problem = invalid.errors()[0]
-        raise InputError(f"{problem['loc'][0]} {problem['msg'].removeprefix('Input ')}") from None
 
 
 def check_pins(pins: Mapping[str, PinSpec], bus: BusSpec, *, virtual: bool) -> None:

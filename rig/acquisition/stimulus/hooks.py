@@ -9,14 +9,13 @@ from pathlib import Path
 from rich.console import Console
 
 from rig.acquisition.hooks import AcquisitionHook
-from rig.acquisition.stimulus.live import LiveView
 from rig.acquisition.stimulus.plan import plan_stimulus
 from rig.acquisition.stimulus.player import StimulusPlayer
 from rig.acquisition.stimulus.spec import Pattern, StepSpec
 from rig.mlc.config import Config
 
 
-def stimulate(
+def stimulus_hooks(
     spec: Pattern | Sequence[StepSpec], config: Config, seconds: float, board: str, folder: Path, rounds: int = 1
 ) -> list[AcquisitionHook]:
     """Commands run in `folder`. Prompts, which stretch to fill the time, are gone through `rounds` times."""
@@ -24,7 +23,11 @@ def stimulate(
     if not stimulus.cycle:
         return []
     player = StimulusPlayer(stimulus, seconds)
-    return [player, LiveView(player, board, _console_for_prompts())] if stimulus.has_prompts else [player]
+    if not stimulus.has_prompts:
+        return [player]
+    from rig.acquisition.stimulus.live import LiveView  # loads numba
+
+    return [player, LiveView(player, board, _console_for_prompts())]
 
 
 def _console_for_prompts() -> Console:

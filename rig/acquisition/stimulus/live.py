@@ -57,9 +57,8 @@ class LiveView:
                 Text(f"{step.prompt or step.name}  ({math.ceil(self._player.step_ends - now)} s)", "bold cyan")
             )
         for sensor, values in self._latest.items():
-            unit = "dps" if sensor is Sensor.GYROSCOPE else "mg"
             axes = "".join(f"  {axis} {value:9.1f}" for axis, value in zip("XYZ", values, strict=True))
-            lines.append(Text(f"{sensor:7}{axes} {unit}"))
+            lines.append(Text(f"{sensor:7}{axes} {sensor.unit}"))
         for tree, output in enumerate(session.outputs):
             lines.append(Text.assemble(f"tree {tree + 1} says ", (config.label(tree, output), "bold")))
         unvisited = self._leaves.unvisited()

@@ -3,11 +3,12 @@
 import shlex
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Discriminator, Field, Tag, TypeAdapter, ValidationError
+from pydantic import BeforeValidator, Discriminator, Field, Tag, ValidationError
 
 from rig.fields import Command, Name, Seconds, lower_case
-from rig.mlc.program import CLASSES, MAX_TREES
+from rig.mlc.program import CLASSES
 from rig.yamlfile import Section
+from rig_drivers.chips.common import MAX_TREES
 from rig_drivers.errors import InputError
 
 
@@ -41,15 +42,6 @@ StimulusSpec = Annotated[
     Annotated[Pattern, BeforeValidator(lower_case), Tag("pattern")] | Annotated[tuple[StepSpec, ...], Tag("steps")],
     Discriminator(lambda value: "steps" if isinstance(value, list | tuple) else "pattern"),
 ]
-
-
-def parse_stimulus(value: object) -> Pattern | tuple[StepSpec, ...]:
-    try:
-        return TypeAdapter[Pattern | tuple[StepSpec, ...]](StimulusSpec).validate_python(value)
-    except ValidationError as invalid:
-        problem = invalid.errors()[0]
-        place = "".join(f" {key}" for key in problem["loc"][1:] if isinstance(key, str))
-        raise InputError(f"the stimulus{place}: {problem['msg'].removeprefix('Input ')}") from None
 
 
 def parse_step(text: str) -> StepSpec:

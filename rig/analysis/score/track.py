@@ -9,6 +9,7 @@ from rig.analysis.emulate import emulate
 from rig.analysis.score.classes import NO_CLASS, Classes
 from rig.analysis.score.options import ScoreOptions, Source
 from rig.analysis.score.truth import RowClasses, true_classes
+from rig.checks.preamble import check_fit
 from rig.mlc.config import Config
 from rig.recording.model import Origin, Recording, Samples
 from rig_drivers.chips.model import Sensor
@@ -53,10 +54,7 @@ def _check_fit(config: Config, recording: Recording, source: Source) -> None:
     origin = recording.origin
     if not recording.rows:
         raise InputError("holds no samples")
-    if origin.chip not in (None, config.chip.name):
-        raise InputError(f"was recorded on {origin.chip}, but the config is for {config.chip.name}")
-    if (recording.row_ticks or 0) > config.sample_ticks:
-        raise InputError("was recorded more slowly than the config runs")
+    check_fit(config, recording)
     if source is Source.CHIP and origin.config_digest not in (None, config.digest):
         raise InputError("was recorded with another config; --source emulator runs this one on its samples")
 

@@ -34,8 +34,6 @@ class ComparisonInput:
         if not self.recording.outputs.keys() & set(range(len(self.program.trees))):
             cause = "has no MLC output to compare: no column such as MLC0_SRC, DecTree1 or src0 holds a value"
             raise InputError(cause, name)
-        if self.recording.row_ticks and self.recording.row_ticks > self.config.sample_ticks:
-            raise InputError(f"was recorded more slowly than {self.config.name} runs", name)
 
     @property
     def program(self) -> Program:

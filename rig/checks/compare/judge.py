@@ -8,16 +8,16 @@ from rig.checks.compare.inputs import ComparisonInput
 from rig.checks.compare.verdict import decide_verdict
 from rig.checks.listeners import notify
 from rig.checks.minimums import Minimums
-from rig.checks.result import Result, Verdict
+from rig.checks.preamble import early_result, with_origin
+from rig.checks.result import Outcome, Result
 from rig.mlc.assumptions import inferred_rules
 from rig.mlc.config import Config
 from rig.recording.model import Recording
-from rig_drivers.errors import ChipFaultError
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
-    result: Result
+class Comparison(Outcome):
+    kind = "compare"
     findings: Findings | None = None
     """None where there was nothing to compare."""
 
@@ -42,17 +42,12 @@ def compare(
 
 
 def judge_comparison(config: Config, recording: Recording, minimums: Minimums) -> Comparison:
-    origin = recording.origin
-    if origin.fault and origin.chip_failed:
-        return Comparison(Result.from_error(ChipFaultError(origin.fault), virtual=origin.virtual))
-    if origin.fault:
-        return Comparison(Result(Verdict.ERROR, f"The recording is not whole: {origin.fault}", origin.virtual))
-    if not recording.rows:
-        return Comparison(Result(Verdict.INCONCLUSIVE, "The recording holds no samples.", origin.virtual))
+    if (early := early_result(config, recording)) is not None:
+        return Comparison(with_origin(early, recording))
     findings = Findings.of(ComparisonInput(config, recording))
     result = Result(
         *decide_verdict(findings, minimums),
-        virtual=origin.virtual,
+        virtual=recording.origin.virtual,
         windows=findings.windows,
         changes=findings.counts.changes,
         mismatches=findings.mismatches,
@@ -61,7 +56,7 @@ def judge_comparison(config: Config, recording: Recording, minimums: Minimums) -
         measurements={"marginal_share": findings.counts.marginal_share} if findings.windows else {},
         details=findings.to_json(),
     )
-    return Comparison(result, findings)
+    return Comparison(with_origin(result, recording), findings)
 
 
 def _notes(findings: Findings) -> tuple[str, ...]:

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from rig.checks.result import Result, Verdict
+from rig.checks.preamble import early_result, with_origin
+from rig.checks.result import Outcome, Result, Verdict
 from rig.checks.timing import latch
 from rig.checks.timing.check import Check
 from rig.checks.timing.classes import check_classes
@@ -21,8 +22,8 @@ from rig.recording.pin_events import STATUS
 
 
 @dataclass(frozen=True, eq=False)
-class Timing:
-    result: Result
+class Timing(Outcome):
+    kind = "timing"
     data: TimingData | None = None
     """None where there was nothing to judge."""
     checks: list[Check] = field(default_factory=list)
@@ -32,12 +33,8 @@ class Timing:
 
 
 def judge_timing(capture: Capture) -> Timing:
-    origin = capture.recording.origin
-    if origin.fault or not origin.finished:
-        cause = origin.fault or "it was interrupted, and edges may be missing."
-        return Timing(Result(Verdict.ERROR, f"The recording is not whole: {cause}", origin.virtual))
-    if not (capture.grid.rows and len(capture.readings.values) and len(capture.clock.pairs)):
-        return Timing(Result(Verdict.INCONCLUSIVE, "The recording holds no samples.", origin.virtual))
+    if (early := _early_result(capture)) is not None:
+        return Timing(with_origin(early, capture.recording))
     data = TimingData(capture)
     latencies = measure_latencies(data)
     checks = [*_checks(data), check_classes(data), observe_latency(data, latencies)]
@@ -47,7 +44,19 @@ def judge_timing(capture: Capture) -> Timing:
         TimeStatistics.of("latch hold", data.setup.latch_delay, latch.measure_holds(data)),
     ]
     spreads = [spread for spread in spreads if spread.spans]
-    return Timing(_result(data, checks, spreads), data, checks, spreads, latencies.last_row)
+    result = with_origin(_result(data, checks, spreads), capture.recording)
+    return Timing(result, data, checks, spreads, latencies.last_row)
+
+
+def _early_result(capture: Capture) -> Result | None:
+    origin = capture.recording.origin
+    if not origin.fault and not origin.finished:
+        reason = "The recording is not whole: it was interrupted, and edges may be missing."
+        return Result(Verdict.ERROR, reason, origin.virtual)
+    early = early_result(capture.config, capture.recording)
+    if early is None and not (len(capture.readings.values) and len(capture.clock.pairs)):
+        return Result(Verdict.INCONCLUSIVE, "The recording holds no reading of the outputs.", origin.virtual)
+    return early
 
 
 def _checks(data: TimingData) -> Iterator[Check]:
@@ -95,8 +104,6 @@ def _result(data: TimingData, checks: list[Check], spreads: list[TimeStatistics]
     if setup.line == STATUS and "pulsed" in data.modes:
         notes += (INFERRED_PULSE,)
     measurements = dict(figure for spread in spreads for figure in _figures(spread))
-    if capture.clock.error is not None:
-        measurements["clock_error"] = capture.clock.error
     return Result(
         *decide_verdict(data, checks),
         virtual=capture.recording.origin.virtual,

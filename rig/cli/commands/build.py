@@ -6,11 +6,14 @@ from typing import Annotated
 import typer
 
 from rig.cli.options import JsonOption
+from rig.results.output_guard import FileKind
 
 
 def command(
     spec: Annotated[Path, typer.Argument(metavar="SPEC", help="A build spec in YAML.")],
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="CONFIG", help="The .ucf or .json file to write.")],
+    output: Annotated[
+        Path, FileKind.CONFIG, typer.Option("--output", "-o", metavar="CONFIG", help="The .ucf or .json file to write.")
+    ],
     as_json: JsonOption = False,
 ) -> None:
     """Turn a YAML spec into a config."""

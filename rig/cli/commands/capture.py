@@ -5,12 +5,15 @@ from typing import Annotated
 import typer
 
 from rig.cli import options
+from rig.results.output_guard import FileKind
 
 
 def command(
     config: options.ConfigArgument,
     board: options.BoardOption,
-    output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help="The capture to write.")],
+    output: Annotated[
+        Path, FileKind.CAPTURE, typer.Option("-o", "--output", metavar="FILE", help="The capture to write.")
+    ],
     seconds: options.SecondsOption = options.DEFAULT_SECONDS,
     stimulus: options.StimulusOption = "none",
     step: options.StepOption = None,
@@ -22,20 +25,21 @@ def command(
 ) -> None:
     """Load a config into a board and stream into a capture file."""
     from rig.bench.file import load_bench
+    from rig.checks.result import Outcome
     from rig.cli.finish import finish
     from rig.cli.single_case import case_from_options
-    from rig.report.terminal import VIRTUAL_NOTICE
     from rig.runs.case import capture_case, error_result
+    from rig.text import VIRTUAL_MEANING
     from rig_drivers.errors import BenchError, ChipFaultError, SamplesLostError
 
     loaded = load_bench(bench)
-    case = case_from_options(loaded, board, config, chip, stimulus, step, seconds=seconds, probe=probe)
+    case = case_from_options("compare", loaded, board, config, chip, stimulus, step, seconds=seconds, probe=probe)
     try:
         recording = capture_case(loaded, board, case, output, trace).recording
         if recording.origin.fault:
             raise SamplesLostError(recording.origin.fault)
     except (BenchError, ChipFaultError) as error:
-        finish(error_result(loaded, board, error), as_json=as_json)
+        finish(Outcome(error_result(loaded, board, error)), as_json=as_json)
     virtual = recording.origin.virtual
     if as_json:
         print(
@@ -46,6 +50,6 @@ def command(
     else:
         print(
             f"Wrote {recording.rows:,} rows at {recording.rate_hz:.2f} Hz to {output}.",
-            *[VIRTUAL_NOTICE] * virtual,
+            *[VIRTUAL_MEANING] * virtual,
             sep="\n",
         )

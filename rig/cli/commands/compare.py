@@ -6,7 +6,6 @@ import typer
 from rig.checks.minimums import Minimums
 from rig.cli import options
 from rig.cli.finish import finish
-from rig.cli.inputs import protect_inputs
 from rig.cli.log_options import with_log_options
 
 if TYPE_CHECKING:
@@ -32,7 +31,6 @@ def command(
     from rig.configs.load import load_config
     from rig.recording.load import read_recording
 
-    protect_inputs(html, config, recording)
     minimums = Minimums(min_nodes, min_leaves, min_classes, max_marginal)
     loaded = load_config(config, chip)
     comparison = judge_comparison(loaded, read_recording(recording, loaded, log_options), minimums)
@@ -40,4 +38,4 @@ def command(
         from rig.report.compare.page import write_comparison_page
 
         write_comparison_page(comparison, f"{config.name} against {recording.name}", html)
-    finish(comparison.result, as_json=as_json, report=html)
+    finish(comparison, as_json=as_json, report=html)

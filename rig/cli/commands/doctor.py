@@ -23,7 +23,7 @@ def command(
 ) -> None:
     """Find adapters, check every board, and say how to fix it. Boards must lie still."""
     from rig.bench.file import load_bench
-    from rig.doctor.adapters import find_adapters
+    from rig.buses.registry import find_adapters
     from rig.doctor.examine import examine_board
     from rig.doctor.terminal import print_adapters, print_examination
 
@@ -60,7 +60,7 @@ def _choose_boards(bench: "Bench | None", board: str | None) -> tuple[list[str],
     for name, spec in bench.boards.items():
         if spec.host:
             notes.append(f"{name} was not checked: it is attached to {spec.host}, so check it there, without 'host'")
-        elif spec.bus.type == "replay":
+        elif spec.is_replay:
             notes.append(f"{name} was not checked: it is a replay; if of `rig doctor`, name it with --board")
         else:
             names.append(name)

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from rig.cli.inputs import protect_inputs
 from rig.cli.log_options import with_log_options
 from rig.cli.options import ChipOption, JsonOption
 from rig.cli.progress import log_progress
+from rig.results.output_guard import FileKind
 from rig_drivers.errors import InputError
 from rig_drivers.textfile import atomic_write
 
@@ -26,7 +26,9 @@ def command(
     as_json: JsonOption = False,
     as_arff: Annotated[bool, typer.Option("--arff", help="Features and a class, to train a tree on.")] = False,
     output: Annotated[
-        Path | None, typer.Option("-o", "--output", metavar="FILE", help="Write there; the suffix can name the format.")
+        Path | None,
+        FileKind.TEXT,
+        typer.Option("-o", "--output", metavar="FILE", help="Write there; the suffix can name the format."),
     ] = None,
     label: Annotated[
         str | None, typer.Option("--label", metavar="NAME", help="The class of every window in the ARFF file.")
@@ -39,7 +41,6 @@ def command(
     form = _chosen_form({"csv": as_csv, "json": as_json, "arff": as_arff}, output)
     if label is not None and (form != "arff" or not label):
         raise InputError("--label needs a name, and goes with --arff")
-    protect_inputs(output, config, log)
 
     from rig.analysis.emulate import emulate
     from rig.configs.source import load_config_or_spec

@@ -3,6 +3,7 @@ from typing import Annotated
 
 import typer
 
+from rig.results.output_guard import FileKind
 from rig_drivers.errors import InputError
 
 
@@ -10,6 +11,7 @@ def command(
     capture: Annotated[Path, typer.Argument(metavar="FILE", help="A capture.")],
     output: Annotated[
         Path,
+        FileKind.TEXT,
         typer.Option(
             "-o", "--output", metavar="OUT", help="A .csv for ST's tools, or a .vcd for PulseView and GTKWave."
         ),

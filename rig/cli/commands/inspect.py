@@ -6,13 +6,16 @@ from typing import Annotated
 import typer
 
 from rig.cli.options import ChipOption, ConfigArgument, JsonOption
+from rig.results.output_guard import FileKind
 
 
 def command(
     config: ConfigArgument,
     chip: ChipOption = None,
     spec: Annotated[
-        Path | None, typer.Option("--spec", metavar="FILE", help="Also write the program there as a build spec.")
+        Path | None,
+        FileKind.SPEC,
+        typer.Option("--spec", metavar="FILE", help="Also write the program there as a build spec."),
     ] = None,
     as_json: JsonOption = False,
 ) -> None:

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from rig.checks.result import Verdict
-from rig.cli.inputs import protect_inputs
 from rig.cli.log_options import with_log_options
-from rig.cli.options import ChipOption, ConfigArgument, JsonOption
+from rig.cli.options import ChipOption, ConfigArgument, HtmlOption, JsonOption
+from rig.text import counted
 from rig_drivers.errors import InputError
 
 if TYPE_CHECKING:
@@ -29,7 +29,6 @@ ClassOption = Annotated[
 IgnoreInitialOption = Annotated[
     bool, typer.Option("--ignore-initial", help="Leave out the 0 that the output holds before the first decision.")
 ]
-HtmlOption = Annotated[Path | None, typer.Option("--html", metavar="FILE", help="Also write a page with plots.")]
 
 
 @with_log_options
@@ -60,7 +59,6 @@ def command(
     from rig_drivers.textfile import atomic_write
 
     options = ScoreOptions.parse(source, tree, ignore_initial, classes or ())
-    protect_inputs(html, config, *logs)
     loaded = load_config(config, chip)
     tracks = [
         make_track(loaded, read_recording(log, loaded, log_options), options, label)
@@ -78,6 +76,6 @@ def command(
 def _label_for_each(labels: list[str], logs: int) -> list[str | None]:
     if len(labels) not in (0, 1, logs):
         raise InputError(
-            f"--label is given {len(labels)} times for {logs} log{'s' * (logs > 1)}; give it once, or once for each"
+            f"--label is given {len(labels)} times for {counted(logs, 'log')}; give it once, or once for each"
         )
     return [labels[index % len(labels)] if labels else None for index in range(logs)]

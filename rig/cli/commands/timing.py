@@ -49,8 +49,8 @@ def command(
     from rig.cli.single_case import case_from_options, run_and_finish
 
     loaded = load_bench(bench)
-    keys = {"kind": "timing", "seconds": seconds, "mode": mode, "pin": pin, "polarity": polarity}
-    case = case_from_options(loaded, board, config, chip, stimulus, step, **keys, latch_delay=latch_delay)
+    keys = {"seconds": seconds, "mode": mode, "pin": pin, "polarity": polarity}
+    case = case_from_options("timing", loaded, board, config, chip, stimulus, step, **keys, latch_delay=latch_delay)
     run_and_finish(loaded, case, "timing", output, trace=trace, as_json=as_json)
 
 
@@ -68,11 +68,11 @@ def _judge_again(stored: Path, folder: Path | None, as_json: bool) -> NoReturn:
 
     timing = judge_timing(read_capture(stored))
     if folder is None:
-        finish(timing.result, as_json=as_json)
+        finish(timing, as_json=as_json)
     from rig.report.timing.page import write_timing_page
+    from rig.results.folder import make_folder
     from rig.results.names import REPORT_NAME
-    from rig.runs.case import make_folder
 
     make_folder(folder)
     write_timing_page(timing, f"Timing in {stored.name}", folder / REPORT_NAME)
-    finish(timing.result, as_json=as_json, report=folder / REPORT_NAME)
+    finish(timing, as_json=as_json, report=folder / REPORT_NAME)

@@ -25,6 +25,7 @@ def command(
 
     loaded = load_bench(bench)
     case = case_from_options(
+        "compare",
         loaded,
         board,
         config,

@@ -7,17 +7,9 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from rig.configs.names import NAME_PATTERN
 from rig.mlc.format import HALF_MAX, MAX_SLOTS, nearest_half
-from rig.mlc.program import (
-    CLASSES,
-    MAX_END_COUNTER,
-    MAX_FEATURES,
-    MAX_TREES,
-    MAX_WINDOW,
-    SUBGROUPS,
-    FeatureKind,
-    FilterKind,
-)
+from rig.mlc.program import CLASSES, MAX_END_COUNTER, MAX_FEATURES, MAX_WINDOW, SUBGROUPS, FeatureKind, FilterKind
 from rig.yamlfile import Section
+from rig_drivers.chips.common import MAX_TREES
 
 FORMAT_VERSION = 1
 MAX_LABEL = 80

@@ -4,15 +4,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from rig.configs.spec.model import SensorSpec, Spec
-from rig.mlc.format import MG_PER_HIGH_G_UNIT, generation_of, nearest_half
+from rig.mlc.format import MG_PER_HIGH_G_UNIT, nearest_half
 from rig.mlc.program import Program
 from rig.yamlfile import Document
 from rig_drivers.chips.common import EMBEDDED_TO_PIN, TREES_TO_PIN
-from rig_drivers.chips.ism6hg256x import ISM6HG256X
 from rig_drivers.chips.model import Bank, Chip, Field, Rate, Sensor
 
 _MLC_RATE_RESERVED = 0x05
-_GYROSCOPE_SCALE_RESERVED = Field(0x15, 3, 1)
 
 
 def read_inputs(document: Document, spec: Spec, chip: Chip) -> Program:
@@ -31,7 +29,7 @@ def read_inputs(document: Document, spec: Spec, chip: Chip) -> Program:
         return replace(program, third_sensor_sensitivity=high_g.sensitivity)
     if not external:
         return program
-    if external.bits == 24 and not generation_of(chip).extended:
+    if external.bits == 24 and not chip.mlc_layout.extended:
         raise document.error(f"{chip.name} reads only 16-bit external sensors", "sensors", "ext", "bits")
     if external.bits == 16 and external.offset:
         raise document.error("only a sensor with 'bits: 24' has an offset", "sensors", "ext", "offset")
@@ -74,8 +72,8 @@ def _sensor_fields(
     ]
     if known.output_enable:
         fields.append((known.output_enable, 1))
-    if sensor is Sensor.GYROSCOPE and chip is ISM6HG256X:
-        fields.append((_GYROSCOPE_SCALE_RESERVED, 1))
+    if known.reserved_ones:
+        fields.append((known.reserved_ones, 1))
     return fields
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from rig.configs.names import default_feature_name
 from rig.configs.spec.model import FeatureSpec, FilterSpec, Spec
-from rig.mlc.format import FILTERS, MAX_SLOTS, feature_parameters, generation_of
+from rig.mlc.format import FILTERS, MAX_SLOTS, feature_parameters
 from rig.mlc.program import (
     AXES,
     RECURSIVE_EXTREMES,
@@ -57,7 +57,7 @@ class SignalReader:
         return Filter(wanted.kind, sensor, _FILTER_INPUTS[suffix], coefficients, self._batched(wanted, place))
 
     def _feature(self, wanted: FeatureSpec, program: Program, place: _Place) -> Feature:
-        if wanted.kind in (*RECURSIVE_MOMENTS, *RECURSIVE_EXTREMES) and not generation_of(self._chip).extended:
+        if wanted.kind in (*RECURSIVE_MOMENTS, *RECURSIVE_EXTREMES) and not self._chip.mlc_layout.extended:
             raise self._document.error(f"{self._chip.name} has no recursive features", *place, "kind")
         sensor, suffix = self._input(wanted.input, list(Component), place)
         signal = Signal(sensor, Component(suffix), self._filter_index(wanted.filter, place))
@@ -99,7 +99,7 @@ class SignalReader:
         return given
 
     def _batched(self, wanted: FilterSpec | FeatureSpec, place: _Place) -> bool:
-        if wanted.fifo and not generation_of(self._chip).extended:
+        if wanted.fifo and not self._chip.mlc_layout.extended:
             raise self._document.error(f"{self._chip.name} cannot put MLC data in its FIFO", *place, "fifo")
         return wanted.fifo
 

@@ -30,6 +30,11 @@ def is_capture(path: Path | str) -> bool:
         return False
 
 
+def has_capture_mark(start: bytes) -> bool:
+    """Whether a file that starts with these bytes is a capture, and no other SQLite file."""
+    return start.startswith(_SQLITE_MAGIC) and int.from_bytes(start[68:72]) == APPLICATION_ID
+
+
 @contextmanager
 def open_capture(path: Path | str) -> Iterator[sqlite3.Connection]:
     """One consistent view, even of a capture being written. Whatever SQLite objects to becomes an `InputError`."""
@@ -56,7 +61,7 @@ def _check_header(path: Path) -> None:
         raise InputError(f"cannot be read: {error.strerror}", path) from error
     if header.startswith(_SQLITE_MAGIC) and len(header) < _SQLITE_HEADER_BYTES:
         raise damaged(path, "it ends inside its header")
-    if not header.startswith(_SQLITE_MAGIC) or int.from_bytes(header[68:72]) != APPLICATION_ID:
+    if not has_capture_mark(header):
         raise InputError("is not a capture made by mlc-rig", path)
     if (version := int.from_bytes(header[60:64])) > FORMAT_VERSION:
         raise InputError(f"is in capture format {version}, but this mlc-rig reads {FORMAT_VERSION}; upgrade it", path)

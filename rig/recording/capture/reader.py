@@ -6,22 +6,22 @@ import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel, Field, ValidationError
 
 from rig.configs.load import parse_config
+from rig.fields import ChipName
 from rig.mlc.config import Config
-from rig.mlc.program import MAX_TREES
 from rig.recording.capture.clock import PAIR, ChipClock
 from rig.recording.capture.file import damaged, open_capture
 from rig.recording.capture.outputs import Readings, place_outputs
 from rig.recording.capture.rows import DecodedStream, RowTimes
 from rig.recording.model import Event, Origin, Recording
+from rig_drivers.chips.common import MAX_TREES
 from rig_drivers.errors import InputError
-from rig_drivers.imu.fifo_port import Drain
+from rig_drivers.fifo.words import Drain
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +39,7 @@ class _Header(BaseModel):
     config_name: str
     config: bytes
     config_digest: str
-    chip: Literal["lsm6dsox", "ism6hg256x"]
+    chip: ChipName
     board: str | None
     virtual: bool
     rig_version: str | None
@@ -49,6 +49,7 @@ class _Header(BaseModel):
     finished: bool = False
     chip_failed: bool = False
     probed: bool = False
+    replayed: bool = False
 
 
 def read_capture(path: Path | str) -> Capture:
@@ -77,6 +78,7 @@ def read_capture(path: Path | str) -> Capture:
             header.finished,
             header.chip_failed,
             header.probed,
+            header.replayed,
         ),
         stream.take_samples(),
         place_outputs(config, stream.grid, readings, stream.results),
@@ -84,6 +86,7 @@ def read_capture(path: Path | str) -> Capture:
         rate_hz=clock.tick_hz / stream.grid.period,
         probes=stream.probes(),
         events=events,
+        clock_error=clock.error,
     )
     return Capture(config, recording, clock, stream.grid, readings, stream.results)
 

@@ -11,8 +11,7 @@ from rig.recording.model import Positions, Probe, Samples
 from rig_drivers.chips.model import Sensor
 from rig_drivers.errors import SamplesLostError
 from rig_drivers.fifo.decode import FifoDecoder
-from rig_drivers.fifo.words import PROBE, RESULT, Numbers
-from rig_drivers.imu.fifo_port import Drain
+from rig_drivers.fifo.words import PROBE, RESULT, Drain, Numbers
 
 _CHUNK_BYTES = 1 << 18
 _SAMPLE_BYTES = 6

@@ -13,11 +13,11 @@ from pathlib import Path
 from typing import Any, Self
 
 from rig.mlc.config import Config
-from rig.recording.capture.file import APPLICATION_ID, FORMAT_VERSION, TABLES, is_capture
+from rig.recording.capture.file import APPLICATION_ID, FORMAT_VERSION, TABLES
 from rig.recording.model import Origin
 from rig_drivers.errors import BenchError, InputError
+from rig_drivers.fifo.words import Drain
 from rig_drivers.imu.device import OutputReading
-from rig_drivers.imu.fifo_port import Drain
 from rig_drivers.timestamp import TimeReading
 
 _COMMIT_REAL_SECONDS = 0.5
@@ -38,7 +38,7 @@ class CaptureWriter:
         self._draft: Path | None = self._path.with_name(f".capture-{secrets.token_hex(6)}.part")
         self._database = self._create(self._draft)
         self.note(config_name=config.name, config=config.source, config_digest=config.digest, chip=config.chip.name)
-        self.note(board=origin.board, virtual=origin.virtual, rig_version=origin.rig_version)
+        self.note(board=origin.board, virtual=origin.virtual, replayed=origin.replayed, rig_version=origin.rig_version)
         self.note(created=datetime.now(UTC).isoformat(timespec="seconds"))
 
     def __enter__(self) -> Self:
@@ -83,8 +83,6 @@ class CaptureWriter:
     def _create(self, draft: Path) -> sqlite3.Connection:
         if self._path.exists() and not self._path.is_file():
             raise InputError("cannot hold a capture: it is not a regular file", self._name)
-        if self._path.exists() and self._path.stat().st_size and not is_capture(self._path):
-            raise InputError("is not a capture, so it is not replaced; name another file, or delete it", self._name)
         try:
             draft.touch(exist_ok=False)
         except (FileNotFoundError, NotADirectoryError, PermissionError) as error:

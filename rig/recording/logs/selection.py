@@ -6,11 +6,11 @@ from functools import partial
 from pathlib import Path
 
 from rig.mlc.config import Config
-from rig.mlc.program import MAX_TREES
 from rig.recording.logs.columns import Column, Role
 from rig.recording.logs.header import LogHeader
 from rig.recording.logs.options import LogOptions
 from rig.recording.logs.units import LSB, PRESSURE_UNITS, SENSOR_UNITS, Unit, stated_unit
+from rig_drivers.chips.common import MAX_TREES
 from rig_drivers.chips.model import Sensor
 from rig_drivers.errors import InputError
 

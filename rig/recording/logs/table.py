@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from rig.recording.logs.columns import Column, Role, recognise
 from rig.recording.logs.header import LogHeader, split_cells
 from rig.recording.logs.numbers import NumberReader, clock_seconds, quoted
+from rig.text import counted
 from rig_drivers.errors import InputError
 
 MAX_ROWS = 50_000_000
@@ -104,7 +105,7 @@ class TableReader:
         width = self._header.width
         if len(cells) < width or any(cells[width:]):
             count = len(cells) if len(cells) < width else max(i for i, cell in enumerate(cells, 1) if cell)
-            raise InputError(f"has {count} cell{'s' * (count != 1)} where {width} columns are named")
+            raise InputError(f"has {counted(count, 'cell')} where {width} columns are named")
         row = []
         for column, shift in self._shifts.items():
             cell = cells[column.index]

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
 from rig.checks.result import Verdict
 from rig.results.record import JobResult
+from rig.text import VIRTUAL_MEANING
 
 
 def tally(results: Sequence[JobResult]) -> str:
@@ -24,7 +25,7 @@ def notice_about(is_virtual: Mapping[str, bool]) -> str | None:
     if not count:
         return None
     which = "Every board is" if count == total else f"{count} of {total} boards {'is' if count == 1 else 'are'}"
-    return f"{which} virtual. A virtual board shows that the rig works, and says nothing about real silicon."
+    return f"{which} virtual. {VIRTUAL_MEANING}"
 
 
 def idle_notes(boards: Iterable[str], busy: Collection[str]) -> list[str]:

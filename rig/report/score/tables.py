@@ -6,7 +6,7 @@ from typing import Any
 
 from rig.analysis.score import Score
 from rig.analysis.score.metrics import ClassScore
-from rig.text import count, duration, percent
+from rig.text import count, counted, duration, percent
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ def score_json(score: Score) -> dict[str, Any]:
 
 
 def subject(score: Score) -> str:
-    recordings = f"{len(score.tracks)} recording{'s' * (len(score.tracks) != 1)}"
+    recordings = counted(len(score.tracks), "recording")
     tree = f"tree {score.options.tree + 1} of {len(score.config.program.trees)}"
     return f"The {score.options.source}'s output for {tree} in {score.config.name}, on {recordings}"
 

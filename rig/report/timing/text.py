@@ -23,8 +23,6 @@ def describe_source(details: Mapping[str, Any]) -> str:
 
 
 def timing_lines(details: Mapping[str, Any]) -> Iterator[str]:
-    if "timings" not in details:
-        return
     yield describe_source(details)
     if rows := list(timing_rows(details)):
         yield from aligned([HEADINGS, *rows], right=range(1, len(HEADINGS)))

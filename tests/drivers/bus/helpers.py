@@ -1,10 +1,10 @@
 from pydantic import TypeAdapter
 
 from rig.board.connect import open_bus
-from rig.buses.spec import BusSpec
+from rig.buses.registry import AnyBusSpec
 from rig.virtual.clock import SimulatedClock
 from rig.virtual.link import Link
-from rig_drivers.chips import LSM6DSOX
+from rig_drivers.chips.lsm6dsox import LSM6DSOX
 
 ADAPTER_TYPES = ("mki109", "ftdi-i2c", "ftdi-spi", "i2c-dev")
 FIFO = 0x78
@@ -55,7 +55,7 @@ def break_now(link, fault):
 
 
 def bus_spec(bus_type, **keys):
-    return TypeAdapter(BusSpec).validate_python({"type": bus_type, **keys})
+    return TypeAdapter(AnyBusSpec).validate_python({"type": bus_type, **keys})
 
 
 def connect(bus_type, link, trace=None, **keys):

@@ -6,7 +6,6 @@ from pathlib import Path
 import pytest
 
 from rig.bench.board_spec import BoardSpec
-from rig.board.connect import is_virtual
 from rig_drivers.chips import ISM6HG256X
 from rig_drivers.errors import BenchError, BusError, InputError
 from tests.drivers.bus.helpers import FIFO, bus_spec, connect, new_link, replay
@@ -51,7 +50,7 @@ def test_a_replay_gives_back_the_data_and_the_time(path):
 @pytest.mark.parametrize(("source", "virtual"), [("hardware", False), ("virtual", True)])
 def test_a_replay_is_as_virtual_as_its_source(path, source, virtual):
     path.write_text(TRACE.replace("hardware", source))
-    assert is_virtual(BoardSpec(chip="lsm6dsox", bus=bus_spec("replay", trace=path))) is virtual
+    assert BoardSpec(chip="lsm6dsox", bus=bus_spec("replay", trace=path)).is_virtual is virtual
     with replay(path) as connection:
         assert (connection.virtual, connection.replayed) == (virtual, True)
         for step in STEPS:

@@ -6,7 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rig_drivers.chips import ISM6HG256X, LSM6DSOX
+from rig_drivers.chips.ism6hg256x import ISM6HG256X
+from rig_drivers.chips.lsm6dsox import LSM6DSOX
 from rig_drivers.chips.model import Sensor
 from rig_drivers.errors import SamplesLostError
 from rig_drivers.fifo.decode import FifoDecoder

@@ -9,7 +9,7 @@ from rig.virtual.adapters.mki109_firmware import Firmware
 from rig.virtual.chip import VirtualChip
 from rig.virtual.clock import SimulatedClock
 from rig.virtual.link import Link
-from rig_drivers.chips import LSM6DSOX
+from rig_drivers.chips.lsm6dsox import LSM6DSOX
 from rig_drivers.errors import BusError
 from tests.drivers.bus.helpers import ADAPTER_TYPES, connect
 from tests.paths import FIXTURES
@@ -70,7 +70,7 @@ def test_a_replay_of_another_length_is_an_error(validate, tmp_path, seconds):
 @pytest.mark.parametrize("firmware", [{"longest_burst": 0}, {"mki109d": True}])
 @pytest.mark.parametrize("chip", CONFIGS)
 def test_slower_mki109_firmware_passes_too(validate, monkeypatch, chip, firmware):
-    monkeypatch.setattr("rig.board.connect.Firmware", partial(Firmware, **firmware))
+    monkeypatch.setattr("rig.virtual.adapters.mki109_firmware.Firmware", partial(Firmware, **firmware))
     result = validate(chip, {"type": "mki109"}).json
     assert result["verdict"] == "pass", result["reason"]
 

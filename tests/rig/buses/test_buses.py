@@ -1,7 +1,7 @@
 import pytest
 from pydantic import TypeAdapter, ValidationError
 
-from rig.buses.spec import BusSpec
+from rig.buses.registry import AnyBusSpec
 from tests.drivers.bus.helpers import bus_spec, connect, new_link
 
 
@@ -15,7 +15,7 @@ def test_a_section_tells_which_key_a_real_board_lacks(bus_type, key):
 
 @pytest.mark.parametrize(("bus_type", "key"), [("mki109", "port"), ("i2c-dev", "device"), ("replay", "trace")])
 def test_paths_are_relative_to_the_bench_file(tmp_path, bus_type, key):
-    spec = TypeAdapter(BusSpec).validate_python({"type": bus_type, key: "links/a"}, context={"folder": tmp_path})
+    spec = TypeAdapter(AnyBusSpec).validate_python({"type": bus_type, key: "links/a"}, context={"folder": tmp_path})
     assert (str(getattr(spec, key)), spec.missing_key) == (str(tmp_path / "links/a"), None)
 
 

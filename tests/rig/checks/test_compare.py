@@ -284,9 +284,7 @@ def test_a_recording_that_cannot_be_compared_is_refused(tilt, healthy, changes, 
 def test_a_late_fault_does_not_cost_a_whole_pass_for_each_phase(tilt, monkeypatch):
     recording = record(tilt, steady((0, 0, 1000, 52_000), (700, 0, 700, 100)))
     lengths, align = [], search.align
-    monkeypatch.setattr(
-        search, "align", lambda *arguments: lengths.append(len(arguments[2])) or align(*arguments)
-    )
+    monkeypatch.setattr(search, "align", lambda *arguments: lengths.append(len(arguments[2])) or align(*arguments))
     assert rig.compare(tilt, with_outputs(recording, np.zeros(recording.rows))).verdict == "fail"
     assert sum(lengths) < 3 * recording.rows / 13
 

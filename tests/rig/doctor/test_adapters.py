@@ -4,7 +4,7 @@ import pytest
 import yaml
 from usb.core import NoBackendError
 
-from rig.doctor.adapters import find_adapters
+from rig.buses.registry import find_adapters
 from rig.virtual.adapters import usb_descriptors
 from rig.virtual.adapters.ft232h import VirtualFt232h
 from rig.virtual.adapters.wires import SpiWires

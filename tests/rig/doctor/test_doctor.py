@@ -11,7 +11,7 @@ from rig.virtual.chip import VirtualChip
 from rig.virtual.clock import SimulatedClock
 from rig.virtual.link import Link
 from rig.virtual.memory import PageMemory
-from rig_drivers.chips import LSM6DSOX
+from rig_drivers.chips.lsm6dsox import LSM6DSOX
 from rig_drivers.chips.model import Sensor
 from rig_drivers.imu.device import Imu
 from rig_drivers.imu.selftest import SelfTestResult

@@ -9,7 +9,8 @@ import pytest
 
 from rig.history.database import transaction
 from rig.history.intake import catch_up, record_run, runs_under_way, under_way
-from rig.history.store import FORMAT, HISTORY_NAME, open_history
+from rig.history.store import FORMAT, open_history
+from rig.results.names import HISTORY_NAME
 from rig_drivers.errors import BenchError, InputError
 from tests.rig.history.helpers import Past
 

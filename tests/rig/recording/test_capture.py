@@ -14,8 +14,8 @@ from rig.recording.model import Origin
 from rig.virtual.faults import Fault
 from rig_drivers.chips.model import Sensor
 from rig_drivers.errors import BenchError, ChipFaultError, InputError
+from rig_drivers.fifo.words import Drain
 from rig_drivers.imu.device import OutputReading
-from rig_drivers.imu.fifo_port import Drain
 from tests.drivers.fifo.stream import result, slots
 from tests.rig.virtual.boards import HG, SOX, Board, fixture_config
 

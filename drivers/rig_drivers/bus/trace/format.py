@@ -1,14 +1,15 @@
 """The trace file: a header, then one event a line. docs/traces.md describes it."""
 
 import re
-from contextlib import suppress
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
 from rig_drivers.bus.protocol import BusSpeed
 from rig_drivers.errors import InputError
-from rig_drivers.textfile import MEBIBYTE, read_text
+from rig_drivers.textfile import MEBIBYTE, read_text_blocks
 
 FORMAT_VERSION = 1
 MAX_BYTES = 64 * MEBIBYTE
@@ -17,7 +18,6 @@ NOW = "now"
 FAIL = "fail"
 END = "end"
 
-_START_BYTES = 4096
 _NUMBER = r"\d{1,17}(?:\.\d+)?(?:e-\d{1,3})?"
 _HEADER = {
     "mlc-rig trace": r"([1-9]\d{0,8})",
@@ -64,15 +64,9 @@ class Trace:
     """The last is `END`."""
 
 
-def check_replaceable(path: Path) -> None:
-    """A mistyped name must not cost the user a config or a capture."""
-    mark = next(iter(_HEADER)).encode()
-    with suppress(OSError):  # Writing will say what is wrong.
-        if path.is_file():
-            with path.open("rb") as file:
-                start = file.read(_START_BYTES)
-            if start and mark not in start:
-                raise InputError("is not a trace, so it is not replaced; name another file, or delete it", path)
+def is_trace(start: bytes) -> bool:
+    """Whether a file that starts with these bytes is a trace."""
+    return next(iter(_HEADER)).encode() in start
 
 
 def read_call(address: int, count: int) -> str:
@@ -96,8 +90,7 @@ def sleep_call(seconds: float) -> str:
 
 
 def read_trace(path: Path) -> Trace:
-    numbered = enumerate((line.strip() for line in read_text(path, MAX_BYTES).split("\n")), 1)
-    lines = [(number, line) for number, line in numbered if line and not line.startswith("#")]
+    lines = list(_lines(path))
     header = _parse_header(lines[: len(_HEADER)], path)
     events = [_parse_event(number, line, path) for number, line in lines[len(_HEADER) :]]
     if not events or events[-1].call != END:
@@ -105,6 +98,17 @@ def read_trace(path: Path) -> Trace:
     if (first_end := next(event for event in events if event.call == END)) != events[-1]:
         raise InputError(f"goes on after '{END}'", path, first_end.line)
     return Trace(path, header, events)
+
+
+def read_trace_header(path: Path) -> TraceHeader:
+    """Reads only the start of the file."""
+    return _parse_header(list(islice(_lines(path), len(_HEADER))), path)
+
+
+def _lines(path: Path) -> Iterator[tuple[int, str]]:
+    for first, block in read_text_blocks(path, MAX_BYTES):
+        numbered = enumerate(map(str.strip, block.split("\n")), first)
+        yield from ((number, line) for number, line in numbered if line and not line.startswith("#"))
 
 
 def _parse_header(lines: list[tuple[int, str]], path: Path) -> TraceHeader:

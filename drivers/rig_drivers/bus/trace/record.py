@@ -11,7 +11,6 @@ from rig_drivers.bus.trace.format import (
     FAIL,
     NOW,
     TraceHeader,
-    check_replaceable,
     read_call,
     read_words_call,
     sleep_call,
@@ -92,7 +91,6 @@ class TraceRecorder:
 
 @contextmanager
 def recording(bus: Bus, clock: Clock, header: TraceHeader, path: Path) -> Iterator[TraceRecorder]:
-    check_replaceable(path)
     with ExitStack() as stack:
         recorder = TraceRecorder(bus, clock, header, stack.enter_context(atomic_write(path)))
         try:

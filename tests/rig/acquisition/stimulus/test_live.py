@@ -19,7 +19,7 @@ def test_the_live_view_shows_samples_the_class_and_the_leaves_still_unvisited(tm
     player, screen = StimulusPlayer(Stimulus((Step("rest", 2), Step("push", 2, self_test=1))), 4), io.StringIO()
     view = LiveView(player, "b", Console(file=screen, force_terminal=True, color_system=None))
     with open_board(load_bench(tmp_path / "rig.yaml"), "b", folder=tmp_path) as board:
-        board.capture(rig.load_config(TILT), 4, hooks=[player, view])
+        board.capture(rig.load_config(TILT), 4, tmp_path / "capture.sqlite", hooks=[player, view])
     last_picture = screen.getvalue().rpartition("s to go")[2]
     for text in ("push", "acc      X", "tree 1 says x_up (4)", "x_down (8) by mean_x <= -0.15"):
         assert text in last_picture

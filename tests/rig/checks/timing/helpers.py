@@ -9,7 +9,9 @@ import yaml
 from rig.acquisition.interrupts.spec import TimingSpec
 from rig.bench.file import load_bench
 from rig.board.board import open_board
+from rig.cases.kinds import single_case
 from rig.checks.timing.judge import Timing
+from rig.recording.capture.reader import read_capture
 from rig.virtual.chip import VirtualChip
 from tests.rig.virtual.boards import SOX, extended, fixture_config
 
@@ -53,10 +55,12 @@ class Measured:
 @pytest.fixture
 def measure(tmp_path):
     def run(chip=SOX, config=None, seconds=8, **keys):
-        spec = TimingSpec(**{key: keys.pop(key) for key in TimingSpec.model_fields if key in keys})
-        path = tmp_path / "capture.sqlite"
+        config, path = config or fixture_config("tilt", chip), tmp_path / "capture.sqlite"
+        own = {key: keys.pop(key) for key in TimingSpec.model_fields if key in keys}
+        case = single_case("timing", config, {"seconds": seconds, **own})
         with open_board(load_bench(write_bench(tmp_path, chip, **keys)), "b") as board:
-            timing = board.measure_timing(config or fixture_config("tilt", chip), seconds, path, spec, ())
+            case.record(board, config, path, tmp_path)
+            timing = case.judge(config, read_capture(path))
             return Measured(timing, board.connection.link.target, path)
 
     return run

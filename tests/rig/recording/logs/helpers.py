@@ -1,7 +1,7 @@
 from rig.mlc.config import Config
 from rig.mlc.program import Component, Feature, FeatureKind, Layout, Leaf, Node, Program, Signal, Tree
 from rig.recording.logs import LogOptions, read_log
-from rig_drivers.chips import LSM6DSOX
+from rig_drivers.chips.lsm6dsox import LSM6DSOX
 from rig_drivers.chips.model import Sensor
 from rig_drivers.chips.settings import SensorSetting, Settings
 from rig_drivers.config.model import ConfigFile, Snapshot

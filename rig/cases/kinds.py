@@ -1,0 +1,58 @@
+"""The table of the kinds of case, and what derives from it."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Annotated, Any, Union
+
+from pydantic import BeforeValidator, Field, ValidationError
+
+from rig.cases.compare import CompareCase
+from rig.cases.spec import CaseSpec
+from rig.cases.timing import TimingCase
+from rig.checks.result import Outcome
+from rig.mlc.config import Config
+from rig.text import as_name
+from rig_drivers.errors import InputError
+
+KINDS: dict[str, type[CaseSpec]] = {
+    "compare": CompareCase,
+    "timing": TimingCase,
+}
+DEFAULT_KIND = "compare"
+
+
+def _with_kind(keys: Any) -> Any:
+    """Fill in the default kind, and name the right kind for a key that belongs to another."""
+    if not isinstance(keys, dict):
+        return keys
+    keys = {"kind": DEFAULT_KIND, **keys}
+    if own := KINDS.get(str(keys["kind"])):
+        for key in keys:
+            owners = [kind for kind, spec in KINDS.items() if key in spec.model_fields]
+            if owners and key not in own.model_fields:
+                raise ValueError(f"'{key}' is only for cases of kind {' or '.join(owners)}")
+    return keys
+
+
+if TYPE_CHECKING:
+    AnyCaseSpec = CaseSpec
+else:
+    AnyCaseSpec = Annotated[Union[*KINDS.values()], Field(discriminator="kind"), BeforeValidator(_with_kind)]
+
+
+def kind_of(outcome: Outcome) -> type[CaseSpec]:
+    """The class that reports this outcome."""
+    return CaseSpec if outcome.kind is None else KINDS[outcome.kind]
+
+
+def single_case(kind: str, config: Config, keys: dict[str, Any], spell: Callable[[str], str] = str) -> CaseSpec:
+    """A case that is not in rig.yaml, with the same keys and limits. `spell` gives a key's name in a message."""
+    try:
+        spec = KINDS[kind].model_validate({"name": as_name(config.name), "kind": kind, "config": config.name, **keys})
+    except ValidationError as invalid:
+        problem = invalid.errors()[0]
+        key, *inner = (step for step in problem["loc"] if isinstance(step, str))
+        cause = problem["msg"].removeprefix("Value error, ").removeprefix("Input ")
+        raise InputError(" ".join([spell(key), *inner[1:], cause])) from None
+    for _, cause in spec.problems(config):
+        raise InputError(cause)
+    return spec

@@ -1,0 +1,39 @@
+"""What every check does first and last: whether a recording can be judged, and what its origin adds to the result."""
+
+from dataclasses import replace
+
+from rig.checks.result import Result, Verdict
+from rig.mlc.config import Config
+from rig.recording.model import Recording
+from rig_drivers.errors import ChipFaultError, InputError
+
+REPLAY_NOTE = "The bus traffic was replayed from a trace."
+
+
+def check_fit(config: Config, recording: Recording) -> None:
+    """Raise `InputError` if the recording cannot have come from a chip that runs this config."""
+    origin = recording.origin
+    if origin.chip not in (None, config.chip.name):
+        raise InputError(f"was recorded on {origin.chip}, but the config is for {config.chip.name}", origin.name)
+    if (recording.row_ticks or 0) > config.sample_ticks:
+        raise InputError(f"was recorded more slowly than {config.name} runs", origin.name)
+
+
+def early_result(config: Config, recording: Recording) -> Result | None:
+    """The result for a recording that cannot be judged, or None if the check can go on."""
+    check_fit(config, recording)
+    origin = recording.origin
+    if origin.fault and origin.chip_failed:
+        return Result.from_error(ChipFaultError(origin.fault), virtual=origin.virtual)
+    if origin.fault:
+        return Result(Verdict.ERROR, f"The recording is not whole: {origin.fault}", origin.virtual)
+    if not recording.rows:
+        return Result(Verdict.INCONCLUSIVE, "The recording holds no samples.", origin.virtual)
+    return None
+
+
+def with_origin(result: Result, recording: Recording) -> Result:
+    """The result with the mark of a replay, and the measured error of the chip's clock."""
+    clock = {} if recording.clock_error is None else {"clock_error": recording.clock_error}
+    notes = (REPLAY_NOTE,) * recording.origin.replayed + result.notes
+    return replace(result, notes=notes, measurements={**result.measurements, **clock})

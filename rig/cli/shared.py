@@ -1,0 +1,61 @@
+"""What every command does without asking for it: the guard on its outputs, and `--verbose`."""
+
+import functools
+import inspect
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from rig.hardware_log import log_to_terminal
+from rig.results.names import CAPTURE_NAME, REPORT_NAME
+from rig.results.output_guard import FileKind, check_output
+
+VerboseOption = Annotated[bool, typer.Option("--verbose", "-v", help="Show each hardware step on standard error.")]
+
+
+def with_shared_behaviour(command: Callable[..., None]) -> Callable[..., None]:
+    """A path with a `FileKind` in its annotation is an output. Every other path is an input."""
+    parameters = inspect.signature(command).parameters
+    kinds = {
+        name: mark
+        for name, parameter in parameters.items()
+        for mark in getattr(parameter.annotation, "__metadata__", ())
+        if isinstance(mark, FileKind)
+    }
+
+    def run(verbose: bool, **arguments: Any) -> None:
+        _check_outputs(arguments, kinds)
+        with log_to_terminal(verbose=verbose):
+            command(**arguments)
+
+    verbose = inspect.Parameter("verbose", inspect.Parameter.KEYWORD_ONLY, default=False, annotation=VerboseOption)
+    return with_parameters(run, command, [*parameters.values(), verbose])
+
+
+def with_parameters(
+    wrapper: Callable[..., None], command: Callable[..., None], parameters: list[inspect.Parameter]
+) -> Callable[..., None]:
+    """Make Typer see `wrapper` as `command` with these parameters."""
+    functools.update_wrapper(wrapper, command)
+    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return wrapper
+
+
+def _check_outputs(arguments: Mapping[str, Any], kinds: Mapping[str, FileKind]) -> None:
+    others = [value if isinstance(value, list) else [value] for name, value in arguments.items() if name not in kinds]
+    taken = [value for values in others for value in values if isinstance(value, Path)]
+    for name, kind in kinds.items():
+        for path, file_kind in _outputs(arguments[name], kind):
+            check_output(path, file_kind, taken)
+            taken.append(path)
+
+
+def _outputs(path: Path | None, kind: FileKind) -> Iterator[tuple[Path, FileKind]]:
+    if path is not None:
+        yield path, kind
+        if kind is FileKind.FOLDER:
+            yield path / CAPTURE_NAME, FileKind.CAPTURE
+            yield path / REPORT_NAME, FileKind.TEXT

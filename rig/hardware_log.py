@@ -1,0 +1,56 @@
+"""Where the log of hardware steps goes: the terminal, or a file beside a capture.
+
+Each step is logged at INFO, as `step: details`. No message may read a board's clock, or a trace would not replay.
+"""
+
+import logging
+import sys
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
+from pathlib import Path
+
+_LOGGERS = ("rig", "rig_drivers")
+_WITH_TIME = logging.Formatter("%(asctime)s.%(msecs)03d %(message)s", "%Y-%m-%d %H:%M:%S")
+
+
+def log_to_terminal(*, verbose: bool) -> AbstractContextManager[None]:
+    """Warnings are always shown."""
+    handler = logging.StreamHandler(sys.stderr)
+    if verbose:
+        handler.setFormatter(_WITH_TIME)
+    return _logging_to(handler, logging.INFO if verbose else logging.WARNING)
+
+
+def log_to_file(path: Path) -> AbstractContextManager[None]:
+    """The file is made at the first step."""
+    handler = _LogFile(path, "w", "utf-8", delay=True, errors="replace")
+    handler.setFormatter(_WITH_TIME)
+    return _logging_to(handler, logging.INFO)
+
+
+class _LogFile(logging.FileHandler):
+    """A file that may fail without a traceback: a full disk is reported for the capture."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        with suppress(OSError):
+            super().emit(record)
+
+    def handleError(self, record: logging.LogRecord) -> None:  # noqa: N802
+        pass
+
+
+@contextmanager
+def _logging_to(handler: logging.Handler, level: int) -> Iterator[None]:
+    levels = {logger: logger.level for logger in map(logging.getLogger, _LOGGERS)}
+    handler.setLevel(level)
+    for logger in levels:
+        logger.setLevel(min(level, logger.getEffectiveLevel()))
+        logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        for logger, before in levels.items():
+            logger.removeHandler(handler)
+            logger.setLevel(before)
+        with suppress(OSError):
+            handler.close()
