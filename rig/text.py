@@ -4,7 +4,7 @@ import difflib
 from collections.abc import Container, Iterable, Sequence
 
 NOTHING = "–"
-VIRTUAL_MEANING = "A virtual board shows that the rig works, and says nothing about real silicon."
+VIRTUAL_MEANING = "A simulated chip shows that the rig works, and says nothing about real silicon."
 MAX_NAME = 64
 
 

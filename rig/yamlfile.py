@@ -33,6 +33,8 @@ class Section(BaseModel):
 
 @dataclass(frozen=True)
 class Document:
+    """A parsed YAML file, with the line of each value."""
+
     path: Path
     data: Any
     lines: dict[Location, int]

@@ -5,6 +5,8 @@ from typing import Protocol
 
 
 class Clock(Protocol):
+    """A source of time, real or simulated."""
+
     def now(self) -> float:
         """Seconds since an arbitrary start. Never goes back."""
 
@@ -12,6 +14,8 @@ class Clock(Protocol):
 
 
 class SystemClock:
+    """The host's real clock."""
+
     def now(self) -> float:
         return time.monotonic()
 

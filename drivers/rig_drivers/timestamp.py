@@ -8,7 +8,10 @@ CLOCK_TOLERANCE = 0.1
 
 
 class TimeReading(NamedTuple):
-    """The counter was at most `high` at host time `began`, and at least `low` at `ended`. Wraps are undone."""
+    """One reading of the timestamp counter.
+
+    The counter was at most `high` at host time `began`, and at least `low` at `ended`. Wraps are undone.
+    """
 
     began: float
     ended: float
@@ -17,6 +20,8 @@ class TimeReading(NamedTuple):
 
 
 class TickRate(NamedTuple):
+    """The measured rate of the timestamp counter."""
+
     hz: float
     uncertainty_hz: float
 

@@ -24,6 +24,8 @@ _POLLS_PER_WINDOW = 8
 
 @dataclass(frozen=True)
 class StreamPlan:
+    """How often a recording drains the FIFO and polls the outputs."""
+
     periods: Mapping[Sensor, int]
     """Of the sensors to record, in ticks."""
     slots_per_timestamp: int

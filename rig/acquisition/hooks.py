@@ -34,7 +34,10 @@ class AcquisitionSession:
 
 
 class AcquisitionHook(Protocol):
-    """Runs in the stream's own thread, so the FIFO fills for as long as a tick takes."""
+    """Code that runs alongside a recording.
+
+    Runs in the stream's own thread, so the FIFO fills for as long as a tick takes.
+    """
 
     def prepare(self, session: AcquisitionSession) -> None:
         """The config is loaded and running. The sensors settle and the stream starts afterwards."""

@@ -12,7 +12,9 @@ _CHANGES_WATCHED_CLOSELY = 3
 
 
 class PollSchedule:
-    """Polls a few times a window, and closely around the window's end until a change has shown just where that is.
+    """The times at which to read the MLC's outputs.
+
+    Polls a few times a window, and closely around the window's end until a change has shown just where that is.
 
     Otherwise the comparison would have several phases to choose from, and a wrong one can excuse a fault.
     """

@@ -27,6 +27,8 @@ _log = logging.getLogger(__name__)
 
 
 class Stream:
+    """The loop of one recording: drain the FIFO, poll the outputs, run the hooks."""
+
     def __init__(
         self, session: AcquisitionSession, plan: StreamPlan, writer: CaptureWriter, hooks: Sequence[AcquisitionHook]
     ) -> None:

@@ -22,7 +22,7 @@ _PRINTING_SLACK = 1.001
 
 @dataclass(frozen=True, eq=False)
 class Emulation:
-    """The arrays have a row for each whole window."""
+    """The emulator's features and classes for a recording. The arrays have a row for each whole window."""
 
     config: Config
     recording: Recording

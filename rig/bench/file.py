@@ -46,6 +46,8 @@ class Case:
 
 @dataclass(frozen=True)
 class Bench:
+    """A loaded rig.yaml."""
+
     spec: BenchSpec
     document: Document
 

@@ -30,7 +30,10 @@ _log = logging.getLogger(__name__)
 
 
 class LockError(BenchError):
-    """The adapter is not ours, so nothing may be done to recover it."""
+    """A lock could not be taken.
+
+    The adapter is not ours, so nothing may be done to recover it.
+    """
 
 
 def lock_key(bench: Bench, name: str) -> str | None:

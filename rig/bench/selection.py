@@ -9,7 +9,7 @@ from rig_drivers.errors import InputError
 
 @dataclass(frozen=True)
 class Selection:
-    """A board must match one word of each kind that is given."""
+    """A choice of boards and cases. A board must match one word of each kind that is given."""
 
     boards: Collection[str] = ()
     chips: Collection[str] = ()

@@ -9,6 +9,8 @@ from rig_drivers.clock import Clock
 
 @dataclass(frozen=True)
 class Connection:
+    """An open bus, with its clock and what is behind it."""
+
     bus: Bus
     clock: Clock
     """The only clock that may steer traffic on `bus`, since a trace records and replays its readings."""

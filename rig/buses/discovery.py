@@ -14,6 +14,8 @@ SYS = Path("/sys")
 
 @dataclass(frozen=True)
 class Adapter:
+    """An attached adapter, as `rig doctor` lists it."""
+
     description: str
     snippet: str | None
     """The `bus` line of a board in rig.yaml."""

@@ -7,7 +7,7 @@ from rig_drivers.errors import InputError
 
 @dataclass(frozen=True)
 class Minimums:
-    """Shares from 0 to 1. Coverage is judged for each tree."""
+    """The evidence that a pass needs, as shares from 0 to 1. Coverage is judged for each tree."""
 
     min_nodes: float = 0.0
     min_leaves: float = 0.0

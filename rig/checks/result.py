@@ -11,7 +11,7 @@ EXIT_BAD_INPUT = 2
 
 
 class Verdict(StrEnum):
-    """Worst first."""
+    """The four verdicts, worst first."""
 
     FAIL = "fail"
     ERROR = "error"
@@ -30,6 +30,8 @@ class Verdict(StrEnum):
 
 @dataclass(frozen=True)
 class Result:
+    """What a check found: the verdict, its reason and its figures."""
+
     verdict: Verdict
     reason: str
     virtual: bool

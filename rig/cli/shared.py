@@ -2,7 +2,7 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -48,14 +48,10 @@ def _check_outputs(arguments: Mapping[str, Any], kinds: Mapping[str, FileKind]) 
     others = [value if isinstance(value, list) else [value] for name, value in arguments.items() if name not in kinds]
     taken = [value for values in others for value in values if isinstance(value, Path)]
     for name, kind in kinds.items():
-        for path, file_kind in _outputs(arguments[name], kind):
-            check_output(path, file_kind, taken)
-            taken.append(path)
-
-
-def _outputs(path: Path | None, kind: FileKind) -> Iterator[tuple[Path, FileKind]]:
-    if path is not None:
-        yield path, kind
+        if (path := arguments[name]) is None:
+            continue
+        check_output(path, kind, taken)
         if kind is FileKind.FOLDER:
-            yield path / CAPTURE_NAME, FileKind.CAPTURE
-            yield path / REPORT_NAME, FileKind.TEXT
+            check_output(path / REPORT_NAME, FileKind.TEXT, taken)
+            taken += [path / REPORT_NAME, path / CAPTURE_NAME]  # A capture is checked when it is recorded.
+        taken.append(path)

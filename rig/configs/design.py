@@ -10,6 +10,8 @@ from rig_drivers.chips.model import Chip, Registers
 
 @dataclass(frozen=True)
 class Design:
+    """A build spec's program and registers, checked against its chip."""
+
     chip: Chip
     registers: Registers
     """Rates, full scales and interrupt routing."""

@@ -1,4 +1,4 @@
-"""The questions put to each board. To add one, write a function and list it in `CHECKS`."""
+"""The doctor's checks. To add one, write a function and list it in `CHECKS`."""
 
 from collections.abc import Callable, Iterator
 

@@ -1,4 +1,4 @@
-"""Puts the checks to one board."""
+"""Runs the doctor's checks on one board."""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -14,6 +14,8 @@ from rig_drivers.errors import BenchError, ChipFaultError
 
 @dataclass(frozen=True)
 class Examination:
+    """The doctor's findings for one board."""
+
     board: str
     virtual: bool
     replayed: bool

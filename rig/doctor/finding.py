@@ -8,6 +8,8 @@ from rig.checks.result import Verdict
 
 @dataclass(frozen=True)
 class DoctorFinding:
+    """The result of one of the doctor's checks."""
+
     verdict: Verdict | None
     """None for an observation, which has no published limit to be judged by."""
     reason: str

@@ -1,4 +1,4 @@
-"""One case on one board, as it stands."""
+"""The present state of one case on one board."""
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -18,6 +18,8 @@ FRESH_HOURS = 26
 
 @dataclass(frozen=True)
 class Cell:
+    """The recent results and present state of one case on one board."""
+
     series: Series
     entries: list[Entry]
     """Newest first."""

@@ -10,6 +10,8 @@ _ABOUT_THE_CHIP = {Verdict.PASS, Verdict.FAIL}
 
 
 class Culprit(StrEnum):
+    """The part that is the most likely cause of a failure."""
+
     CHIP = "chip"
     CONFIG = "config"
     BENCH = "bench"
@@ -18,6 +20,8 @@ class Culprit(StrEnum):
 
 @dataclass(frozen=True)
 class FailureStreak:
+    """The results of a case on a board since it last passed."""
+
     latest: Entry
     since: Entry
     """The first with the latest verdict after the last pass."""

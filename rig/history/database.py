@@ -15,6 +15,8 @@ _SMALLEST_FILE_BYTES = 512
 
 @dataclass(frozen=True)
 class Format:
+    """The mark, version and schema of one kind of SQLite file."""
+
     name: str
     mark: bytes
     """Four bytes for SQLite's application id."""

@@ -23,6 +23,8 @@ RECENT_RUNS = 10
 
 @dataclass(frozen=True)
 class Diagnosis:
+    """A case that does not pass, with its likely culprit."""
+
     series: Series
     streak: FailureStreak
     culprit: Culprit
@@ -31,6 +33,8 @@ class Diagnosis:
 
 @dataclass(frozen=True)
 class Overview:
+    """The present state of a whole bench."""
+
     cells: list[Cell]
     diagnoses: list[Diagnosis]
     """Worst first, and the newest of those first."""

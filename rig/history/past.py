@@ -10,13 +10,18 @@ from rig.checks.result import Verdict
 
 
 class RunEnding(StrEnum):
+    """How a run ended."""
+
     FINISHED = "finished"
     INTERRUPTED = "interrupted"
     KILLED = "killed"
 
 
 class Series(NamedTuple):
-    """Results that can be compared. A board that turns from virtual to real, or changes its chip, starts afresh."""
+    """The key of a series of results.
+
+    Results that can be compared. A board that turns from virtual to real, or changes its chip, starts afresh.
+    """
 
     board: str
     case: str
@@ -26,6 +31,8 @@ class Series(NamedTuple):
 
 @dataclass(frozen=True)
 class PastRun:
+    """One run in the history."""
+
     number: int
     id: str
     started: datetime
@@ -39,7 +46,7 @@ class PastRun:
 
 
 class Entry(NamedTuple):
-    """One result."""
+    """One result in the history."""
 
     run: PastRun
     config_digest: str
@@ -52,6 +59,8 @@ class Entry(NamedTuple):
 
 
 class StoredCapture(NamedTuple):
+    """A capture file that the history knows of."""
+
     run: PastRun
     path: str
     verdict: Verdict

@@ -47,6 +47,8 @@ def open_history(reports: Path, *, write: bool = False) -> Iterator["History"]:
 
 
 class History:
+    """The queries on an open history file."""
+
     def __init__(self, database: sqlite3.Connection) -> None:
         self._database = database
         self._runs: dict[int, PastRun] = {}

@@ -17,6 +17,8 @@ DRIFT_SCATTERS = 4
 
 @dataclass(frozen=True)
 class Measure:
+    """A measurement that is followed from night to night."""
+
     key: str
     label: str
     show: Callable[[float], str]
@@ -36,6 +38,8 @@ MEASURES = (
 
 @dataclass(frozen=True)
 class Drift:
+    """A lasting change in a measurement."""
+
     measure: Measure
     earlier: float
     recent: float

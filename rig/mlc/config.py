@@ -11,6 +11,8 @@ from rig_drivers.config.model import ConfigFile, Snapshot
 
 @dataclass(frozen=True, eq=False)
 class Config:
+    """A decoded config file."""
+
     name: str
     """The file's path as the user gave it. Its suffix tells the form."""
     source: bytes = field(repr=False)

@@ -8,6 +8,8 @@ from rig_drivers.errors import InputError
 
 
 class Cursor:
+    """A read position in page memory."""
+
     def __init__(self, memory: Mapping[int, int], address: int, what: str) -> None:
         self._memory = memory
         self._what = what

@@ -17,7 +17,7 @@ from rig_drivers.errors import InputError
 
 @dataclass(frozen=True, eq=False)
 class Windows:
-    """A row for each window that ended."""
+    """The emulator's results, with a row for each window that ended."""
 
     ends: NDArray[np.int64]
     """How many of the given samples had been consumed."""
@@ -32,7 +32,10 @@ class Windows:
 
 
 class Emulator:
-    """Starts as a freshly loaded chip does. However the samples are cut into chunks, the windows are the same."""
+    """The MLC emulator for one program.
+
+    Starts as a freshly loaded chip does. However the samples are cut into chunks, the windows are the same.
+    """
 
     def __init__(self, program: Program) -> None:
         if not 1 <= program.window <= MAX_WINDOW:

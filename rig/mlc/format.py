@@ -58,6 +58,8 @@ MG_PER_HIGH_G_UNIT = 100_000
 
 @dataclass(frozen=True)
 class FilterFormat:
+    """The layout of a filter's record in page memory."""
+
     code: int
     state_words: int
     """For each axis."""
@@ -77,7 +79,10 @@ FILTER_SENSORS = {Sensor.ACCELEROMETER: 0, Sensor.GYROSCOPE: 1, Sensor.HIGH_G: 2
 
 @dataclass(frozen=True)
 class FeatureFormat:
-    """After the opcode and the input byte come the threshold, if any, the state, and the coefficients, if any."""
+    """The layout of a feature's record in page memory.
+
+    After the opcode and the input byte come the threshold, if any, the state, and the coefficients, if any.
+    """
 
     opcode: int
     state: bytes

@@ -15,6 +15,8 @@ SUBGROUPS = 4
 
 
 class Component(StrEnum):
+    """An axis of a sensor, or one of its two norms."""
+
     X = "x"
     Y = "y"
     Z = "z"
@@ -26,6 +28,8 @@ AXES = (Component.X, Component.Y, Component.Z)
 
 
 class FilterKind(StrEnum):
+    """The kinds of filter."""
+
     HIGH_PASS = "high_pass"
     BAND_PASS = "band_pass"
     IIR1 = "iir1"
@@ -33,6 +37,8 @@ class FilterKind(StrEnum):
 
 
 class FeatureKind(StrEnum):
+    """The kinds of feature."""
+
     MEAN = "mean"
     VARIANCE = "variance"
     ENERGY = "energy"
@@ -62,7 +68,10 @@ PEAK_COUNTS = (FeatureKind.PEAKS, FeatureKind.POSITIVE_PEAKS, FeatureKind.NEGATI
 
 @dataclass(frozen=True)
 class Coefficients:
-    """gain × (b1 + b2 z⁻¹ + b3 z⁻²) / (1 + a2 z⁻¹ + a3 z⁻²), including the values that a filter's kind fixes."""
+    """A filter's coefficients.
+
+    gain × (b1 + b2 z⁻¹ + b3 z⁻²) / (1 + a2 z⁻¹ + a3 z⁻²), including the values that a filter's kind fixes.
+    """
 
     b1: float = 0.0
     b2: float = 0.0
@@ -74,6 +83,8 @@ class Coefficients:
 
 @dataclass(frozen=True)
 class Filter:
+    """One filter of a program."""
+
     kind: FilterKind
     sensor: Sensor
     components: tuple[Component, ...]
@@ -114,12 +125,17 @@ class Feature:
 
 @dataclass(frozen=True)
 class Leaf:
+    """An end of a tree, with its class."""
+
     result: int
 
 
 @dataclass(frozen=True)
 class Node:
-    """A side is a leaf, or the index of a later node in the same tree."""
+    """One test in a tree.
+
+    A side is a leaf, or the index of a later node in the same tree.
+    """
 
     feature: int
     threshold: float
@@ -134,6 +150,8 @@ class Node:
 
 @dataclass(frozen=True)
 class Tree:
+    """A decision tree and its meta-classifier."""
+
     nodes: tuple[Node, ...]
     """The root comes first."""
     end_counters: tuple[int, ...] = (0,) * SUBGROUPS
@@ -149,6 +167,8 @@ class Tree:
 
 @dataclass(frozen=True)
 class Program:
+    """Everything that the MLC computes: window, filters, features and trees."""
+
     sensors: tuple[Sensor, ...]
     """The inputs in slot order. The accelerometer is always the first, used or not."""
     window: int

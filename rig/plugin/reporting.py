@@ -23,6 +23,8 @@ _VIRTUAL_NOTICE = f"tests ran on virtual boards. {VIRTUAL_MEANING}"
 
 @dataclass
 class BoardUse:
+    """The board of one test, and the checks that the test made."""
+
     board: Board
     folder: Path
     notices: list[str]

@@ -23,6 +23,8 @@ STEP_EVENT = "step"
 
 @dataclass(frozen=True, eq=False)
 class Samples:
+    """One sensor's samples in a recording."""
+
     values: NDArray[np.floating[Any]]
     """One row of X, Y, Z for each row of the recording, in the sensor's unit. A slower sensor repeats its last."""
     rounding: float = 0.0
@@ -94,6 +96,8 @@ class Event:
 
 @dataclass(frozen=True)
 class Origin:
+    """Where a recording came from, and whether it is whole."""
+
     name: str
     """The file's path as the user gave it."""
     virtual: bool = False
@@ -115,6 +119,8 @@ class Origin:
 
 @dataclass(frozen=True, eq=False)
 class Recording:
+    """Rows of samples, with the outputs and events that were recorded beside them."""
+
     origin: Origin
     samples: Mapping[Sensor, Samples]
     outputs: Mapping[int, Outputs] = field(default_factory=dict)

@@ -20,6 +20,8 @@ class PinEvent(BaseModel):
 
 
 class TimingSetup(PinEvent):
+    """The pin, trees and polarity of a timing measurement."""
+
     kind = "timing_setup"
 
     pin: LineName
@@ -51,6 +53,8 @@ class TimingSetup(PinEvent):
 
 
 class ModeWatched(PinEvent):
+    """The time during which one interrupt mode was measured."""
+
     kind = "timing_mode"
 
     mode: Literal["pulsed", "latched"]
@@ -58,6 +62,8 @@ class ModeWatched(PinEvent):
 
 
 class EdgeSeen(PinEvent):
+    """One edge of a line."""
+
     kind = "edge"
 
     line: LineName
@@ -66,7 +72,7 @@ class EdgeSeen(PinEvent):
 
 
 class Unwatched(PinEvent):
-    """Looks at the measured line were so far apart that a proper pulse could have come and gone."""
+    """A time in which the line was sampled so seldom that a whole pulse could have been missed."""
 
     kind = "unwatched"
 
@@ -74,7 +80,10 @@ class Unwatched(PinEvent):
 
 
 class StatusRead(PinEvent):
-    """Of a register polled in pulsed mode, only the reads that gave a new value are kept."""
+    """One read of the status register.
+
+    Of a register polled in pulsed mode, only the reads that gave a new value are kept.
+    """
 
     kind = "status_read"
 

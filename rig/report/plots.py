@@ -38,6 +38,8 @@ _CLOCK_STEPS = (15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 43200)
 
 @dataclass(frozen=True)
 class Envelope:
+    """The outline of a signal in a plot."""
+
     path: str
     """SVG path data that encloses every sample."""
     low: float
@@ -46,6 +48,8 @@ class Envelope:
 
 @dataclass(frozen=True)
 class Bar:
+    """A horizontal bar in a plot."""
+
     x: float
     width: float
     value: float
@@ -54,6 +58,8 @@ class Bar:
 
 @dataclass(frozen=True)
 class Tick:
+    """A mark on a time axis."""
+
     percent: float
     label: str
 

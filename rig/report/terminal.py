@@ -20,6 +20,8 @@ def print_result(result: Result, details: Iterable[str], files: Mapping[str, str
     console = Console(highlight=False, markup=False, emoji=False, soft_wrap=True)
     console.print(Text.assemble((result.verdict.upper(), VERDICT_STYLES[result.verdict]), "  ", plain(result.reason)))
     lines = [*details, *(f"Note: {note}" for note in result.notes)]
-    lines += [VIRTUAL_MEANING] * result.virtual + [f"{kind.capitalize()}: {path}" for kind, path in files.items()]
+    lines += [f"The board is virtual. {VIRTUAL_MEANING}"] * result.virtual + [
+        f"{kind.capitalize()}: {path}" for kind, path in files.items()
+    ]
     for line in lines:
         console.print(f"  {plain(line)}")

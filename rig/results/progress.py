@@ -16,6 +16,8 @@ Event = dict[str, Any]
 
 @dataclass
 class Progress:
+    """The state of a run, from the events so far."""
+
     id: str
     bench: str
     rig_version: str

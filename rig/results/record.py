@@ -23,7 +23,7 @@ WORKER_DIED = "Its worker died before this case ended."
 
 
 class Recovery(StrEnum):
-    """In the order in which they are tried."""
+    """The steps of recovery, in the order in which they are tried."""
 
     REOPEN = "reopen"
     RESET = "reset"
@@ -54,6 +54,8 @@ class Job:
 
 @dataclass(frozen=True)
 class Attempt:
+    """One try at a job."""
+
     verdict: Verdict
     reason: str
     duration: float
@@ -77,7 +79,7 @@ class Attempt:
 
 @dataclass(frozen=True)
 class JobResult:
-    """Paths are relative to the run's folder, with forward slashes."""
+    """The result of a job, with its attempts and files. Paths are relative to the run's folder, with `/`."""
 
     job: Job
     result: Result
@@ -121,6 +123,8 @@ class JobResult:
 
 @dataclass(frozen=True)
 class Run:
+    """The record of one run of the bench."""
+
     id: str
     bench: str
     rig_version: str

@@ -39,6 +39,8 @@ def agent_command(host: Host | None) -> list[str]:
 
 
 class AgentProcess(Popen2IO):
+    """The Python process of an agent, local or over ssh."""
+
     def __init__(self, host: Host | None, folder: Path) -> None:
         command = agent_command(host)
         self._errors = tempfile.TemporaryFile("a+b")  # noqa: SIM115  (closed by `end`)

@@ -20,7 +20,7 @@ _LOGIN_SECONDS = 2.0
 
 
 class Runner:
-    """Serves one worker, with one agent at a time."""
+    """The loop of attempts and recovery for one worker, with one agent at a time."""
 
     def __init__(self, plan: RunPlan, stopped: Callable[[], bool]) -> None:
         self._plan = plan

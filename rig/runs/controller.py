@@ -21,6 +21,8 @@ _PLUGINS = ("rig.runs.items", "xdist.plugin", "pytest_html.plugin", "no:cachepro
 
 
 class Relay:
+    """The pytest plugin that sends the start and end of each job to the supervisor."""
+
     def __init__(self, plan: RunPlan, events: TextIO) -> None:
         self._jobs = {task.job.folder: task.job for task in plan.tasks}
         self._events = events

@@ -1,4 +1,4 @@
-"""A worker's line to its agent. Whatever the agent is stuck in, the worker only ever waits on a queue."""
+"""A worker's connection to its agent. Whatever the agent is stuck in, the worker only ever waits on a queue."""
 
 import signal
 import time
@@ -53,6 +53,8 @@ class StoppedError(Exception):
 
 
 class Gateway:
+    """A worker's connection to its agent."""
+
     def __init__(self, host: Host | None, plan: RunPlan, stopped: Callable[[], bool]) -> None:
         self.host = host
         self._version = plan.rig_version

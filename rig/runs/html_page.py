@@ -22,6 +22,8 @@ MAX_EMBEDDED_BYTES = 20 << 20
 
 
 class RunPage:
+    """The pytest plugin that fills the HTML report of a run."""
+
     def __init__(self, plan: RunPlan) -> None:
         self._plan = plan
         self._results: dict[str, JobResult] = {}

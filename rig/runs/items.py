@@ -34,6 +34,8 @@ def pytest_runtest_makereport(item: "CaseItem") -> Generator[None, pytest.TestRe
 
 
 class PlanFile(pytest.File):
+    """The pytest collector for the plan of a run."""
+
     def collect(self) -> Iterator[pytest.Item]:
         plan, go, parent = read_plan(self.path.parent), self.path.with_name(GO_NAME), os.getppid()
         runner = Runner(plan, stopped=lambda: not go.exists() or os.getppid() != parent)
@@ -45,6 +47,8 @@ class PlanFile(pytest.File):
 
 
 class CaseItem(pytest.Item):
+    """The pytest item for one job."""
+
     def __init__(self, *, task: Task, runner: Runner, **arguments: Any) -> None:
         super().__init__(**arguments)
         self._task = task

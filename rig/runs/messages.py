@@ -21,6 +21,8 @@ MAX_SENT_BYTES = 512 * MEBIBYTE
 
 @dataclass(frozen=True)
 class AgentReply:
+    """An agent's result for one attempt."""
+
     result: Result
     retry: bool = False
     """Whether it is a bench error that recovery might cure."""

@@ -14,6 +14,8 @@ GO_NAME = "go"
 
 @dataclass(frozen=True)
 class Host:
+    """Another machine, and how to start Python there."""
+
     destination: str
     python: str
     ssh_config: Path | None
@@ -21,6 +23,8 @@ class Host:
 
 @dataclass(frozen=True)
 class Task:
+    """A job, with all that an agent needs to run it."""
+
     job: Job
     worker: int
     host: Host | None
@@ -32,6 +36,8 @@ class Task:
 
 @dataclass(frozen=True)
 class RunPlan:
+    """All the tasks of a run, and its folders."""
+
     run_id: str
     rig_version: str
     bench: Path

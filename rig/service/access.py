@@ -16,6 +16,8 @@ SESSION_SECONDS = 30 * 86400
 
 
 class Token:
+    """The secret that callers of the service must show."""
+
     def __init__(self, secret: str) -> None:
         self._secret = secret.encode()
         # Browsers share cookies between the ports of a host, so two services there need two names.

@@ -15,10 +15,14 @@ from rig.service.status import RunSnapshot
 
 
 class Refusal(BaseModel):
+    """The body of an error response."""
+
     error: str
 
 
 class RunStatus(BaseModel):
+    """The state of a run, and its results so far."""
+
     model_config = ConfigDict(use_attribute_docstrings=True)
 
     id: str

@@ -10,6 +10,8 @@ from rig.report.plots import HEIGHT, WIDTH
 
 @dataclass(frozen=True)
 class Chart:
+    """A line chart of one measurement from run to run."""
+
     label: str
     low: str
     high: str

@@ -29,6 +29,8 @@ _HEADERS = {
 
 
 class GuardMiddleware:
+    """The checks of host, origin, token and size that every request passes."""
+
     def __init__(self, app: ASGIApp, token: Token | None) -> None:
         self._app = app
         self._token = token

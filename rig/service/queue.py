@@ -32,12 +32,16 @@ FORMAT = Format(
 
 
 class RequestKind(StrEnum):
+    """The reasons why a run is in the queue."""
+
     RUN = "run"
     SCHEDULED = "scheduled"
     UPLOAD = "upload"
 
 
 class RunState(StrEnum):
+    """The states of a run."""
+
     QUEUED = "queued"
     RUNNING = "running"
     FINISHED = "finished"
@@ -56,6 +60,8 @@ class QueueFullError(RigError):
 
 @dataclass(frozen=True)
 class QueueEntry:
+    """One request in the queue."""
+
     id: str
     """Also the id of its run."""
     kind: RequestKind
@@ -69,6 +75,8 @@ class QueueEntry:
 
 
 class RunQueue:
+    """The queue file."""
+
     def __init__(self, reports: Path) -> None:
         self._path = reports / QUEUE_NAME
 

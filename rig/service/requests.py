@@ -1,4 +1,4 @@
-"""All that a caller can ask for. No field holds a command or a path, and unknown fields are refused."""
+"""The requests that a caller can make. No field holds a command or a path, and unknown fields are refused."""
 
 from pathlib import PureWindowsPath
 from typing import Annotated, Literal
@@ -16,7 +16,7 @@ SUFFIXES = (".ucf", ".json", ".h")
 
 
 class RunRequest(Section):
-    """Narrows a run as the flags of `rig run` do. With no keys it is the whole bench."""
+    """A request for a run, narrowed as by the flags of `rig run`. With no keys it is the whole bench."""
 
     boards: tuple[Name, ...] = ()
     chips: tuple[Name, ...] = ()

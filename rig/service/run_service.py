@@ -1,4 +1,4 @@
-"""What the pages and the API can do. Neither does anything but through here."""
+"""The operations behind the pages and the API."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -27,14 +27,16 @@ class NotFoundError(RigError):
 
 
 class ConflictError(RigError):
-    """The run is in no state for that."""
+    """A request that the run's state does not allow."""
 
 
 class BrokenBenchError(InputError):
-    """The bad file is the service's own, not the caller's."""
+    """The service's own bench file cannot be read."""
 
 
 class RunService:
+    """The operations behind every page and API route."""
+
     def __init__(self, bench_path: Path, reports: Path) -> None:
         self.bench_path = bench_path.absolute()
         self.reports = reports.absolute()

@@ -14,6 +14,8 @@ from rig.service.queue import QueueEntry, RequestKind, RunState
 
 @dataclass(frozen=True)
 class RunSnapshot:
+    """The state of one run at one moment."""
+
     id: str
     state: RunState
     entry: QueueEntry | None

@@ -28,7 +28,9 @@ _OUTPUT_OWNERS = {first + byte: (sensor, byte) for sensor, (first, _) in _OUTPUT
 
 
 class VirtualChip:
-    """Runs whatever its page memory decodes to. The seed sets its noise, clock error and phases.
+    """A simulated chip, at the level of its registers.
+
+    Runs whatever its page memory decodes to. The seed sets its noise, clock error and phases.
 
     `tamper` alters the program that it runs, but not the memory: a way to seed faults beyond those in `Fault`.
     """

@@ -4,7 +4,9 @@ import time
 
 
 class SimulatedClock:
-    """Moves only when something sleeps on it, so a run is quick and repeatable.
+    """The clock of a virtual board.
+
+    Moves only when something sleeps on it, so a run is quick and repeatable.
 
     A paced clock also waits for real time to catch up, for a board that a person or another process watches.
     """

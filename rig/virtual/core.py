@@ -36,7 +36,7 @@ class Variation:
 
 
 class VirtualMlc:
-    """Lives until the rates change or the MLC is stopped."""
+    """The running MLC of a virtual chip. It lasts until the rates change or the MLC is stopped."""
 
     def __init__(
         self, program: Program, layout: Layout, setup: Setup, sensing: Sensing, variation: Variation, now: int

@@ -10,6 +10,8 @@ _DEADLINE_SECONDS = 1.0
 
 
 class DirectBus:
+    """A bus straight to a virtual chip."""
+
     speed = BusSpeed(seconds_per_transfer=100e-6, seconds_per_byte=1e-6)
 
     def __init__(self, link: Link) -> None:

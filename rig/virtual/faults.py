@@ -4,6 +4,8 @@ from enum import StrEnum
 
 
 class Fault(StrEnum):
+    """The ways in which a virtual board can misbehave."""
+
     STUCK_MLC = "stuck_mlc"
     WRONG_THRESHOLD = "wrong_threshold"
     LATE_RESULT = "late_result"

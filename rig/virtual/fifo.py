@@ -50,7 +50,10 @@ def slot_period(setup: Setup) -> int | None:
 
 
 class Fifo:
-    """Words are scheduled ahead, and enter when their time has come. `drop_every` is a fault's period in ticks."""
+    """The FIFO of a virtual chip.
+
+    Words are scheduled ahead, and enter when their time has come. `drop_every` is a fault's period in ticks.
+    """
 
     def __init__(self, model: ChipModel, drop_every: int | None) -> None:
         self._model, self._drop_every = model, drop_every

@@ -25,7 +25,10 @@ def answers_i2c(target: Target) -> bool:
 
 @dataclass
 class Link:
-    """An adapter sleeps on `clock` for as long as each transfer would take."""
+    """The connection between a virtual adapter and its chip.
+
+    An adapter sleeps on `clock` for as long as each transfer would take.
+    """
 
     target: Target
     clock: SimulatedClock

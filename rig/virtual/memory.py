@@ -10,7 +10,10 @@ _FIRST_PROGRAM_ADDRESS = 0x200
 
 
 class PageMemory:
-    """With `weak_byte`, that byte of every load, counted from 0 in the program pages, is stored with a bit flipped."""
+    """The page memory of a virtual chip.
+
+    With `weak_byte`, that byte of every load, counted from 0 in the program pages, is stored with a bit flipped.
+    """
 
     def __init__(self, chip: Chip, reads_advance: bool, weak_byte: int | None) -> None:
         self._chip, self._reads_advance, self._weak_byte = chip, reads_advance, weak_byte

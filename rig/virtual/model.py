@@ -14,6 +14,8 @@ Bits = tuple[int, int]
 
 @dataclass(frozen=True)
 class ChipModel:
+    """The register facts and traits of one family of virtual chips."""
+
     defaults: Mapping[int, int]
     survives_reset: tuple[int, ...]
     boot_seconds: float

@@ -17,6 +17,8 @@ _SLOWEST_FSM_TICKS = 3072
 
 @dataclass(frozen=True)
 class Routing:
+    """What a virtual chip sends to its two pins, and how."""
+
     trees: tuple[int, ...] = (0, 0)
     """A mask for each pin."""
     data_ready: tuple[bool, ...] = (False, False)
@@ -44,7 +46,10 @@ def read_routing(model: ChipModel, main: bytearray, embedded: bytearray, setup: 
 
 
 class Interrupts:
-    """The pins follow the status bits, so a fault shows on both. Calls must come in time order."""
+    """The status bits and pins of a virtual chip.
+
+    The pins follow the status bits, so a fault shows on both. Calls must come in time order.
+    """
 
     def __init__(self, fault: Fault | None) -> None:
         self.levels = [False, False]

@@ -11,7 +11,10 @@ _REMEMBERED = 10_000
 
 
 class OutputChange(NamedTuple):
-    """Times are in the chip's ticks, which `VirtualChip.seconds_at` turns into clock time."""
+    """One change of a tree's output.
+
+    Times are in the chip's ticks, which `VirtualChip.seconds_at` turns into clock time.
+    """
 
     window_end: int
     shown: int
@@ -20,6 +23,8 @@ class OutputChange(NamedTuple):
 
 
 class Results:
+    """The output registers of a virtual chip."""
+
     def __init__(self, fault: Fault | None) -> None:
         self.outputs = bytearray(8)
         self.history: deque[OutputChange] = deque(maxlen=_REMEMBERED)

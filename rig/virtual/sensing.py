@@ -20,6 +20,8 @@ _SELF_TEST = {Sensor.ACCELEROMETER: (300, 600), Sensor.GYROSCOPE: (0.12, 0.25), 
 
 
 class Sensing:
+    """The motion, noise and self-test deflection of a virtual chip's sensors."""
+
     def __init__(self, motion: Recording | None, tick_hz: float, random: np.random.Generator) -> None:
         self._noise = {sensor: random.normal(0, rms, (_NOISE_SAMPLES, 3)) for sensor, rms in _NOISE_RMS.items()}
         self._deflection = {sensor: random.uniform(*limits, 3) for sensor, limits in _SELF_TEST.items()}

@@ -22,6 +22,8 @@ class Channel:
 
 @dataclass(frozen=True)
 class Setup:
+    """The settings in a virtual chip's registers."""
+
     channels: Mapping[Sensor, Channel] = field(default_factory=dict)
     low_pass: bool = False
     high_pass: bool = False

@@ -20,6 +20,8 @@ _BATCHING_MODES = (1, 2, 3, 6)
 
 
 class Timeline:
+    """The scheduler that computes a virtual chip's samples and results ahead of its clock."""
+
     def __init__(
         self,
         sensing: Sensing,

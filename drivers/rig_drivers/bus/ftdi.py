@@ -16,7 +16,10 @@ _MOST_QUEUED_SPI_WRITES = 8
 
 
 class FtdiBus(AdapterBus):
-    """`device` is what pyftdi takes: a URL, or a pyusb device."""
+    """The base of the two FTDI buses.
+
+    `device` is what pyftdi takes: a URL, or a pyusb device.
+    """
 
     _controller: Any
     _port: Any
@@ -66,6 +69,8 @@ class FtdiBus(AdapterBus):
 
 
 class FtdiI2cBus(FtdiBus):
+    """I2C through an FTDI adapter."""
+
     _longest_read = 21_759
 
     def __init__(
@@ -100,6 +105,8 @@ class FtdiI2cBus(FtdiBus):
 
 
 class FtdiSpiBus(FtdiBus):
+    """Four-wire SPI through an FTDI adapter."""
+
     _longest_read = 65_280
 
     def __init__(

@@ -20,7 +20,10 @@ _SYSTEM_CALL_SECONDS = 300e-6
 
 
 class I2cDevBus(AdapterBus):
-    """`frequency` is the clock that the system has set; it is only used for planning."""
+    """A Linux I2C bus.
+
+    `frequency` is the clock that the system has set; it is only used for planning.
+    """
 
     _bus: "SMBus"
 

@@ -28,6 +28,8 @@ _PROBED = range(0x05, 0x1A)
 
 
 class Mki109Bus(AdapterBus):
+    """Register access through the serial protocol of an MKI109 motherboard."""
+
     _port: CommandPort
     _longest_read = 1
 
@@ -66,7 +68,7 @@ class Mki109Bus(AdapterBus):
             self._write(FUNC_CFG_ACCESS, Bank.MAIN)  # a killed run left a bank in which the probe means nothing
         if self._bursts_work():
             self._longest_read = len(_PROBED)
-        # A write is the dearest transfer, and a stream needs some to switch banks.
+        # A write is the slowest transfer, and a stream needs some to switch banks.
         self.speed = BusSpeed(_ROUND_TRIP_SECONDS + self._write_delay, _ROUND_TRIP_SECONDS / self._longest_read + 1e-5)
         self._opened = True
 

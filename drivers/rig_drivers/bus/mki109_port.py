@@ -15,11 +15,14 @@ _MOST_BYTES = 4096
 
 
 class NoReplyError(Exception):
-    """The message tells what came instead."""
+    """The firmware did not send the expected reply. The message says what came instead."""
 
 
 class CommandPort:
-    """The firmware's input buffer is of unknown size, so only one request is ever under way."""
+    """The serial port of an MKI109.
+
+    The firmware's input buffer is of unknown size, so only one request is ever under way.
+    """
 
     _serial: "Serial"
 

@@ -10,11 +10,13 @@ T = TypeVar("T")
 
 
 class OverdueError(Exception):
-    """The call is still running."""
+    """A call passed its deadline and is still running."""
 
 
 class Watchdog:
-    """Runs calls one at a time on a thread of its own, which is left behind if it gets stuck.
+    """A deadline for calls into a library.
+
+    Runs calls one at a time on a thread of its own, which is left behind if it gets stuck.
 
     A ThreadPoolExecutor would not do: the interpreter waits for its threads at exit.
     """

@@ -1,4 +1,4 @@
-"""The vocabulary in which each chip's register map is written."""
+"""The types in which each chip's register map is written."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -47,7 +47,7 @@ RegisterNames = Mapping[Bank, Mapping[int, str]]
 
 @dataclass(frozen=True)
 class Field:
-    """`width` bits of a register, from bit `low` up."""
+    """A bit field of a register: `width` bits, from bit `low` up."""
 
     address: int
     low: int = 0
@@ -75,6 +75,8 @@ class Field:
 
 @dataclass(frozen=True)
 class Rate:
+    """One output data rate."""
+
     hz: float
     """The name in the datasheet, which may be rounded: LSM6DSOX's 12.5 Hz is 13.02 Hz."""
     ticks: int
@@ -83,6 +85,8 @@ class Rate:
 
 @dataclass(frozen=True)
 class Scale:
+    """One full scale and its sensitivity."""
+
     full_scale: int
     """In g or dps."""
     sensitivity: float
@@ -91,6 +95,8 @@ class Scale:
 
 @dataclass(frozen=True)
 class SelfTest:
+    """How to switch on a sensor's self-test, and what a good part gives."""
+
     switch: Field
     negative_code: int
     """Positive is always 1."""
@@ -102,6 +108,8 @@ class SelfTest:
 
 @dataclass(frozen=True)
 class SensorMap:
+    """The registers, rates and scales of one sensor."""
+
     rate: Field
     rates: Mapping[int, Rate]
     scale: Field
@@ -119,6 +127,8 @@ class SensorMap:
 
 @dataclass(frozen=True)
 class FifoMap:
+    """The size, registers and tags of a chip's FIFO."""
+
     depth: int
     """In words."""
     status: int
@@ -133,8 +143,10 @@ class FifoMap:
 
 @dataclass(frozen=True)
 class InterruptMap:
+    """The registers that affect the MLC's interrupt."""
+
     conflicts: Mapping[str, tuple[Field, ...]]
-    """Whatever, unless it is zero, would mix with the MLC's interrupt on a pin or keep it from showing or clearing."""
+    """Fields that must be 0 while the interrupt is measured."""
     fsm_rate: Field
     """Takes the same codes as the MLC's rate."""
     sensors_set_width: bool
@@ -203,7 +215,7 @@ class Chip:
     bus_breakers: tuple[Field, ...]
     """Bits that would cut the chip off from a four-wire SPI or an I2C adapter."""
     output_shapers: Mapping[str, Field]
-    """Whatever may make the FIFO's samples differ from the MLC's, unless it is zero."""
+    """Fields that must be 0, or the FIFO's samples may differ from the MLC's."""
     unknown_timing: tuple[Mode, ...]
     """Modes in which the rate tables do not hold."""
     page_reads_advance: bool

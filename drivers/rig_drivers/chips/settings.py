@@ -12,12 +12,16 @@ _DEFAULT_MLC_RATE_CODE = 1
 
 @dataclass(frozen=True)
 class SensorSetting:
+    """The rate and full scale of a running sensor."""
+
     rate: Rate
     scale: Scale
 
 
 @dataclass(frozen=True)
 class Settings:
+    """The rates and full scales that a config sets."""
+
     sensors: Mapping[Sensor, SensorSetting]
     """Only those that are switched on."""
     mlc_rate: Rate

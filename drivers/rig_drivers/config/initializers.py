@@ -1,4 +1,4 @@
-"""Just enough C to read the arrays in a generated header."""
+"""A small C parser for the arrays in a generated header."""
 
 import re
 from collections.abc import Iterator
@@ -14,6 +14,8 @@ _TOKEN = re.compile(r'/\*.*?(?:\*/|\Z)|//[^\n]*|#[^\n]*|"(?:\\.|[^"\\\n])*"?|\w+
 
 @dataclass(frozen=True)
 class Array:
+    """One array definition in a C header."""
+
     kind: str
     """The type of its items, without `struct` or `const`."""
     name: str

@@ -8,6 +8,8 @@ from rig_drivers.chips.model import Registers
 
 
 class Action(StrEnum):
+    """The kinds of operation in a config."""
+
     WRITE = "write"
     READ = "read"
     DELAY = "delay"
@@ -17,6 +19,8 @@ class Action(StrEnum):
 
 @dataclass(frozen=True)
 class Operation:
+    """One step of a config."""
+
     action: Action
     address: int
     value: int
@@ -26,6 +30,8 @@ class Operation:
 
 @dataclass(frozen=True)
 class ConfigFile:
+    """The operations and names in a config file."""
+
     operations: tuple[Operation, ...]
     part: str | None = None
     """The part number that the file names, in capitals."""

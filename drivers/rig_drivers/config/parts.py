@@ -10,6 +10,8 @@ from rig_drivers.config.text import printable
 
 @dataclass(frozen=True)
 class Part:
+    """A part that a config may name, and the chip that runs its configs."""
+
     chip: Chip
     other_scales: Mapping[Sensor, OtherScales] = field(default_factory=dict)
 

@@ -19,6 +19,8 @@ _ACTION_PREFIX = re.compile(r"^mems_(?:conf_op_type|ucf_op)_")
 
 @dataclass(frozen=True)
 class Record:
+    """A JSON object or C struct, with its line for messages."""
+
     fields: dict[str, Any]
     line: int
 

@@ -1,4 +1,4 @@
-"""Scraps of text that every form of config holds."""
+"""Part numbers, labels and quotations from the text of a config."""
 
 import re
 

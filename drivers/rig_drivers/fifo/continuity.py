@@ -14,7 +14,10 @@ _LONGEST_TIMESTAMP_GAP = 32
 
 
 class Continuity:
-    """TAG_CNT numbers the slots, and shows any loss but that of four slots at a time. Timestamps show that too."""
+    """The check that a FIFO stream has no gap.
+
+    TAG_CNT numbers the slots, and shows any loss but that of four slots at a time. Timestamps show that too.
+    """
 
     def __init__(self, periods: Mapping[Sensor, int]) -> None:
         self.slot_ticks = min(periods.values())

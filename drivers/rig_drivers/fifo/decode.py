@@ -29,7 +29,10 @@ _IS_PROBE = np.isin(_TAGS, (Tag.MLC_FILTER, Tag.MLC_FEATURE))
 
 
 class FifoDecoder:
-    """Takes a stream in any portions. Raises `SamplesLostError` at a gap or a damaged word, and is then spent."""
+    """The decoder of one FIFO stream.
+
+    Takes a stream in any portions. Raises `SamplesLostError` at a gap or a damaged word, and is then spent.
+    """
 
     def __init__(self, chip: Chip, periods: Mapping[Sensor, int], start_ticks: int) -> None:
         """`periods` has each batched sensor's, in ticks. `start_ticks` is the chip's time at about the first word."""

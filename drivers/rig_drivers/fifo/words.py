@@ -53,7 +53,7 @@ class SampleBlock:
 
 @dataclass(frozen=True, eq=False)
 class FifoWords:
-    """What a stretch of the stream held."""
+    """The decoded samples, results and probed values of a part of the stream."""
 
     samples: Mapping[Sensor, SampleBlock] = field(default_factory=dict)
     results: NDArray[np.void] = field(default_factory=lambda: np.empty(0, RESULT))
@@ -61,6 +61,8 @@ class FifoWords:
 
 
 class Drain(NamedTuple):
+    """The bytes of one FIFO read, and whether the FIFO had overrun."""
+
     overrun: bool
     data: bytes
 

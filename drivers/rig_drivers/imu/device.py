@@ -1,4 +1,4 @@
-"""One driver for both chips. Pages, loading, self-test and the FIFO are in the modules beside it."""
+"""The register-level driver for every chip. Pages, loading, self-test and the FIFO are in the modules beside it."""
 
 import logging
 from typing import NamedTuple
@@ -29,7 +29,7 @@ class OutputReading(NamedTuple):
 
 
 class Imu:
-    """Making one sends nothing to the chip."""
+    """Register-level driver for one IMU. The constructor does no I/O."""
 
     def __init__(self, bus: Bus, chip: Chip, clock: Clock) -> None:
         self.bus = bus

@@ -11,7 +11,7 @@ from rig_drivers.errors import BusError
 
 
 class RegisterAccess:
-    """Between calls the main bank is selected."""
+    """Register and bit-field access in any bank. Between calls the main bank is selected."""
 
     def __init__(self, bus: Bus) -> None:
         self._bus = bus

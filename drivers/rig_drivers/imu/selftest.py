@@ -13,9 +13,11 @@ _AVERAGED = 5
 
 @dataclass(frozen=True)
 class SelfTestResult:
+    """The measured self-test of one sensor."""
+
     sensor: Sensor
     deflection: tuple[float, ...]
-    """On less off for X, Y and Z, in the sensor's unit."""
+    """Output with the self-test on minus output with it off, per axis, in the sensor's unit."""
     limits: tuple[float, float] | None
 
     @property

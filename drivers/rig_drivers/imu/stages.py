@@ -17,6 +17,8 @@ _ENABLES = (common.EMB_FUNC_EN_A.register, common.EMB_FUNC_EN_B.register)
 
 @dataclass
 class Stage:
+    """A config's operations up to a point at which page memory can be read back."""
+
     operations: list[Operation] = field(default_factory=list)
     memory: dict[int, int] = field(default_factory=dict)
     """What to find in page memory after the operations."""
@@ -25,7 +27,7 @@ class Stage:
 
 
 class Staging:
-    """Follows the operations as a freshly reset chip would. `patches` replace the bytes they put in page memory."""
+    """A config split into stages. `patches` replace the bytes that it puts in page memory."""
 
     def __init__(self, chip: Chip, operations: Sequence[Operation], patches: Mapping[int, int]) -> None:
         self.stages = [Stage()]

@@ -28,7 +28,10 @@ _REMEDIES: dict[int | None, str] = {
 
 
 class GpiodLine:
-    """`clock` must be the one behind the kernel's timestamps, as `SystemClock` is."""
+    """A Linux GPIO line.
+
+    `clock` must be the one behind the kernel's timestamps, as `SystemClock` is.
+    """
 
     def __init__(self, chip: str, line: int, clock: Clock, request_lines: Callable[..., Any] | None = None) -> None:
         self._name, self._line, self._clock = f"{chip} line {line}", line, clock

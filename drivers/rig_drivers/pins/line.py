@@ -4,7 +4,7 @@ from typing import NamedTuple, Protocol
 
 
 class Edge(NamedTuple):
-    """The line went to this level at some moment between the two times."""
+    """A change of level, at some moment between two times."""
 
     earliest: float
     latest: float
@@ -12,6 +12,8 @@ class Edge(NamedTuple):
 
 
 class PinSample(NamedTuple):
+    """One reading of a pin: its level, and its edges since the last reading."""
+
     began: float
     ended: float
     high: bool
@@ -20,5 +22,7 @@ class PinSample(NamedTuple):
 
 
 class Line(Protocol):
+    """An interrupt pin that can be sampled."""
+
     def sample(self) -> PinSample:
         """Does not wait for an edge. Raises `BenchError` if the source failed, or knows that it lost edges."""

@@ -8,7 +8,7 @@ from rig_drivers.pins.line import Edge, PinSample
 
 
 class PolledLine:
-    """A pulse that begins and ends between two pin samples goes unseen."""
+    """A line whose level is polled. A pulse between two polls is not seen."""
 
     def __init__(self, is_high: Callable[[], bool], clock: Clock) -> None:
         self._is_high, self._clock = is_high, clock

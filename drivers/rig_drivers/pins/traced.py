@@ -8,7 +8,10 @@ from rig_drivers.pins.line import Edge, Line, PinSample
 
 
 class RecordedLine:
-    """`line` must not run on the recorder's bus or clock."""
+    """A line whose samples are written to a trace.
+
+    `line` must not run on the recorder's bus or clock.
+    """
 
     def __init__(self, pin: str, line: Line, recorder: TraceRecorder) -> None:
         self._call, self._line, self._recorder = pin_sample_call(pin), line, recorder
@@ -26,6 +29,8 @@ class RecordedLine:
 
 
 class ReplayedLine:
+    """A line whose samples come from a trace."""
+
     def __init__(self, pin: str, replay: TraceReplay) -> None:
         self._call, self._replay = pin_sample_call(pin), replay
 

@@ -26,7 +26,7 @@ _QUIET_SAMPLES = 4
 
 
 class InterruptMeter:
-    """A `Companion`. While a pin is watched, the status is read only to clear a latch that has had its delay."""
+    """The hook that measures interrupts. With a pin, it reads the status only to clear a latch after its delay."""
 
     def __init__(self, spec: TimingSpec, pins: Mapping[str, PinSpec], lines: Mapping[str, Line]) -> None:
         self._spec, self._pins, self._lines = spec, pins, lines

@@ -51,7 +51,7 @@ PinSpec = Annotated[GpiodPinSpec | FtdiPinSpec | DirectPinSpec, Field(discrimina
 
 
 class TimingSpec(Section):
-    """What to measure."""
+    """The keys of a timing measurement."""
 
     mode: Annotated[Literal["both", "pulsed", "latched"], BeforeValidator(lower_case)] = "both"
     """With both, each has about half of the seconds."""

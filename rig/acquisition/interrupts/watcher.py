@@ -1,4 +1,4 @@
-"""Looks at the lines, and stores what they show in the capture."""
+"""Samples the lines, and stores what they show in the capture."""
 
 from collections.abc import Mapping
 
@@ -12,6 +12,8 @@ from rig_drivers.pins.polled import PolledLine
 
 
 class PinWatcher:
+    """A sampler of the interrupt lines that stores what it sees in the capture."""
+
     def __init__(self, session: AcquisitionSession, setup: TimingSetup, lines: Mapping[str, Line]) -> None:
         self._session, self._setup = session, setup
         self._lines = dict(lines)

@@ -13,7 +13,7 @@ _OUTPUT_TAIL_BYTES = 300
 
 
 class RunningCommand:
-    """Only `close` waits, so that the FIFO does not fill meanwhile."""
+    """A stimulus command in progress. Only `close` waits, so that the FIFO does not fill meanwhile."""
 
     def __init__(self, command: Sequence[str], folder: Path) -> None:
         self._name = command[0]

@@ -16,6 +16,8 @@ from rig_drivers.fifo.words import FifoWords
 
 
 class LeafTracker:
+    """The list of leaves that the motion has not yet reached."""
+
     def __init__(self, config: Config) -> None:
         self._config = config
         self._emulator = Emulator(config.program)

@@ -17,7 +17,7 @@ _LEAVES_SHOWN = 8
 
 
 class LiveView:
-    """A `Companion`. Where the console is no terminal, it prints each prompt as a line."""
+    """The hook that shows prompts and live values. Without a terminal it prints each prompt as a line."""
 
     def __init__(self, player: StimulusPlayer, board: str, console: Console) -> None:
         self._player, self._board, self._console = player, board, console

@@ -17,6 +17,8 @@ _SELF_TEST_WINDOWS = 4
 
 @dataclass(frozen=True)
 class Step:
+    """One step of a stimulus, checked against the config."""
+
     name: str
     seconds: float
     self_test: int = 0
@@ -28,6 +30,8 @@ class Step:
 
 @dataclass(frozen=True)
 class Stimulus:
+    """The steps that repeat during a recording."""
+
     cycle: tuple[Step, ...] = ()
     folder: Path = Path()
     """Where commands run."""

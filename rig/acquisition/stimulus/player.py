@@ -12,7 +12,7 @@ _WATCH_SECONDS = 0.05
 
 
 class StimulusPlayer:
-    """A `Companion`."""
+    """The hook that plays a stimulus."""
 
     def __init__(self, stimulus: Stimulus, seconds: float) -> None:
         self.step: Step | None = None

@@ -16,6 +16,8 @@ _NUMBER = re.compile(r"(\d{1,3})(?:[.,]0*)?|0x([0-9a-f]{1,2})", re.IGNORECASE | 
 
 
 class Classes:
+    """The classes of one tree, by name and by number."""
+
     def __init__(self, config: Config, tree: int, more_names: Mapping[str, int]) -> None:
         if not 0 <= tree < len(config.program.trees):
             raise InputError(f"has no tree {tree + 1}, only {len(config.program.trees)}", config.name)

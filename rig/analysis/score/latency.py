@@ -13,6 +13,8 @@ from rig.analysis.score.track import Track
 
 @dataclass(frozen=True)
 class Latency:
+    """Statistics of the time from the start of a true event to its detection."""
+
     detected: int
     missed: int
     mean_s: float | None

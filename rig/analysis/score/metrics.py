@@ -20,6 +20,8 @@ _BYTE_VALUES = 256
 
 @dataclass(frozen=True)
 class ClassScore:
+    """The figures for one class."""
+
     number: int
     name: str | None
     rows: int
@@ -34,6 +36,8 @@ class ClassScore:
 
 @dataclass(frozen=True, eq=False)
 class TrackScore:
+    """The figures for one recording."""
+
     track: Track
     rows: int
     accuracy: float | None
@@ -41,6 +45,8 @@ class TrackScore:
 
 @dataclass(frozen=True, eq=False)
 class Score:
+    """The figures for a config over all its recordings."""
+
     config: Config
     options: ScoreOptions
     tracks: tuple[TrackScore, ...]

@@ -11,12 +11,16 @@ from rig_drivers.errors import InputError
 
 
 class Source(StrEnum):
+    """Whose output is scored."""
+
     EMULATOR = "emulator"
     CHIP = "chip"
 
 
 @dataclass(frozen=True)
 class ScoreOptions:
+    """The choices of one scoring."""
+
     source: Source = Source.EMULATOR
     tree: int = 0
     ignore_initial: bool = False

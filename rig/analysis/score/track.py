@@ -18,6 +18,8 @@ from rig_drivers.errors import InputError
 
 @dataclass(frozen=True, eq=False)
 class Track:
+    """One recording's true class and output, row by row."""
+
     origin: Origin
     samples: Mapping[Sensor, Samples]
     rate_hz: float

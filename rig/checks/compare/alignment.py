@@ -1,4 +1,4 @@
-"""Holds a stretch of the recording against the emulator, under one guess at the phase."""
+"""Compares a part of the recording with the emulator, at one phase."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -23,7 +23,7 @@ _CHUNK_SAMPLES = 60_000
 
 @dataclass(frozen=True, eq=False)
 class Alignment:
-    """Its arrays have an entry for each of `windows`."""
+    """The comparison of some windows at one phase. The arrays have an entry for each of `windows`."""
 
     grid: WindowGrid
     windows: range

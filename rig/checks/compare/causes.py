@@ -20,6 +20,8 @@ _ENOUGH_TO_TELL = 3
 
 @dataclass(frozen=True)
 class Cause:
+    """The likely cause of a failure."""
+
     kind: str
     text: str
 

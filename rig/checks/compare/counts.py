@@ -24,6 +24,8 @@ class Gap(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Counts:
+    """The windows of a comparison, sorted by whether they count."""
+
     compared: Flags
     marginal: Flags
     settling: int

@@ -13,7 +13,10 @@ from rig.mlc.program import Leaf, Tree
 
 @dataclass(frozen=True)
 class Coverage:
-    """Only windows count in which the path was beyond doubt and the chip's output was seen to fit."""
+    """The nodes, leaves and classes of one tree that a recording confirmed.
+
+    Only windows count in which the path was beyond doubt and the chip's output was seen to fit.
+    """
 
     node_windows: list[int]
     leaf_windows: dict[int, int]

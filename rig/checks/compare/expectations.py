@@ -12,6 +12,8 @@ from rig.recording.model import STEP_EVENT
 
 @dataclass(frozen=True)
 class Expectation:
+    """The class that a stimulus step expected, and the one that the chip gave."""
+
     step: str
     seconds: float
     expected: str

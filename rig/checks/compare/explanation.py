@@ -38,6 +38,8 @@ class PathNode:
 
 @dataclass(frozen=True)
 class Explanation:
+    """One mismatch, with the emulator's path through the tree."""
+
     tree: int
     """From 1."""
     seconds: float

@@ -1,4 +1,4 @@
-"""Everything that a comparison found, before it is weighed into a verdict."""
+"""Everything that a comparison found, before its verdict is decided."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
@@ -17,6 +17,8 @@ from rig.checks.compare.stages import ProbePoint, first_stage, probed_points
 
 @dataclass(frozen=True, eq=False)
 class Findings:
+    """Everything that a comparison found, from which its verdict is decided."""
+
     inputs: ComparisonInput
     alignment: Alignment
     counts: Counts

@@ -9,7 +9,9 @@ from rig.recording.model import Positions
 
 @dataclass(frozen=True)
 class WindowGrid:
-    """Window 0 is the first to end inside the recording, and may have begun before it.
+    """Where the MLC's samples and windows fall among the rows, at one phase.
+
+    Window 0 is the first to end inside the recording, and may have begun before it.
 
     The output that window `w` decides is in force from `end(w)` until `end(w + 1)`.
     """

@@ -24,6 +24,8 @@ _CONVERSION_UNCERTAINTY = 2.0**-10
 
 @dataclass(frozen=True, eq=False)
 class ComparisonInput:
+    """A config and a recording that has what the config needs."""
+
     config: Config
     recording: Recording
 

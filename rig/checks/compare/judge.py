@@ -1,4 +1,4 @@
-"""The chip against the emulator."""
+"""Compares the chip with the emulator."""
 
 from dataclasses import dataclass
 
@@ -17,6 +17,8 @@ from rig.recording.model import Recording
 
 @dataclass(frozen=True, eq=False)
 class Comparison(Outcome):
+    """The outcome of a comparison."""
+
     kind = "compare"
     findings: Findings | None = None
     """None where there was nothing to compare."""

@@ -1,4 +1,4 @@
-"""One tree's recorded output, held against the results that the tree could have given."""
+"""One tree's recorded output, compared with the results that the tree could have given."""
 
 from dataclasses import dataclass
 
@@ -18,7 +18,7 @@ NOT_A_CLASS = CLASSES
 
 @dataclass(frozen=True, eq=False)
 class TreeJudgement:
-    """An entry for each window."""
+    """One tree's expected and recorded outputs. The arrays have an entry for each window."""
 
     results: ClassSets
     """What the tree can give, before the meta-classifier."""

@@ -1,4 +1,4 @@
-"""The chip's own filter and feature values, held against the emulator's limits."""
+"""The chip's own filter and feature values, compared with the emulator's limits."""
 
 from dataclasses import dataclass, field
 from typing import Self

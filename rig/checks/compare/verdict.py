@@ -1,4 +1,4 @@
-"""Weighs a comparison's findings: first what fails it, then whether there was enough to pass it."""
+"""Decides a comparison's verdict: first what fails it, then whether there was enough to pass it."""
 
 from rig.checks.compare.counts import FEW_UNOBSERVED
 from rig.checks.compare.findings import Findings

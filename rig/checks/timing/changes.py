@@ -42,6 +42,8 @@ class Burst(Span):
 
 
 class ClassChanges(NamedTuple):
+    """The changes of class in a capture, singly and in bursts."""
+
     changes: SpanIndex[ClassChange]
     bursts: SpanIndex[Burst]
 

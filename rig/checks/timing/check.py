@@ -16,6 +16,8 @@ _CROWD = 4
 
 @dataclass(frozen=True)
 class Check:
+    """The verdict of one timing rule."""
+
     name: str
     mode: str | None
     verdict: Verdict | None

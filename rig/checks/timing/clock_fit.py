@@ -15,7 +15,10 @@ _Array = NDArray[np.float64]
 
 
 class ClockFit:
-    """Each reading of the timestamp limits the times near it, and the tightest limits count."""
+    """The conversion between the chip's ticks and the host's seconds.
+
+    Each reading of the timestamp limits the times near it, and the tightest limits count.
+    """
 
     def __init__(self, clock: ChipClock) -> None:
         """Needs at least one reading."""

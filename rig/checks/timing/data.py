@@ -23,6 +23,8 @@ class Pulse(Span):
 
 
 class TimingData:
+    """A capture's edges, status reads and changes of class, on the host's clock."""
+
     def __init__(self, capture: Capture) -> None:
         """Needs a capture with rows and readings."""
         setup = stored_setup(capture)

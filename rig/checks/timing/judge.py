@@ -23,6 +23,8 @@ from rig.recording.pin_events import STATUS
 
 @dataclass(frozen=True, eq=False)
 class Timing(Outcome):
+    """The outcome of a timing measurement."""
+
     kind = "timing"
     data: TimingData | None = None
     """None where there was nothing to judge."""

@@ -23,6 +23,8 @@ _VAGUEST_SECONDS = 1.0
 
 
 class Latencies(NamedTuple):
+    """The times from the ends of windows to their interrupts."""
+
     seconds: list[Span]
     last_row: int | None = None
     """A row at which a window ends, as far as can be told."""

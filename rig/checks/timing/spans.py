@@ -9,6 +9,8 @@ from typing import Generic, TypeVar
 
 @dataclass(frozen=True)
 class Span:
+    """A time interval, or a moment that is known only within limits."""
+
     earliest: float
     latest: float
 

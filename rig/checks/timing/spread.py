@@ -14,6 +14,8 @@ _PERCENTILES = {"min_s": 0, "median_s": 50, "p99_s": 99, "max_s": 100}
 
 @dataclass(frozen=True)
 class TimeStatistics:
+    """A set of measured times, with their percentiles."""
+
     name: str
     expected: float | None
     spans: list[Span]

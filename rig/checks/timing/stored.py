@@ -14,11 +14,15 @@ EventT = TypeVar("EventT", bound=PinEvent)
 
 @dataclass(frozen=True)
 class TimedEdge(Span):
+    """An edge of a line, within limits of time."""
+
     high: bool
 
 
 @dataclass(frozen=True)
 class TimedRead(Span):
+    """A read of the status register, within limits of time."""
+
     value: int
 
 

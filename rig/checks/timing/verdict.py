@@ -1,4 +1,4 @@
-"""Weighs the checks into one verdict and its reason."""
+"""Decides one verdict and its reason from the timing checks."""
 
 import numpy as np
 

@@ -1,3 +1,5 @@
+"""The command `rig build`."""
+
 import json
 import sys
 from pathlib import Path

@@ -1,3 +1,5 @@
+"""The command `rig capture`."""
+
 import json
 from pathlib import Path
 from typing import Annotated
@@ -50,6 +52,6 @@ def command(
     else:
         print(
             f"Wrote {recording.rows:,} rows at {recording.rate_hz:.2f} Hz to {output}.",
-            *[VIRTUAL_MEANING] * virtual,
+            *[f"The board is virtual. {VIRTUAL_MEANING}"] * virtual,
             sep="\n",
         )

@@ -1,3 +1,5 @@
+"""The command `rig compare`."""
+
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 

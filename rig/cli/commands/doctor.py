@@ -1,3 +1,5 @@
+"""The command `rig doctor`."""
+
 import json
 from dataclasses import asdict
 from pathlib import Path

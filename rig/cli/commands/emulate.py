@@ -1,4 +1,4 @@
-"""`rig emulate`."""
+"""The command `rig emulate`."""
 
 import sys
 from collections.abc import Iterable

@@ -1,3 +1,5 @@
+"""The command `rig export`."""
+
 from pathlib import Path
 from typing import Annotated
 

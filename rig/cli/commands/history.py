@@ -1,3 +1,5 @@
+"""The command `rig history`."""
+
 import json
 from typing import Annotated
 

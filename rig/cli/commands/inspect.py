@@ -1,3 +1,5 @@
+"""The command `rig inspect`."""
+
 import json
 import sys
 from pathlib import Path

@@ -1,3 +1,5 @@
+"""The command `rig run`."""
+
 import json
 import signal
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""`rig score`."""
+"""The command `rig score`."""
 
 import json
 from pathlib import Path
@@ -48,7 +48,8 @@ def command(
 ) -> None:
     """Measure how often a config gives the true class.
 
-    The truth is the first that there is of: --label, a label column, stimulus steps, a class in the file's name.
+    The true class comes from the first of these that exists: --label, a label column,
+    stimulus steps, a class in the file's name.
     """
     from rig.analysis.score import ScoreOptions, make_track, score
     from rig.configs.load import load_config

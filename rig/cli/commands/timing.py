@@ -1,3 +1,5 @@
+"""The command `rig timing`."""
+
 from pathlib import Path
 from typing import Annotated, NoReturn
 
@@ -7,7 +9,7 @@ from rig.cli import options
 from rig.cli.finish import finish
 from rig_drivers.errors import InputError
 
-_OFFLINE_PARAMETERS = ("stored", "output", "as_json")
+_OFFLINE_PARAMETERS = ("stored", "output", "as_json", "verbose")
 
 
 def command(

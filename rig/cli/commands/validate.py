@@ -1,3 +1,5 @@
+"""The command `rig validate`."""
+
 from rig.checks.minimums import Minimums
 from rig.cli import options
 

@@ -42,6 +42,8 @@ _Pins = Annotated[list[Annotated[Literal["int1", "int2"], _Caseless]], BeforeVal
 
 
 class SensorSpec(Section):
+    """The accelerometer or gyroscope in a build spec."""
+
     full_scale: float | None = None
     """In g or dps."""
     rate: float | None = None
@@ -49,11 +51,15 @@ class SensorSpec(Section):
 
 
 class HighGSpec(SensorSpec):
+    """The high-g accelerometer in a build spec."""
+
     sensitivity: Annotated[_Half, Field(gt=0)] | None = None
     """In hundreds of g per LSB. By default it follows from the full scale."""
 
 
 class ExternalSpec(Section):
+    """The external sensor in a build spec."""
+
     sensitivity: _Half | None = None
     """In gauss or bar per LSB."""
     bits: Literal[16, 24] = 16
@@ -61,6 +67,8 @@ class ExternalSpec(Section):
 
 
 class SensorsSpec(Section):
+    """The `sensors` section of a build spec."""
+
     acc: SensorSpec | None = None
     gyro: SensorSpec | None = None
     high_g: HighGSpec | None = None
@@ -68,6 +76,8 @@ class SensorsSpec(Section):
 
 
 class FilterSpec(Section):
+    """A filter in a build spec."""
+
     name: _Name
     kind: Annotated[FilterKind, _Caseless]
     input: Annotated[str, _Caseless]
@@ -81,6 +91,8 @@ class FilterSpec(Section):
 
 
 class FeatureSpec(Section):
+    """A feature in a build spec."""
+
     name: _Name | None = None
     kind: Annotated[FeatureKind, _Caseless]
     input: Annotated[str, _Caseless]
@@ -95,6 +107,8 @@ class FeatureSpec(Section):
 
 
 class TreeSpec(Section):
+    """A tree in a build spec."""
+
     classes: dict[Annotated[int, Field(ge=0, lt=CLASSES)], Annotated[str, AfterValidator(_label)]] = Field(
         default_factory=dict
     )
@@ -113,6 +127,8 @@ class TreeSpec(Section):
 
 
 class Spec(Section):
+    """A whole build spec."""
+
     version: int
     chip: Annotated[str, _Caseless]
     rate: float

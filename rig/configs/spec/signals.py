@@ -31,6 +31,8 @@ _Place = tuple[str, int]
 
 
 class SignalReader:
+    """The reader of a build spec's filters and features."""
+
     def __init__(self, document: Document, spec: Spec, chip: Chip) -> None:
         self._document = document
         self._spec = spec

@@ -23,7 +23,7 @@ _ROOT_ERROR = 2.0**-8
 
 @dataclass(frozen=True, eq=False)
 class Bounds:
-    """Two arrays of one shape, holding halves."""
+    """The lower and upper limits of a set of values: two arrays of halves, of one shape."""
 
     low: Floats
     high: Floats

@@ -10,7 +10,10 @@ from rig_drivers.chips.model import Sensor
 
 
 class SignalBounds(dict[Signal, Bounds]):
-    """Works out a signal when it is first asked for. One that is known better may be assigned."""
+    """The limits of each signal in the MLC.
+
+    Works out a signal when it is first asked for. One that is known better may be assigned.
+    """
 
     def __init__(self, program: Program, inputs: Mapping[Sensor, Bounds], full_scales: Mapping[Sensor, float]) -> None:
         """`inputs` are rows of X, Y, Z. They and `full_scales` are in the MLC's units."""

@@ -13,6 +13,8 @@ PAIR = np.dtype([("began", np.float64), ("ended", np.float64), ("low", np.int64)
 
 @dataclass(frozen=True, eq=False)
 class ChipClock:
+    """The chip's clock, measured against the host's."""
+
     pairs: NDArray[np.void]
     """The fields of a `TimeReading`, a few times a second."""
     nominal_hz: float

@@ -26,6 +26,8 @@ from rig_drivers.fifo.words import Drain
 
 @dataclass(frozen=True, eq=False)
 class Capture:
+    """A decoded capture file."""
+
     config: Config
     recording: Recording
     clock: ChipClock

@@ -34,7 +34,10 @@ class RowTimes:
 
 
 class DecodedStream:
-    """Decodes and checks all the drains. After a loss it keeps what came before, and says why in `fault`."""
+    """The samples, results and probed values of a capture.
+
+    Decodes and checks all the drains. After a loss it keeps what came before, and says why in `fault`.
+    """
 
     def __init__(self, config: Config, start_ticks: int, drains: Iterable[Drain]) -> None:
         self._settings = config.recorded_sensors

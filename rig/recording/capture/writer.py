@@ -24,7 +24,9 @@ _COMMIT_REAL_SECONDS = 0.5
 
 
 class CaptureWriter:
-    """Starts in a draft beside `path`, which takes the place of any older file once it holds samples.
+    """The writer of a capture file.
+
+    Starts in a draft beside `path`, which takes the place of any older file once it holds samples.
 
     Nothing waits for the disk until the end, since the FIFO would overrun meanwhile. What is committed survives the
     death of the process, though not that of the machine.

@@ -9,6 +9,8 @@ from rig_drivers.chips.model import Sensor
 
 
 class Role(Enum):
+    """What a log column holds, if it is not an axis of a sensor."""
+
     TIME = auto()
     PRESSURE = auto()
     OUTPUT = auto()
@@ -17,6 +19,8 @@ class Role(Enum):
 
 @dataclass(frozen=True)
 class Column:
+    """One recognised column of a log."""
+
     index: int
     title: str
     holds: Sensor | Role

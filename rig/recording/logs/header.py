@@ -26,6 +26,8 @@ _CUT_TITLE = re.compile(r"[^\[]*\[(\d+)")
 
 @dataclass(frozen=True)
 class LogHeader:
+    """The header line of a log, and what stands above it."""
+
     line: int
     delimiter: str
     width: int

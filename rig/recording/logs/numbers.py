@@ -20,7 +20,10 @@ def quoted(cell: str) -> str:
 
 
 class NumberReader:
-    """Reads one file's numbers, learning its decimal mark on the way. `1,024` alone does not tell it."""
+    """The parser of a log's numbers.
+
+    Reads one file's numbers, learning its decimal mark on the way. `1,024` alone does not tell it.
+    """
 
     def __init__(self, delimiter: str, stated_mark: str | None) -> None:
         self._stated_mark = stated_mark

@@ -9,6 +9,8 @@ from rig_drivers.errors import InputError
 
 @dataclass(frozen=True)
 class LogOptions:
+    """The user's answers for a log that is ambiguous."""
+
     units: tuple[str, ...] = ()
     """For columns whose header gives none, such as `("g", "rad/s")`. Each unit implies its sensor."""
     columns: tuple[str, ...] = ()

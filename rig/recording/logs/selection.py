@@ -24,6 +24,8 @@ _EXAMPLES = {
 
 @dataclass(frozen=True)
 class Axes:
+    """The columns and unit of one sensor in a log."""
+
     columns: tuple[Column, ...]
     unit: Unit
     in_lsb: bool
@@ -33,6 +35,8 @@ class Axes:
 
 @dataclass(frozen=True)
 class ColumnSelection:
+    """The columns of a log that will be read."""
+
     sensors: Mapping[Sensor, Axes]
     time: Column | None
     outputs: Mapping[int, Column]

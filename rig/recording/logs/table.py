@@ -31,6 +31,8 @@ Lines = NDArray[np.int32]
 
 @dataclass(frozen=True)
 class Table:
+    """The parsed cells of a log."""
+
     path: Path
     columns: Sequence[Column]
     cells: Floats
@@ -50,6 +52,8 @@ class Table:
 
 
 class TableReader:
+    """The parser of a log's rows."""
+
     def __init__(self, path: Path, header: LogHeader, shifts: Mapping[Column, int], decimal_mark: str | None) -> None:
         """Reads the columns in `shifts`, numbers times 10 to the power given."""
         self._path = path

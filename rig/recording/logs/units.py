@@ -12,7 +12,10 @@ from rig_drivers.errors import InputError
 
 @dataclass(frozen=True)
 class Unit:
-    """A value is times 10 ** shift, which is exact because it is applied to the digits, and then times `factor`."""
+    """The conversion from a column's unit to the sensor's.
+
+    A value is times 10 ** shift, which is exact because it is applied to the digits, and then times `factor`.
+    """
 
     shift: int = 0
     factor: float = 1.0

@@ -11,6 +11,8 @@ from rig.text import count, counted, duration, percent
 
 @dataclass(frozen=True)
 class ClassTable:
+    """A table with a row for each class."""
+
     title: str
     caption: str
     headings: Sequence[str]

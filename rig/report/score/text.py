@@ -11,7 +11,7 @@ def score_text(score: Score) -> str:
     labels = class_labels(score)
     parts = [subject(score)]
     if score.virtual:
-        parts.append(VIRTUAL_MEANING)
+        parts.append(f"Virtual board. {VIRTUAL_MEANING}")
     for table in class_tables(score) if score.rows else ():
         rows = [[labels[number], *cells] for number, cells in table.rows.items()]
         parts.append(f"{table.title}. {table.caption}\n{_table([['Class', *table.headings], *rows])}")

@@ -25,6 +25,8 @@ _CLOSE_UP_TICKS = 5
 
 
 class Histogram(NamedTuple):
+    """The bars and labels of a histogram of times."""
+
     name: str
     counts: list[int]
     labels: list[str]

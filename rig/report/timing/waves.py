@@ -18,6 +18,8 @@ _CLASS_BITS = 4
 
 
 class Wire(NamedTuple):
+    """A one-bit signal: its first level and the times at which it changes."""
+
     initial: bool
     toggles: list[float]
 
@@ -36,6 +38,8 @@ class Wire(NamedTuple):
 
 @dataclass(frozen=True)
 class Waves:
+    """The signals of a capture, for a waveform."""
+
     span: Span
     wires: dict[str, Wire]
     """An edge is drawn in the middle of the time in which it is known to lie."""

@@ -25,7 +25,10 @@ _SET_LATENCY = (0x40, 0x09)
 
 
 class VirtualFt232h(IBackend):  # type: ignore[misc]
-    """`input_levels` is asked for the levels on the spare pins: bit 0 is AD0 and bit 8 is AC0."""
+    """A simulated FT232H, as a pyusb backend.
+
+    `input_levels` is asked for the levels on the spare pins: bit 0 is AD0 and bit 8 is AC0.
+    """
 
     def __init__(self, link: Link, wires: Wires, input_levels: Callable[[], int] = lambda: 0) -> None:
         super().__init__()

@@ -16,7 +16,7 @@ _STAMP_DELAY_SECONDS = (3e-6, 15e-6)
 
 
 class DirectLine:
-    """Gives each edge's exact time. Pin 0 is INT1."""
+    """An ideal wire from a virtual chip's pin, with the exact time of each edge. Pin 0 is INT1."""
 
     def __init__(self, chip: VirtualChip, pin: int, clock: SimulatedClock) -> None:
         self._chip, self._pin, self._clock = chip, pin, clock
@@ -29,7 +29,9 @@ class DirectLine:
 
 
 class VirtualGpio:
-    """Stands in for `gpiod.request_lines` and the request that it returns, since gpiod makes its ioctls from C.
+    """A simulated Linux GPIO line.
+
+    Stands in for `gpiod.request_lines` and the request that it returns, since gpiod makes its ioctls from C.
 
     It takes and gives the library's own types. Like the kernel, it stamps edges late, says nothing of the level that
     it starts at, and drops the oldest events when its queue is full.

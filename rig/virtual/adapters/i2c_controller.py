@@ -19,6 +19,8 @@ _TIMEOUT_SECONDS = 1.0
 
 @dataclass
 class I2cController:
+    """A simulated Linux I2C controller, which answers the ioctls of i2c-dev."""
+
     link: Link
     address: int = 0x6A
     frequency: int = 100_000

@@ -11,7 +11,9 @@ from rig_drivers.errors import BusError
 
 
 class VirtualMki109:
-    """Also the clock to hand to the driver: the firmware runs whenever the driver waits or looks at the time.
+    """A simulated MKI109 on a pseudo-terminal.
+
+    Also the clock to hand to the driver: the firmware runs whenever the driver waits or looks at the time.
 
     On a thread of its own it would race the driver for the simulated clock, and no two runs would be the same.
     """

@@ -12,7 +12,10 @@ _REPLY_BYTE_SECONDS = 1e-6
 
 @dataclass
 class Firmware:
-    """There is no error reply: what the firmware does not know, or is not ready for, it drops."""
+    """The simulated firmware of an MKI109.
+
+    There is no error reply: what the firmware does not know, or is not ready for, it drops.
+    """
 
     link: Link
     adapter: str

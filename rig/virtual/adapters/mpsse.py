@@ -26,6 +26,8 @@ _SET_PINS_SECONDS = 0.5e-6
 
 
 class Mpsse:
+    """The simulated command engine of an FTDI adapter."""
+
     def __init__(self, wires: Wires, clock: SimulatedClock, input_levels: Callable[[], int]) -> None:
         self.replies = bytearray()
         self.send_now = False

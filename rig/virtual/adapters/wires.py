@@ -12,6 +12,8 @@ _FLOATING = b"\xff"
 
 
 class Wires(Protocol):
+    """The signals between a simulated FTDI adapter and its chip."""
+
     def set_levels(self, levels: int) -> None:
         """The levels on AD0 to AD7."""
 
@@ -41,6 +43,8 @@ class _Transaction:
 
 
 class I2cWires(_Transaction):
+    """The I2C side of a virtual chip, bit by bit."""
+
     def __init__(self, target: Target, address: int) -> None:
         super().__init__(target)
         self._address = address
@@ -67,6 +71,8 @@ class I2cWires(_Transaction):
 
 
 class SpiWires(_Transaction):
+    """The SPI side of a virtual chip, bit by bit."""
+
     def __init__(self, target: Target, cs: int) -> None:
         super().__init__(target)
         self._select = _FIRST_CHIP_SELECT << cs

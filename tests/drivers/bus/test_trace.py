@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from rig.bench.board_spec import BoardSpec
-from rig_drivers.chips import ISM6HG256X
+from rig_drivers.chips.ism6hg256x import ISM6HG256X
 from rig_drivers.errors import BenchError, BusError, InputError
 from tests.drivers.bus.helpers import FIFO, bus_spec, connect, new_link, replay
 

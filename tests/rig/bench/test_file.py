@@ -136,3 +136,16 @@ def test_damage_ends_in_a_bench_or_in_one_message(load, start, removed, inserted
     with suppress(InputError):
         bench, _ = load(BENCH[:start] + inserted + BENCH[start + removed :])
         assert bench.boards
+
+
+def test_a_command_keeps_its_arguments_as_they_are_written(tmp_path):
+    words = ["hub", "1.10", "0x0403", "1_000", "+5", "1.0e+3", "010", "true", "null", "~", "2"]
+    listed = f"[{', '.join(words)}]"
+    (tmp_path / "rig.yaml").write_text(
+        f"version: 1\nboards: {{a: {{chip: lsm6dsox, bus: {{type: direct}}, power_cycle: {listed}, grace: 0x10}}}}\n"
+        f"cases: [{{name: 1.10, config: a.ucf, stimulus: [{{seconds: 1.50, command: {listed}}}]}}]"
+    )
+    bench = load_bench(tmp_path / "rig.yaml")
+    board, [case] = bench.board("a"), bench.spec.cases
+    assert list(board.power_cycle) == list(case.stimulus[0].command) == words
+    assert (board.grace, case.name, case.stimulus[0].seconds) == (16, "1.10", 1.5)

@@ -24,7 +24,7 @@ def test_a_path_in_place_of_a_config_is_refused(flat_board, method):
 def test_steps_are_given_as_in_the_bench_file(flat_board):
     config, steps = rig.load_config(TILT), [{"seconds": 3}, {"seconds": 3, "self_test": "negative", "expect": "x_down"}]
     assert rig.compare(config, flat_board.record(config, 6, stimulus=steps)).details["steps"][0]["met"]
-    with pytest.raises(rig.InputError, match="the stimulus seconds: should be greater than 0"):
+    with pytest.raises(rig.InputError, match="stimulus seconds should be greater than 0"):
         flat_board.record(config, 6, stimulus=[{"seconds": 0}])
 
 

@@ -142,7 +142,7 @@ def test_the_vcd_has_every_stored_edge_and_sigrok_reads_them_all(timing, cli, tm
 @pytest.mark.parametrize("chip", [SOX, HG])
 def test_a_capture_without_pins_exports_classes_that_change_after_window_ends(cli, tmp_path, chip):
     with open_board(load_bench(write_bench(tmp_path, chip)), "b", folder=tmp_path) as board:
-        capture = board.capture(fixture_config("tilt", chip), 8)
+        board.capture(fixture_config("tilt", chip), 8, capture := tmp_path / "capture.sqlite")
     assert cli("export", capture, "-o", tmp_path / "out.vcd").exit_code == 0
     edges = edges_in((tmp_path / "out.vcd").read_text())
     ends = [time for time, high in edges.pop("window_end") if high]

@@ -81,3 +81,13 @@ def test_a_history_that_cannot_take_the_newest_runs_still_shows_the_rest(tmp_pat
 def test_no_case_is_named_on_a_board_that_does_not_have_it():
     pairs = [("a", "tilt"), ("b", "tilt"), ("b", "turn"), ("c", "tilt")]
     assert places([Series(*pair, "lsm6dsox", False) for pair in pairs]) == "tilt on a, c; tilt, turn on b"
+
+
+def test_a_missing_trace_costs_only_its_own_board(tmp_path, cli):
+    past = Past(tmp_path)
+    past.night()
+    gone = {"chip": "lsm6dsox", "bus": {"type": "replay", "trace": "gone.trace"}}
+    past.rewrite(boards={**past.data["boards"], "b": gone})
+    history = cli("history", "--bench", past.path, "--json").json
+    assert [(cell["board"], cell["verdict"]) for cell in history["cells"]] == [("a", "pass")] * 2 + [("b", "pass")] * 2
+    assert (history["verdict"], "Board 'b' cannot run" in history["problems"][0]) == ("error", True)

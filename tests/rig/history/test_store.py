@@ -4,6 +4,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from dataclasses import replace
 
 import pytest
 
@@ -11,6 +12,7 @@ from rig.history.database import transaction
 from rig.history.intake import catch_up, record_run, runs_under_way, under_way
 from rig.history.store import FORMAT, open_history
 from rig.results.names import HISTORY_NAME
+from rig.results.record import CUT_SHORT
 from rig_drivers.errors import BenchError, InputError
 from tests.rig.history.helpers import Past
 
@@ -173,3 +175,14 @@ def test_an_unreadable_run_folder_is_named_and_the_rest_get_in(past, damage):
     [message] = catch_up(past.reports)
     assert "run-1" in message
     assert [run.id for run in past.overview().runs] == [good.name]
+
+
+@pytest.mark.parametrize("cut_short", [False, True])
+def test_the_wording_of_a_reason_does_not_decide_whether_a_result_counts(tmp_path, cut_short):
+    past = Past(tmp_path, boards=["a"], cases=["tilt"])
+    run = past.make_run({"a": "E"})
+    result = replace(run.results[0].result, reason="Stopped." if cut_short else CUT_SHORT)
+    past.write_folder(
+        replace(run, interrupted=True, results=(replace(run.results[0], result=result, cut_short=cut_short),))
+    )
+    assert past.overview().cells[0].entries[0].judged is not cut_short

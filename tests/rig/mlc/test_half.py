@@ -3,8 +3,11 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from rig.mlc import half
+from rig.mlc.format import nearest_half
 
 POSITIVE_HALVES = np.arange(0x7C00, dtype=np.uint16).view(np.float16).astype(float)
 ULP = 2.0**-10
@@ -75,3 +78,10 @@ def test_a_crossing_is_missed_when_it_touches_the_level_or_its_product_underflow
     assert not half.crosses(-(2.0**-13), 2.0**-13, 0.0)
     assert not half.crosses(1.0, 2.0, 1.0)
     assert not half.crosses(0.0, 1.0, 1.0)
+
+
+@given(st.floats(-65504, 65504))
+def test_configs_are_built_with_the_rounding_of_the_emulator(value):
+    """`nearest_half` is a second implementation, so that building a config does not load numba."""
+    tie = (float(np.float16(value)) + float(np.nextafter(np.float16(value), np.float16(0)))) / 2
+    assert [nearest_half(value), nearest_half(tie)] == [half.round_half(value), half.round_half(tie)]

@@ -156,3 +156,35 @@ def test_once_installed_it_leaves_other_projects_alone(pytester):
     result = pytester.runpytest_subprocess("--board=chess", "-p", "no:hypothesispytest", "-p", "no:anyio")
     result.assert_outcomes(passed=3)
     result.stdout.no_fnmatch_line("mlc-rig:*")
+
+
+@pytest.mark.parametrize(
+    ("body", "outcome"),
+    [
+        ("assert rig.compare(config, recording)", "errors"),
+        ("result = rig.compare(config, recording)\n    assert result.verdict == 'pass', 'own words'", "errors"),
+        ("results = [rig.compare(config, recording)]\n    assert all(results)", "errors"),
+        ("result = rig.compare(config, recording)\n    assert recording.rows < 0, 'Result('", "failed"),
+    ],
+)
+def test_an_assert_in_another_module_is_told_by_its_values(run, pytester, body, outcome):
+    pytester.makepyfile(checks=f"import rig\ndef check(config, recording):\n    {body}")
+    source = """
+import checks
+def test_it(board):
+    config = rig.load_config("tilt_lsm6dsox.ucf")
+    checks.check(config, board.record(config, 0.2))
+"""
+    run(source, "--rig-board=a").assert_outcomes(**{outcome: 1})
+
+
+def test_a_replay_is_marked_as_one(run, pytester, cli):
+    write_bench(pytester.path, {"a": moving()})
+    cli("capture", "tilt_lsm6dsox.ucf", "--board", "a", "-o", "a.sqlite", "--trace", "a.trace")
+    trace = pytester.path / "a.trace"
+    trace.write_text(trace.read_text().replace("source virtual", "source hardware"))
+    boards = {"a": {"chip": "lsm6dsox", "bus": {"type": "replay", "trace": "a.trace"}}}
+    result = run(DOCUMENTED, "--junitxml=junit.xml", boards=boards)
+    result.assert_outcomes(passed=1)
+    result.stdout.fnmatch_lines(["Note: The bus traffic was replayed*", "mlc-rig: board 'a' is a replay*"])
+    assert 'name="replayed" value="true"' in (pytester.path / "junit.xml").read_text()

@@ -6,6 +6,7 @@ from rig.checks.compare.judge import judge_comparison
 from rig.checks.minimums import Minimums
 from rig.configs.load import parse_config
 from rig.report.compare.page import write_comparison_page
+from rig.report.compare.text import comparison_lines
 from rig.report.terminal import print_result
 from tests.paths import FIXTURES
 from tests.rig.checks.synthetic import output_rows, record, tour, with_outputs
@@ -24,7 +25,7 @@ def test_labels_stay_text_in_the_page_and_the_terminal(tmp_path, capsys):
     page = page_of(comparison, tmp_path, "<img src=x>")
     assert "&lt;script&gt;[red]x" in page
     assert not re.search("<script|<img", page)
-    print_result(comparison.result, {})
+    print_result(comparison.result, comparison_lines(comparison.result), {})
     assert "<script>[red]x</script>" in capsys.readouterr().out
 
 

@@ -5,17 +5,23 @@ import shutil
 import socket
 import subprocess
 import sys
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 
+from rig.bench.file import load_bench
 from rig.bench.locks import FOLDER_VARIABLE
+from rig.bench.selection import Selection
 from rig.recording.capture.reader import read_capture
 from rig.results.record import read_run
+from rig.runs.attempts import Runner
+from rig.runs.plan import RunPlan
+from rig.runs.planning import plan_tasks
 from rig.version import rig_version
-from tests.rig.runs.helpers import finish, moving, start_run, wait_until, write_bench
+from tests.paths import ROOT
+from tests.rig.runs.helpers import SOX_TILT, finish, moving, start_run, wait_until, write_bench
 
 SSHD = shutil.which("sshd", path=f"{os.environ['PATH']}:/usr/sbin")
 
@@ -56,10 +62,30 @@ def python_with_an_older_rig(folder):
     site = folder / "older site"
     (site / "mlc_rig-0.0.1.dist-info").mkdir(parents=True)
     (site / "mlc_rig-0.0.1.dist-info" / "METADATA").write_text("Metadata-Version: 2.1\nName: mlc-rig\nVersion: 0.0.1\n")
+    return python_with(site)
+
+
+def python_with_other_code(folder):
+    site = shutil.copytree(ROOT / "rig", folder / "other site/rig", ignore=shutil.ignore_patterns("__pycache__")).parent
+    (site / "rig/text.py").write_text("# another commit\n")
+    return python_with(site)
+
+
+def python_with(site):
     python = site / "python"
     python.write_text(f'#!/bin/sh\nPYTHONPATH="{site}" exec "{sys.executable}" "$@"\n')
     python.chmod(0o755)
     return str(python)
+
+
+def run_without_the_bench_folder(folder, board):
+    """Both sides are this machine, so the host is given the path of a bench folder that neither has."""
+    step = {"seconds": 1, "command": ["touch", str(folder / "shaken")]}
+    path = write_bench(folder / "second", {"far": board}, [{**SOX_TILT, "seconds": 1, "stimulus": [step]}])
+    [task] = plan_tasks(load_bench(path), Selection(), None)
+    runner = Runner(RunPlan("id", rig_version(), folder / "absent/rig.yaml", path.parent, folder, (task,)), bool)
+    with closing(runner):
+        return runner.run(task)
 
 
 @pytest.fixture(scope="module")
@@ -72,6 +98,7 @@ def night(tmp_path_factory):
     boards = {
         "far": far("bench-2"),
         "old": far("bench-2", python_with_an_older_rig(folder)),
+        "edited": far("bench-2", python_with_other_code(folder)),
         "bare": far("bench-2", "/no/python; true"),
         "down": far("bench-3"),
         "near": moving(),
@@ -86,9 +113,13 @@ def night(tmp_path_factory):
         )
         process = start_run(folder, "--jobs", "2")
         stdout, _ = finish(process)
+        (folder / "second").mkdir()
+        elsewhere = run_without_the_bench_folder(folder, far("bench-2") | {"ssh_config": "../ssh config"})
     latest = folder / "reports" / "latest"
     results = {each.job.board: each for each in read_run(latest).results}
-    return SimpleNamespace(folder=folder, latest=latest, status=process.returncode, stdout=stdout, results=results)
+    return SimpleNamespace(
+        folder=folder, latest=latest, status=process.returncode, stdout=stdout, results=results, elsewhere=elsewhere
+    )
 
 
 def test_a_board_on_a_host_gives_what_the_same_board_gives_here(night):
@@ -106,6 +137,14 @@ def test_its_capture_and_report_come_back(night):
     assert "tilt on far" in (night.latest / night.results["far"].report).read_text()
 
 
+def test_its_hardware_log_comes_back(night):
+    assert "verify:" in (night.latest / "far/tilt/hardware.log").read_text()
+
+
+def test_a_stimulus_command_runs_on_a_host_that_lacks_the_bench_folder(night):
+    assert (night.elsewhere.result.verdict, (night.folder / "shaken").exists()) == ("inconclusive", True)
+
+
 def test_its_lock_is_taken_on_the_host(night):
     assert list((night.folder / "far").glob("*.lock"))
 
@@ -114,6 +153,7 @@ def test_its_lock_is_taken_on_the_host(night):
     ("board", "words"),
     [
         ("old", f"on bench-2 has mlc-rig 0.0.1, but this run needs {rig_version()}"),
+        ("edited", f"on bench-2 has mlc-rig {rig_version()} with other code"),
         ("bare", "/no/python; true: "),
         ("down", "on bench-3: ssh: connect to host 127.0.0.1"),
     ],

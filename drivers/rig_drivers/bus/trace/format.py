@@ -38,6 +38,8 @@ _EVENT = re.compile(
 
 @dataclass(frozen=True)
 class TraceHeader:
+    """The first lines of a trace: the chip and the bus that it was recorded from."""
+
     chip: str
     virtual: bool
     bus: str
@@ -51,6 +53,8 @@ class TraceHeader:
 
 
 class TraceEvent(NamedTuple):
+    """One line of a trace: a call and its answer."""
+
     line: int
     call: str
     answer: str | None = None
@@ -58,6 +62,8 @@ class TraceEvent(NamedTuple):
 
 @dataclass(frozen=True)
 class Trace:
+    """A parsed trace file."""
+
     path: Path
     header: TraceHeader
     events: list[TraceEvent]

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from rig.configs.load import load_config
 from rig.recording.logs import read_log
-from rig_drivers.chips import ISM6HG256X
+from rig_drivers.chips.ism6hg256x import ISM6HG256X
 from rig_drivers.chips.model import Sensor
 from rig_drivers.errors import InputError
 from tests.rig.recording.logs.helpers import ACC, EXT, GYRO, HEADER, make_config, read, rows, sightings
