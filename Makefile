@@ -21,11 +21,11 @@ bench: .venv/installed
 		$(BIN)/python -m benchmarks.$$(basename $$file .py) || missed=1; \
 	done; exit $$missed
 
-# The suite again, with each dependency at its lower bound.
+# The suite again, with each dependency at its lower bound. The test client of that Starlette needs httpx.
 lowest:
 	$(PYTHON) -m venv --clear .venv-lowest
 	sed -n 's/^    "\([a-z0-9-]*\)>=\([0-9.]*\).*/\1==\2/p' pyproject.toml > .venv-lowest/constraints.txt
-	.venv-lowest/bin/pip install --quiet --disable-pip-version-check -c .venv-lowest/constraints.txt --editable '.[dev]'
+	.venv-lowest/bin/pip install --quiet -c .venv-lowest/constraints.txt --editable '.[dev]' httpx
 	.venv-lowest/bin/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 .venv/installed: pyproject.toml

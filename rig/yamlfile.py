@@ -131,8 +131,10 @@ class _WrittenFloat(_AsWritten, float):
     pass
 
 
-def _construct_number(loader: yaml.SafeLoader, node: yaml.Node) -> _AsWritten:
+def _construct_number(loader: yaml.SafeLoader, node: yaml.Node) -> object:
     value = yaml.SafeLoader.yaml_constructors[node.tag](loader, node)
+    if str(value) == node.value:  # pydantic 2.9 takes no subclass for a Literal, such as the version.
+        return value
     number = _WrittenInt(value) if isinstance(value, int) else _WrittenFloat(value)
     number.text = node.value
     return number

@@ -147,7 +147,8 @@ def test_a_full_disk_is_an_error_that_spares_the_earlier_trace(path, monkeypatch
             raise OSError(errno.ENOSPC, "No space left on device")
 
     with monkeypatch.context() as patch:
-        patch.setattr(Path, "open", lambda *_, **__: FullFile())
+        real_open = Path.open
+        patch.setattr(Path, "open", lambda self, mode, **_: FullFile() if mode == "w" else real_open(self, mode))
         with pytest.raises(BenchError, match="No space left"), connect("direct", new_link(), path) as connection:
             connection.bus.read(0x0F)
     assert path.read_text() == TRACE
