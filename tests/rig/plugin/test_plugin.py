@@ -119,6 +119,7 @@ def test_the_bench_may_be_named_by_a_setting_or_an_option(run, pytester):
     assert passed_on(run("def test_it(board): pass", "--rig-bench=y/rig.yaml")) == "y"
 
 
+@pytest.mark.skipif(pytest.version_tuple < (9,), reason="pytest 8 does not collect what an overridden fixture needs")
 def test_a_project_may_build_on_the_fixture_under_its_name(run):
     source = "@pytest.fixture\ndef board(board): return board.name\ndef test_it(board): assert board in 'abc'"
     assert passed_on(run(source)) == "abc"
