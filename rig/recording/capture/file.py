@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+from rig.recording.capture.checksums import Checksums
 from rig_drivers.errors import InputError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 APPLICATION_ID = int.from_bytes(b"MLCR")
 MAX_BYTES = 4 << 30
 TABLES = {
@@ -18,6 +19,8 @@ TABLES = {
     "events": "host_time REAL NOT NULL, kind TEXT NOT NULL, details TEXT NOT NULL",
 }
 
+_WITHOUT_CHECKSUMS = 1
+"""The format of the first release."""
 _SQLITE_MAGIC = b"SQLite format 3\0"
 _SQLITE_HEADER_BYTES = 100
 
@@ -48,6 +51,13 @@ def open_capture(path: Path | str) -> Iterator[sqlite3.Connection]:
             yield database
     except (sqlite3.Error, UnicodeDecodeError) as error:
         raise damaged(path, str(error)) from error
+
+
+def verify_checksums(database: sqlite3.Connection, path: Path | str) -> None:
+    if database.execute("PRAGMA user_version").fetchone()[0] == _WITHOUT_CHECKSUMS:
+        return
+    if table := Checksums(TABLES).first_wrong(database):
+        raise damaged(path, f"its table of {table} does not match its checksum")
 
 
 def damaged(path: Path | str, detail: str) -> InputError:

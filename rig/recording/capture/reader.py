@@ -15,7 +15,7 @@ from rig.configs.load import parse_config
 from rig.fields import ChipName
 from rig.mlc.config import Config
 from rig.recording.capture.clock import PAIR, ChipClock
-from rig.recording.capture.file import damaged, open_capture
+from rig.recording.capture.file import damaged, open_capture, verify_checksums
 from rig.recording.capture.outputs import Readings, place_outputs
 from rig.recording.capture.rows import DecodedStream, RowTimes
 from rig.recording.model import Event, Origin, Recording
@@ -57,6 +57,7 @@ class _Header(BaseModel):
 def read_capture(path: Path | str) -> Capture:
     """The stream is checked afresh. If samples were lost, the rows end before the loss and `origin.fault` says so."""
     with open_capture(path) as database:
+        verify_checksums(database, path)
         header = _read_header(database, path)
         config = _read_config(header, path)
         stream = DecodedStream(config, header.start_ticks, _read_drains(database, path))

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from rig.mlc.config import Config
+from rig.recording.capture import checksums
 from rig.recording.capture.file import APPLICATION_ID, FORMAT_VERSION, TABLES
 from rig.recording.model import Origin
 from rig_drivers.errors import BenchError, InputError
@@ -35,6 +36,7 @@ class CaptureWriter:
     def __init__(self, path: Path, config: Config, origin: Origin) -> None:
         self._name, self._path = path, path.resolve()
         self._pending: defaultdict[str, list[tuple[Any, ...]]] = defaultdict(list)
+        self._checksums = checksums.Checksums(TABLES)
         self._has_samples = False
         self._committed_at = time.monotonic()
         self._draft: Path | None = self._path.with_name(f".capture-{secrets.token_hex(6)}.part")
@@ -77,6 +79,7 @@ class CaptureWriter:
             with self._database:
                 for table, rows in self._pending.items():
                     self._database.executemany(f"REPLACE INTO {table} VALUES ({','.join('?' * len(rows[0]))})", rows)
+                self._checksums.commit(self._database, TABLES if self._draft else self._pending)
             self._pending.clear()
             self._committed_at = time.monotonic()
             if self._has_samples:
@@ -91,7 +94,8 @@ class CaptureWriter:
             raise InputError(f"cannot be written: {error.strerror}", self._name) from error
         except OSError as error:
             raise self._failure(error) from error
-        tables = "".join(f"CREATE TABLE {name} ({columns});" for name, columns in TABLES.items())
+        schema = {**TABLES, "checksums": checksums.COLUMNS}
+        tables = "".join(f"CREATE TABLE {name} ({columns});" for name, columns in schema.items())
         marks = f"PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {FORMAT_VERSION};"
         database = sqlite3.connect(draft)
         try:

@@ -111,6 +111,7 @@ def test_bad_options_are_refused(timing, options, words):
 def test_a_malformed_edge_is_refused(timing, cli, damage):
     timing()
     with closing(sqlite3.connect(CAPTURE)) as database, database:
+        database.execute("PRAGMA user_version = 1")  # Without checksums, so that the event itself is checked.
         database.execute(f"UPDATE events SET {damage} WHERE kind = 'edge'")
     finished = cli("timing", "--from", CAPTURE)
     assert (finished.exit_code, "damaged" in finished.stderr) == (2, True)

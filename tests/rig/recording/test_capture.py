@@ -20,6 +20,7 @@ from tests.drivers.fifo.stream import result, slots
 from tests.rig.virtual.boards import HG, SOX, Board, fixture_config
 
 PERIOD = 1536
+AS_VERSION_1 = "DROP TABLE checksums; PRAGMA user_version = 1;"
 
 
 def at(slot):
@@ -180,7 +181,7 @@ def test_a_path_that_cannot_hold_a_capture_is_refused(tmp_path, name, message):
 @pytest.mark.parametrize(
     ("script", "message"),
     [
-        ("PRAGMA user_version = 2", "format 2, but this mlc-rig reads 1"),
+        ("PRAGMA user_version = 3", "format 3, but this mlc-rig reads 2"),
         ("PRAGMA application_id = 7", "not a capture"),
         ("DROP TABLE clock", "no table of clock"),
         ("DELETE FROM header WHERE key = 'virtual'", "no usable virtual"),
@@ -195,7 +196,7 @@ def test_a_path_that_cannot_hold_a_capture_is_refused(tmp_path, name, message):
     ],
 )
 def test_a_foreign_newer_or_damaged_capture_is_refused(path, script, message):
-    edit(write(path), script)
+    edit(write(path), AS_VERSION_1 + script)
     with pytest.raises(InputError, match=message):
         read_capture(path)
 
