@@ -8,12 +8,14 @@ from jinja2 import BaseLoader, Environment, PackageLoader, StrictUndefined
 from rig import text
 from rig.checks.result import Result
 from rig.report import plots
+from rig.report.facts import report_facts
 from rig.version import rig_version
 from rig_drivers.textfile import atomic_write
 
 
 def render_page(template: str, /, **context: object) -> str:
-    return _environment().get_template(template).render(context)
+    """Give `facts=report_facts(config, origins)`. Without it the page has only the date and the command."""
+    return _environment().get_template(template).render({"facts": report_facts(), **context})
 
 
 def write_result_page(result: Result, title: str, path: Path) -> None:
@@ -37,4 +39,5 @@ def page_environment(loader: BaseLoader) -> Environment:
     )
     environment.globals.update(rig_version=rig_version(), plots=plots, virtual_meaning=text.VIRTUAL_MEANING)
     environment.filters.update(thousands=text.count, percent=text.percent, duration=text.duration, figure=text.figure)
+    environment.filters.update(counted=text.counted)
     return environment

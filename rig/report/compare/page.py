@@ -1,7 +1,6 @@
 """A comparison as one self-contained page."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +9,12 @@ from numpy.typing import NDArray
 
 from rig.checks.compare.findings import Findings
 from rig.checks.compare.judge import Comparison
-from rig.configs.names import feature_names
 from rig.mlc.bounds.decisions import ClassSets, is_single, leaf_id
-from rig.mlc.program import Leaf
 from rig.recording.model import STEP_EVENT
 from rig.report import plots
+from rig.report.facts import report_facts
 from rig.report.html import render_page
+from rig.report.tree import TreeMarks, tree_view
 from rig_drivers.textfile import atomic_write
 
 _CLOSE_UP_WINDOWS = 12
@@ -23,17 +22,6 @@ _CLOSE_UP_WINDOWS = 12
 _CLOSE_UP_WORTHWHILE = 200
 """From this many windows on, a single one is too narrow to see in the whole."""
 _MAX_STEPS_DRAWN = 200
-
-
-@dataclass(frozen=True)
-class Branch:
-    """One side of a node, as a line of the tree."""
-
-    depth: int
-    node: int
-    test: str
-    result: int | None
-    windows: int
 
 
 def write_comparison_page(comparison: Comparison, title: str, path: Path) -> None:
@@ -62,7 +50,8 @@ def _context(findings: Findings) -> dict[str, Any]:
         },
         "whole": _timeline(findings, range(inputs.recording.rows)),
         "close_up": close_up,
-        "branches": {tree: list(_branches(findings, tree)) for tree in inputs.trees},
+        "facts": report_facts(inputs.config, [inputs.recording.origin]),
+        "trees": {tree: tree_view(inputs.config, tree, _marks(findings, tree)) for tree in inputs.trees},
     }
 
 
@@ -105,18 +94,6 @@ def _timeline(findings: Findings, rows: range) -> dict[str, Any]:
     }
 
 
-def _branches(findings: Findings, tree: int) -> Iterator[Branch]:
-    """Depth first, as ST's tools print a tree."""
-    nodes, coverage = findings.inputs.program.trees[tree].nodes, findings.coverage[tree]
-    names = feature_names(findings.inputs.config)
-    pending = [(0, 0, True), (0, 0, False)]
-    while pending:
-        depth, index, greater = pending.pop()
-        node = nodes[index]
-        side = node.greater if greater else node.less_or_equal
-        test = f"{names[node.feature]} {'>' if greater else '≤'} {node.threshold:.5g}"
-        if isinstance(side, Leaf):
-            yield Branch(depth, index, test, side.result, coverage.leaf_windows[leaf_id(index, greater)])
-        else:
-            yield Branch(depth, index, test, None, coverage.node_windows[side])
-            pending += [(depth + 1, side, True), (depth + 1, side, False)]
+def _marks(findings: Findings, tree: int) -> TreeMarks:
+    ends = (each.path[-1] for each in findings.explanations if each.tree == tree + 1)
+    return TreeMarks(findings.coverage[tree].leaf_windows, next((leaf_id(end.node, end.greater) for end in ends), None))
