@@ -83,8 +83,7 @@ def test_its_specs_build_the_same_configs(release, cli, config):
 
 
 def test_its_trace_gives_the_same_verdict(release, cli):
-    (release / "replay.yaml").write_text(
-        "version: 1\nboards: {hg: {chip: ism6hg256x, bus: {type: replay, trace: hg.trace}}}"
-    )
-    options = ("--bench", "replay.yaml", "--board", "hg", "--seconds", "8", "--stimulus", "self-test", "--json")
-    assert cli("validate", CONFIGS["ism6hg256x"], *options).json["verdict"] == "pass"
+    result = cli("compare", CONFIGS["ism6hg256x"], "hg.trace", "--json").json
+    assert (result["verdict"], result["virtual"], result["mismatches"]) == ("pass", True, 0)
+    assert cli("export", "hg.trace", "-o", "hg.csv").exit_code == 0
+    assert cli("compare", CONFIGS["ism6hg256x"], "hg.csv", "--json").json["verdict"] == "pass"

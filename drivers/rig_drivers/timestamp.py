@@ -26,6 +26,12 @@ class TickRate(NamedTuple):
     uncertainty_hz: float
 
 
+def time_reading(began: float, ended: float, data: bytes, last_count: int, tick_hz: float) -> TimeReading:
+    """From the counter's four bytes, read between two host times. `last_count` is the reading before."""
+    count = unwrap(int.from_bytes(data, "little"), last_count)
+    return TimeReading(began, ended, lowest_meaning(count, most_ticks(ended - began, tick_hz)), count)
+
+
 def tick_rate(first: TimeReading, last: TimeReading) -> TickRate:
     """The counter's rate by the host's clock, from two readings of which `last` began after `first` had ended."""
     slowest = (last.low - first.high - 1) / (last.ended - first.began)

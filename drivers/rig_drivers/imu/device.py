@@ -1,7 +1,7 @@
 """The register-level driver for every chip. Pages, loading, self-test and the FIFO are in the modules beside it."""
 
 import logging
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from rig_drivers.bus.protocol import Bus
 from rig_drivers.chips import CHIPS, common
@@ -9,7 +9,7 @@ from rig_drivers.chips.model import Bank, Chip, Rate, Sensor
 from rig_drivers.clock import Clock
 from rig_drivers.errors import BenchError, BusError
 from rig_drivers.imu.registers import RegisterAccess
-from rig_drivers.timestamp import TimeReading, lowest_meaning, most_ticks, unwrap
+from rig_drivers.timestamp import TimeReading, most_ticks, time_reading
 
 _RESTART_SECONDS = 0.05
 _POLL_SECONDS = 0.002
@@ -26,6 +26,14 @@ class OutputReading(NamedTuple):
     earliest: int
     latest: int
     values: bytes
+
+    @classmethod
+    def between(cls, before: TimeReading, after: TimeReading, values: bytes, tick_hz: float) -> Self:
+        # Where a carry leaves one reading vague, the other and the host's clock make up for it.
+        counted_back = after.low - most_ticks(after.ended - before.ended, tick_hz)
+        counted_on = before.high + most_ticks(after.began - before.began, tick_hz)
+        earliest = min(max(before.low, counted_back), before.high)
+        return cls(earliest, max(min(after.high, counted_on), after.low) + 1, values)
 
 
 class Imu:
@@ -111,33 +119,32 @@ class Imu:
 
     def trimmed_tick_hz(self) -> float:
         """The timestamp's rate as the factory measured it. Divide by `Rate.ticks` for a true sample rate."""
-        trim = int.from_bytes(self.registers.read(self.chip.frequency_trim.address), signed=True)
-        return self.chip.tick_hz * (1 + self.chip.frequency_step * trim)
+        return trimmed_tick_hz(self.chip, self.registers.read(self.chip.frequency_trim.address))
 
     def start_timestamp(self) -> None:
         self.registers.set(self.chip.timestamp_enable, 1)
 
     def read_time(self) -> TimeReading:
         began = self.clock.now()
-        shown = int.from_bytes(self.registers.read(common.TIMESTAMP, 4), "little")
-        ended = self.clock.now()
-        count = self._last_count = unwrap(shown, self._last_count)
-        return TimeReading(began, ended, lowest_meaning(count, most_ticks(ended - began, self.chip.tick_hz)), count)
+        data = self.registers.read(common.TIMESTAMP, 4)
+        reading = time_reading(began, self.clock.now(), data, self._last_count, self.chip.tick_hz)
+        self._last_count = reading.high
+        return reading
 
     def read_outputs(self, trees: int) -> OutputReading:
         """Needs the timestamp running. Leaves the status registers, and so a latched interrupt, alone."""
         before = self.read_time()
         values = self.registers.read(common.MLC_SRC, trees, Bank.EMBEDDED)
-        after = self.read_time()
-        # Where a carry leaves one reading vague, the other and the host's clock make up for it.
-        counted_back = after.low - most_ticks(after.ended - before.ended, self.chip.tick_hz)
-        counted_on = before.high + most_ticks(after.began - before.began, self.chip.tick_hz)
-        earliest = min(max(before.low, counted_back), before.high)
-        return OutputReading(earliest, max(min(after.high, counted_on), after.low) + 1, values)
+        return OutputReading.between(before, self.read_time(), values, self.chip.tick_hz)
 
     def _left_in_another_bank(self) -> bool:
         """As a killed run may leave it. Asked first, so that an unknown device is not written to."""
         return self.registers.read(common.FUNC_CFG_ACCESS)[0] in (Bank.EMBEDDED, Bank.SENSOR_HUB)
+
+
+def trimmed_tick_hz(chip: Chip, trim: bytes) -> float:
+    """The timestamp's rate, from a read of INTERNAL_FREQ_FINE."""
+    return chip.tick_hz * (1 + chip.frequency_step * int.from_bytes(trim[:1], signed=True))
 
 
 def _identity_advice(found: int) -> str:

@@ -3,11 +3,13 @@
 from collections.abc import Collection
 
 from rig_drivers.chips import common
-from rig_drivers.chips.model import Sensor
+from rig_drivers.chips.model import Field, Sensor
 from rig_drivers.errors import BusError
 from rig_drivers.fifo.words import WORD_SIZE, Drain
 from rig_drivers.imu.device import Imu
 
+FIFO_MODE = Field(common.FIFO_CONTROL, 0, 3)
+"""0 is bypass, which empties the FIFO."""
 _CONTINUOUS = 6
 _TIMESTAMP_CODES = {1: 1, 8: 2, 32: 3}
 _OVERRUN_FLAGS = 0x48
@@ -42,4 +44,9 @@ def drain_fifo(imu: Imu) -> Drain:
             raise BusError("the chip stopped driving the data line; check its power and wiring")
         level = int.from_bytes(status, "little") % (1 << fifo.level_bits)
         data = bus.read_words(common.FIFO_DATA, WORD_SIZE, level) if level else b""
-    return Drain(bool(status[1] & _OVERRUN_FLAGS), data)
+    return Drain(has_overrun(status), data)
+
+
+def has_overrun(status: bytes) -> bool:
+    """From the FIFO's two status bytes."""
+    return bool(status[1] & _OVERRUN_FLAGS)

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 @with_log_options
 def command(
     config: options.ConfigArgument,
-    recording: Annotated[Path, typer.Argument(metavar="RECORDING", help="A capture, or a log with output columns.")],
+    recording: Annotated[Path, typer.Argument(metavar="RECORDING", help="A capture, a trace, or a log with outputs.")],
     chip: options.ChipOption = None,
     min_nodes: options.MinNodesOption = Minimums.min_nodes,
     min_leaves: options.MinLeavesOption = Minimums.min_leaves,

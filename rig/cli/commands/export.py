@@ -10,7 +10,7 @@ from rig_drivers.errors import InputError
 
 
 def command(
-    capture: Annotated[Path, typer.Argument(metavar="FILE", help="A capture.")],
+    capture: Annotated[Path, typer.Argument(metavar="FILE", help="A capture or a trace.")],
     output: Annotated[
         Path,
         FileKind.TEXT,
@@ -19,13 +19,13 @@ def command(
         ),
     ],
 ) -> None:
-    """Write a capture as CSV or VCD."""
-    from rig.recording.capture.reader import read_capture
+    """Write a capture, or the recording in a trace, as CSV or VCD."""
     from rig.recording.export import export_csv
+    from rig.recording.load import load_capture
 
     if output.suffix.lower() not in (".csv", ".txt", "", ".vcd"):
         raise InputError("should end in .csv or .vcd", output)
-    read = read_capture(capture)
+    read = load_capture(capture)
     if output.suffix.lower() == ".vcd":
         from rig.report.timing.vcd import export_vcd
 

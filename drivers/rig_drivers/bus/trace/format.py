@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -18,6 +19,7 @@ NOW = "now"
 FAIL = "fail"
 END = "end"
 
+_START_BYTES = 4096
 _NUMBER = r"\d{1,17}(?:\.\d+)?(?:e-\d{1,3})?"
 _HEADER = {
     "mlc-rig trace": r"([1-9]\d{0,8})",
@@ -72,7 +74,17 @@ class Trace:
 
 def is_trace(start: bytes) -> bool:
     """Whether a file that starts with these bytes is a trace."""
-    return next(iter(_HEADER)).encode() in start
+    text = start.replace(b"\0", b"")  # It may have been saved as UTF-16.
+    return re.search(rb"(?:^|[\r\n])[\t \x80-\xff]*mlc-rig trace \d", text) is not None
+
+
+def is_trace_file(path: Path) -> bool:
+    """Whether the file is for `read_trace`. That may still refuse it."""
+    with suppress(OSError):
+        if path.is_file():  # Opening a pipe would block.
+            with path.open("rb") as file:
+                return is_trace(file.read(_START_BYTES))
+    return False
 
 
 def read_call(address: int, count: int) -> str:

@@ -66,7 +66,8 @@ class TraceReplay:
             did = "ended" if call == END else f"asked for `{call}`"
             self._problem = (
                 f"{self._place()}: the run {did} where the trace has `{event.call}`. A trace replays only with the "
-                "command, config and duration that it was recorded with"
+                "command, config, duration and version of mlc-rig that it was recorded with. Any version can judge "
+                f"the recording in it: run `rig compare CONFIG {self._trace.path}`"
             )
             return None
         self._position += call != END
