@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from rig.mlc.assumptions import inferred_rules
 from rig.mlc.config import Config
 from rig.mlc.emulator import Emulator
 from rig.mlc.half import LARGEST
+from rig.mlc.inferred import inferred_rules
 from rig.mlc.inputs import to_mlc_units
 from rig.recording.model import Recording
 from rig_drivers.errors import InputError

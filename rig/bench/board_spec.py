@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
@@ -10,9 +10,12 @@ from rig.acquisition.interrupts.spec import PinSpec, check_pins
 from rig.buses.registry import AnyBusSpec
 from rig.buses.replay import ReplaySpec
 from rig.fields import MAX_SECONDS, BenchPath, ChipName, Command, Name, Seconds, lower_case
+from rig.mlc.assumptions import Value, check_choices
 from rig.virtual.faults import Fault
 from rig.yamlfile import Section
 from rig_drivers.bus.trace.format import read_trace_header
+from rig_drivers.chips import CHIPS
+from rig_drivers.errors import InputError
 
 
 def _ssh_destination(host: str) -> str:
@@ -30,6 +33,17 @@ def _program_path(path: str) -> str:
     return path
 
 
+def _traits(given: Any, chip: str | None = None) -> Any:
+    if lower_case(given) == "random":
+        return "random"
+    if not isinstance(given, dict):
+        raise ValueError("should be 'random', or assumptions with their values, such as {latency: 1.5}")
+    try:
+        return check_choices(given, CHIPS[chip] if chip else None)
+    except InputError as error:
+        raise ValueError(error.cause) from None
+
+
 class VirtualSpec(Section):
     """A simulated chip, behind a simulated adapter of the board's bus type."""
 
@@ -39,6 +53,8 @@ class VirtualSpec(Section):
     """A log, or several, played in a loop. Without one the board lies flat."""
     fault: Annotated[Fault, BeforeValidator(lower_case)] | None = None
     """A way to misbehave."""
+    traits: Annotated[dict[str, Value] | Literal["random"], BeforeValidator(_traits)] = Field(default={})
+    """The assumptions in which this healthy chip differs from the defaults, or `random` to draw all from the seed."""
     paced: bool = False
     """Run in real time, not as fast as possible."""
 
@@ -97,6 +113,8 @@ class BoardSpec(Section):
             raise ValueError("a replay has no chip behind it; remove 'virtual'")
         if not self.simulation and self.bus.missing_key:
             raise ValueError(f"a real board's bus needs '{self.bus.missing_key}'; a virtual one needs 'virtual: {{}}'")
+        if self.virtual:
+            _traits(self.virtual.traits, self.chip)
         check_pins(self.pins, self.bus, virtual=self.simulation is not None)
         return self
 

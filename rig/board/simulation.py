@@ -7,11 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from rig.bench.board_spec import VirtualSpec
+from rig.mlc.assumptions import assuming
 from rig.recording.logs.reader import read_motion
 from rig.recording.model import Recording
 from rig.virtual.chip import VirtualChip
 from rig.virtual.clock import SimulatedClock
 from rig.virtual.link import Link
+from rig.virtual.traits import random_traits
 from rig_drivers.chips.model import Chip
 from rig_drivers.errors import InputError
 
@@ -19,7 +21,8 @@ from rig_drivers.errors import InputError
 def simulate(chip: Chip, spec: VirtualSpec) -> Link:
     motion = load_motion(spec.motion_logs) if spec.motion_logs else None
     clock = SimulatedClock(paced=spec.paced)
-    return Link(VirtualChip(chip, clock, seed=spec.seed, motion=motion, fault=spec.fault), clock, spec.fault)
+    traits = random_traits(chip, spec.seed) if spec.traits == "random" else assuming(spec.traits)
+    return Link(VirtualChip(chip, clock, spec.seed, motion, spec.fault, traits=traits), clock, spec.fault)
 
 
 def load_motion(paths: Sequence[Path]) -> Recording:

@@ -6,10 +6,10 @@ from rig.configs.lint import find_warnings
 from rig.configs.names import feature_names, filter_input, output_register, signal_input
 from rig.configs.registers import routed_pins
 from rig.configs.treetext import format_tree
-from rig.mlc.assumptions import inferred_rules
 from rig.mlc.config import Config
 from rig.mlc.format import FILTERS, MAX_SLOTS, feature_parameters
 from rig.mlc.image import end_address
+from rig.mlc.inferred import inferred_rules
 from rig.mlc.program import MAX_FEATURES, MAX_NODES, Feature, Filter
 from rig_drivers.chips.common import FSM_ENABLE, LATCHED, MAX_TREES
 

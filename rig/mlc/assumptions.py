@@ -1,70 +1,181 @@
-"""Which of a program's parts rest on inference, with no file or recording of ST's to check them against."""
+"""What the rig only infers about a real chip. The checks, the virtual chip and the manual all read this table."""
 
-from collections.abc import Iterator
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
 
 from rig.mlc.format import nearest_half
-from rig.mlc.program import (
-    CROSSING_COUNTS,
-    PEAK_COUNTS,
-    RECURSIVE_EXTREMES,
-    RECURSIVE_MOMENTS,
-    Feature,
-    FeatureKind,
-    FilterKind,
-    Program,
-)
-from rig_drivers.chips.model import Sensor
+from rig.mlc.program import Coefficients, Feature, Program
+from rig.text import did_you_mean
+from rig_drivers.chips.model import Chip, Family, Sensor
+from rig_drivers.errors import InputError
 
-_UNSEEN_OPCODES = (FeatureKind.POSITIVE_ZERO_CROSSINGS, FeatureKind.NEGATIVE_ZERO_CROSSINGS, FeatureKind.NEGATIVE_PEAKS)
-_SEEN_HIGH_G_SENSITIVITY = nearest_half(10.417e-5)
-_INPUT_NAMES = {Sensor.GYROSCOPE: "gyroscope", Sensor.HIGH_G: "high-g", Sensor.EXTERNAL: "external sensor"}
+Value = int | float | str
+Choices = Mapping[str, Value]
+"""Values for some of the assumptions, by name."""
 
 
-def inferred_rules(program: Program) -> tuple[str, ...]:
-    """A sentence for each merely inferred rule or opcode that the program relies on."""
-    features = [rule for feature in program.features for rule in _feature_rules(feature)]
-    return tuple(dict.fromkeys([*_input_rules(program), *_filter_rules(program), *features, *_tree_rules(program)]))
+@dataclass(frozen=True)
+class Assumption:
+    """One row of the table."""
+
+    default: Value
+    alternatives: tuple[Value, ...]
+    meaning: str
+    evidence: str
+    """For the default."""
+    family: Family | None = None
+    """The only chips to which it applies."""
+    continuous: bool = False
+    """Whether any number above 0 is allowed, up to the greatest alternative."""
+
+    @property
+    def values(self) -> tuple[Value, ...]:
+        return (self.default, *self.alternatives)
 
 
-def _input_rules(program: Program) -> Iterator[str]:
-    for sensor in program.used_sensors:
-        if sensor in _INPUT_NAMES:
-            yield f"How {_INPUT_NAMES[sensor]} input is rounded is inferred."
-    if Sensor.HIGH_G in program.used_sensors and program.third_sensor_sensitivity != _SEEN_HIGH_G_SENSITIVITY:
-        yield "The high-g sensitivity is inferred for full scales other than 256 g."
-    if program.external_offset is not None:
-        yield "The encoding of 24-bit external input is inferred: no known config uses it."
+def _row(default: Value, *alternatives: Value, **keys: Any) -> Any:
+    return field(default=default, metadata={"row": Assumption(default, alternatives, **keys)})
 
 
-def _filter_rules(program: Program) -> Iterator[str]:
-    for stage in program.filters:
-        if stage.kind in (FilterKind.IIR1, FilterKind.IIR2):
-            yield f"The order of operations in {stage.kind} filters is inferred from the band-pass filter."
-        if stage.sensor is Sensor.HIGH_G:
-            yield "The opcode of a filter on the high-g input is inferred from that for an external sensor."
+@dataclass(frozen=True)
+class Assumptions:
+    """A value for every assumption."""
+
+    alignment: int = _row(
+        *(0, 1, -1, 2, -2),
+        meaning="Rows by which the MLC's input lags the FIFO's.",
+        evidence="Logs of real LSM6DSOX chips fit 0. None was read from the FIFO.",
+    )
+    sensor_skew: int = _row(
+        *(0, 1, -1),
+        meaning="Rows by which the MLC's gyroscope and high-g input lags its accelerometer input.",
+        evidence="None.",
+    )
+    latency: float = _row(
+        *(0.5, 1.0, 1.5, 2.0),
+        meaning="The most MLC periods from a window's last sample to its result.",
+        evidence="ST gives no figure. One LSM6DSOX's pulses suggest 0.4 ms.",
+        continuous=True,
+    )
+    rounding: str = _row(
+        *("st", "either"),
+        meaning="The MLC rounds as ST's tools do, or any operation may round up or down.",
+        evidence="ST's tools, bit for bit. No recording of a chip shows last bits.",
+    )
+    absolute: str = _row(
+        *("feature", "sample"),
+        meaning="An absolute feature takes the absolute value of its result, or of each sample.",
+        evidence="None. ST's application notes do not describe it.",
+    )
+    clipping: str = _row(
+        *("full_scale", "none"),
+        meaning="The MLC's input is clipped at the full scale as the registers are, or is not.",
+        evidence="None. ST's tools do not clip.",
+    )
+    recursive: str = _row(
+        *("transfer_function", "weighted_average"),
+        meaning="Recursive features filter with (b1 + b2 z⁻¹) / (1 + a2 z⁻¹), or with b1 b2 / (1 − a2 z⁻¹).",
+        evidence="AN6355 gives the first formula, but its example is a low-pass filter only under the second.",
+        family=Family.LSM6DSV,
+    )
+    pulse_width: str = _row(
+        *("mlc", "fastest_sensor"),
+        meaning="A pulse lasts one period of the MLC, or of the fastest sensor where that is faster.",
+        evidence="AN6355, and one measured LSM6DSOX. AN5259 gives the alternative.",
+    )
+    latch_clear: str = _row(
+        *("status", "outputs"),
+        meaning="Only a read of the status register clears a latched interrupt, or a read of the outputs does too.",
+        evidence="ST's drivers read the status register.",
+    )
+    self_test: str = _row(
+        *("seen", "unseen"),
+        meaning="The MLC sees the self-test's deflection, or does not.",
+        evidence="The self-test moves the sensing element itself.",
+    )
+    page_readback: str = _row(
+        *("as_written", "zeros"),
+        meaning="Until the MLC starts, its program reads back as written, or as zeros.",
+        evidence="ST's drivers read other bytes of page memory back.",
+    )
+    fifo_depth: int = _row(
+        *(256, 128),
+        meaning="The words that the FIFO holds.",
+        evidence="The width of the level register, and sibling parts.",
+        family=Family.LSM6DSV,
+    )
+    high_g_scale: float = _row(
+        *(10.417, 7.808),
+        meaning="The mg per LSB of high-g scale code 3, which is ±256 g.",
+        evidence="ST's drivers. The alternative is that of LSM6DSV320X.",
+        family=Family.LSM6DSV,
+    )
+    injection: str = _row(
+        *("no", "yes"),
+        meaning="Whether the MLC takes samples that the host writes to it.",
+        evidence="ST does it on LSM6DSV16X, by a procedure that is not published.",
+        family=Family.LSM6DSV,
+    )
+
+    def lag(self, sensor: Sensor) -> int:
+        """The rows by which the MLC's input from this sensor lags the FIFO's."""
+        return self.alignment + (0 if sensor is Sensor.ACCELEROMETER else self.sensor_skew)
+
+    def as_run(self, program: Program) -> Program:
+        """The program with the meaning that such a chip gives to its features."""
+        return replace(program, features=tuple(map(self._feature_as_run, program.features)))
+
+    def _feature_as_run(self, feature: Feature) -> Feature:
+        if self.recursive == "weighted_average" and (given := feature.coefficients):
+            feature = replace(feature, coefficients=Coefficients(b1=nearest_half(given.b1 * given.b2), a2=-given.a2))
+        return feature
 
 
-def _feature_rules(feature: Feature) -> Iterator[str]:
-    if feature.kind in _UNSEEN_OPCODES:
-        yield f"The opcode of {feature.kind} is inferred: no known config uses it."
-    if feature.kind in (*CROSSING_COUNTS[1:], *PEAK_COUNTS[1:]):
-        yield "One-sided counts of crossings and peaks are inferred from the two-sided ones."
-    if feature.kind in CROSSING_COUNTS and feature.threshold:
-        yield "Zero crossings are checked only at threshold 0; the rule for other thresholds is inferred."
-    if feature.kind in PEAK_COUNTS and feature.threshold:
-        yield "Peak counts are checked only at threshold 0; the rule for other thresholds is inferred."
-    if feature.kind in RECURSIVE_MOMENTS:
-        yield "The coefficient order and rounding of recursive mean, variance and RMS are inferred."
-    if feature.kind in RECURSIVE_EXTREMES:
-        yield "The start and rounding of recursive maximum, minimum and peak-to-peak are inferred from AN6355."
-    if feature.absolute and feature.signal.signed:
-        yield "That 'absolute' applies to a feature's value, and not to each sample, is inferred."
+ASSUMPTIONS: Mapping[str, Assumption] = {entry.name: entry.metadata["row"] for entry in fields(Assumptions)}
+DEFAULTS = Assumptions()
 
 
-def _tree_rules(program: Program) -> Iterator[str]:
-    if any(tree.relative_links for tree in program.trees):
-        yield "That a chip follows links counted from each node, as this tree's are, is inferred and doubtful."
-    if any(node.forks for tree in program.trees[1:] for node in tree.nodes):
-        yield "That links in the trees after the first count from their own tree's root is inferred."
-    if len(program.trees) > 2:
-        yield "The layout of more than two trees is inferred from a four-tree config for LIS2DUX12."
+def assuming(choices: Choices) -> Assumptions:
+    """The defaults, except for these checked choices."""
+    values: dict[str, Any] = dict(choices)
+    return Assumptions(**values)
+
+
+def assumptions_of(chip: Chip) -> dict[str, Assumption]:
+    return {name: row for name, row in ASSUMPTIONS.items() if row.family in (None, chip.family)}
+
+
+def check_choices(choices: Mapping[str, object], chip: Chip | None = None) -> dict[str, Value]:
+    """Raise `InputError` for a name or value that the table does not have. Numbers may be given as text."""
+    checked = {name: _check_value(name, value) for name, value in choices.items()}
+    for name, value in checked.items():
+        if chip and name not in assumptions_of(chip) and value != ASSUMPTIONS[name].default:
+            raise InputError(f"the assumption '{name}' does not apply to {chip.name}")
+    return checked
+
+
+def spelled(choices: Choices) -> list[str]:
+    """Each choice as `--assume` takes it."""
+    return [f"{name}={value:g}" if isinstance(value, float) else f"{name}={value}" for name, value in choices.items()]
+
+
+def _check_value(name: str, given: object) -> Value:
+    if name not in ASSUMPTIONS:
+        advice = did_you_mean(str(name), ASSUMPTIONS) or f"choose from {', '.join(ASSUMPTIONS)}"
+        raise InputError(f"there is no assumption {name!r}; {advice}")
+    row = ASSUMPTIONS[name]
+    value: Value = ("no", "yes")[given] if isinstance(given, bool) else str(given).strip().lower()
+    if not isinstance(row.default, str):
+        try:
+            value = float(value)
+        except ValueError:
+            value = float("nan")
+    if row.continuous:
+        most = float(max(row.values))
+        if not 0 < float(value) <= most:
+            raise InputError(f"'{name}' should be a number above 0 and up to {most:g}, not {given!r}")
+        return value
+    if value not in row.values:
+        raise InputError(f"'{name}' should be one of {', '.join(map(str, sorted(row.values)))}, not {given!r}")
+    return row.values[row.values.index(value)]

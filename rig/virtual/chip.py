@@ -1,9 +1,11 @@
 """A virtual chip, as its registers show it."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from rig.mlc.assumptions import DEFAULTS, Assumptions
 from rig.mlc.program import Program
 from rig.recording.model import Recording
 from rig.virtual.clock import SimulatedClock
@@ -32,6 +34,7 @@ class VirtualChip:
 
     Runs whatever its page memory decodes to. The seed sets its noise, clock error and phases.
 
+    `traits` are the ways in which it differs from the rig's default assumptions, and is healthy all the same.
     `tamper` alters the program that it runs, but not the memory: a way to seed faults beyond those in `Fault`.
     """
 
@@ -43,9 +46,10 @@ class VirtualChip:
         motion: Recording | None = None,
         fault: Fault | None = None,
         *,
+        traits: Assumptions = DEFAULTS,
         tamper: Callable[[Program], Program] | None = None,
     ) -> None:
-        self.chip, self._clock, self._model = chip, clock, CHIP_MODELS[chip.family]
+        self.chip, self.traits, self._clock, self._model = chip, traits, clock, CHIP_MODELS[chip.family]
         random = np.random.default_rng(seed)
         error = random.uniform(-_CLOCK_ERROR, _CLOCK_ERROR)
         self.tick_hz = chip.tick_hz * (1 + error)
@@ -58,15 +62,20 @@ class VirtualChip:
             decimation_phase=random.random(),
             window_phase=random.random(),
             latency_phase=random.random(),
+            traits=traits,
             fault=fault,
             ticks_until_stuck=int(random.uniform(2, 3) * second),
             preview_ticks=10 * second,
         )
-        self._sensing = Sensing(motion, self.tick_hz, random)
+        self._sensing = Sensing(motion, self.tick_hz, random, traits)
         self._memory = PageMemory(
-            chip, self._model.page_reads_advance, weak_byte if fault is Fault.BIT_FLIP_ON_LOAD else None
+            chip,
+            self._model.page_reads_advance,
+            weak_byte if fault is Fault.BIT_FLIP_ON_LOAD else None,
+            hides_program=traits.page_readback == "zeros",
         )
-        self._fifo = Fifo(self._model, second // 2 if fault is Fault.FIFO_OVERRUN else None)
+        depth = traits.fifo_depth if traits.fifo_depth != DEFAULTS.fifo_depth else self._model.fifo_words
+        self._fifo = Fifo(replace(self._model, fifo_words=depth), second // 2 if fault is Fault.FIFO_OVERRUN else None)
         self._timeline = Timeline(self._sensing, self._memory, self._fifo, variation, tamper)
         self._main, self._embedded, self._hub = bytearray(128), bytearray(128), bytearray(128)
         self._access = self._address = 0
@@ -162,6 +171,8 @@ class VirtualChip:
     def _read_embedded(self, address: int, now: int) -> int:
         if 0x70 <= address <= 0x77:
             self._timeline.catch_up(now)
+            if self.traits.latch_clear == "outputs":
+                self._read_mlc_status()
             return self._timeline.results.outputs[address - 0x70]
         if address == 0x09:
             return self._memory.read(self._embedded[0x17], self._embedded[0x02])

@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from rig.mlc.assumptions import Assumptions
 from rig.mlc.emulator import Emulator, Windows
 from rig.mlc.half import LARGEST
 from rig.mlc.inputs import to_mlc_units
@@ -21,6 +22,8 @@ from rig_drivers.chips.model import Sensor
 from rig_drivers.fifo.words import Numbers
 
 _PREVIEW_WINDOWS = 4
+_TOWARDS_ZERO = 1 - 2.0**-12
+"""Takes a quarter to a half of a last place off a value, so that many round down where ST's tools round up."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class Variation:
     decimation_phase: float
     window_phase: float
     latency_phase: float
+    traits: Assumptions
     fault: Fault | None
     ticks_until_stuck: int
     preview_ticks: int
@@ -41,6 +45,7 @@ class VirtualMlc:
     def __init__(
         self, program: Program, layout: Layout, setup: Setup, sensing: Sensing, variation: Variation, now: int
     ) -> None:
+        program = variation.traits.as_run(program)
         self._program, self._layout, self._sensing, self._variation = program, layout, sensing, variation
         used = [channel for sensor, channel in setup.channels.items() if sensor in program.used_sensors]
         self.row_period = min(channel.period for channel in used or setup.channels.values())
@@ -85,15 +90,17 @@ class VirtualMlc:
         return sample_ticks(after, until, self._period, self._phase)
 
     def _delayed(self, ticks: Numbers) -> Numbers:
-        """Each sample takes its own time to work through, from none to half a period."""
+        """Each sample takes its own time to work through, from none to the latency. No result overtakes another."""
         shares = (ticks // self._period * 0.7548776662 + self._variation.latency_phase) % 1
-        return ticks + np.asarray(shares * (self._period // 2 + 1), np.int64)
+        return ticks + np.asarray(shares * (int(self._variation.traits.latency * self._period) + 1), np.int64)
 
     def _inputs(self, setup: Setup, ticks: Numbers) -> dict[Sensor, NDArray[np.float32]]:
         inputs = {Sensor.ACCELEROMETER: np.zeros((len(ticks), 3), np.float32)}
         for sensor in self._program.used_sensors:
             if channel := setup.channels.get(sensor):
-                values = self._sensing.fine(sensor, channel, ticks, self.row_period)
+                values = self._sensing.for_mlc(sensor, channel, ticks, self.row_period)
+                if self._variation.traits.rounding == "either":
+                    values = values * _TOWARDS_ZERO
                 inputs[sensor] = to_mlc_units(self._program, sensor, values)
         return inputs
 

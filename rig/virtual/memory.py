@@ -13,10 +13,12 @@ class PageMemory:
     """The page memory of a virtual chip.
 
     With `weak_byte`, that byte of every load, counted from 0 in the program pages, is stored with a bit flipped.
+    With `hides_program`, the program pages read as zeros.
     """
 
-    def __init__(self, chip: Chip, reads_advance: bool, weak_byte: int | None) -> None:
+    def __init__(self, chip: Chip, reads_advance: bool, weak_byte: int | None, *, hides_program: bool) -> None:
         self._chip, self._reads_advance, self._weak_byte = chip, reads_advance, weak_byte
+        self._hides_program = hides_program
         self._stored: dict[int, int] = {}
         self._state: dict[int, int] = {}
         """What the running MLC has put over the stored bytes."""
@@ -33,6 +35,8 @@ class PageMemory:
         if not page_rw & 0x20 or page_sel & 0x0F != 1:
             return 0
         address = self._address(page_sel, self._reads_advance)
+        if self._hides_program and address >= _FIRST_PROGRAM_ADDRESS:
+            return 0
         return self._state.get(address, self._stored.get(address, 0))
 
     def write(self, page_rw: int, page_sel: int, value: int) -> None:

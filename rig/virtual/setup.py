@@ -7,6 +7,7 @@ from rig.virtual.model import Bits, ChipModel
 from rig_drivers.chips.model import Chip, Scale, Sensor
 
 _GYROSCOPE_START_SECONDS = 0.07
+_SWITCHES_REMEMBERED = 8
 
 
 @dataclass(frozen=True)
@@ -15,7 +16,9 @@ class Channel:
 
     period: int
     scale: Scale
-    self_test: int
+    scale_code: int
+    self_tests: tuple[tuple[int, int], ...]
+    """The latest switches of the self-test: when, and to which direction. An MLC that lags needs the past ones."""
     batch_period: int | None
     valid_from: int
 
@@ -68,7 +71,8 @@ def _channel(
 ) -> Channel | None:
     fields = chip.sensors[sensor]
     rate = fields.rates.get(fields.rate.extract(main[fields.rate.address]))
-    scale = fields.scales.get(fields.scale.extract(main[fields.scale.address]))
+    scale_code = fields.scale.extract(main[fields.scale.address])
+    scale = fields.scales.get(scale_code)
     if rate is None or scale is None:
         return None
     if sensor is Sensor.HIGH_G:
@@ -84,7 +88,11 @@ def _channel(
         valid_from = now + 2 * rate.ticks
     switch, negative = model.self_tests[sensor]
     self_test = {1: 1, negative: -1}.get(_bits(main, switch), 0)
-    return Channel(rate.ticks, scale, self_test, max(batch.ticks, rate.ticks) if batch else None, valid_from)
+    switches = before.self_tests if before else ()
+    if self_test != (switches[-1][1] if switches else 0):
+        switches = (*switches, (now, self_test))[-_SWITCHES_REMEMBERED:]
+    batch_period = max(batch.ticks, rate.ticks) if batch else None
+    return Channel(rate.ticks, scale, scale_code, switches, batch_period, valid_from)
 
 
 def _bits(registers: bytearray, bits: Bits) -> int:

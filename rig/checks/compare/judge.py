@@ -10,8 +10,8 @@ from rig.checks.listeners import notify
 from rig.checks.minimums import Minimums
 from rig.checks.preamble import early_result, with_origin
 from rig.checks.result import Outcome, Result
-from rig.mlc.assumptions import inferred_rules
 from rig.mlc.config import Config
+from rig.mlc.inferred import inferred_rules
 from rig.recording.model import Recording
 
 

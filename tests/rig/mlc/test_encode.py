@@ -3,11 +3,11 @@ from dataclasses import replace
 import pytest
 
 from rig.configs.load import load_config
-from rig.mlc.assumptions import inferred_rules
 from rig.mlc.decode import decode
 from rig.mlc.encode import encode
 from rig.mlc.format import nearest_half, shortest_decimal
 from rig.mlc.image import end_address, working_addresses
+from rig.mlc.inferred import inferred_rules
 from rig.mlc.program import FeatureKind
 from rig_drivers.errors import InputError
 from tests.paths import FIXTURES

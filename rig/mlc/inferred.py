@@ -1,0 +1,70 @@
+"""Which of a program's parts rest on inference, with no file or recording of ST's to check them against."""
+
+from collections.abc import Iterator
+
+from rig.mlc.format import nearest_half
+from rig.mlc.program import (
+    CROSSING_COUNTS,
+    PEAK_COUNTS,
+    RECURSIVE_EXTREMES,
+    RECURSIVE_MOMENTS,
+    Feature,
+    FeatureKind,
+    FilterKind,
+    Program,
+)
+from rig_drivers.chips.model import Sensor
+
+_UNSEEN_OPCODES = (FeatureKind.POSITIVE_ZERO_CROSSINGS, FeatureKind.NEGATIVE_ZERO_CROSSINGS, FeatureKind.NEGATIVE_PEAKS)
+_SEEN_HIGH_G_SENSITIVITY = nearest_half(10.417e-5)
+_INPUT_NAMES = {Sensor.GYROSCOPE: "gyroscope", Sensor.HIGH_G: "high-g", Sensor.EXTERNAL: "external sensor"}
+
+
+def inferred_rules(program: Program) -> tuple[str, ...]:
+    """A sentence for each merely inferred rule or opcode that the program relies on."""
+    features = [rule for feature in program.features for rule in _feature_rules(feature)]
+    return tuple(dict.fromkeys([*_input_rules(program), *_filter_rules(program), *features, *_tree_rules(program)]))
+
+
+def _input_rules(program: Program) -> Iterator[str]:
+    for sensor in program.used_sensors:
+        if sensor in _INPUT_NAMES:
+            yield f"How {_INPUT_NAMES[sensor]} input is rounded is inferred."
+    if Sensor.HIGH_G in program.used_sensors and program.third_sensor_sensitivity != _SEEN_HIGH_G_SENSITIVITY:
+        yield "The high-g sensitivity is inferred for full scales other than 256 g."
+    if program.external_offset is not None:
+        yield "The encoding of 24-bit external input is inferred: no known config uses it."
+
+
+def _filter_rules(program: Program) -> Iterator[str]:
+    for stage in program.filters:
+        if stage.kind in (FilterKind.IIR1, FilterKind.IIR2):
+            yield f"The order of operations in {stage.kind} filters is inferred from the band-pass filter."
+        if stage.sensor is Sensor.HIGH_G:
+            yield "The opcode of a filter on the high-g input is inferred from that for an external sensor."
+
+
+def _feature_rules(feature: Feature) -> Iterator[str]:
+    if feature.kind in _UNSEEN_OPCODES:
+        yield f"The opcode of {feature.kind} is inferred: no known config uses it."
+    if feature.kind in (*CROSSING_COUNTS[1:], *PEAK_COUNTS[1:]):
+        yield "One-sided counts of crossings and peaks are inferred from the two-sided ones."
+    if feature.kind in CROSSING_COUNTS and feature.threshold:
+        yield "Zero crossings are checked only at threshold 0; the rule for other thresholds is inferred."
+    if feature.kind in PEAK_COUNTS and feature.threshold:
+        yield "Peak counts are checked only at threshold 0; the rule for other thresholds is inferred."
+    if feature.kind in RECURSIVE_MOMENTS:
+        yield "The coefficient order and rounding of recursive mean, variance and RMS are inferred."
+    if feature.kind in RECURSIVE_EXTREMES:
+        yield "The start and rounding of recursive maximum, minimum and peak-to-peak are inferred from AN6355."
+    if feature.absolute and feature.signal.signed:
+        yield "That 'absolute' applies to a feature's value, and not to each sample, is inferred."
+
+
+def _tree_rules(program: Program) -> Iterator[str]:
+    if any(tree.relative_links for tree in program.trees):
+        yield "That a chip follows links counted from each node, as this tree's are, is inferred and doubtful."
+    if any(node.forks for tree in program.trees[1:] for node in tree.nodes):
+        yield "That links in the trees after the first count from their own tree's root is inferred."
+    if len(program.trees) > 2:
+        yield "The layout of more than two trees is inferred from a four-tree config for LIS2DUX12."

@@ -1,0 +1,37 @@
+import pytest
+
+from rig.mlc.assumptions import ASSUMPTIONS, assumptions_of, check_choices, spelled
+from rig.virtual.traits import random_traits
+from rig_drivers.chips import CHIPS
+from rig_drivers.errors import InputError
+
+
+def test_values_are_read_from_text_and_spelled_back():
+    choices = check_choices({"alignment": "-1", "latency": "1.25", "rounding": "Either", "injection": True})
+    assert choices == {"alignment": -1, "latency": 1.25, "rounding": "either", "injection": "yes"}
+    assert spelled(choices) == ["alignment=-1", "latency=1.25", "rounding=either", "injection=yes"]
+
+
+@pytest.mark.parametrize(
+    ("choices", "words"),
+    [
+        ({"latncy": 1}, "did you mean 'latency'"),
+        ({"latency": 2.5}, "up to 2"),
+        ({"latency": "nan"}, "up to 2"),
+        ({"latency": True}, "up to 2"),
+        ({"alignment": 0.5}, "one of -2, -1, 0, 1, 2"),
+        ({"rounding": ["st"]}, "one of either, st"),
+        ({"injection": "yes"}, "does not apply to lsm6dsox"),
+    ],
+)
+def test_a_choice_outside_the_table_is_refused(choices, words):
+    with pytest.raises(InputError, match=words):
+        check_choices(choices, CHIPS["lsm6dsox"])
+
+
+@pytest.mark.parametrize("chip", CHIPS.values(), ids=CHIPS)
+def test_random_traits_reach_every_value_that_applies_to_the_chip(chip):
+    drawn = [random_traits(chip, seed) for seed in range(60)]
+    for name, row in ASSUMPTIONS.items():
+        varies = name in assumptions_of(chip) and name != "self_test"
+        assert {getattr(traits, name) for traits in drawn} == set(row.values if varies else [row.default])
