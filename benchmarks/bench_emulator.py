@@ -1,8 +1,8 @@
 """The emulator's speed, on ST's activity recognition example for LSM6DSOX (2 filters, 22 features).
 
 Method: the example's five logs are joined and repeated to 3 million rows of whole mg. Every figure is the best wall
-time of several runs, with numba's cache filled. Throughput is from mg in memory to outputs. The whole-process times
-of `rig emulate --csv` and of float64_features.py are taken in turns, on the same CSV file, and their results compared.
+time of several runs, with numba's cache filled. The emulator and float64_features.py take turns: first in this
+process, from mg in memory, and then as whole processes on the same CSV file, whose results are compared.
 """
 
 import json
@@ -16,6 +16,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks import float64_features
 from benchmarks.targets import Targets
 from rig.analysis.emulate import emulate
 from rig.configs.load import load_config
@@ -42,6 +43,16 @@ def process_seconds(output: Path, *command: str | Path) -> float:
         return seconds(lambda: subprocess.run(command, stdout=file, stderr=subprocess.PIPE, check=True))
 
 
+def in_process(targets: Targets, config: Config, mg: np.ndarray) -> None:
+    recording = Recording(Origin("repeated logs"), {Sensor.ACCELEROMETER: Samples(mg)})
+    program = json.loads(json.dumps(asdict(config.program)))
+    both = (lambda: emulate(config, recording), lambda: float64_features.features(program, mg))
+    emulator_time, script_time = np.min([[seconds(work) for work in both] for _ in range(RUNS)], axis=0)
+    targets.at_least("throughput", ROWS / emulator_time, 2e6, "samples/s")
+    targets.note("throughput of the float64 script", ROWS / script_time, "samples/s")
+    targets.at_least("throughput against the script", script_time / emulator_time, 1.5, "times")
+
+
 def whole_process(targets: Targets, config: Config, mg: np.ndarray, folder: Path) -> None:
     log, program, ours, theirs = (folder / name for name in ("log.csv", "program.json", "ours.csv", "theirs.csv"))
     np.savetxt(log, mg, fmt="%d", delimiter=",", header="acc_x[mg],acc_y[mg],acc_z[mg]", comments="")
@@ -52,7 +63,7 @@ def whole_process(targets: Targets, config: Config, mg: np.ndarray, folder: Path
     emulator_time, script_time = np.min(times, axis=0)
     targets.note("rig emulate --csv", emulator_time, "s")
     targets.note("float64 script", script_time, "s")
-    targets.at_most("rig emulate against the script", emulator_time / script_time, 2, "times")
+    targets.at_most("time of rig emulate against the script", emulator_time / script_time, 0.7, "times")
     expected = np.loadtxt(theirs, delimiter=",").T
     features = np.loadtxt(ours, delimiter=",", skiprows=1).T[1 : 1 + len(expected)]
     least = min(np.corrcoef(pair)[0, 1] for pair in zip(features, expected, strict=True))
@@ -67,9 +78,7 @@ def main() -> None:
     config = load_config(EXAMPLE / "config.ucf")
     logs = [read_log(log, config).samples[Sensor.ACCELEROMETER].values for log in sorted(EXAMPLE.glob("logs/*"))]
     mg = np.resize(np.rint(np.vstack(logs)), (ROWS, 3))
-    recording = Recording(Origin("repeated logs"), {Sensor.ACCELEROMETER: Samples(mg)})
-    fastest = min(seconds(lambda: emulate(config, recording)) for _ in range(RUNS))
-    targets.at_least("throughput", ROWS / fastest, 2e6, "samples/s")
+    in_process(targets, config, mg)
     with tempfile.TemporaryDirectory() as folder:
         whole_process(targets, config, mg, Path(folder))
         for command in (("--help",), ("inspect", config.name)):

@@ -37,8 +37,8 @@ def feature(windows, kind, threshold):
     return STATISTICS[kind](windows, axis=1)
 
 
-def main(program, log):
-    g = np.loadtxt(log, delimiter=",", skiprows=1) / 1000
+def features(program, mg):
+    g = mg / 1000
     squares = (g[: len(g) // program["window"] * program["window"]] ** 2).sum(axis=1)
     signals = {("v2", None): squares, ("v", None): np.sqrt(squares)}
     for index, stage in enumerate(program["filters"]):
@@ -49,7 +49,11 @@ def main(program, log):
     for each in program["features"]:
         windows = signals[each["signal"]["component"], each["signal"]["filter"]].reshape(-1, program["window"])
         columns.append(feature(windows, each["kind"], each["threshold"]))
-    np.savetxt(sys.stdout, np.column_stack(columns), fmt="%.6g", delimiter=",")
+    return np.column_stack(columns)
+
+
+def main(program, log):
+    np.savetxt(sys.stdout, features(program, np.loadtxt(log, delimiter=",", skiprows=1)), fmt="%.6g", delimiter=",")
 
 
 if __name__ == "__main__":

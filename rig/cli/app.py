@@ -1,5 +1,6 @@
 """The entry point: finds the commands, and turns errors into one message and an exit code."""
 
+import gc
 import importlib
 import io
 import pkgutil
@@ -18,6 +19,8 @@ from rig_drivers.errors import BenchError, ChipFaultError, InputError
 
 _KILLED_BY = 128
 _SIGPIPE = 13
+_OBJECTS_PER_COLLECTION = 100_000
+"""At Python's default of 700, importing numba and writing tables spend a tenth of their time looking for cycles."""
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -45,6 +48,7 @@ def _rig(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # Labels may not fit the terminal's code page.
     # Unwind on SIGTERM as on Ctrl-C, so that the chip is left quiet and the adapter released.

@@ -3,6 +3,8 @@
 Only the rounding functions take operands that are not halves. docs/mlc-arithmetic.md has the evidence.
 """
 
+import math
+
 import numpy as np
 
 from rig.mlc.jit import compiled
@@ -29,17 +31,27 @@ def last_place(value: float) -> float:
 @compiled
 def round_to(value: float, step: float) -> float:
     """To the nearest multiple of a power of two, ties away from zero. For values below 2⁵¹ steps."""
-    # Setting the lowest bit leaves no ties, and a sum with `shift` has no room for anything finer than `step`.
-    untied = np.int64(np.float64(value).view(np.int64) | 1).view(np.float64)
     shift = step * (1.5 * 2.0**52)
-    return float((untied + shift) - shift)
+    return _shifted(value, shift) - shift
+
+
+@compiled
+def _shifted(value: float, shift: float) -> float:
+    """`value + shift`, which rounds `value` to the last place of `shift`. Setting the lowest bit leaves no ties."""
+    return float(np.int64(np.float64(value).view(np.int64) | 1).view(np.float64) + shift)
 
 
 @compiled
 def round_half(value: float) -> float:
     """To the nearest half, ties away from zero, saturating at ±65504."""
-    if not SMALLEST_NORMAL <= abs(value) <= LARGEST:
-        return round_to(min(max(value, -LARGEST), LARGEST), SMALLEST)
+    return round_to(value, SMALLEST) if abs(value) < SMALLEST_NORMAL else _round_fraction(value)
+
+
+@compiled
+def _round_fraction(value: float) -> float:
+    """To the 10 fraction bits of a half, ties away from zero, saturating at ±65504."""
+    if abs(value) > LARGEST:
+        return math.copysign(LARGEST, value)
     bits = np.float64(value).view(np.int64)
     return float(np.int64((bits + (1 << _SPARE_BITS - 1)) & -(1 << _SPARE_BITS)).view(np.float64))
 
@@ -47,8 +59,12 @@ def round_half(value: float) -> float:
 @compiled
 def add(a: float, b: float) -> float:
     """The smaller operand is rounded first: to the larger one's last place, or 5 bits finer if the signs differ."""
-    step = last_place(max(abs(a), abs(b))) * (1.0 if a * b > 0 else 2.0**-_GUARD_BITS)
-    return round_half(round_to(a, step) + round_to(b, step))
+    a_bits, b_bits = np.float64(a).view(np.int64), np.float64(b).view(np.int64)
+    places = _SPARE_BITS if a_bits ^ b_bits >= 0 else _SPARE_BITS - _GUARD_BITS
+    # 1.5 × 2^places times the larger operand's power of two. Integer steps are faster, and filters wait for each sum.
+    exponent = max(a_bits & _EXPONENT_BITS, b_bits & _EXPONENT_BITS)
+    shift = float(np.int64(exponent + (places << 52 | 1 << 51)).view(np.float64))
+    return _round_fraction(_shifted(a, shift) + _shifted(b, -shift))
 
 
 @compiled

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from rig.mlc.format import MG_PER_HIGH_G_UNIT
 from rig.mlc.half import add, round_half, round_to
-from rig.mlc.jit import compiled
+from rig.mlc.jit import compiled, inner
 from rig.mlc.program import Program
 from rig_drivers.chips import CHIPS
 from rig_drivers.chips.model import Sensor
@@ -61,11 +61,21 @@ def _gain(program: Program, sensor: Sensor) -> float:
 @compiled
 def _convert_acceleration(mg: NDArray[np.float64], converted: NDArray[np.float32]) -> None:
     """The count's two 16-bit words become halves apart, so from 4 g up it is rounded twice."""
+    large = False
     for index in range(len(mg)):
-        steps = round_to(min(max(mg[index], -_SATURATED_MG), _SATURATED_MG) / ACCELEROMETER_STEP_MG, 1.0)
-        upper = np.trunc(steps / _WORD) * _WORD
-        lower = round_half((steps - upper) * _G_PER_STEP)
-        converted[index] = add(round_half(upper * _G_PER_STEP), lower) if upper else lower
+        steps = _steps(mg[index])
+        converted[index] = round_half(steps * _G_PER_STEP)
+        large |= abs(steps) >= _WORD
+    if large:
+        for index in range(len(mg)):
+            steps = _steps(mg[index])
+            upper = np.trunc(steps / _WORD) * _WORD
+            converted[index] = add(round_half(upper * _G_PER_STEP), round_half((steps - upper) * _G_PER_STEP))
+
+
+@inner
+def _steps(mg: float) -> float:
+    return round_to(min(max(mg, -_SATURATED_MG), _SATURATED_MG) / ACCELEROMETER_STEP_MG, 1.0)
 
 
 @compiled

@@ -1,5 +1,7 @@
 """Compiles with numba, and keeps the machine code on disk for as long as the arithmetic behind it is unchanged."""
 
+import atexit
+import gc
 import hashlib
 from collections.abc import Callable
 from functools import cache
@@ -13,6 +15,9 @@ P = ParamSpec("P")
 R = TypeVar("R")
 
 _OPTIONS = {"forceinline": True, "no_cfunc_wrapper": True}
+
+# At exit, Python would spend 0.2 s searching numba's objects for cycles.
+atexit.register(gc.freeze)
 
 
 @cache

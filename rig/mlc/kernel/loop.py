@@ -1,4 +1,4 @@
-"""The MLC's main loop: inputs, norms, filters, features, and at a window's end the trees."""
+"""The MLC's stages in order: norms, filters, features and trees. Each stage takes all the samples before the next."""
 
 from typing import Any
 
@@ -7,77 +7,108 @@ from numpy.typing import NDArray
 
 from rig.mlc import half
 from rig.mlc.jit import compiled, inner
-from rig.mlc.kernel.features import RECURSIVE_MEAN, feature_value, start_window, take_sample
+from rig.mlc.kernel.features import RECURSIVE_MEAN
 from rig.mlc.kernel.filters import filter_sample
+from rig.mlc.kernel.recursive import recursive_value, take_sample
 from rig.mlc.kernel.trees import decide, meta_classify
+from rig.mlc.kernel.windowed import HISTORY, VALUE, Table, summarise, window_values
 
 Floats = NDArray[np.float32]
 Bytes = NDArray[np.uint8]
 
-_SLOTS_PER_SENSOR = 5
+SLOTS_PER_SENSOR = 5
 
 
 @compiled
 def run_samples(
     window: int,
-    filled: int,
+    seen: int,
     wanted: NDArray[np.bool_],
-    signals: NDArray[np.float64],
+    signals: Floats,
     filters: Any,
     features: Any,
     trees: Any,
     nodes: Any,
-    samples: Floats,
     values: Floats,
     results: Bytes,
     outputs: Bytes,
-    signal_trace: Floats,
     recursive_trace: Floats,
+    work: Table,
+    totals: Table,
 ) -> None:
-    """Take `samples` (sensor, sample, axis) into a window that holds `filled` already, and fill the later arrays.
+    """Complete `signals` (slot, sample), and fill the later arrays. `seen` counts the samples of earlier calls.
 
-    Norms are computed only for the `wanted` slots, and traces only if they have rows.
+    `signals` holds `HISTORY` samples, those of the unfinished window, and then the axes of the new ones. `wanted`
+    covers the sensors' slots, and says which norms to compute. The trace is filled only if it has rows. `work` and
+    `totals` are working space.
     """
-    mean_scale = half.mean_scale(float(window))
-    done = 0
-    for sample in range(samples.shape[1]):
-        _read_sensors(samples, sample, wanted, signals)
+    first = HISTORY + seen % window
+    _norms(signals, first, wanted)
+    for sample in range(np.uint64(first), np.uint64(signals.shape[1])):
         for index in range(len(filters)):
             stage = filters[index]
-            signals[stage.target] = filter_sample(stage, signals[stage.source])
-        for index in range(len(features)):
-            take_sample(features[index], signals[features[index].source])
-        if len(signal_trace):
-            _trace(signals, features, signal_trace[sample], recursive_trace[sample])
-        filled += 1
-        if filled == window:
-            for index in range(len(features)):
-                values[done, index] = feature_value(features[index], mean_scale)
-                start_window(features[index], mean_scale)
-            for index in range(len(trees)):
-                result = decide(trees[index], nodes, values[done])
-                meta_classify(trees[index], result)
-                results[done, index], outputs[done, index] = result, trees[index].output
-            filled = 0
-            done += 1
-
-
-@inner
-def _read_sensors(samples: Floats, sample: int, wanted: NDArray[np.bool_], signals: NDArray[np.float64]) -> None:
-    for sensor in range(len(samples)):
-        slot = sensor * _SLOTS_PER_SENSOR
-        for axis in range(3):
-            signals[slot + axis] = samples[sensor, sample, axis]
-        x, y, z = signals[slot], signals[slot + 1], signals[slot + 2]
-        if wanted[slot + 3]:
-            signals[slot + 3] = half.norm(x, y, z)
-        if wanted[slot + 4]:
-            signals[slot + 4] = half.norm_squared(x, y, z)
-
-
-@inner
-def _trace(signals: NDArray[np.float64], features: Any, signal_row: Floats, recursive_row: Floats) -> None:
-    for slot in range(len(signals)):
-        signal_row[slot] = signals[slot]
+            signals[stage.target, sample] = filter_sample(stage, np.float64(signals[stage.source, sample]))
     for index in range(len(features)):
-        recursive_row[index] = feature_value(features[index], 1.0) if features[index].kind >= RECURSIVE_MEAN else 0.0
+        if features[index].kind >= RECURSIVE_MEAN:
+            _recursive_feature(features[index], index, window, signals, first, values, recursive_trace)
+    if len(values):
+        _windowed_features(features, window, seen - seen % window, signals, values, work, totals)
+    for done in range(len(values)):
+        for index in range(len(trees)):
+            result = decide(trees[index], nodes, values[done])
+            meta_classify(trees[index], result)
+            results[done, index], outputs[done, index] = result, trees[index].output
+
+
+@inner
+def _norms(signals: Floats, first: int, wanted: NDArray[np.bool_]) -> None:
+    for slot in range(0, len(wanted), SLOTS_PER_SENSOR):
+        x, y, z = signals[slot, first:], signals[slot + 1, first:], signals[slot + 2, first:]
+        norm, squared = signals[slot + 3, first:], signals[slot + 4, first:]
+        if wanted[slot + 3]:
+            for at in range(len(x)):
+                norm[at] = half.norm(np.float64(x[at]), np.float64(y[at]), np.float64(z[at]))
+        if wanted[slot + 4]:
+            for at in range(len(x)):
+                squared[at] = half.norm_squared(np.float64(x[at]), np.float64(y[at]), np.float64(z[at]))
+
+
+@inner
+def _recursive_feature(
+    feature: Any, index: int, window: int, signals: Floats, first: int, values: Floats, trace: Floats
+) -> None:
+    done = 0
+    for sample in range(first, signals.shape[1]):
+        take_sample(feature, np.float64(signals[feature.source, sample]))
+        ends_window = sample + 1 == HISTORY + (done + 1) * window
+        if ends_window or len(trace):
+            value = _stored(feature, recursive_value(feature))
+            if len(trace):
+                trace[sample - first, index] = value
+            if ends_window:
+                values[done, index] = value
+                done += 1
+
+
+@inner
+def _windowed_features(
+    features: Any, window: int, seen: int, signals: Floats, values: Floats, work: Table, totals: Table
+) -> None:
+    mean_scale = half.mean_scale(float(window))
+    for slot in range(len(signals)):
+        kinds = 0
+        for index in range(len(features)):
+            if features[index].source == slot and features[index].kind < RECURSIVE_MEAN:
+                kinds |= 1 << features[index].kind
+        if kinds:
+            summarise(signals[slot], kinds, mean_scale, work, totals)
+        for index in range(len(features)):
+            if features[index].source == slot and features[index].kind < RECURSIVE_MEAN:
+                window_values(features[index], mean_scale, seen, work, totals)
+                for done in range(len(values)):
+                    values[done, index] = _stored(features[index], totals[VALUE, done])
+
+
+@inner
+def _stored(feature: Any, value: float) -> float:
+    return abs(value) if feature.absolute else value + 0.0  # Adding zero turns -0 into 0.
