@@ -7,17 +7,19 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, Field, ValidationInfo
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 
 from rig.buses import discovery
 from rig.buses.discovery import Adapter, access_problem, bus_line, usb_devices
 from rig.buses.spec import VIRTUAL_TIMEOUT_SECONDS, BusSpec
 from rig.fields import DeviceName, beside_bench_file
 from rig.virtual.link import Link
+from rig_drivers.bus.adapter import TIMEOUT_SECONDS
 from rig_drivers.bus.mki109 import Mki109Bus
+from rig_drivers.bus.mki109_burst import PROBED_BYTES
 from rig_drivers.bus.protocol import Bus
 from rig_drivers.chips.model import Chip
-from rig_drivers.clock import SystemClock
+from rig_drivers.clock import Clock, SystemClock
 
 _ST_SERIAL_PORT = (0x0483, 0x5740)
 _ST_BOOTLOADER = (0x0483, 0xDF11)
@@ -34,6 +36,23 @@ def _mki109_command(command: str) -> str:
     return command
 
 
+def _burst(value: object) -> object:
+    if isinstance(value, bool):
+        return PROBED_BYTES if value else 1
+    if value != "auto" and not (isinstance(value, int) and 1 <= value <= 0xFF):
+        raise ValueError("should be auto, true, false, or a number of bytes from 1 to 255")
+    return value
+
+
+def lasting_name(port: str) -> str:
+    """A name that the port keeps when it is replugged, where the system has one. Linux renumbers ttyACM0."""
+    if "/" not in port:
+        return port.upper()
+    device = os.path.realpath(port)
+    links = [link for folder in ("by-id", "by-path") for link in sorted(discovery.DEV.glob(f"serial/{folder}/*"))]
+    return next((str(link) for link in links if os.path.realpath(link) == device), device)
+
+
 class Mki109Spec(BusSpec):
     """An STEVAL-MKI109V3 or STEVAL-MKI109D motherboard with ST's firmware."""
 
@@ -48,22 +67,28 @@ class Mki109Spec(BusSpec):
     """Firmware commands to send once the adapter board is selected."""
     write_delay: Annotated[float, Field(ge=0, le=0.1)] | None = None
     """Seconds to wait after each register write. By default 0.002 on a V3 and 0.01 on an MKI109D."""
+    burst: Annotated[int | Literal["auto"], BeforeValidator(_burst)] = "auto"
+    """The most bytes to read at once, from 1 to 255; false is 1 and true is 21. `auto` tests the firmware first."""
 
     @property
     def adapter_id(self) -> str | None:
-        return self.port and f"serial:{os.path.realpath(self.port) if '/' in self.port else self.port.upper()}"
+        return self.port and f"serial:{lasting_name(self.port)}"
 
     def open(self, chip: Chip) -> Bus:
-        adapter = self.adapter or chip.mki109_adapter
-        return Mki109Bus(str(self.port), adapter, SystemClock(), self.startup, self.write_delay)
+        port = str(self.port)
+        lasting = lasting_name(port)  # An MKI109D may come back from `*setdb` under another number.
+        return self._open_port(lasting if Path(lasting).is_symlink() else port, chip, SystemClock(), TIMEOUT_SECONDS)
 
     def open_virtual(self, chip: Chip, link: Link, stack: ExitStack) -> Bus:
         from rig.virtual.adapters.mki109 import VirtualMki109
         from rig.virtual.adapters.mki109_firmware import Firmware
 
-        adapter = self.adapter or chip.mki109_adapter
-        board = stack.enter_context(VirtualMki109(Firmware(link, adapter)))
-        return Mki109Bus(board.port, adapter, board, self.startup, self.write_delay, VIRTUAL_TIMEOUT_SECONDS)
+        board = stack.enter_context(VirtualMki109(Firmware(link, self.adapter or chip.mki109_adapter)))
+        return self._open_port(board.port, chip, board, VIRTUAL_TIMEOUT_SECONDS)
+
+    def _open_port(self, port: str, chip: Chip, clock: Clock, timeout: float) -> Bus:
+        adapter, burst = self.adapter or chip.mki109_adapter, None if self.burst == "auto" else self.burst
+        return Mki109Bus(port, adapter, clock, self.startup, self.write_delay, timeout, chip=chip, burst=burst)
 
     @classmethod
     def discover(cls) -> Iterator[Adapter]:
@@ -78,11 +103,10 @@ class Mki109Spec(BusSpec):
 def _serial_ports() -> Iterator[Adapter]:
     from serial.tools.list_ports import comports
 
-    lasting_names = {os.path.realpath(link): str(link) for link in discovery.DEV.glob("serial/by-id/*")}
     for port in comports():
         if (port.vid, port.pid) == _ST_SERIAL_PORT:
             yield Adapter(
                 f"{port.device}: an ST serial port, which may be an MKI109",
-                bus_line("mki109", "port", lasting_names.get(port.device, port.device)),
+                bus_line("mki109", "port", lasting_name(port.device)),
                 access_problem(Path(port.device), "dialout"),
             )

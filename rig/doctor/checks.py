@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from rig.acquisition.budget import bus_capacity
 from rig.board.board import Board
 from rig.checks.result import Verdict
+from rig.doctor.fifo import fifo_data
 from rig.doctor.finding import DoctorFinding
 from rig.doctor.pins import pin_wiring
 from rig_drivers.chips import common
@@ -112,6 +113,7 @@ CHECKS: dict[str, Callable[[Board], Iterator[DoctorFinding]]] = {
     "page memory": page_memory,
     "self-test": self_test,
     "clock": clock_error,
+    "fifo": fifo_data,
     "throughput": throughput,
     "pins": pin_wiring,
 }

@@ -14,7 +14,8 @@ T = TypeVar("T")
 TIMEOUT_SECONDS = 3.0
 """How much longer than expected a call may take, in real time."""
 
-_OPENING_TIMEOUTS = 5
+_OPENING_TIMEOUTS = 10
+"""An MKI109 may leave the USB while it is opened, and then needs another try."""
 
 
 class ReadTooLongError(Exception):

@@ -4,33 +4,37 @@ The protocol is pieced together from ST's older firmware and from clients; docs/
 """
 
 import errno
+import logging
 import re
 from collections.abc import Sequence
 from functools import cache
 
 from rig_drivers.bus.adapter import TIMEOUT_SECONDS, AdapterBus
 from rig_drivers.bus.advice import join_group
+from rig_drivers.bus.mki109_burst import BurstProbe
+from rig_drivers.bus.mki109_opening import SHORT_PAUSE, Opening
 from rig_drivers.bus.mki109_port import CommandPort, NoReplyError
 from rig_drivers.bus.protocol import BusSpeed
 from rig_drivers.chips.common import FUNC_CFG_ACCESS
-from rig_drivers.chips.model import Bank
+from rig_drivers.chips.model import Bank, Chip
 from rig_drivers.clock import Clock
 
-_SHORT_PAUSE = 0.01
-_LONG_PAUSE = 0.05
-_POWER_UP_SECONDS = 0.1
+_OPENING_TRIES = 3
 _ROUND_TRIP_SECONDS = 1.5e-3
 _V3_WRITE_DELAY = 0.002
 _D_WRITE_DELAY = 0.01
 
-# Control registers and WHO_AM_I, which hold still. No longer burst is ever used: 21 bytes are three FIFO words.
-_PROBED = range(0x05, 0x1A)
+_log = logging.getLogger(__name__)
 
 
 class Mki109Bus(AdapterBus):
-    """Register access through the serial protocol of an MKI109 motherboard."""
+    """Register access through the serial protocol of an MKI109 motherboard.
+
+    `burst` is the longest read in bytes. Without it, that is probed at opening, with the FIFO of `chip`.
+    """
 
     _port: CommandPort
+    _opening: Opening
     _longest_read = 1
 
     def __init__(
@@ -41,53 +45,45 @@ class Mki109Bus(AdapterBus):
         startup: Sequence[str] = (),
         write_delay: float | None = None,
         timeout: float = TIMEOUT_SECONDS,
+        *,
+        chip: Chip | None = None,
+        burst: int | None = None,
     ) -> None:
+        self._chip, self._burst = chip, burst
         self._port_name = port
         self._adapter = adapter
         self._clock = clock
         self._startup = startup
         self._chosen_write_delay = write_delay
-        self._firmware = ""
         self._opened = False
         super().__init__(port, timeout)
 
     def _open(self) -> None:
         self._port = CommandPort(self._port_name, self._clock)
-        self._port.tell("")  # ends any command that another program left unfinished
-        self._port.tell("*stop", _SHORT_PAUSE)
-        self._port.tell("*dbreset", _LONG_PAUSE)
-        is_mki109d = "H5" in self._port.ask_freely("*board", _LONG_PAUSE)
-        self._select_adapter()
-        for command in (*(("*tim7", "*dat2") if is_mki109d else ()), *self._startup):
-            self._port.tell(command, _LONG_PAUSE)
-        self._port.tell("*zoff", _POWER_UP_SECONDS)
-        self._port.tell("*echooff", _SHORT_PAUSE)  # an echo reads PAGE_VALUE back, which may move the page address
-        usual_delay = _D_WRITE_DELAY if is_mki109d else _V3_WRITE_DELAY
-        self._write_delay = usual_delay if self._chosen_write_delay is None else self._chosen_write_delay
-        if self._read_one(FUNC_CFG_ACCESS) in (Bank.EMBEDDED, Bank.SENSOR_HUB):
-            self._write(FUNC_CFG_ACCESS, Bank.MAIN)  # a killed run left a bank in which the probe means nothing
-        if self._bursts_work():
-            self._longest_read = len(_PROBED)
+        for tries_left in reversed(range(_OPENING_TRIES)):
+            self._opening = Opening(self._port)
+            try:
+                self._opening.run(self._adapter, self._startup)
+                self._prepare_access()
+                break
+            except (NoReplyError, OSError) as error:
+                # A disconnect may have cost a command, or all that the firmware had been told.
+                if not tries_left or (isinstance(error, NoReplyError) and not self._opening.disconnected):
+                    raise
+                if isinstance(error, OSError):
+                    self._opening.reconnect()
         # A write is the slowest transfer, and a stream needs some to switch banks.
         self.speed = BusSpeed(_ROUND_TRIP_SECONDS + self._write_delay, _ROUND_TRIP_SECONDS / self._longest_read + 1e-5)
         self._opened = True
 
-    def _select_adapter(self) -> None:
-        try:
-            self._port.tell(f"*setdb{self._adapter}", _LONG_PAUSE)
-            self._firmware = self._port.ask_freely("*ver", _LONG_PAUSE)
-        except OSError:  # an MKI109D is reported to leave the USB here and come back
-            self._port.reconnect()
-            self._firmware = self._port.ask_freely("*ver", _LONG_PAUSE)
-
-    def _bursts_work(self) -> bool:
-        singly = bytes(self._read_one(address) for address in _PROBED)
-        try:
-            # Equal bytes could not show that the address moves on.
-            return len(set(singly)) > 1 and self._read_burst(_PROBED.start, len(_PROBED)) == singly
-        except NoReplyError:
-            self._read_one(FUNC_CFG_ACCESS)
-            return False
+    def _prepare_access(self) -> None:
+        usual_delay = _D_WRITE_DELAY if self._opening.is_mki109d else _V3_WRITE_DELAY
+        self._write_delay = usual_delay if self._chosen_write_delay is None else self._chosen_write_delay
+        if self._read_one(FUNC_CFG_ACCESS) in (Bank.EMBEDDED, Bank.SENSOR_HUB):
+            self._write(FUNC_CFG_ACCESS, Bank.MAIN)  # a killed run left a bank in which the probe means nothing
+        probe = BurstProbe(self._read, self._write, self._clock.sleep)
+        self._longest_read = self._burst or probe.longest_read(self._chip)
+        _log.info("open: firmware %s, reads of up to %d bytes", self._opening.firmware[:40], self._longest_read)
 
     def _read(self, address: int, count: int) -> bytes:
         return bytes([self._read_one(address)]) if count == 1 else self._read_burst(address, count)
@@ -109,7 +105,7 @@ class Mki109Bus(AdapterBus):
     def _release(self) -> None:
         try:
             for command in ("*stop", "*zon", "*dbreset"):
-                self._port.tell(command, _SHORT_PAUSE)
+                self._port.tell(command, SHORT_PAUSE)
         finally:
             self._port.close()
 
@@ -131,11 +127,11 @@ class Mki109Bus(AdapterBus):
     def _advice_on_silence(self) -> str:
         if self._opened:
             return "press the board's reset button or replug it"
-        if not self._firmware:
+        if not self._opening.firmware:
             return "check that this port is an MKI109 with ST's firmware, and press its reset button"
         return (
-            f"firmware {self._firmware[:40]} may not know the adapter board '{self._adapter}'. Set `adapter:` to the "
-            "order code after MKI on that board, or update the firmware"
+            f"firmware {self._opening.firmware[:40]} may not know the adapter board '{self._adapter}'. Set "
+            "`adapter:` to the order code after MKI on that board, or update the firmware"
         )
 
 

@@ -48,12 +48,12 @@ class VirtualMki109:
             self._unplug()
         if not self._ends:
             return
-        was_selected = self._firmware.selected
         with suppress(BlockingIOError):
             while commands := os.read(self._ends[0], 4096):
                 if replies := self._firmware.receive(commands):
                     os.write(self._ends[0], replies)
-        if self._firmware.mki109d and self._firmware.selected and not was_selected:
+        if self._firmware.leaving_usb:
+            self._firmware.leaving_usb = False
             self._unplug()
             self._plug_in()
 

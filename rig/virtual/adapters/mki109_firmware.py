@@ -8,6 +8,7 @@ from rig.virtual.link import Link
 _USB_FRAME_SECONDS = 1e-3
 _COMMAND_SECONDS = 50e-6
 _REPLY_BYTE_SECONDS = 1e-6
+_V3_SUPPLY_SECONDS, _D_SUPPLY_SECONDS = 1.0, 0.1
 
 
 @dataclass
@@ -22,12 +23,21 @@ class Firmware:
     """The id of the adapter board that is fitted."""
     longest_burst: int = 32
     """0 for firmware that has no burst read."""
+    burst_wraps: bool = True
+    """False for firmware that counts the address up by itself, and so runs past the FIFO's port."""
     mki109d: bool = False
+    """Its first `*setdb` makes it leave the USB, and selects nothing."""
+    restarts_at: int | None = None
+    """The number of a command, from 0, at which it leaves the USB and forgets what it was told."""
 
     selected: bool = False
     driving: bool = False
     echo: bool = False
     timer_set: bool = False
+    leaving_usb: bool = False
+    _enumerated_again: bool = False
+    _powered_at: float = 0.0
+    _commands: int = 0
     _unfinished: bytes = b""
 
     def receive(self, data: bytes) -> bytes:
@@ -38,6 +48,12 @@ class Firmware:
         if self.link.hung or not line.startswith("*"):
             return b""
         self.link.clock.sleep(_COMMAND_SECONDS)
+        self._commands += 1
+        if self._commands - 1 == self.restarts_at:
+            self.selected = self.driving = self.timer_set = self._enumerated_again = False
+            self.leaving_usb = True
+        if self.leaving_usb:
+            return b""
         reply = self._access(line[1:]) if line[1:2] in ("R", "W") else self._control(line[1:])
         if reply is None:
             return b""
@@ -52,12 +68,15 @@ class Firmware:
                 return "ProfiMT+H5"
             case "ZOFF" | "ZON":
                 self.driving = command == "ZOFF"
+                self._powered_at = self.link.clock.now() + (_D_SUPPLY_SECONDS if self.mki109d else _V3_SUPPLY_SECONDS)
             case "ECHOON" | "ECHOOFF":
                 self.echo = command == "ECHOON"
             case "DBRESET":
                 self.selected = self.driving = False
             case "TIM7":
                 self.timer_set = True
+            case _ if command.startswith("SETDB") and self.mki109d and not self._enumerated_again:
+                self.leaving_usb = self._enumerated_again = True
             case _ if command.startswith("SETDB"):
                 self.selected = command == f"SETDB{self.adapter.upper()}"
         return None
@@ -78,5 +97,9 @@ class Firmware:
         return f"{command[:3]}h00h" if command.startswith("R") else None
 
     def _read(self, address: str, count: int) -> str:
+        if self.link.clock.now() < self._powered_at:
+            return "00h" * count
+        if count > 1 and not self.burst_wraps:
+            return "".join(self._read(f"{(int(address, 16) + offset) & 0x7F:X}", 1) for offset in range(count))
         self.link.target.select(int(address, 16))
         return "".join(f"{byte:02X}h" for byte in self.link.target.read(count))

@@ -7,9 +7,12 @@ import serial
 
 from rig.virtual.adapters.mki109 import VirtualMki109
 from rig.virtual.adapters.mki109_firmware import Firmware
+from rig.virtual.chip import VirtualChip
 from rig.virtual.clock import SimulatedClock
 from rig.virtual.faults import Fault
 from rig_drivers.bus.mki109 import Mki109Bus
+from rig_drivers.chips.ism6hg256x import ISM6HG256X
+from rig_drivers.chips.lsm6dsox import LSM6DSOX
 from rig_drivers.errors import BusError
 from tests.drivers.bus.helpers import FIFO, break_now, fifo_content, new_link
 
@@ -40,6 +43,54 @@ def test_opens_and_closes_in_the_order_that_the_firmware_needs():
         assert " ".join(firmware.commands).startswith("*stop *dbreset *board *setdb999x *ver *extra *zoff *echooff *r")
     assert firmware.commands[-3:] == ["*stop", "*zon", "*dbreset"]
     assert firmware.link.target.writes == []
+
+
+def with_chip(firmware, chip=LSM6DSOX):
+    firmware.link.target = VirtualChip(chip, firmware.link.clock)
+    return firmware
+
+
+def test_an_mki109d_gets_the_captured_opening():
+    firmware = Watched(mki109d=True)
+    with opened(firmware):
+        commands = " ".join(command for command in firmware.commands if command.startswith("*"))
+    assert commands.startswith(
+        "*stop *dbreset *board *ver *time_set *date_set *setdb197v1 *ver *dbreset *setdb197v1 *tim7 *dat2 *zoff "
+        "*stop *tim7 *echooff *r"
+    )
+
+
+@pytest.mark.parametrize("mki109d", [False, True])
+def test_the_opening_survives_a_disconnect_at_any_command(mki109d):
+    with opened(plain := with_chip(Watched(mki109d=mki109d)), chip=LSM6DSOX):
+        commands = sum(command.startswith("*") for command in plain.commands)
+    for number in [*range(20), *range(20, commands - 1, 5)]:
+        with opened(firmware := with_chip(Watched(mki109d=mki109d, restarts_at=number)), chip=LSM6DSOX) as bus:
+            firmware.commands.clear()
+            assert bus.read(0x0F, 21)[0] == 0x6C, number
+            assert firmware.commands == ["*rm0F15"], number
+
+
+@pytest.mark.parametrize("mki109d", [False, True])
+def test_nothing_is_read_before_the_supply_is_up(mki109d):
+    firmware, replies = Watched(mki109d=mki109d), []
+    firmware.link.target.memory[0x01] = 0x01
+    firmware.spoil = lambda reply: replies.append(reply) or reply
+    with opened(firmware):
+        assert next(reply for reply in replies if reply.startswith(b"R")) == b"R01h01h\r\n"
+
+
+@pytest.mark.parametrize("chip", [LSM6DSOX, ISM6HG256X])
+@pytest.mark.parametrize(("wraps", "reads"), [(True, ["*rm7815"] * 2), (False, ["*rm7807"] * 6)])
+def test_a_burst_crosses_the_end_of_the_fifo_port_only_if_it_wraps_there(chip, wraps, reads):
+    firmware = with_chip(Watched(burst_wraps=wraps), chip)
+    firmware.link.target.select(0x09)
+    firmware.link.target.write(b"\x11\x40")
+    with opened(firmware, chip=chip) as bus:
+        assert bus.read(0x08, 3) + bus.read(0x10) == b"\x00\x11\x40\x00"
+        firmware.commands.clear()
+        bus.read_words(FIFO, 7, 6)
+        assert firmware.commands == reads
 
 
 def test_an_mki109d_gets_its_extra_commands_and_is_followed_when_its_port_comes_back():
@@ -74,9 +125,10 @@ def test_a_bank_left_selected_is_left_before_the_probe():
         assert firmware.link.target.writes == [(0x01, 0)]
 
 
-def test_bursts_are_used_once_proven_and_never_longer_than_the_proof():
+def test_a_burst_that_is_given_is_not_probed_and_never_exceeded():
     firmware = Watched(longest_burst=21)
-    with opened(firmware) as bus:
+    with opened(firmware, burst=21) as bus:
+        assert not any(command.startswith("*rm") for command in firmware.commands)
         firmware.commands.clear()
         assert bus.read_words(FIFO, 7, 7) == fifo_content(7)
         assert firmware.commands == ["*rm7815", "*rm7815", "*rm7807"]

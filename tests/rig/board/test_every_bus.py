@@ -67,12 +67,21 @@ def test_a_replay_of_another_length_is_an_error(validate, tmp_path, seconds):
     assert "run.trace, line" in replayed.json["reason"]
 
 
-@pytest.mark.parametrize("firmware", [{"longest_burst": 0}, {"mki109d": True}])
+@pytest.mark.parametrize("firmware", [{"longest_burst": 0}, {"burst_wraps": False}, {"mki109d": True}])
 @pytest.mark.parametrize("chip", CONFIGS)
 def test_slower_mki109_firmware_passes_too(validate, monkeypatch, chip, firmware):
     monkeypatch.setattr("rig.virtual.adapters.mki109_firmware.Firmware", partial(Firmware, **firmware))
     result = validate(chip, {"type": "mki109"}).json
     assert result["verdict"] == "pass", result["reason"]
+
+
+@pytest.mark.parametrize(("burst", "verdict"), [("auto", "pass"), (False, "pass"), (7, "pass"), (True, "error")])
+def test_the_doctor_finds_a_burst_that_does_not_wrap(cli, tmp_path, monkeypatch, burst, verdict):
+    monkeypatch.setattr("rig.virtual.adapters.mki109_firmware.Firmware", partial(Firmware, burst_wraps=False))
+    board = {"chip": "lsm6dsox", "bus": {"type": "mki109", "burst": burst}, "virtual": {}}
+    (tmp_path / "rig.yaml").write_text(yaml.safe_dump({"version": 1, "boards": {"b": board}}))
+    checks = cli("doctor", "--bench", tmp_path / "rig.yaml", "--board", "b", "--json").json["boards"][0]["checks"]
+    assert [check["verdict"] for check in checks if check["name"] == "fifo"] == [verdict]
 
 
 @pytest.mark.parametrize("bus_type", ["ftdi-i2c", "i2c-dev"])

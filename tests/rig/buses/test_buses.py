@@ -32,6 +32,18 @@ def test_two_names_for_one_adapter_give_one_id(tmp_path):
     assert len({one.adapter_id for one, _ in same}) == len(same)
 
 
+def test_a_serial_port_keeps_its_id_through_a_replug(tmp_path, monkeypatch):
+    monkeypatch.setattr("rig.buses.discovery.DEV", tmp_path)
+    link = tmp_path / "serial/by-id/usb-ST"
+    link.parent.mkdir(parents=True)
+    ids = {bus_spec("mki109", port=str(link)).adapter_id}
+    for port in (tmp_path / "ttyACM0", tmp_path / "ttyACM1"):
+        link.symlink_to(port)
+        ids |= {bus_spec("mki109", port=str(name)).adapter_id for name in (link, port)}
+        link.unlink()
+    assert len(ids) == 1
+
+
 @pytest.mark.parametrize(
     ("bus_type", "keys", "complaint"),
     [
@@ -40,6 +52,7 @@ def test_two_names_for_one_adapter_give_one_id(tmp_path):
         ("ftdi-spi", {"url": "ftdi:///?"}, "should look like"),
         ("ftdi-spi", {"url": "ftdi://ftdi:232h/0"}, "should look like"),
         ("ftdi-spi", {"frequency": 30_000_000}, "less than or equal"),
+        ("mki109", {"burst": 256}, "1 to 255"),
         ("mki109", {"startup": ["*a\r\n*b"]}, "one firmware command"),
     ],
 )

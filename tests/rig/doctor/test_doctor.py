@@ -75,12 +75,12 @@ def test_one_dead_board_does_not_stop_the_others(doctor, cli):
 
 
 def test_a_board_on_a_serial_port_is_reached_in_real_time_and_its_chip_doubted(doctor):
-    clock, done = SimulatedClock(), threading.Event()
+    clock, done = SimulatedClock(paced=True), threading.Event()
     with VirtualMki109(Firmware(Link(VirtualChip(LSM6DSOX, clock), clock), "248ka")) as board:
 
         def serve():
-            while not done.wait(0.001):
-                board.now()
+            while not done.is_set():
+                board.sleep(0.002)
 
         thread = threading.Thread(target=serve)
         thread.start()
