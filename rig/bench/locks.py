@@ -12,7 +12,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 
@@ -25,7 +25,7 @@ FOLDER_VARIABLE = "MLC_RIG_LOCK_DIR"
 
 _MAX_NOTE_BYTES = 400
 _QUIET_SECONDS = 1.0
-_reserved: ContextVar[str | None] = ContextVar("reserved", default=None)
+_reserved: ContextVar[frozenset[str]] = ContextVar("reserved", default=frozenset())
 _log = logging.getLogger(__name__)
 
 
@@ -44,23 +44,30 @@ def lock_key(bench: Bench, name: str) -> str | None:
 
 @contextmanager
 def lock_board(bench: Bench, name: str) -> Iterator[None]:
-    key = lock_key(bench, name)
-    if key is None or key == _reserved.get():
+    with _holding_keys(bench, name):
         yield
-    else:
-        with hold(key, f"board '{name}'", bench.board(name).lock_wait):
-            yield
 
 
 @contextmanager
 def reserve_board(bench: Bench, name: str) -> Iterator[None]:
     """Keep the lock across the openings within this block, so that nobody gets in between them."""
-    with lock_board(bench, name):
-        token = _reserved.set(lock_key(bench, name))
+    with _holding_keys(bench, name) as keys:
+        token = _reserved.set(keys)
         try:
             yield
         finally:
             _reserved.reset(token)
+
+
+@contextmanager
+def _holding_keys(bench: Bench, name: str) -> Iterator[frozenset[str]]:
+    """An adapter that was plugged in during the wait may have another key, so the key is looked up again."""
+    held = _reserved.get()
+    with ExitStack() as stack:
+        while (key := lock_key(bench, name)) and key not in held:
+            stack.enter_context(hold(key, f"board '{name}'", bench.board(name).lock_wait))
+            held |= {key}
+        yield held
 
 
 @contextmanager

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field
@@ -12,6 +12,7 @@ from rig.buses.spec import VIRTUAL_TIMEOUT_SECONDS, BusSpec, I2cAddress
 from rig.virtual.link import Link
 from rig_drivers.bus.advice import NO_USB_PERMISSION
 from rig_drivers.bus.ftdi import FtdiI2cBus, FtdiSpiBus
+from rig_drivers.bus.ftdi_url import find_device, socket_locator, split_url
 from rig_drivers.bus.protocol import Bus
 from rig_drivers.chips.model import Chip
 
@@ -35,11 +36,17 @@ class _FtdiSection(BusSpec):
 
     @property
     def adapter_id(self) -> str | None:
-        """Vendor and product have several spellings, so only the serial number or position and the interface count."""
+        """By the device that the URL resolves to, since pyftdi resets an adapter before it finds it busy."""
         if self.url is None:
             return None
-        device, _, interface = self.url.removeprefix("ftdi://").partition("/")
-        return f"ftdi:{':'.join(device.split(':')[2:])}/{interface}"
+        url = split_url(self.url)
+        locator = url.locator
+        if not url.has_serial_number:
+            from pyftdi.usbtools import UsbToolsError
+
+            with suppress(OSError, ValueError, NotImplementedError, UsbToolsError):  # Opening will say what is wrong.
+                locator = find_device(self.url).lasting_locator
+        return f"ftdi:{locator}/{url.interface}"
 
 
 class FtdiI2cSpec(_FtdiSection):
@@ -103,9 +110,10 @@ def _ftdi_interfaces(device: Any) -> Iterator[Adapter]:
     finally:
         dispose_resources(device)
     # pyftdi would take a small number for a position in its list.
-    if not (serial.isascii() and serial.isalnum()) or (serial.isdecimal() and int(serial) < 256):
-        serial = f"{device.bus:x}:{device.address:x}"
-        problem = problem or "it has no usable serial number, so its URL changes when it is replugged"
+    if not (serial.isascii() and serial.isalnum() and split_url(f"ftdi://::{serial}/1").has_serial_number):
+        serial = socket_locator(device)
+        if not device.port_numbers:
+            problem = problem or "it has no usable serial number, so its URL changes when it is replugged"
     for interface in range(1, interfaces + 1):
         snippet = bus_line("ftdi-spi", "url", f"ftdi://ftdi:{product}:{serial}/{interface}")
         yield Adapter(f"FT{product.upper()}, interface {interface}", f"{snippet}  # or ftdi-i2c", problem)

@@ -5,6 +5,7 @@ from typing import Any
 from rig_drivers.bus.adapter import TIMEOUT_SECONDS, AdapterBus
 from rig_drivers.bus.advice import no_acknowledge
 from rig_drivers.bus.ftdi_errors import explain_ftdi_error
+from rig_drivers.bus.ftdi_url import find_device
 from rig_drivers.bus.protocol import BusSpeed
 
 # Every I2C transaction ends with an empty USB read, which lasts as long as this timer. The default is 16 ms.
@@ -18,7 +19,7 @@ _MOST_QUEUED_SPI_WRITES = 8
 class FtdiBus(AdapterBus):
     """The base of the two FTDI buses.
 
-    `device` is what pyftdi takes: a URL, or a pyusb device.
+    `device` is a URL or a pyusb device.
     """
 
     _controller: Any
@@ -44,12 +45,10 @@ class FtdiBus(AdapterBus):
         return self._call(lambda: int(self._controller.read_gpio()), self._timeout)
 
     def _configure(self, controller: Any, **settings: object) -> None:
-        from pyftdi.usbtools import UsbTools
-
-        UsbTools.flush_cache()  # it would still list an adapter at its place from before a replug
         self._controller = controller
+        device = find_device(self._device).url if isinstance(self._device, str) else self._device
         controller.ftdi.timeouts = (_USB_TIMEOUT_MILLISECONDS, _USB_TIMEOUT_MILLISECONDS)
-        controller.configure(self._device, latency=_LATENCY_MILLISECONDS, **settings)
+        controller.configure(device, latency=_LATENCY_MILLISECONDS, **settings)
         controller.get_gpio().set_direction(0, 0)
 
     def _release(self) -> None:

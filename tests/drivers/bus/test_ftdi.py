@@ -1,4 +1,5 @@
 import errno
+import json
 import sys
 from contextlib import closing
 from types import SimpleNamespace
@@ -7,12 +8,16 @@ import pytest
 from pyftdi.usbtools import UsbTools
 from usb.core import USBError
 
+from rig.bench.file import load_bench
+from rig.bench.locks import LockError
+from rig.board.board import open_board
+from rig.virtual.adapters import usb_descriptors
 from rig.virtual.adapters.ft232h import VirtualFt232h
 from rig.virtual.adapters.wires import I2cWires, SpiWires
 from rig.virtual.faults import Fault
 from rig_drivers.bus.ftdi import FtdiI2cBus, FtdiSpiBus
 from rig_drivers.errors import BusError
-from tests.drivers.bus.helpers import FIFO, break_now, connect, new_link
+from tests.drivers.bus.helpers import FIFO, break_now, bus_spec, connect, new_link
 
 URL = "ftdi://ftdi:232h:VIRTUAL/1"
 
@@ -169,3 +174,41 @@ def test_spi_idles_its_clock_low_unless_told_otherwise(link):
     with closing(FtdiSpiBus(VirtualFt232h(link, Watched(link.target, 0)).device())) as bus:
         bus.read(0x0F)
     assert {levels & 0x01 for levels in seen} == {0}
+
+
+SPELLINGS = ["ftdi:///1", "ftdi://ftdi:232h/1", "ftdi://::1/1", "ftdi://0x403:0x6014:1:1/1", "ftdi://::port=1-1/1"]
+
+
+@pytest.mark.parametrize("serial", ["VIRTUAL", ""])
+@pytest.mark.parametrize("other", SPELLINGS)
+def test_any_spelling_of_a_url_takes_the_same_lock_before_the_adapter_is_touched(
+    driver, usb, adapter, tmp_path, monkeypatch, other, serial
+):
+    monkeypatch.setenv("MLC_RIG_LOCK_DIR", str(tmp_path))
+    monkeypatch.setattr(usb_descriptors.DEVICE, "iSerialNumber", 3 if serial else 0)
+    kind = "ftdi-i2c" if driver is FtdiI2cBus else "ftdi-spi"
+    urls = {"a": URL if serial else SPELLINGS[-1], "b": other}
+    boards = {
+        name: {"chip": "lsm6dsox", "bus": {"type": kind, "url": url}, "lock_wait": 0} for name, url in urls.items()
+    }
+    (tmp_path / "rig.yaml").write_text(json.dumps({"version": 1, "boards": boards}))
+    bench = load_bench(tmp_path / "rig.yaml")
+    with open_board(bench, "a"):
+        transfer, kinds = adapter.ctrl_transfer, set()
+        adapter.ctrl_transfer = lambda handle, kind, *rest: kinds.add(kind) or transfer(handle, kind, *rest)
+        with pytest.raises(LockError):
+            open_board(bench, "b").__enter__()
+        assert kinds <= {0x80}  # Descriptors only.
+
+
+def test_a_url_by_socket_and_its_lock_survive_a_replug(driver, usb, monkeypatch):
+    monkeypatch.setattr(usb_descriptors.DEVICE, "iSerialNumber", 0)
+    url, ids = "ftdi://ftdi:232h:port=1-1/1", set()
+    for address in (1, 27):
+        monkeypatch.setattr(usb_descriptors.DEVICE, "address", address)
+        ids.add(bus_spec("ftdi-spi", url=url).adapter_id)
+        with closing(driver(url)) as bus:
+            assert bus.read(0x0F) == b"\x0f"
+    assert len(ids) == 1
+    with pytest.raises(BusError, match="no such adapter"):
+        driver("ftdi://ftdi:232h:port=1-2/1")

@@ -63,7 +63,7 @@ def test_an_ftdi_adapter_without_permission_is_listed_with_the_udev_rule(ftdi):
 
     ftdi.open_device = refuse
     (adapter,), _ = find_adapters()
-    assert location(adapter) == "ftdi://ftdi:232h:1:1/1"
+    assert location(adapter) == "ftdi://ftdi:232h:port=1-1/1"
     assert "udev rule" in adapter.problem
 
 
