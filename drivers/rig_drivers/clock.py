@@ -14,10 +14,14 @@ class Clock(Protocol):
 
 
 class SystemClock:
-    """The host's real clock."""
+    """The host's real clock.
+
+    On Windows `time.monotonic` steps by 15.6 ms, and `perf_counter` does not. On Linux both read CLOCK_MONOTONIC,
+    which is also the clock of gpiod's timestamps.
+    """
 
     def now(self) -> float:
-        return time.monotonic()
+        return time.perf_counter()
 
     def sleep(self, seconds: float) -> None:
         time.sleep(max(seconds, 0.0))

@@ -15,6 +15,8 @@ STAMP_DELAY_SECONDS = 25e-6
 _QUEUE_EVENTS = 1024
 _DELIVERY_SECONDS = 0.25
 """How long a level may be ahead of its event before that counts as lost."""
+_PAIR_SECONDS = 0.005
+"""Assumed: the longest that the kernel's thread takes to read the level after an edge."""
 _MOST_READS = 8
 _REMEDIES: dict[int | None, str] = {
     errno.ENOENT: "there is no such GPIO chip; `gpiodetect` lists them",
@@ -38,6 +40,8 @@ class GpiodLine:
         self._high: bool | None = None
         self._sequence = 0
         self._differs_since: float | None = None
+        self._unmoved: float | None = None
+        """The time of an event that showed no new level. It is the start of a pulse too short to resolve."""
         try:
             import gpiod
 
@@ -56,7 +60,9 @@ class GpiodLine:
             if self._high is None:
                 self._high = self._first_level()
                 return PinSample(began, self._clock.now(), self._high)
-            edges = tuple(map(self._follow, self._events()))
+            edges = tuple(edge for event in self._events() for edge in self._follow(event))
+            if self._unmoved is not None and began - self._unmoved > _PAIR_SECONDS:
+                edges += self._short_pulse(self._unmoved + _PAIR_SECONDS)
             self._check_level(began, moved=bool(edges))
         return PinSample(began, self._clock.now(), self._high, edges)
 
@@ -77,15 +83,27 @@ class GpiodLine:
                 return
             yield from self._request.read_edge_events(_QUEUE_EVENTS)
 
-    def _follow(self, event: Any) -> Edge:
-        high = event.event_type is self._rising
+    def _follow(self, event: Any) -> Iterator[Edge]:
+        """The kernel reads the level some time after the edge, so both edges of a short pulse get the idle level."""
+        high, stamp = event.event_type is self._rising, event.timestamp_ns / 1e9
         if dropped := event.line_seqno - self._sequence - 1:
             raise self._lost(f"the kernel's queue overflowed and dropped {dropped:,}")
+        self._sequence = event.line_seqno
+        if (start := self._unmoved) is not None:
+            yield from self._short_pulse(min(stamp, start + _PAIR_SECONDS))
+            if high == self._high and stamp - start <= _PAIR_SECONDS:
+                return
         if high == self._high:
-            raise self._lost(f"two {'rising' if high else 'falling'} edges came in a row")
-        self._sequence, self._high = event.line_seqno, high
-        stamp = event.timestamp_ns / 1e9
-        return Edge(stamp - STAMP_DELAY_SECONDS, stamp, high)
+            self._unmoved = stamp
+        else:
+            self._high = high
+            yield Edge(stamp - STAMP_DELAY_SECONDS, stamp, high)
+
+    def _short_pulse(self, ended_by: float) -> tuple[Edge, ...]:
+        """Its second edge is stamped late, or has no event at all."""
+        assert self._unmoved is not None
+        start, self._unmoved, idle = self._unmoved, None, bool(self._high)
+        return Edge(start - STAMP_DELAY_SECONDS, start, not idle), Edge(start - STAMP_DELAY_SECONDS, ended_by, idle)
 
     def _check_level(self, now: float, *, moved: bool) -> None:
         if moved or self._level() == self._high:

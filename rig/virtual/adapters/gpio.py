@@ -2,6 +2,7 @@
 
 import errno
 import random
+from bisect import bisect
 from collections import deque
 from collections.abc import Mapping
 from typing import Any, Self
@@ -13,6 +14,7 @@ from rig_drivers.pins.line import Edge, PinSample
 _DEFAULT_QUEUE, _LONGEST_QUEUE = 16, 1024
 _DEFAULT_READ = 64
 _STAMP_DELAY_SECONDS = (3e-6, 15e-6)
+_THREAD_DELAY_SECONDS = 60e-6
 
 
 class DirectLine:
@@ -34,7 +36,8 @@ class VirtualGpio:
     Stands in for `gpiod.request_lines` and the request that it returns, since gpiod makes its ioctls from C.
 
     It takes and gives the library's own types. Like the kernel, it stamps edges late, says nothing of the level that
-    it starts at, and drops the oldest events when its queue is full.
+    it starts at, and drops the oldest events when its queue is full. It reads an event's level later still, and
+    stamps no other edge until then.
     """
 
     def __init__(self, chip: VirtualChip, pin: int) -> None:
@@ -43,6 +46,7 @@ class VirtualGpio:
         self._offset: int | None = None
         self._reported: set[bool] = set()
         self._sequence = self._last_stamp = 0
+        self._masked_until = 0.0
         self._random = random.Random(pin)
 
     def request_lines(
@@ -67,9 +71,11 @@ class VirtualGpio:
 
     def wait_edge_events(self, timeout: float) -> bool:
         """Never waits, since simulated time stands still meanwhile."""
-        for time, high in self._chip.take_edges(self._pin):
-            if high in self._reported:
-                self._enqueue(time, high)
+        edges = [edge for edge in self._chip.take_edges(self._pin) if edge[1] in self._reported]
+        for time, _ in edges:
+            noticed = max(time, self._masked_until)
+            self._masked_until = noticed + _THREAD_DELAY_SECONDS
+            self._enqueue(noticed, edges[bisect(edges, (self._masked_until, True)) - 1][1])
         return bool(self._queue)
 
     def read_edge_events(self, max_events: int | None = None) -> list[Any]:

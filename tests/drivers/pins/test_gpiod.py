@@ -1,10 +1,12 @@
 import errno
+import time
 from collections import deque
 
 import pytest
 
 from rig.virtual.adapters.gpio import VirtualGpio
 from rig.virtual.clock import SimulatedClock
+from rig_drivers.clock import SystemClock
 from rig_drivers.errors import BenchError
 from rig_drivers.pins.gpiod import GpiodLine
 
@@ -50,8 +52,8 @@ def test_a_full_queue_is_read_whole_and_each_edge_lies_within_its_limits():
     pin.line.sample()
     pin.toggle(1024)
     true = list(pin.edges)
-    for (time, high), edge in zip(true, pin.line.sample().edges, strict=True):
-        assert (edge.earliest <= time <= edge.latest, edge.high) == (True, high)
+    for (moment, high), edge in zip(true, pin.line.sample().edges, strict=True):
+        assert (edge.earliest <= moment <= edge.latest, edge.high) == (True, high)
 
 
 def test_events_that_the_kernel_dropped_are_an_error():
@@ -62,12 +64,37 @@ def test_events_that_the_kernel_dropped_are_an_error():
         pin.line.sample()
 
 
-def test_two_edges_the_same_way_are_an_error():
+@pytest.mark.parametrize("idle", [False, True])
+def test_two_edges_of_one_type_are_a_pulse_too_short_to_resolve(idle):
+    pin = Pin(idle)
+    pin.line.sample()
+    pin.edges += [(1.0, not idle), (1.00002, idle)]
+    pin.kernel.wait_edge_events(0)
+    assert len({event.event_type for event in pin.kernel._queue}) == 1
+    pin.clock.sleep(1.001)
+    pin.toggle()
+    true = [(1.0, not idle), (1.00002, idle), pin.edges[0]]
+    for (moment, high), edge in zip(true, pin.line.sample().edges, strict=True):
+        assert (edge.earliest <= moment <= edge.latest < moment + 1e-4, edge.high) == (True, high)
+
+
+def test_a_short_pulse_whose_events_come_apart_or_merge_is_one_pulse():
     pin = Pin()
     pin.line.sample()
-    pin.edges.append((0.0, False))
-    with pytest.raises(BenchError, match="two falling edges"):
-        pin.line.sample()
+    for moment in (0.0, 0.0001):
+        pin.edges.append((moment, False))
+        edges = pin.line.sample().edges
+    assert [edge.high for edge in edges] == [True, False]
+    pin.edges.append((1.0, False))
+    pin.clock.sleep(2)
+    assert [edge.high for edge in pin.line.sample().edges] == [True, False]
+
+
+def test_the_system_clock_is_fine_and_is_that_of_the_kernels_timestamps(monkeypatch):
+    monkeypatch.setattr(time, "monotonic", lambda: time.perf_counter() // 0.0156 * 0.0156)  # As on Windows.
+    before = time.clock_gettime(time.CLOCK_MONOTONIC)
+    now = SystemClock().now()
+    assert before <= now <= time.clock_gettime(time.CLOCK_MONOTONIC)
 
 
 def test_a_level_may_be_ahead_of_its_event_but_not_for_long():
