@@ -13,6 +13,7 @@ from rig.checks.timing.latch import CLEARS, MODE, WHILE_HELD, held_through_delay
 from rig.checks.timing.spans import Span
 from rig.checks.timing.stored import TimedRead
 from rig.text import counted
+from rig_drivers.chips.common import MAX_TREES
 
 _BITS = "status bits"
 
@@ -39,7 +40,12 @@ def check_bits(data: TimingData) -> Check:
         return Check(_BITS, MODE, Verdict.FAIL, reason, lost)
     if not answered:
         return nothing_read(data, _BITS)
-    return Check(_BITS, MODE, Verdict.PASS, f"The status named the right tree for {counted(len(answered), 'change')}.")
+    # A bit is seen once, however many changes of its tree came before the read.
+    seen = len({(read, tree) for change, read in answered for tree in range(MAX_TREES) if change.trees >> tree & 1})
+    reason = f"The status named the right tree for {counted(seen, 'change')}."
+    if shared := sum(change.trees.bit_count() for change, _ in answered) - seen:
+        reason += f" {shared:,} more shared a read with those, so their bits were not seen."
+    return Check(_BITS, MODE, Verdict.PASS, reason)
 
 
 def check_register_latch(data: TimingData) -> Iterator[Check]:

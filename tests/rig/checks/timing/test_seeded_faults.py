@@ -1,6 +1,7 @@
 """Chips and wires that misbehave in other ways than the documented faults."""
 
 import math
+import re
 from dataclasses import replace
 
 import pytest
@@ -170,3 +171,10 @@ def test_a_chip_that_replays_changes_from_a_hold_is_observed_and_not_failed(meas
     measured = measure(HG, latch_delay=1.3, mode="latched")
     assert measured.result.passed, measured.result.reason
     assert "rose again" in measured.check("changes while held").reason
+
+
+def test_status_bits_counts_only_the_bits_that_were_read(measure):
+    measured = measure(fault="missed_interrupt", mode="latched", seconds=15)
+    bits_read = sum(bool(read.value) for read in measured.timing.data.reads)
+    seen, unseen = map(int, re.findall(r"\d+", measured.check("status bits").reason))
+    assert 0 < seen <= bits_read < unseen
