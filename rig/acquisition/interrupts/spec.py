@@ -15,6 +15,7 @@ MAX_TIMING_SECONDS = 3600
 DEFAULT_LATCH_DELAY = 0.25
 
 _FIRST_CHIP_SELECT = 3
+_DTR_PIN = 4
 
 
 def _chip_path(name: str, info: ValidationInfo) -> str:
@@ -38,7 +39,7 @@ class FtdiPinSpec(Section):
 
     type: Literal["ftdi"]
     pin: Annotated[int, Field(ge=3, le=15, strict=True)] | None = None
-    """3 to 7 are AD3 to AD7, and 8 to 15 are AC0 to AC7."""
+    """3 to 7 are AD3 to AD7, and 8 to 15 are AC0 to AC7. Use 5 to 7, since 4 is an output between runs."""
 
 
 class DirectPinSpec(Section):
@@ -81,6 +82,15 @@ def check_pins(pins: Mapping[str, PinSpec], bus: BusSpec, *, virtual: bool) -> N
     placed = [pin for pin in pins.values() if isinstance(pin, FtdiPinSpec | GpiodPinSpec) and _is_placed(pin)]
     if len(set(placed)) < len(placed):
         raise ValueError("'int1' and 'int2' name the same input; each needs its own")
+
+
+def pin_warnings(pins: Mapping[str, PinSpec]) -> list[str]:
+    return [
+        f"'{name}' is on FTDI pin {_DTR_PIN} (AD4), which the adapter drives whenever the rig does not have it open. "
+        "That works against the chip's output, and can stop an LSM6DSOX from answering on I2C. Use pin 5, 6 or 7."
+        for name, pin in pins.items()
+        if isinstance(pin, FtdiPinSpec) and pin.pin == _DTR_PIN
+    ]
 
 
 def _is_placed(pin: FtdiPinSpec | GpiodPinSpec) -> bool:
