@@ -85,6 +85,10 @@ class Bench:
         if not case.config.is_file():
             raise self.document.error(f"there is no config file {case.config}", "cases", position, "config")
         config = load_config(case.config, case.chip)
+        try:
+            config = case.with_names(config)
+        except InputError as error:
+            raise self.document.error(str(error), "cases", position, "classes") from None
         fitting = tuple(name for name, board in self.boards.items() if board.chip == config.chip.name)
         for name in case.boards or ():
             if name not in fitting:
@@ -96,7 +100,7 @@ class Bench:
             raise self.document.error(cause, "cases", position)
         for key, cause in case.problems(config):
             raise self.document.error(cause, "cases", position, key)
-        return Case(case, config, boards)
+        return Case(case, config, boards if case.uses_board else boards[:1])
 
 
 def load_bench(path: Path | str) -> Bench:

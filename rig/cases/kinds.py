@@ -5,7 +5,9 @@ from typing import TYPE_CHECKING, Annotated, Any, Union
 
 from pydantic import BeforeValidator, Field, ValidationError
 
+from rig.cases.base import BaseCase
 from rig.cases.compare import CompareCase
+from rig.cases.score import ScoreCase
 from rig.cases.spec import CaseSpec
 from rig.cases.timing import TimingCase
 from rig.checks.result import Outcome
@@ -13,10 +15,13 @@ from rig.mlc.config import Config
 from rig.text import as_name
 from rig_drivers.errors import InputError
 
-KINDS: dict[str, type[CaseSpec]] = {
+KINDS: dict[str, type[BaseCase]] = {
     "compare": CompareCase,
     "timing": TimingCase,
+    "score": ScoreCase,
 }
+CONFIG_KINDS = {kind: spec for kind, spec in KINDS.items() if issubclass(spec, CaseSpec)}
+"""The kinds that `cases:` takes."""
 DEFAULT_KIND = "compare"
 
 
@@ -25,9 +30,9 @@ def _with_kind(keys: Any) -> Any:
     if not isinstance(keys, dict):
         return keys
     keys = {"kind": DEFAULT_KIND, **keys}
-    if own := KINDS.get(str(keys["kind"])):
+    if own := CONFIG_KINDS.get(str(keys["kind"])):
         for key in keys:
-            owners = [kind for kind, spec in KINDS.items() if key in spec.model_fields]
+            owners = [kind for kind, spec in CONFIG_KINDS.items() if key in spec.model_fields]
             if owners and key not in own.model_fields:
                 raise ValueError(f"'{key}' is only for cases of kind {' or '.join(owners)}")
     return keys
@@ -36,18 +41,19 @@ def _with_kind(keys: Any) -> Any:
 if TYPE_CHECKING:
     AnyCaseSpec = CaseSpec
 else:
-    AnyCaseSpec = Annotated[Union[*KINDS.values()], Field(discriminator="kind"), BeforeValidator(_with_kind)]
+    AnyCaseSpec = Annotated[Union[*CONFIG_KINDS.values()], Field(discriminator="kind"), BeforeValidator(_with_kind)]
 
 
-def kind_of(outcome: Outcome) -> type[CaseSpec]:
+def kind_of(outcome: Outcome) -> type[BaseCase]:
     """The class that reports this outcome."""
-    return CaseSpec if outcome.kind is None else KINDS[outcome.kind]
+    return BaseCase if outcome.kind is None else KINDS[outcome.kind]
 
 
 def single_case(kind: str, config: Config, keys: dict[str, Any], spell: Callable[[str], str] = str) -> CaseSpec:
     """A case that is not in rig.yaml, with the same keys and limits. `spell` gives a key's name in a message."""
     try:
-        spec = KINDS[kind].model_validate({"name": as_name(config.name), "kind": kind, "config": config.name, **keys})
+        identity = {"name": as_name(config.name), "kind": kind, "config": config.name}
+        spec = CONFIG_KINDS[kind].model_validate({**identity, **keys})
     except ValidationError as invalid:
         problem = invalid.errors()[0]
         key, *inner = (step for step in problem["loc"] if isinstance(step, str))

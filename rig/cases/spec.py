@@ -1,23 +1,26 @@
-"""The base class of a case in rig.yaml. docs/extending.md describes how to add a kind.
+"""The base class of a case that has a config. docs/extending.md describes how to add a kind.
 
 A kind imports its check and its report inside its methods, so that reading rig.yaml does not load the emulator.
 """
 
 from abc import abstractmethod
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Protocol
+
+from pydantic import Field, field_validator
 
 from rig.acquisition.hooks import AcquisitionHook
 from rig.acquisition.interrupts.spec import PinSpec
 from rig.acquisition.stimulus.plan import plan_stimulus
 from rig.acquisition.stimulus.spec import StimulusSpec
 from rig.buses.connection import Connection
+from rig.cases.base import BaseCase, as_value_error
 from rig.checks.result import Outcome
-from rig.fields import BenchPath, ChipName, Name, Seconds
+from rig.configs.class_names import names_by_number, with_class_names
+from rig.fields import BenchPath, ChipName, Name
 from rig.mlc.config import Config
 from rig.recording.capture.reader import Capture
-from rig.yamlfile import Section
 from rig_drivers.errors import InputError
 
 
@@ -33,22 +36,38 @@ class CaseBoard(Protocol):
     ) -> None: ...
 
 
-class CaseSpec(Section):
+class CaseSpec(BaseCase):
     """One config, checked on every board of its chip."""
 
-    name: Name
-    """Cases may share a name if they share no board, such as one for each chip."""
-    kind: str
     config: BenchPath
     """A .ucf, .json or .h file."""
     chip: ChipName | None = None
     """Needed only when the config does not tell."""
-    seconds: Seconds = 30
-    """How long to record."""
+    classes: dict[int, str] | tuple[dict[int, str], ...] = Field(default_factory=dict)
+    """Class names, such as `{0: still, 4: walking}`, or a list with such a mapping for each tree."""
     boards: tuple[Name, ...] | None = None
     """Run on these boards only."""
     stimulus: StimulusSpec = "none"
     """A pattern, or steps that repeat until the recording ends."""
+
+    @field_validator("classes", mode="before")
+    @classmethod
+    def _by_number(cls, given: Any) -> Any:
+        with as_value_error():
+            return [*map(names_by_number, given)] if isinstance(given, list | tuple) else names_by_number(given)
+
+    @property
+    def uses_board(self) -> bool:
+        """A case that does not is run once, and is listed under its first board."""
+        return True
+
+    @property
+    def named_tree(self) -> int:
+        """The index of the tree that `classes` is for, unless that is a list."""
+        return 0
+
+    def with_names(self, config: Config) -> Config:
+        return with_class_names(config, self.classes, self.named_tree)
 
     def problems(self, config: Config) -> Iterator[tuple[str, str]]:
         """Each key that does not suit the config, with the cause."""
@@ -65,13 +84,6 @@ class CaseSpec(Section):
     def judge(self, config: Config, capture: Capture) -> Outcome:
         """Never touches a bus, so that a stored capture gives the same result."""
 
-    @staticmethod
-    def detail_lines(outcome: Any) -> Iterable[str]:
-        """What the terminal shows under the verdict. `outcome` is of the class that `judge` returns."""
-        return ()
-
-    @staticmethod
-    def write_page(outcome: Any, title: str, path: Path) -> None:
-        from rig.report.html import write_result_page
-
-        write_result_page(outcome.result, title, path)
+    def judge_without_board(self, config: Config) -> Outcome:
+        """Called in place of `record` and `judge` where `uses_board` is false."""
+        raise NotImplementedError

@@ -1,7 +1,9 @@
 """From a file to a Config."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
+from rig.configs.class_names import GivenNames, with_class_names
 from rig.configs.identify import chip_named, identify_chip, scale_conflict
 from rig.configs.registers import check_mlc_enabled, check_modes_are_modelled
 from rig.mlc.config import Config
@@ -15,9 +17,14 @@ from rig_drivers.errors import InputError
 from rig_drivers.textfile import read_bytes
 
 
-def load_config(path: Path | str, chip: str | None = None) -> Config:
-    """Read a .ucf, .json or .h file. Give `chip` for a file that does not show it."""
-    return parse_config(read_bytes(Path(path), MAX_BYTES), str(path), chip)
+def load_config(
+    path: Path | str, chip: str | None = None, *, classes: GivenNames | Sequence[GivenNames] = ()
+) -> Config:
+    """Read a .ucf, .json or .h file. Give `chip` for a file that does not show it.
+
+    `classes` names the first tree's classes, such as `{0: "still", 4: "walking"}`. A list has a mapping for each tree.
+    """
+    return with_class_names(parse_config(read_bytes(Path(path), MAX_BYTES), str(path), chip), classes)
 
 
 def parse_config(data: bytes, name: str, chip: str | None = None) -> Config:

@@ -18,7 +18,11 @@ def run_case(bench: Bench, board_name: str, case: Case, folder: Path, *, trace: 
     """Leaves the capture and the report in `folder`. A failing bench or chip is an outcome, not an exception."""
     make_folder(folder)
     try:
-        outcome = case.spec.judge(case.config, capture_case(bench, board_name, case, folder / CAPTURE_NAME, trace))
+        if case.spec.uses_board:
+            capture = capture_case(bench, board_name, case, folder / CAPTURE_NAME, trace)
+            outcome = case.spec.judge(case.config, capture)
+        else:
+            outcome = case.spec.judge_without_board(case.config)
     except (BenchError, ChipFaultError) as error:
         outcome = Outcome(error_result(bench, board_name, error))
     try:

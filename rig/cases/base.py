@@ -1,0 +1,40 @@
+"""What every kind of case has, with or without a config."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from rig.fields import Name, Seconds
+from rig.yamlfile import Section
+from rig_drivers.errors import InputError
+
+
+@contextmanager
+def as_value_error() -> Iterator[None]:
+    """For a validator that calls a check of ours. pydantic then adds the key, and so the message gets its line."""
+    try:
+        yield
+    except InputError as error:
+        raise ValueError(error.cause) from None
+
+
+class BaseCase(Section):
+    """One thing to check on some boards, and how its outcome is reported."""
+
+    name: Name
+    """Cases may share a name if they share no board, such as one for each chip."""
+    kind: str
+    seconds: Seconds = 30
+    """How long to record."""
+
+    @staticmethod
+    def detail_lines(outcome: Any) -> Iterable[str]:
+        """What the terminal shows under the verdict. `outcome` is of this kind's own `Outcome` class."""
+        return ()
+
+    @staticmethod
+    def write_page(outcome: Any, title: str, path: Path) -> None:
+        from rig.report.html import write_result_page
+
+        write_result_page(outcome.result, title, path)
