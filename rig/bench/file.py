@@ -2,16 +2,21 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
+
+from pydantic import field_validator
 
 from rig.bench.board_spec import BoardSpec
+from rig.bench.collection import Collection, collect, unlisted_files
 from rig.bench.retention import RetentionSpec
 from rig.bench.schedule import ScheduleSpec
 from rig.cases.kinds import AnyCaseSpec
+from rig.cases.own_test import PytestCase
 from rig.cases.spec import CaseSpec
 from rig.configs.load import load_config
-from rig.fields import Name
+from rig.fields import BenchPath, Command, Name
 from rig.mlc.config import Config
 from rig.text import did_you_mean
 from rig.yamlfile import Document, Section, read_yaml
@@ -27,8 +32,21 @@ class BenchSpec(Section):
     """The format version."""
     boards: dict[Name, BoardSpec]
     cases: tuple[AnyCaseSpec, ...] = ()
+    tests: tuple[BenchPath, ...] = ()
+    """pytest files or folders. Each test in them that takes `board` is a case on each of its boards."""
+    test_files: tuple[BenchPath, ...] | None = None
+    """The files and folders that the tests need on a host. By default the folders of this file and of the tests."""
     schedule: ScheduleSpec | None = None
     retention: RetentionSpec | None = None
+    on_change: Command | None = None
+    """A program and its arguments, run without a shell when something breaks or is fixed. Its input is JSON."""
+
+    @field_validator("tests", "test_files", "on_change", mode="before")
+    @classmethod
+    def _is_a_list(cls, value: Any) -> Any:
+        if isinstance(value, str):
+            raise ValueError(f"should be a list, such as [{', '.join(value.split())}]")
+        return value
 
 
 @dataclass(frozen=True)
@@ -42,6 +60,21 @@ class Case:
     @property
     def name(self) -> str:
         return self.spec.name
+
+    @property
+    def seconds(self) -> float:
+        return self.spec.seconds
+
+    @property
+    def source(self) -> str:
+        return self.config.name
+
+    @cached_property
+    def digest(self) -> str:
+        return self.config.digest
+
+
+AnyCase = Case | PytestCase
 
 
 @dataclass(frozen=True)
@@ -80,6 +113,41 @@ class Bench:
                     raise self.document.error(cause, "cases", position, "name")
                 taken.add((board, case.name))
         return cases
+
+    def load_tests(self) -> Collection:
+        """pytest is asked only once, however often this is called."""
+        if isinstance(self._collected, InputError):
+            raise self._collected.with_traceback(None)
+        return self._collected
+
+    def load_all(self) -> list[AnyCase]:
+        """The cases, and then the tests."""
+        cases, tests = self.load_cases(), self.load_tests().cases
+        for position, case in enumerate(cases):
+            if case.name in (test.name for test in tests):
+                raise self.document.error(f"a test is named '{case.name}' too", "cases", position, "name")
+        return [*cases, *tests]
+
+    def notes_on_tests(self) -> list[str]:
+        """So that nobody believes that a test runs at night when it does not."""
+        notes = [
+            f"{name} is not run, because 'tests' in {self.path.name} does not list it."
+            for name in unlisted_files(self.path.parent, self.spec.tests)
+        ]
+        if idle := self.load_tests().without_board:
+            notes.append(f"Tests that take no `board` are not run: {len(idle):,}, such as {idle[0]}.")
+        return notes
+
+    @cached_property
+    def _collected(self) -> Collection | InputError:
+        for key, paths in (("tests", self.spec.tests), ("test_files", self.spec.test_files or ())):
+            for position, path in enumerate(paths):
+                if not path.exists():
+                    return self.document.error(f"there is no file or folder {path}", key, position)
+        try:
+            return collect(self.path) if self.spec.tests else Collection()
+        except InputError as error:
+            return error
 
     def _load_case(self, position: int, case: CaseSpec) -> Case:
         if not case.config.is_file():

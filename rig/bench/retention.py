@@ -10,7 +10,7 @@ Days = Annotated[float, Field(gt=0, le=36_500, strict=True)]
 
 
 class RetentionSpec(Section):
-    """Which captures to delete after each run. Results and reports always stay."""
+    """What to delete after each run. Results always stay."""
 
     days: Days | None = None
     """Keep the captures of passes this long."""
@@ -18,11 +18,13 @@ class RetentionSpec(Section):
     """Keep all other captures this long. By default their age never removes them."""
     gigabytes: Annotated[float, Field(gt=0, le=1e6, strict=True)] | None = None
     """Keep this much in all. The oldest passes go first, and failures last."""
+    report_days: Days | None = None
+    """Keep HTML reports, waveforms and logs this long. By default they stay."""
 
     @model_validator(mode="after")
     def _keeps_failures_longest(self) -> Self:
         if self.failure_days is not None and (self.days is None or self.days > self.failure_days):
             raise ValueError("failures go last, so 'failure_days' needs a 'days' that is no larger")
-        if self.days is None and self.gigabytes is None:
-            raise ValueError("needs 'days' or 'gigabytes'")
+        if self.days is None and self.gigabytes is None and self.report_days is None:
+            raise ValueError("needs 'days' or 'gigabytes', or 'report_days'")
         return self

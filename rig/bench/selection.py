@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
-from rig.bench.file import Bench, Case, unknown_name
+from rig.bench.file import AnyCase, Bench, unknown_name
 from rig_drivers.errors import InputError
 
 
@@ -21,7 +21,9 @@ class Selection:
         _check_known(bench, "board", self.boards, bench.boards)
         _check_known(bench, "board with the chip", self._chips, (spec.chip for spec in specs))
         _check_known(bench, "board with the tag", self.tags, (tag for spec in specs for tag in spec.tags))
-        _check_known(bench, "case", self.cases, (case.name for case in bench.spec.cases))
+        names = [case.name for case in bench.spec.cases]
+        if not set(self.cases) <= set(names):
+            _check_known(bench, "case", self.cases, [*names, *(test.name for test in bench.load_tests().cases)])
 
     def choose_boards(self, bench: Bench) -> list[str]:
         self.check_words(bench)
@@ -34,12 +36,12 @@ class Selection:
             raise InputError(f"no board matches {self}", bench.path)
         return chosen
 
-    def choose_cases(self, bench: Bench) -> list[tuple[str, Case]]:
+    def choose_cases(self, bench: Bench) -> list[tuple[str, AnyCase]]:
         """Each chosen board with each chosen case that fits it, board by board."""
-        if not bench.spec.cases:
+        if not (bench.spec.cases or bench.spec.tests):
             raise bench.document.error("the bench has no cases, so there is nothing to run", "cases")
         boards = self.choose_boards(bench)
-        cases = [case for case in bench.load_cases() if _admits(self.cases, [case.name])]
+        cases = [case for case in bench.load_all() if _admits(self.cases, [case.name])]
         pairs = [(board, case) for board in boards for case in cases if board in case.boards]
         if not pairs:
             raise InputError(f"no case runs on a board with {self}", bench.path)

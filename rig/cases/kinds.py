@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field, ValidationError
 
 from rig.cases.base import BaseCase
 from rig.cases.compare import CompareCase
+from rig.cases.own_test import PytestCase
 from rig.cases.score import ScoreCase
 from rig.cases.spec import CaseSpec
 from rig.cases.timing import TimingCase
@@ -19,9 +20,10 @@ KINDS: dict[str, type[BaseCase]] = {
     "compare": CompareCase,
     "timing": TimingCase,
     "score": ScoreCase,
+    "pytest": PytestCase,
 }
 CONFIG_KINDS = {kind: spec for kind, spec in KINDS.items() if issubclass(spec, CaseSpec)}
-"""The kinds that `cases:` takes."""
+"""The kinds that `cases:` takes. Cases of kind `pytest` come from `tests:`."""
 DEFAULT_KIND = "compare"
 
 
@@ -30,6 +32,8 @@ def _with_kind(keys: Any) -> Any:
     if not isinstance(keys, dict):
         return keys
     keys = {"kind": DEFAULT_KIND, **keys}
+    if keys["kind"] == "pytest":
+        raise ValueError("a test is not listed under 'cases'; name its file under 'tests'")
     if own := CONFIG_KINDS.get(str(keys["kind"])):
         for key in keys:
             owners = [kind for kind, spec in CONFIG_KINDS.items() if key in spec.model_fields]

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
 
+from rig.bench.file import AnyCase, Case
 from rig.bench.schedule import ScheduleSpec
 from rig.checks.result import Verdict
 from rig.history.culprit import FailureStreak
@@ -26,6 +27,11 @@ class Cell:
     streak: FailureStreak | None
     stale_reason: str | None
     """Why the latest result does not speak for today, if it does not."""
+    case: AnyCase | None = None
+
+    @property
+    def uses_board(self) -> bool:
+        return not isinstance(self.case, Case) or self.case.spec.uses_board
 
     @cached_property
     def judged(self) -> list[Entry]:
@@ -39,11 +45,11 @@ class Cell:
 
 
 def read_cell(
-    history: History, series: Series, digest: str | None, schedule: ScheduleSpec | None, now: datetime
+    history: History, series: Series, case: AnyCase | None, schedule: ScheduleSpec | None, now: datetime
 ) -> Cell:
-    """`digest` is that of the config as it is now."""
+    """`case` is as the bench has it now, if it can be loaded."""
     entries = history.entries(series, WINDOW)
-    return Cell(series, entries, _streak(history, series, entries), _stale_reason(entries, digest, schedule, now))
+    return Cell(series, entries, _streak(history, series, entries), _stale_reason(entries, case, schedule, now), case)
 
 
 def _streak(history: History, series: Series, entries: list[Entry]) -> FailureStreak | None:
@@ -57,7 +63,9 @@ def _streak(history: History, series: Series, entries: list[Entry]) -> FailureSt
     return FailureStreak(latest, history.first_judged(series, latest.verdict, after), last_pass, behind)
 
 
-def _stale_reason(entries: list[Entry], digest: str | None, schedule: ScheduleSpec | None, now: datetime) -> str | None:
+def _stale_reason(
+    entries: list[Entry], case: AnyCase | None, schedule: ScheduleSpec | None, now: datetime
+) -> str | None:
     if not entries:
         return "never run"
     latest = entries[0]
@@ -65,8 +73,8 @@ def _stale_reason(entries: list[Entry], digest: str | None, schedule: ScheduleSp
         return "its last run was killed"
     if not latest.judged:
         return "its last run ended before it had a verdict"
-    if digest not in (None, latest.config_digest):
-        return "its config has changed since it last ran"
+    if case and case.digest != latest.config_digest:
+        return f"its {'config' if isinstance(case, Case) else 'test'} has changed since it last ran"
     if latest.run.ended > now + timedelta(hours=1):
         return "its last run is dated in the future"
     if schedule and latest.run.ended < schedule.last_due(now):

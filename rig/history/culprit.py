@@ -14,6 +14,7 @@ class Culprit(StrEnum):
 
     CHIP = "chip"
     CONFIG = "config"
+    TEST = "test"
     BENCH = "bench"
     UNKNOWN = "unknown"
 
@@ -53,6 +54,18 @@ def find_culprit(streak: FailureStreak, other_boards: set[Verdict], other_cases:
     if streak.config_changed and Verdict.PASS not in other_boards:
         return Culprit.CONFIG, "The evidence has been too thin since the config changed."
     return Culprit.BENCH, "The recording holds too little evidence; look at the stimulus and the case's length."
+
+
+def find_test_culprit(streak: FailureStreak, other_boards: set[Verdict]) -> tuple[Culprit, str]:
+    """For one of the user's tests, whose result also depends on code and files that the history does not know."""
+    if Verdict.PASS in other_boards:
+        culprit = Culprit.CHIP if streak.latest.verdict is Verdict.FAIL else Culprit.BENCH
+        return culprit, "The same test passes on another board."
+    if streak.config_changed:
+        return Culprit.TEST, "The test changed after its last pass."
+    if other_boards:
+        return Culprit.TEST, "The test passes on no board; look at it, and at the files that it reads."
+    return Culprit.UNKNOWN, "No other board has run this test. Look at its reason."
 
 
 def _behind_failure(

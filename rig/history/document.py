@@ -15,8 +15,8 @@ def overview_json(overview: Overview) -> dict[str, Any]:
         "virtual": any(cell.series.virtual for cell in overview.cells),
         "problems": overview.problems,
         "notes": overview.notes,
-        "new_failures": [_diagnosis(each) for each in overview.diagnoses if each.streak.new],
-        "still_failing": [_diagnosis(each) for each in overview.diagnoses if not each.streak.new],
+        "new_failures": [diagnosis_json(each) for each in overview.diagnoses if each.streak.new],
+        "still_failing": [diagnosis_json(each) for each in overview.diagnoses if not each.streak.new],
         "stale": [{**series._asdict(), "reason": why} for why, group in overview.stale.items() for series in group],
         "fixed": [{**series._asdict(), "was": before.verdict} for series, before in overview.fixed],
         "flaky": [{**series._asdict(), "reason": why} for series, why in overview.flaky],
@@ -34,10 +34,11 @@ def overview_json(overview: Overview) -> dict[str, Any]:
 
 def run_json(run: PastRun) -> dict[str, Any]:
     times = {"started": run.started.isoformat(), "ended": run.ended.isoformat()}
-    return {"id": run.id, "state": run.ending, "verdict": run.verdict, "virtual": run.virtual, **times}
+    marks = {"virtual": run.virtual, "partial": run.left_out > 0}
+    return {"id": run.id, "state": run.ending, "verdict": run.verdict, **marks, **times}
 
 
-def _diagnosis(diagnosis: Diagnosis) -> dict[str, Any]:
+def diagnosis_json(diagnosis: Diagnosis) -> dict[str, Any]:
     streak = diagnosis.streak
     return {
         **diagnosis.series._asdict(),

@@ -10,7 +10,7 @@ from rig.bench.retention import RetentionSpec
 from rig.checks.result import Verdict
 from rig.history.retention import prune
 from rig.history.store import open_history
-from rig.results.names import CAPTURE_NAME, PROGRESS_NAME, RESULTS_NAME
+from rig.results.names import CAPTURE_PATTERN, PROGRESS_NAME, RESULTS_NAME
 from rig.results.progress import read_progress
 from rig.results.record import Run, read_run, reading
 from rig_drivers.errors import BenchError, InputError, RigError
@@ -103,7 +103,7 @@ def _lock_path(folder: Path) -> Path:
 
 
 def _captures(run: Run, folder: Path) -> dict[str, Verdict]:
-    """One that no result names is from an attempt that went wrong, or was cut off."""
-    verdicts = {each.capture: each.result.verdict for each in run.results}
-    paths = (path.relative_to(folder).as_posix() for path in folder.rglob(CAPTURE_NAME) if path.is_file())
-    return {path: verdicts.get(path, Verdict.ERROR) for path in paths}
+    """One in no result's folder is from an attempt that went wrong, or was cut off."""
+    verdicts = {Path(each.capture).parent: each.result.verdict for each in run.results if each.capture}
+    paths = (path.relative_to(folder) for path in folder.rglob(CAPTURE_PATTERN) if path.is_file())
+    return {path.as_posix(): verdicts.get(path.parent, Verdict.ERROR) for path in paths}

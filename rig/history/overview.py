@@ -6,12 +6,13 @@ from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 
-from rig.bench.file import Bench
+from rig.bench.file import AnyCase, Bench
 from rig.bench.selection import Selection
+from rig.cases.own_test import PytestCase
 from rig.checks.result import Verdict
 from rig.history import trends
 from rig.history.cells import Cell, read_cell
-from rig.history.culprit import Culprit, FailureStreak, find_culprit
+from rig.history.culprit import Culprit, FailureStreak, find_culprit, find_test_culprit
 from rig.history.intake import catch_up
 from rig.history.past import Entry, PastRun, Series
 from rig.history.store import History, open_history
@@ -78,21 +79,25 @@ def read_overview(
     except BenchError as error:  # On a full disk, what is known already is still worth showing.
         notes, problems = [], [f"The newest runs are missing: {error}"]
     with open_history(reports) as history:
-        digests, bench_problems = _expected(bench, history)
-        cells = [read_cell(history, series, digest, bench.spec.schedule, now) for series, digest in digests.items()]
-        runs = history.runs(RECENT_RUNS)
+        expected, bench_problems = _expected(bench, history)
+        cells = [read_cell(history, series, each, bench.spec.schedule, now) for series, each in expected.items()]
+        runs, whole = history.runs(RECENT_RUNS), history.last_whole_run()
     shown = [cell for cell in cells if board in (None, cell.series.board) and case in (None, cell.series.case)]
     if not bench_problems:
-        notes += idle_notes(bench.boards if board is None else [board], {cell.series.board for cell in cells})
+        notes += idle_notes(
+            bench.boards if board is None else [board], {cell.series.board for cell in cells if cell.uses_board}
+        )
+        notes += bench.notes_on_tests()
     problems += bench_problems
-    problems += [f"Run {run.id}: {problem}" for run in runs[:1] for problem in run.problems]
+    latest = dict.fromkeys(filter(None, [*runs[:1], whole]))  # A partial run does not clear a whole run's problem.
+    problems += [f"Run {run.id}: {problem}" for run in latest for problem in run.problems]
     return Overview(shown, _diagnoses(shown, cells), runs, problems, notes)
 
 
-def _expected(bench: Bench, history: History) -> tuple[dict[Series, str | None], list[str]]:
-    """The cells with their configs' digests, and the problems of the bench.
+def _expected(bench: Bench, history: History) -> tuple[dict[Series, AnyCase | None], list[str]]:
+    """The cells with their cases, and the problems of the bench.
 
-    While a config or a replay's trace cannot be read, the history tells which cells there are.
+    While a config, a test or a replay's trace cannot be read, the history tells which cells there are.
     """
     virtual, problems = {}, []
     for name, spec in bench.boards.items():
@@ -106,20 +111,21 @@ def _expected(bench: Bench, history: History) -> tuple[dict[Series, str | None],
         return Series(board, case, bench.board(board).chip, virtual[board])
 
     try:
-        cases = [(case, case.config.digest) for case in bench.load_cases()]
+        cases = bench.load_all()
     except InputError as error:
         names = {case.name for case in bench.spec.cases}
         known = [each for each in history.series() if each.board in bench.boards and each.case in names]
         current = [each for each in known if each == series(each.board, each.case)]
         return dict.fromkeys(current), [*problems, f"The bench cannot run: {error}"]
-    cells = ((board, case, digest) for board in bench.boards for case, digest in cases if board in case.boards)
-    return {series(board, case.name): digest for board, case, digest in cells}, problems
+    return {
+        series(board, case.name): case for board in bench.boards for case in cases if board in case.boards
+    }, problems
 
 
 def _diagnoses(shown: list[Cell], cells: list[Cell]) -> list[Diagnosis]:
     by_board, by_test = defaultdict(list), defaultdict(list)
     for cell in cells:
-        if cell.judged:
+        if cell.judged and cell.uses_board:
             by_board[cell.series.board].append(cell)
             by_test[_test(cell)].append(cell)
     diagnoses = []
@@ -127,7 +133,13 @@ def _diagnoses(shown: list[Cell], cells: list[Cell]) -> list[Diagnosis]:
         if streak := cell.streak:
             other_boards = _verdicts_since(cell, streak, by_test[_test(cell)])
             other_cases = _verdicts_since(cell, streak, by_board[cell.series.board])
-            diagnoses.append(Diagnosis(cell.series, streak, *find_culprit(streak, other_boards, other_cases)))
+            if not cell.uses_board:
+                found = Culprit.CONFIG, "No board takes part; look at the config, the logs and the limits."
+            elif isinstance(cell.case, PytestCase):
+                found = find_test_culprit(streak, other_boards)
+            else:
+                found = find_culprit(streak, other_boards, other_cases)
+            diagnoses.append(Diagnosis(cell.series, streak, *found))
     order = list(Verdict)
     return sorted(diagnoses, key=lambda each: (order.index(each.streak.latest.verdict), -each.streak.since.run.number))
 

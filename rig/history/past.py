@@ -43,6 +43,8 @@ class PastRun:
     tally: str
     virtual: bool
     problems: tuple[str, ...]
+    left_out: int = 0
+    """How many of the bench's jobs its selection left out. With any, the run is partial."""
 
 
 class Entry(NamedTuple):

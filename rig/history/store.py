@@ -6,6 +6,7 @@ import sqlite3
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import UTC, datetime
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -37,6 +38,10 @@ FORMAT = Format(
     ) WITHOUT ROWID
     """,
 )
+# Made at the first partial run. An older reader ignores it, so the format's version stays.
+_PARTIAL_RUNS = (
+    "CREATE TABLE IF NOT EXISTS partial_runs (run INTEGER PRIMARY KEY REFERENCES runs, left_out INTEGER NOT NULL)"
+)
 _VERDICTS = {verdict.value: verdict for verdict in Verdict}
 
 
@@ -63,6 +68,9 @@ class History:
         added = self._database.execute(insert, (run.id, *times, run.rig_version, *summary))
         if not added.rowcount:
             return
+        if run.left_out:
+            self._database.execute(_PARTIAL_RUNS)
+            self._database.execute("INSERT INTO partial_runs VALUES (?, ?)", (added.lastrowid, run.left_out))
         results = (_result_row(each, added.lastrowid) for each in run.results)
         self._database.executemany("INSERT INTO results VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", results)
         # An id is used again only after its folder was deleted, and the earlier run's captures with it.
@@ -77,6 +85,10 @@ class History:
         """Newest first."""
         query = "SELECT number FROM runs ORDER BY number DESC LIMIT ? OFFSET ?"
         return [self._run(number) for (number,) in self._database.execute(query, (limit, skip))]
+
+    def last_whole_run(self) -> PastRun | None:
+        numbers = self._database.execute("SELECT number FROM runs ORDER BY number DESC")
+        return next((self._run(number) for (number,) in numbers if number not in self._left_out), None)
 
     def series(self) -> list[Series]:
         rows = self._database.execute("SELECT DISTINCT board, case_name, chip, virtual FROM results")
@@ -115,13 +127,21 @@ class History:
             )
         ]
 
+    @cached_property
+    def _left_out(self) -> dict[int, int]:
+        if not self._database.execute("SELECT 1 FROM sqlite_master WHERE name = 'partial_runs'").fetchone():
+            return {}
+        return dict(self._database.execute("SELECT run, left_out FROM partial_runs"))
+
     def _run(self, number: int) -> PastRun:
         if number not in self._runs:
             row = self._database.execute("SELECT * FROM runs WHERE number = ?", (number,)).fetchone()
             _, run_id, started, ended, version, ending, verdict, counts, virtual, problems = row
             started, ended = datetime.fromisoformat(started), datetime.fromisoformat(ended)
             summary = RunEnding(ending), Verdict(verdict), counts, bool(virtual), tuple(json.loads(problems))
-            self._runs[number] = PastRun(number, run_id, started, ended, version, *summary)
+            self._runs[number] = PastRun(
+                number, run_id, started, ended, version, *summary, self._left_out.get(number, 0)
+            )
         return self._runs[number]
 
 

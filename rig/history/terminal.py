@@ -9,7 +9,7 @@ from rig.checks.result import Verdict
 from rig.history.cells import Cell
 from rig.history.overview import Diagnosis, Overview
 from rig.history.trends import MEASURES
-from rig.history.wording import entry_state, headline, incidents, local_time, places, virtual_notice
+from rig.history.wording import entry_state, headline, incidents, local_time, places, run_state, virtual_notice
 from rig.report.run.terminal import INDENT, verdict_column
 from rig.text import plain
 
@@ -26,7 +26,7 @@ def print_overview(overview: Overview, *, with_results: bool) -> None:
         "Drift": (f"{places([series])}: {drift}" for series, drift in overview.drifts),
         **{places([cell.series]): _results(cell) for cell in overview.cells if with_results},
         "Runs": (
-            _line(run.verdict, f"{local_time(run.started)}  {run.id}  {run.tally}; {run.ending}")
+            _line(run.verdict, f"{local_time(run.started)}  {run.id}  {run.tally}; {run_state(run)}")
             for run in overview.runs
         ),
     }

@@ -33,6 +33,9 @@ MEASURES = (
     Measure("clock_error", "clock error", lambda value: f"{value * 100:+.2f} %", 0.001, follows_config=False),
     Measure("latency_median_s", "latency", lambda value: f"{value * 1000:.3f} ms", 50e-6, least_share=0.2),
     Measure("marginal_share", "marginal share", lambda value: f"{value * 100:.1f} %", 0.05),
+    Measure("accuracy", "accuracy", lambda value: f"{value * 100:.1f} %", 0.01),
+    Measure("macro_f1", "mean F1", lambda value: f"{value * 100:.1f} %", 0.01),
+    Measure("detection_latency_s", "worst detection latency", lambda value: f"{value:.2f} s", 0.05, least_share=0.2),
 )
 
 

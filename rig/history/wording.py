@@ -8,7 +8,7 @@ from rig.checks.result import Verdict
 from rig.history.cells import Cell
 from rig.history.culprit import Culprit
 from rig.history.overview import Diagnosis, Overview
-from rig.history.past import Entry, RunEnding, Series
+from rig.history.past import Entry, PastRun, RunEnding, Series
 from rig.report.run.text import board_label, notice_about
 
 _NAMES_SHOWN = 4
@@ -33,6 +33,10 @@ def virtual_notice(overview: Overview) -> str | None:
     return notice_about({cell.series.board: cell.series.virtual for cell in overview.cells})
 
 
+def run_state(run: PastRun) -> str:
+    return f"{run.ending}, partial" if run.left_out else run.ending.value
+
+
 def cell_state(cell: Cell) -> str:
     """A verdict, or `stale` for a cell with no trouble and no fresh evidence."""
     return "stale" if cell.stale_reason and not cell.streak else cell.verdict.value
@@ -48,7 +52,7 @@ def incidents(diagnoses: Iterable[Diagnosis]) -> list[list[Diagnosis]]:
     """Findings with one likely cause, so that a dead board is one line and not ten."""
     grouped = defaultdict(list)
     for each in diagnoses:
-        subject = each.series.case if each.culprit is Culprit.CONFIG else each.series.board
+        subject = each.series.case if each.culprit in (Culprit.CONFIG, Culprit.TEST) else each.series.board
         streak = each.streak
         grouped[subject, each.grounds, streak.latest.verdict, streak.since.run.number, streak.new].append(each)
     return list(grouped.values())

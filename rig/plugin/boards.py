@@ -10,6 +10,7 @@ import pytest
 from rig.bench.file import Bench, load_bench
 from rig.bench.locks import lock_key
 from rig.bench.selection import Selection
+from rig.fields import MAX_SECONDS
 from rig.results.names import safe_name
 from rig_drivers.errors import InputError
 
@@ -25,12 +26,20 @@ class BoardChoice:
     name: str = ""
     selected: bool = True
     problem: str | None = None
+    folder: Path | None = None
+    """Where captures go, if not under the test's `tmp_path`."""
+
+
+GIVEN_BOARD = pytest.StashKey[BoardChoice]()
+"""Under `rig run` the run chooses the board, and a test's name does not show it."""
 
 
 def board_parameters(metafunc: pytest.Metafunc) -> list[Any]:
+    if given := metafunc.config.stash.get(GIVEN_BOARD, None):
+        return [pytest.param(given, id=pytest.HIDDEN_PARAM)]
     try:
         bench, selected = _bench_and_selected(metafunc.config)
-        names = _marked_boards(bench, metafunc.definition.iter_markers("rig"))
+        names = _local(bench, marked_boards(bench, metafunc.definition.iter_markers("rig")))
     except InputError as error:
         return [pytest.param(BoardChoice(problem=str(error)), id="no-board")]
     grouping = metafunc.config.pluginmanager.hasplugin("xdist")
@@ -76,18 +85,32 @@ def _selection(config: pytest.Config) -> Selection:
     return Selection(*(config.getoption(f"rig_{word}") or () for word in ("board", "chip", "tag")))
 
 
-def _marked_boards(bench: Bench, marks: Iterable[pytest.Mark]) -> list[str]:
+def marked_boards(bench: Bench, marks: Iterable[pytest.Mark]) -> list[str]:
     """Every mark narrows further, so a module's and a test's combine."""
     names = list(bench.boards)
     for mark in marks:
-        if mark.args or not mark.kwargs.keys() <= {"name", "chip", "tag"}:
-            raise InputError("@pytest.mark.rig takes only the keywords chip, tag and name")
+        if mark.args or not mark.kwargs.keys() <= {"name", "chip", "tag", "seconds"}:
+            raise InputError("@pytest.mark.rig takes only the keywords chip, tag, name and seconds")
         fitting = Selection(*(_words(mark, key) for key in ("name", "chip", "tag"))).choose_boards(bench)
         names = [name for name in names if name in fitting]
     if not names:
         raise InputError("no board matches all of this test's @pytest.mark.rig", bench.path)
+    return names
+
+
+def marked_seconds(marks: Iterable[pytest.Mark]) -> dict[str, float]:
+    """The key `seconds` of the test's case, from the nearest mark that has it."""
+    for seconds in (mark.kwargs["seconds"] for mark in marks if "seconds" in mark.kwargs):
+        if not isinstance(seconds, int | float) or not 0 < seconds <= MAX_SECONDS:
+            raise InputError(f"@pytest.mark.rig: 'seconds' should be above 0 and up to {MAX_SECONDS}, not {seconds!r}")
+        return {"seconds": seconds}
+    return {}
+
+
+def _local(bench: Bench, names: list[str]) -> list[str]:
     if all(bench.board(name).host for name in names):
-        raise InputError("every board for this test is attached to another host; run pytest there", bench.path)
+        cause = "every board for this test is attached to another host; run pytest there, or use `rig run`"
+        raise InputError(cause, bench.path)
     return [name for name in names if not bench.board(name).host]
 
 

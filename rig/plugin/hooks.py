@@ -23,7 +23,9 @@ def pytest_addoption(parser: pytest.Parser, pluginmanager: pytest.PytestPluginMa
 
 
 def pytest_configure(config: pytest.Config) -> None:
-    config.addinivalue_line("markers", "rig(chip=, tag=, name=): run on only these boards of mlc-rig's bench")
+    config.addinivalue_line(
+        "markers", "rig(chip=, tag=, name=, seconds=): the test's boards, and its time in `rig run`"
+    )
 
 
 def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:

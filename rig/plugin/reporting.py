@@ -35,15 +35,25 @@ class BoardUse:
         self.outcomes.append(outcome)
         self.check_sites |= call_sites()
 
+    @property
+    def results(self) -> list[Result]:
+        return [outcome.result for outcome in self.outcomes]
 
-_BOARD_USE = pytest.StashKey[BoardUse]()
+    def blamed_for(self, error: BaseException | None) -> Result | None:
+        """The worst result, if the error is an assertion on a result and one did not pass."""
+        if not isinstance(error, AssertionError) or all(self.results) or not is_about_a_result(error, self.check_sites):
+            return None
+        return min(self.results, key=lambda result: list(Verdict).index(result.verdict))
+
+
+BOARD_USE = pytest.StashKey[BoardUse]()
 
 
 @contextmanager
 def watched_board(choice: BoardChoice, request: pytest.FixtureRequest) -> Iterator[Board]:
     if choice.bench is None:
         raise InputError(str(choice.problem))
-    folder: Path = request.getfixturevalue("tmp_path") / "mlc-rig"
+    folder: Path = choice.folder or request.getfixturevalue("tmp_path") / "mlc-rig"
     with ExitStack() as stack:
         board = stack.enter_context(open_board(choice.bench, choice.name, folder=folder))
         notices = [_VIRTUAL_NOTICE] if board.virtual else []
@@ -51,7 +61,7 @@ def watched_board(choice: BoardChoice, request: pytest.FixtureRequest) -> Iterat
             notices.append(f"board '{board.name}' is a replay of a trace, not a live board")
         if remote := [name for name, spec in choice.bench.boards.items() if spec.host]:
             notices.append(f"boards on other hosts were left out: {', '.join(remote)}")
-        use = request.node.stash[_BOARD_USE] = BoardUse(board, folder, notices)
+        use = request.node.stash[BOARD_USE] = BoardUse(board, folder, notices)
         facts = {"board": board.name, "chip": board.chip, "virtual": str(board.virtual).lower()}
         facts["replayed"] = str(board.replayed).lower()
         request.node.user_properties.extend(facts.items())
@@ -63,10 +73,10 @@ def add_results(item: pytest.Item, call: pytest.CallInfo[None], report: pytest.T
     error = call.excinfo.value if call.excinfo else None
     if report.failed and isinstance(error, RigError):
         report.longrepr = f"{type(error).__name__}: {plain(str(error))}"
-    if call.when != "call" or not (use := item.stash.get(_BOARD_USE, None)):
+    if call.when != "call" or not (use := item.stash.get(BOARD_USE, None)):
         return
-    del item.stash[_BOARD_USE]  # Items last as long as the session, and outcomes are large.
-    results = [outcome.result for outcome in use.outcomes]
+    del item.stash[BOARD_USE]  # Items last as long as the session, and outcomes are large.
+    results = use.results
     if isinstance(error, BenchError | ChipFaultError):
         results.append(Result.from_error(error, virtual=use.board.virtual))
     if report.passed and not all(results):
@@ -74,16 +84,12 @@ def add_results(item: pytest.Item, call: pytest.CallInfo[None], report: pytest.T
         use.notices.append(f"{item.nodeid} passed, though a check in it gave '{worst}'; is an assert missing?")
     _describe(item, report, use, results)
     if item.config.getoption("htmlpath", None):
-        vars(report)["extras"] = [*getattr(report, "extras", []), *map(embedded_page, _pages(use))]
+        pages = (check_page(use, outcome, use.folder) for outcome in use.outcomes)
+        vars(report)["extras"] = [*getattr(report, "extras", []), *map(embedded_page, pages)]
     if isinstance(error, RigError):
         count_as_error(report, Verdict.FAIL if isinstance(error, ChipFaultError) else Verdict.ERROR)
-    elif (
-        report.failed
-        and isinstance(error, AssertionError)
-        and not all(results)
-        and is_about_a_result(error, use.check_sites)
-    ):
-        _blame(report, results, error)
+    elif report.failed and error and (blamed := use.blamed_for(error)) is not None:
+        _blame(report, blamed, error)
 
 
 def _describe(item: pytest.Item, report: pytest.TestReport, use: BoardUse, results: list[Result]) -> None:
@@ -98,10 +104,9 @@ def _describe(item: pytest.Item, report: pytest.TestReport, use: BoardUse, resul
     vars(report)["rig_notices"] = use.notices
 
 
-def _blame(report: pytest.TestReport, results: list[Result], error: AssertionError) -> None:
-    """The worst result's reason, in place of the dump of objects that `assert` makes."""
-    verdict = Verdict.worst(result.verdict for result in results)
-    reason = plain(next(result.reason for result in results if result.verdict is verdict))
+def _blame(report: pytest.TestReport, result: Result, error: BaseException) -> None:
+    """The result's reason, in place of the dump of objects that `assert` makes."""
+    verdict, reason = result.verdict, plain(result.reason)
     own_message = f"\n{error}".partition("\nassert ")[0].rstrip()  # pytest appends the values from there on.
     frame = traceback.extract_tb(error.__traceback__)[-1]
     place = f"{frame.filename}:{frame.lineno}: {frame.line}"
@@ -109,9 +114,10 @@ def _blame(report: pytest.TestReport, results: list[Result], error: AssertionErr
     count_as_error(report, verdict)
 
 
-def _pages(use: BoardUse) -> Iterator[str]:
-    use.folder.mkdir(parents=True, exist_ok=True)
-    for number, outcome in enumerate(use.outcomes, 1):
-        path = use.folder / f"report-{number}.html"
-        kind_of(outcome).write_page(outcome, f"{type(outcome).__name__} {number} on {use.board.name}", path)
-        yield path.read_text(encoding="utf-8")
+def check_page(use: BoardUse, outcome: Outcome, folder: Path) -> str:
+    """Writes the report of one of the test's checks into `folder`, and returns its text."""
+    folder.mkdir(parents=True, exist_ok=True)
+    number = use.outcomes.index(outcome) + 1
+    path = folder / f"report-{number}.html"
+    kind_of(outcome).write_page(outcome, f"{type(outcome).__name__} {number} on {use.board.name}", path)
+    return path.read_text(encoding="utf-8")

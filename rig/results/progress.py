@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from rig.results.names import PROGRESS_NAME
-from rig.results.record import FORMAT_VERSION, MAX_BYTES, Job, JobResult, Run, check_version, reading
+from rig.results.record import FORMAT_VERSION, MAX_BYTES, Job, JobResult, Run, check_version, read_scope, reading
 from rig_drivers.errors import InputError
 from rig_drivers.textfile import read_bytes
 
@@ -23,6 +23,8 @@ class Progress:
     rig_version: str
     started: datetime
     jobs: tuple[Job, ...]
+    left_out: int = 0
+    notes: tuple[str, ...] = ()
     running: dict[tuple[str, str], datetime] = field(default_factory=dict)
     """When each job in hand began, by board and case."""
     results: dict[tuple[str, str], JobResult] = field(default_factory=dict)
@@ -37,6 +39,9 @@ class Progress:
             "bench": self.bench,
             "rig_version": self.rig_version,
             "jobs": [asdict(job) for job in self.jobs],
+            "partial": self.left_out > 0,
+            "left_out": self.left_out,
+            "notes": list(self.notes),
         }
 
     def apply(self, event: Event) -> None:
@@ -50,8 +55,8 @@ class Progress:
     def to_run(self, *, interrupted: bool = True, reason: str = "The run was killed before this case ended.") -> Run:
         """The run as it stands. A job with no result is an error, for `reason`."""
         results = tuple(self.results.get((job.board, job.case), JobResult.unfinished(job, reason)) for job in self.jobs)
-        ended = self.updated or self.started
-        return Run(self.id, self.bench, self.rig_version, self.started, ended, interrupted, results)
+        times = self.started, self.updated or self.started
+        return Run(self.id, self.bench, self.rig_version, *times, interrupted, results, (), self.left_out, self.notes)
 
 
 def append_event(folder: Path, event: Event) -> None:
@@ -69,7 +74,8 @@ def read_progress(folder: Path) -> Progress:
         plan = json.loads(lines[0])
         check_version(plan, path)
         jobs = tuple(map(Job.from_json, plan["jobs"]))
-        progress = Progress(plan["id"], plan["bench"], plan["rig_version"], datetime.fromisoformat(plan["time"]), jobs)
+        identity = plan["id"], plan["bench"], plan["rig_version"]
+        progress = Progress(*identity, datetime.fromisoformat(plan["time"]), jobs, *read_scope(plan))
     for number, line in enumerate(lines[1:], 2):
         with reading(path, number):
             progress.apply(json.loads(line))

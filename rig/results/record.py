@@ -134,6 +134,9 @@ class Run:
     results: tuple[JobResult, ...]
     problems: tuple[str, ...] = ()
     """What went wrong with the run itself, such as a report that could not be written."""
+    left_out: int = 0
+    """How many of the bench's jobs the selection left out. With any, the run is partial."""
+    notes: tuple[str, ...] = ()
 
     @property
     def verdict(self) -> Verdict:
@@ -155,7 +158,10 @@ class Run:
             "verdict": self.verdict.value,
             "virtual": self.virtual,
             "interrupted": self.interrupted,
+            "partial": self.left_out > 0,
+            "left_out": self.left_out,
             "problems": list(self.problems),
+            "notes": list(self.notes),
             "results": [each.to_json() for each in self.results],
         }
 
@@ -168,7 +174,12 @@ def read_run(folder: Path) -> Run:
         started, ended = (datetime.fromisoformat(data[key]) for key in ("started", "ended"))
         results = tuple(map(JobResult.from_json, data["results"]))
         identity = data["id"], data["bench"], data["rig_version"]
-        return Run(*identity, started, ended, data["interrupted"], results, tuple(data["problems"]))
+        return Run(*identity, started, ended, data["interrupted"], results, tuple(data["problems"]), *read_scope(data))
+
+
+def read_scope(data: Mapping[str, Any]) -> tuple[int, tuple[str, ...]]:
+    """A run's `left_out` and `notes`. Release 768b291 wrote neither."""
+    return int(data.get("left_out", 0)), tuple(map(str, data.get("notes", ())))
 
 
 def result_from_json(data: Mapping[str, Any]) -> Result:

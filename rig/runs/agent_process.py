@@ -7,6 +7,7 @@ import shlex
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from threading import Thread
@@ -17,6 +18,7 @@ from execnet.gateway_base import Popen2IO, get_execmodel
 from execnet.gateway_bootstrap import bootstrap
 from execnet.gateway_io import popen_bootstrapline
 
+from rig.runs.forked import ForkedProcess
 from rig.runs.plan import Host
 from rig_drivers.errors import BenchError
 
@@ -39,22 +41,27 @@ def agent_command(host: Host | None) -> list[str]:
 
 
 class AgentProcess(Popen2IO):
-    """The Python process of an agent, local or over ssh."""
+    """The Python process of an agent, forked, new or over ssh."""
 
-    def __init__(self, host: Host | None, folder: Path) -> None:
-        command = agent_command(host)
+    def __init__(self, host: Host | None, folder: Path, stopped: Callable[[], bool]) -> None:
         self._errors = tempfile.TemporaryFile("a+b")  # noqa: SIM115  (closed by `end`)
+        forked = None if host else ForkedProcess.request(self._errors, stopped)
+        self._process = forked or self._start(agent_command(host), folder)
+        # Naming a python makes execnet send its own source, which a fork has imported already.
+        self._kind = "popen" if forked else "popen//python=any"
+        super().__init__(self._process.stdin, self._process.stdout, get_execmodel("thread"))
+
+    def _start(self, command: list[str], folder: Path) -> subprocess.Popen[bytes]:
         pipe = subprocess.PIPE
         try:
-            self._process = subprocess.Popen(command, cwd=folder, stdin=pipe, stdout=pipe, stderr=self._errors)
+            return subprocess.Popen(command, cwd=folder, stdin=pipe, stdout=pipe, stderr=self._errors)
         except OSError as error:
             self._errors.close()
             raise BenchError(f"{command[0]} cannot be run: {error.strerror}") from error
-        super().__init__(self._process.stdin, self._process.stdout, get_execmodel("thread"))
 
     def open_gateway(self) -> execnet.Gateway:
-        """Blocks until the interpreter answers. Naming a python makes execnet send its own source."""
-        return bootstrap(cast(Any, self), execnet.XSpec("popen//python=any//id=agent//execmodel=main_thread_only"))
+        """Blocks until the interpreter answers."""
+        return bootstrap(cast(Any, self), execnet.XSpec(f"{self._kind}//id=agent//execmodel=main_thread_only"))
 
     @property
     def status(self) -> int | None:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from rig.checks.result import Result, Verdict
-from rig.results.names import CAPTURE_NAME, REPORT_NAME
+from rig.results.names import CAPTURE_PATTERN, REPORT_NAME
 from rig.results.record import NOT_BEGUN, Attempt, JobResult, Recovery
 from rig.runs.gateway import AgentLostError, Gateway, StoppedError
 from rig.runs.messages import AgentReply, pack_request
@@ -36,11 +36,11 @@ class Runner:
         for recovery in (None, *self._recoveries(task)):
             if attempts:
                 aside = _set_aside(folder, f"attempt-{len(attempts)}")
-                attempts[-1] = replace(attempts[-1], capture=self._relative(aside / CAPTURE_NAME))
+                attempts[-1] = replace(attempts[-1], capture=self._capture(aside))
             began = time.monotonic()
             answer = self._attempt(task, recovery, folder)
             result, seconds = answer.result, round(time.monotonic() - began, 3)
-            capture = self._relative(folder / CAPTURE_NAME)
+            capture = self._capture(folder)
             attempts.append(Attempt(result.verdict, result.reason, seconds, recovery, answer.recovery_error, capture))
             if not answer.retry or self._stopped():
                 break
@@ -75,6 +75,8 @@ class Runner:
             answer = AgentReply(
                 result, retry=isinstance(error, AgentLostError), cut_short=isinstance(error, StoppedError)
             )
+        if task.project:
+            self.close()  # The user's code may have changed anything in that process.
         if answer.result.verdict is Verdict.ERROR and shutil.disk_usage(self._plan.folder).free < _FULL_DISK_BYTES:
             full = replace(answer.result, reason=f"The disk is full: {answer.result.reason}")
             return AgentReply(full, cut_short=answer.cut_short)
@@ -92,6 +94,11 @@ class Runner:
         """By default sshd drops logins beyond ten at a time."""
         workers = sorted({other.worker for other in self._plan.tasks if other.job.host == task.job.host})
         return workers.index(task.worker) // _LOGINS_AT_ONCE * _LOGIN_SECONDS if task.host else 0
+
+    def _capture(self, folder: Path) -> str | None:
+        """A test may make several, numbered from 1. This is the last."""
+        last = max(folder.glob(CAPTURE_PATTERN), key=lambda path: (len(path.name), path.name), default=None)
+        return self._relative(last) if last else None
 
     def _relative(self, path: Path) -> str | None:
         return path.relative_to(self._plan.folder).as_posix() if path.exists() else None

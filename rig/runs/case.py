@@ -25,8 +25,13 @@ def run_case(bench: Bench, board_name: str, case: Case, folder: Path, *, trace: 
             outcome = case.spec.judge_without_board(case.config)
     except (BenchError, ChipFaultError) as error:
         outcome = Outcome(error_result(bench, board_name, error))
+    return with_report(outcome, f"{case.name} on {board_name}", folder)
+
+
+def with_report(outcome: Outcome, title: str, folder: Path) -> Outcome:
+    """Writes the report into `folder`. The outcome changes only if that fails."""
     try:
-        kind_of(outcome).write_page(outcome, f"{case.name} on {board_name}", folder / REPORT_NAME)
+        kind_of(outcome).write_page(outcome, title, folder / REPORT_NAME)
     except RigError as error:
         return _without_report(outcome, error)
     return outcome

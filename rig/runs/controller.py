@@ -13,6 +13,7 @@ import pytest
 
 from rig.results.names import REPORT_NAME
 from rig.results.record import Job, now
+from rig.runs.forked import start_fork_server
 from rig.runs.html_page import RunPage
 from rig.runs.plan import PLAN_NAME, RunPlan, read_plan
 from rig.runs.supervisor import kill_group
@@ -72,6 +73,7 @@ def main() -> None:
         signal.signal(signal.SIGTTIN, signal.SIG_IGN)
         signal.signal(signal.SIGTTOU, signal.SIG_IGN)
     plan = read_plan(private)
+    start_fork_server(plan)
     (private / "pytest.ini").write_text("[pytest]\nrender_collapsed = all\n")
     sys.exit(pytest.main(_arguments(plan), plugins=[Relay(plan, events), RunPage(plan)]))
 

@@ -9,6 +9,7 @@ from queue import Empty, SimpleQueue
 from threading import Thread
 from typing import Any
 
+from rig.results.names import AGENT_LOG_NAME
 from rig.results.record import CUT_SHORT
 from rig.runs.agent_process import AgentProcess
 from rig.runs.messages import AgentReply
@@ -16,7 +17,6 @@ from rig.runs.plan import Host, RunPlan
 from rig.version import code_digest
 from rig_drivers.errors import BenchError
 
-LOG_NAME = "agent.log"
 START_SECONDS = 120.0
 
 _POLL_SECONDS = 0.1
@@ -62,7 +62,7 @@ class Gateway:
         self._stopped = stopped
         self._requests: SimpleQueue[dict[str, Any] | None] = SimpleQueue()
         self._replies: SimpleQueue[tuple[Any, ...]] = SimpleQueue()
-        self._process = AgentProcess(host, plan.working_folder)
+        self._process = AgentProcess(host, plan.working_folder, stopped)
         self._errors: str | None = None
         self._greeted = False
         Thread(target=self._converse, daemon=True).start()
@@ -136,14 +136,16 @@ class Gateway:
 
     def _lost(self, reason: str, folder: Path, traceback: str = "") -> AgentLostError:
         if errors := self.close() + traceback:
-            (folder / LOG_NAME).write_text(errors, encoding="utf-8")
+            (folder / AGENT_LOG_NAME).write_text(errors, encoding="utf-8")
         return AgentLostError(reason)
 
     def _last_error(self, cause: str) -> str:
         lines = (cause or self.close()).strip().splitlines()
         if not cause and (status := self._process.status) and status < 0:
             return signal.strsignal(-status) or f"signal {-status}"
-        return lines[-1][:300] if lines else "it gave no reason"
+        if lines:
+            return lines[-1][:300]
+        return "it gave no reason" if self._process.status is None else f"it exited with status {self._process.status}"
 
     def _converse(self) -> None:
         try:

@@ -13,7 +13,7 @@ from pytest_metadata.plugin import metadata_key
 from rig.checks.result import Verdict
 from rig.plugin.outcomes import embedded_page
 from rig.report.html import render_page
-from rig.report.run.text import attempt_lines, board_label, tally, virtual_notice
+from rig.report.run.text import attempt_lines, board_label, partial_notice, tally, virtual_notice
 from rig.results.record import WORKER_DIED, JobResult
 from rig.runs.plan import RunPlan
 
@@ -46,7 +46,7 @@ class RunPage:
             vars(report)["extras"] = [embedded_page(page)]
 
     def pytest_html_report_title(self, report: Any) -> None:
-        report.title = f"mlc-rig run {self._plan.run_id}"
+        report.title = f"mlc-rig {'partial run' if self._plan.left_out else 'run'} {self._plan.run_id}"
 
     def pytest_html_results_table_header(self, cells: list[str]) -> None:
         cells[1] = '<th class="sortable" data-column-type="testId">Board and case</th>'
@@ -74,7 +74,7 @@ class RunPage:
             "run_summary.html",
             verdict=Verdict.worst(each.result.verdict for each in results),
             tally=tally(results),
-            notice=virtual_notice(results),
+            notices=[*filter(None, [partial_notice(self._plan.left_out), virtual_notice(results)]), *self._plan.notes],
             cases=list(dict.fromkeys(job.case for job in jobs)),
             boards=boards,
             troubled=[(each, list(attempt_lines(each))) for each in results if each.needs_a_look],

@@ -11,6 +11,7 @@ from threading import Event
 
 from rig.bench.file import Bench
 from rig.bench.selection import Selection
+from rig.history.changes import run_on_change
 from rig.history.intake import record_run, under_way
 from rig.report.run.junit import junit_xml
 from rig.results.folder import default_reports, make_run_folder, new_run_id, point_latest_at
@@ -39,10 +40,13 @@ def run_bench(
 ) -> tuple[Run, Path]:
     """Returns the run and its folder. Setting `stop` ends it early, with every unfinished case an error."""
     tasks = plan_tasks(bench, selection, jobs)
+    left_out, notes = len(Selection().choose_cases(bench)) - len(tasks), tuple(bench.notes_on_tests())
     started, stop = now(), stop or Event()
     folder = make_run_folder(reports or default_reports(bench.path), new_run_id(started) if run_id is None else run_id)
-    plan = RunPlan(folder.name, rig_version(), bench.path.absolute(), folder.absolute(), Path.cwd(), tasks)
-    progress = Progress(plan.run_id, str(plan.bench), plan.rig_version, started, tuple(task.job for task in tasks))
+    places = bench.path.absolute(), folder.absolute(), Path.cwd()
+    plan = RunPlan(folder.name, rig_version(), *places, tasks, left_out, notes)
+    planned = tuple(task.job for task in tasks)
+    progress = Progress(plan.run_id, str(plan.bench), plan.rig_version, started, planned, left_out, notes)
     problems: list[str] = []
     with under_way(folder):
         _begin(progress, folder)
@@ -60,7 +64,10 @@ def run_bench(
         for each in run.results:
             if (each.job.board, each.job.case) not in progress.results:
                 on_result(each)
-        return _finish(replace(run, ended=now()), bench, folder, problems), folder
+        run = _finish(replace(run, ended=now()), bench, folder, problems)
+    if failure := run_on_change(bench, run, folder):  # It changes no verdict: the results are written already.
+        _log.warning("%s", failure)
+    return run, folder
 
 
 def _log_steps(each: JobResult, folder: Path) -> None:

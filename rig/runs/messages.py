@@ -40,9 +40,13 @@ class AgentReply:
 
 
 def pack_request(plan: RunPlan, task: Task, recovery: Recovery | None) -> dict[str, Any]:
-    """For another machine, every file that the board or the case names goes along."""
-    bench = {"version": 1, "boards": {task.job.board: task.board}, "cases": [task.case]}
+    """For another machine, every file that the board or the case names goes along, and so do the files of a test."""
+    project = task.project
+    bench = {"version": 1, "boards": {task.job.board: task.board}, "cases": [] if project else [task.case]}
     return {
+        "test": project and task.case,
+        "project": project.pack() if project and task.host else None,
+        "bench_folder": project and str(project.folder),
         "bench": _pack(bench, plan.working_folder if task.host else None),
         "run_id": plan.run_id,
         "bench_path": str(plan.bench),

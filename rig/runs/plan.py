@@ -6,10 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from rig.results.record import Job
+from rig.runs.project import Project
 
 PLAN_NAME = "cases"
 GO_NAME = "go"
 """The run goes on while this file lies beside the plan. Removing a file works on a full disk too."""
+WARM_UP_SECONDS = 300.0
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,8 @@ class Task:
     """The board's section of rig.yaml, less the keys about its host. Files are `Path`s."""
     case: dict[str, Any]
     can_cycle_power: bool = False
+    project: Project | None = None
+    """Only for one of the user's tests. The files in `case` are then text, relative to its folder."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,9 @@ class RunPlan:
     working_folder: Path
     """What relative paths in the tasks start from."""
     tasks: tuple[Task, ...]
+    left_out: int = 0
+    """How many of the bench's jobs the selection leaves out."""
+    notes: tuple[str, ...] = ()
 
     @property
     def workers(self) -> int:

@@ -14,12 +14,11 @@ from queue import Empty, SimpleQueue
 from threading import Event, Thread
 from typing import IO, Any
 
-from rig.results.names import REPORT_NAME
+from rig.results.names import PYTEST_LOG_NAME, REPORT_NAME
 from rig.runs.plan import GO_NAME, RunPlan, write_plan
 from rig_drivers.errors import BenchError
 from rig_drivers.textfile import atomic_write
 
-LOG_NAME = "pytest.log"
 STOP_SECONDS = 30.0
 """How long pytest has to wind up once it is asked to."""
 
@@ -38,8 +37,8 @@ def run_pytest(plan: RunPlan, stop: Event) -> Iterator[dict[str, Any]]:
             finally:
                 kill_group(process.pid)
         if process.returncode not in _TESTS_RAN or not (private / REPORT_NAME).exists():
-            _keep(private / LOG_NAME, plan.folder)
-            raise BenchError(f"pytest ended with status {process.returncode}; see {plan.folder / LOG_NAME}")
+            _keep(private / PYTEST_LOG_NAME, plan.folder)
+            raise BenchError(f"pytest ended with status {process.returncode}; see {plan.folder / PYTEST_LOG_NAME}")
         _keep(private / REPORT_NAME, plan.folder)
 
 
@@ -56,7 +55,7 @@ def _start(private: Path) -> subprocess.Popen[bytes]:
     environment = {name: value for name, value in os.environ.items() if not name.startswith("PYTEST_")}
     environment["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
     environment["TMPDIR"] = str(private)  # So that what a killed agent leaves goes with the run.
-    with (private / LOG_NAME).open("wb") as log:
+    with (private / PYTEST_LOG_NAME).open("wb") as log:
         return subprocess.Popen(
             [sys.executable, "-m", "rig.runs.controller"],
             cwd=private,

@@ -7,9 +7,8 @@ from starlette.responses import RedirectResponse, Response
 
 from rig.history.store import open_history
 from rig.history.trends import MEASURES
-from rig.results.names import JUNIT_NAME, REPORT_NAME, RESULTS_NAME
+from rig.results.names import JUNIT_NAME, ON_CHANGE_LOG_NAME, PYTEST_LOG_NAME, REPORT_NAME, RESULTS_NAME
 from rig.results.record import now
-from rig.runs.supervisor import LOG_NAME
 from rig.service import requests as requests
 from rig.service.charts import chart
 from rig.service.inputs import CurrentService, Upload, UploadForm
@@ -79,7 +78,7 @@ def start_run(
 def one_run(service: CurrentService, run_id: str) -> Response:
     status = service.status(run_id)
     paths = [path for each in status.results for path in (each.report, each.capture) if path]
-    paths += [REPORT_NAME, JUNIT_NAME, RESULTS_NAME, LOG_NAME]
+    paths += [REPORT_NAME, JUNIT_NAME, RESULTS_NAME, PYTEST_LOG_NAME, ON_CHANGE_LOG_NAME]
     return page(
         "run.html",
         status=status,

@@ -37,7 +37,7 @@ def _run(bench: Bench, reports: Path, entry: QueueEntry, stop: Event) -> Run:
         seconds=request.seconds,
         stimulus=request.stimulus,
     )
-    bench = replace(bench, spec=bench.spec.model_copy(update={"cases": (case,)}))
+    bench = replace(bench, spec=bench.spec.model_copy(update={"cases": (case,), "tests": (), "on_change": None}))
     with tempfile.TemporaryDirectory(prefix="mlc-rig-") as scratch, chdir(scratch):
         path.write_bytes(RunQueue(reports).config(entry.id))
         return run_bench(bench, Selection(), reports=reports / UPLOADS_NAME, run_id=entry.id, stop=stop)[0]

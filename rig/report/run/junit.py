@@ -10,7 +10,8 @@ from rig.text import plain
 
 def junit_xml(run: Run) -> str:
     suite = Element("testsuite", name="mlc-rig", timestamp=run.started.isoformat(timespec="seconds"))
-    _add_properties(suite, run=run.id, rig_version=run.rig_version, virtual=run.virtual, interrupted=run.interrupted)
+    marks = {"virtual": run.virtual, "interrupted": run.interrupted, "partial": run.left_out > 0}
+    _add_properties(suite, run=run.id, rig_version=run.rig_version, **marks)
     suite.extend([_test_case(each) for each in run.results])
     for number, problem in enumerate(run.problems, 1):
         case = SubElement(suite, "testcase", classname="mlc-rig", name=f"run problem {number}", time="0")

@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.text import Text
 
 from rig.checks.result import Verdict
-from rig.report.run.text import attempt_lines, idle_notes, tally, virtual_notice
+from rig.report.run.text import attempt_lines, idle_notes, partial_notice, tally, virtual_notice
 from rig.report.terminal import VERDICT_STYLES
 from rig.results.names import REPORT_NAME
 from rig.results.record import JobResult, Run
@@ -24,7 +24,8 @@ def print_job(each: JobResult) -> None:
     if job.host:
         marks.append(f"on {job.host}")
     board = f"{job.board} ({', '.join(marks)})" if marks else job.board
-    figures = f": {result.windows:,} windows, {result.changes:,} changes" if result.passed else ""
+    counts = f"{result.windows:,} windows, {result.changes:,} changes"
+    figures = f": {counts if result.windows else result.reason}" if result.passed else ""
     _print(verdict_column(result.verdict), plain(f"{board}, {job.case}{figures}"))
     if each.needs_a_look:
         for line in (result.reason, *attempt_lines(each)):
@@ -34,9 +35,10 @@ def print_job(each: JobResult) -> None:
 def print_summary(run: Run, folder: Path, boards: Iterable[str]) -> None:
     """`boards` are those that the reader expects to have run."""
     _print()
-    _print(verdict_column(run.verdict), f"{tally(run.results)}, in {(run.ended - run.started).total_seconds():.0f} s")
+    seconds = (run.ended - run.started).total_seconds()
+    _print(verdict_column(run.verdict), f"{tally(run.results)}, in {seconds:.0f} s" + " (partial)" * bool(run.left_out))
     lines = [*run.problems, "The run was interrupted." if run.interrupted else None, virtual_notice(run.results)]
-    lines += idle_notes(boards, {each.job.board for each in run.results})
+    lines += [partial_notice(run.left_out), *idle_notes(boards, {each.job.board for each in run.results}), *run.notes]
     lines.append(f"Report: {folder / REPORT_NAME}" if (folder / REPORT_NAME).exists() else f"Folder: {folder}")
     for line in filter(None, lines):
         _print(INDENT, plain(line))

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
 from rig.checks.result import Verdict
 from rig.results.record import JobResult
-from rig.text import VIRTUAL_MEANING
+from rig.text import VIRTUAL_MEANING, counted
 
 
 def tally(results: Sequence[JobResult]) -> str:
@@ -13,6 +13,12 @@ def tally(results: Sequence[JobResult]) -> str:
     text = ", ".join(f"{counts[verdict]} {verdict}" for verdict in Verdict if counts[verdict])
     retried = sum(len(each.attempts) > 1 for each in results)
     return f"{text}; {retried} retried" if retried else text
+
+
+def partial_notice(left_out: int) -> str | None:
+    if not left_out:
+        return None
+    return f"Partial run: it leaves out {counted(left_out, 'result')}, so its verdict is not that of the whole bench."
 
 
 def virtual_notice(results: Sequence[JobResult]) -> str | None:

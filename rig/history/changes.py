@@ -1,0 +1,90 @@
+"""`on_change` in rig.yaml: a command that runs when a run breaks or fixes something."""
+
+import json
+import logging
+import shlex
+import subprocess
+import tempfile
+from itertools import dropwhile
+from pathlib import Path
+from typing import Any
+
+from rig.bench.file import Bench
+from rig.checks.result import Verdict
+from rig.history.cells import Cell
+from rig.history.document import diagnosis_json, run_json
+from rig.history.overview import Overview, read_overview
+from rig.history.past import RunEnding
+from rig.history.wording import headline, places
+from rig.results.names import ON_CHANGE_LOG_NAME
+from rig.results.record import Run
+from rig_drivers.errors import BenchError, RigError
+
+FORMAT_VERSION = 1
+COMMAND_SECONDS = 60.0
+
+_log = logging.getLogger(__name__)
+
+
+def run_on_change(bench: Bench, run: Run, folder: Path) -> str | None:
+    """Call this once the run is in the history. Returns what went wrong with the command, if anything."""
+    if not (command := bench.spec.on_change):
+        return None
+    log = folder / ON_CHANGE_LOG_NAME
+    try:
+        if not (summary := change_summary(read_overview(bench, folder.parent, run.ended), run.id, folder)):
+            return None
+        _log.info("on_change: %s", shlex.join(command))
+        # Files, not pipes: a command that reads nothing, or leaves a child running, must not block the run.
+        with tempfile.TemporaryFile() as given, log.open("wb") as output:
+            given.write(json.dumps(summary).encode() + b"\n")
+            given.seek(0)
+            status = subprocess.call(
+                command, cwd=bench.command_folder, stdin=given, stdout=output, stderr=output, timeout=COMMAND_SECONDS
+            )
+        problem = f"ended with status {status}; see {log}" if status else None
+    except subprocess.TimeoutExpired:
+        problem = f"did not end within {COMMAND_SECONDS:g} s; see {log}"
+    except (OSError, RigError) as error:
+        problem = f"cannot be run: {getattr(error, 'strerror', None) or error}"
+    return problem and f"on_change ({command[0]}) {problem}"
+
+
+def change_summary(overview: Overview, run_id: str, folder: Path) -> dict[str, Any] | None:
+    """The command's input, or None if this run changed nothing."""
+    if not (runs := list(dropwhile(lambda each: each.id != run_id, overview.runs))):
+        raise BenchError("the run is not in the history")
+    run, *older = runs
+    earlier = [each for each in older if each.ending is not RunEnding.KILLED]
+    before = {cell.series: _verdict_before(cell) for cell in overview.cells if _judged_in(cell, run_id)}
+    broke = [each for each in overview.diagnoses if before.get(each.series) not in (None, each.streak.latest.verdict)]
+    failing = {each.series for each in overview.diagnoses}
+    fixed = [series for series, was in before.items() if was is not Verdict.PASS and series not in failing]
+    had_problems = bool(earlier and earlier[0].problems)
+    changes = [f"Broke: {places([each.series for each in broke])}."] if broke else []
+    changes += [f"Fixed: {places(fixed)}."] if fixed else []
+    if bool(run.problems) != had_problems:
+        changes.append(
+            f"The run had a problem: {run.problems[0]}." if run.problems else "The run had no problem again."
+        )
+    if not changes:
+        return None
+    return {
+        "version": FORMAT_VERSION,
+        "text": " ".join([*changes, f"The bench now has {headline(overview)}."]),
+        "verdict": overview.verdict,
+        "run": {**run_json(run), "problems": run.problems, "folder": str(folder.absolute())},
+        "new_failures": [diagnosis_json(each) for each in broke],
+        "fixed": [{**series._asdict(), "was": before[series]} for series in fixed],
+        "still_failing": [diagnosis_json(each) for each in overview.diagnoses if each not in broke],
+    }
+
+
+def _judged_in(cell: Cell, run_id: str) -> bool:
+    return bool(cell.judged) and cell.judged[0].run.id == run_id
+
+
+def _verdict_before(cell: Cell) -> Verdict:
+    """A killed run told nobody, so its results do not count. A new case is expected to pass."""
+    told = (entry.verdict for entry in cell.judged[1:] if entry.run.ending is not RunEnding.KILLED)
+    return next(told, Verdict.PASS)
