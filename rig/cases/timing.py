@@ -1,6 +1,7 @@
 """The case of kind `timing`: the interrupts against the changes of class."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
@@ -41,7 +42,7 @@ class TimingCase(TimingSpec, CaseSpec):
     def judge(self, config: Config, capture: Capture) -> "Timing":
         from rig.checks.timing.judge import judge_timing
 
-        return judge_timing(capture)
+        return judge_timing(replace(capture, config=config))  # The capture's own copy lacks the given names.
 
     @staticmethod
     def detail_lines(outcome: "Timing") -> Iterable[str]:
