@@ -70,7 +70,7 @@ def main():
             seconds[hours], megabytes = compare("night.sqlite", "pass", folder)
         targets.at_most("eight hours at 120 Hz", seconds[8], 30, "s")
         targets.at_most("its peak memory", megabytes, 500, "MB")
-        targets.at_most("its report", (folder / "page.html").stat().st_size / 1e6, 2, "MB")
+        targets.at_most("its report", (folder / "page.html").stat().st_size / 1e6, 5, "MB")
         targets.at_most("time for eight hours over time for two", seconds[8] / seconds[2], 4.4)
         write_frozen_log(folder / "frozen.csv", 8 * 3600 * RATE_HZ)
         hard_seconds, hard_megabytes = compare("frozen.csv", "fail", folder)

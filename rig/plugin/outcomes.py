@@ -15,8 +15,9 @@ def count_as_error(report: pytest.TestReport, verdict: Verdict) -> None:
 
 
 def embedded_page(page: str) -> Any:
-    """A whole page as one of pytest-html's extras. The sandbox keeps its styles in and lets no script run."""
+    """A whole page as one of pytest-html's extras. The sandbox keeps its styles and its script away from the rest."""
     from pytest_html import extras
 
     style = "width: 100%; height: 80vh; border: 1px solid #dfe4ea"
-    return extras.html(f'<iframe title="Report" sandbox style="{style}" srcdoc="{escape(page)}"></iframe>')
+    sandbox = "allow-scripts allow-downloads"
+    return extras.html(f'<iframe title="Report" sandbox="{sandbox}" style="{style}" srcdoc="{escape(page)}"></iframe>')

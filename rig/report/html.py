@@ -6,9 +6,10 @@ from pathlib import Path
 from jinja2 import BaseLoader, Environment, PackageLoader, StrictUndefined
 
 from rig import text
-from rig.checks.result import Result
+from rig.checks.result import Outcome, Result
 from rig.report import plots
 from rig.report.facts import report_facts
+from rig.report.script import report_script, uplot_style
 from rig.version import rig_version
 from rig_drivers.textfile import atomic_write
 
@@ -19,9 +20,16 @@ def render_page(template: str, /, **context: object) -> str:
 
 
 def write_result_page(result: Result, title: str, path: Path) -> None:
-    """A page with only the verdict, its reason and its notes."""
+    write_outcome_page(Outcome(result), title, path)
+
+
+def write_outcome_page(
+    outcome: Outcome, title: str, path: Path, template: str = "result_page.html", **context: object
+) -> None:
+    """By default, a page with only the verdict, its reason and its notes."""
+    page = render_page(template, title=title, result=outcome.result, virtual=outcome.result.virtual, **context)
     with atomic_write(path) as file:
-        file.write(render_page("result_page.html", title=title, result=result, virtual=result.virtual))
+        file.write(page)
 
 
 @cache
@@ -38,6 +46,7 @@ def page_environment(loader: BaseLoader) -> Environment:
         lstrip_blocks=True,
     )
     environment.globals.update(rig_version=rig_version(), plots=plots, virtual_meaning=text.VIRTUAL_MEANING)
+    environment.globals.update(report_script=report_script, uplot_style=uplot_style)
     environment.filters.update(thousands=text.count, percent=text.percent, duration=text.duration, figure=text.figure)
     environment.filters.update(counted=text.counted)
     return environment

@@ -22,6 +22,9 @@ class TreeMarks:
     """How many windows reached each leaf. None draws no coverage."""
     path_to: int | None = None
     """The leaf whose path is marked and unfolded."""
+    path_values: Mapping[int, float] = field(default_factory=dict)
+    """The feature's value at each node of the path."""
+    caption: str = ""
     node_notes: Mapping[int, Sequence[str]] = field(default_factory=dict)
     leaf_notes: Mapping[int, Sequence[str]] = field(default_factory=dict)
 
@@ -32,10 +35,8 @@ class TreeBox:
 
     index: int
     """A node's index, or a leaf's `leaf_id`."""
-    side: int | None
-    """The `leaf_id` of the side of its parent that leads here. None for the root."""
     condition: str
-    """What holds on that side, such as `≤ 0.5`."""
+    """What holds on the side of its parent that leads here, such as `≤ 0.5`."""
     classes: Sequence[int]
     """A leaf's class, or all those below a node."""
     leaves: Collection[int]
@@ -46,8 +47,7 @@ class TreeBox:
     feature: int | None = None
     """None for a leaf."""
     threshold: float = 0.0
-    repeated: bool = False
-    """A node with two parents is drawn once, and only named the second time."""
+    value: float | None = None
     unfolded: bool = False
     closes: int = 0
     """How many nodes end after this box."""
@@ -63,14 +63,15 @@ class TreeView:
     features: Sequence[str]
     names: Mapping[int, str]
     top_down: bool
+    marks: TreeMarks
 
 
 def tree_view(config: Config, index: int, marks: TreeMarks | None = None) -> TreeView:
     tree = config.program.trees[index]
-    layout = _TreeLayout(tree, marks or TreeMarks())
+    marks = marks or TreeMarks()
     names = {result: config.label(index, result) for result in tree.results}
     top_down = len(tree.nodes) < _MOST_LEAVES_TOP_DOWN
-    return TreeView(index, list(layout.boxes()), feature_names(config), names, top_down)
+    return TreeView(index, list(_TreeLayout(tree, marks).boxes()), feature_names(config), names, top_down, marks)
 
 
 class _TreeLayout:
@@ -84,15 +85,14 @@ class _TreeLayout:
                 self._below[index] |= {side: child.result} if isinstance(child, Leaf) else self._below[child]
 
     def boxes(self) -> Iterator[TreeBox]:
-        unfolded, drawn = self._unfolded(), set()
+        unfolded = self._unfolded()
         pending: list[tuple[int | None, Leaf | int, int]] = [(None, 0, 0)]
         while pending:
             side, child, closes = pending.pop()
             box = self._box(side, child)
-            if isinstance(child, Leaf) or child in drawn:
-                yield replace(box, closes=closes, repeated=not isinstance(child, Leaf))
+            if isinstance(child, Leaf):
+                yield replace(box, closes=closes)
                 continue
-            drawn.add(child)
             yield replace(box, unfolded=child in unfolded)
             lower, upper = self._sides(child)
             pending += [(*upper, closes + 1), (*lower, 0)]
@@ -114,7 +114,6 @@ class _TreeLayout:
         visits = [(marks.leaf_windows or {}).get(leaf, 0) for leaf in leaves]
         box = TreeBox(
             index=index,
-            side=side,
             condition=condition,
             classes=sorted(set(leaves.values())),
             leaves=leaves,
@@ -125,7 +124,8 @@ class _TreeLayout:
         )
         if isinstance(child, Leaf):
             return box
-        return replace(box, feature=self._nodes[child].feature, threshold=self._nodes[child].threshold)
+        node = self._nodes[child]
+        return replace(box, feature=node.feature, threshold=node.threshold, value=marks.path_values.get(child))
 
     def _unfolded(self) -> set[int]:
         """The marked path, and then the nodes with most windows or leaves below them."""
@@ -136,7 +136,7 @@ class _TreeLayout:
             if index in unfolded or len(unfolded) < _OPEN_NODES:
                 unfolded.add(index)
                 for _, child in self._sides(index):
-                    if not isinstance(child, Leaf) and all(child != each[-1] for each in waiting):
+                    if not isinstance(child, Leaf):
                         box = self._box(None, child)
                         heapq.heappush(waiting, (-(box.windows or 0), -len(box.leaves), child))
         return unfolded

@@ -1,99 +1,54 @@
 """A comparison as one self-contained page."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
 from rig.checks.compare.findings import Findings
 from rig.checks.compare.judge import Comparison
-from rig.mlc.bounds.decisions import ClassSets, is_single, leaf_id
-from rig.recording.model import STEP_EVENT
-from rig.report import plots
+from rig.mlc.bounds.decisions import leaf_id
+from rig.report.compare.timeline import comparison_timeline
 from rig.report.facts import report_facts
-from rig.report.html import render_page
+from rig.report.html import write_outcome_page
+from rig.report.timeline.view import close_up, whole_view
 from rig.report.tree import TreeMarks, tree_view
-from rig_drivers.textfile import atomic_write
 
 _CLOSE_UP_WINDOWS = 12
 """Either side of the first mismatch."""
 _CLOSE_UP_WORTHWHILE = 200
 """From this many windows on, a single one is too narrow to see in the whole."""
-_MAX_STEPS_DRAWN = 200
 
 
 def write_comparison_page(comparison: Comparison, title: str, path: Path) -> None:
-    result, findings = comparison.result, comparison.findings
-    context = _context(findings) if findings else {}
-    page = render_page(
-        "comparison.html", title=title, result=result, virtual=result.virtual, findings=findings, **context
+    findings = comparison.findings
+    write_outcome_page(
+        comparison, title, path, "comparison.html", findings=findings, **(_context(findings) if findings else {})
     )
-    with atomic_write(path) as file:
-        file.write(page)
 
 
 def _context(findings: Findings) -> dict[str, Any]:
-    inputs, alignment = findings.inputs, findings.alignment
-    close_up = None
-    if alignment.first_mismatch is not None and len(alignment.windows) >= _CLOSE_UP_WORTHWHILE:
-        reach = _CLOSE_UP_WINDOWS * inputs.rows_per_window
-        close_up = _timeline(
-            findings, range(inputs.recording.rows)[max(alignment.first_mismatch - reach, 0) :][: 2 * reach]
-        )
+    inputs, first = findings.inputs, findings.alignment.first_mismatch
+    timeline, reach = comparison_timeline(findings), _CLOSE_UP_WINDOWS * inputs.rows_per_window
+    around_first = None
+    if first is not None and len(findings.alignment.windows) >= _CLOSE_UP_WORTHWHILE:
+        around_first = close_up(timeline, first - reach, first + reach)
     return {
-        "config": inputs.config,
-        "names": {
-            tree: {result: inputs.config.label(tree, result) for result in inputs.program.trees[tree].results}
-            for tree in inputs.trees
-        },
-        "whole": _timeline(findings, range(inputs.recording.rows)),
-        "close_up": close_up,
         "facts": report_facts(inputs.config, [inputs.recording.origin]),
+        "config": inputs.config,
+        "seconds": inputs.seconds(inputs.recording.rows),
+        "whole": whole_view(timeline),
+        "close_up": around_first,
         "trees": {tree: tree_view(inputs.config, tree, _marks(findings, tree)) for tree in inputs.trees},
     }
 
 
-def _timeline(findings: Findings, rows: range) -> dict[str, Any]:
-    inputs, alignment = findings.inputs, findings.alignment
-    bounds = np.clip(
-        alignment.grid.end(alignment.windows.start)
-        + np.arange(len(alignment.windows) + 1) * inputs.rows_per_window
-        - 1,
-        rows.start,
-        rows.stop,
-    )
-
-    def by_row(per_window: NDArray[Any]) -> NDArray[Any]:
-        return np.repeat(per_window, np.diff(bounds))
-
-    def strip(sets: ClassSets) -> list[plots.Bar]:
-        return plots.class_spans(
-            by_row(np.where(is_single(sets), np.bitwise_count(sets - 1).astype(np.int8), np.int8(-1)))
-        )
-
-    shown = {
-        sensor: replace(
-            inputs.recording.samples[sensor], values=inputs.recording.samples[sensor].values[rows.start : rows.stop]
-        )
-        for sensor in inputs.program.used_sensors
-    }
-    steps = [event for event in inputs.recording.events if event.kind == STEP_EVENT and event.position in rows]
-    return {
-        "start": inputs.seconds(rows.start),
-        "seconds": inputs.seconds(len(rows)),
-        "lanes": plots.sensor_lanes(shown),
-        "strips": {tree: (strip(judged.seen), strip(judged.allowed)) for tree, judged in alignment.trees.items()},
-        "mismatches": plots.marked_spans(by_row(alignment.mismatch)),
-        "marginal": plots.marked_spans(by_row(findings.counts.marginal)),
-        "steps": [
-            (round(100 * (step.position - rows.start) / len(rows), 2), step.details["name"])
-            for step in (steps if len(steps) <= _MAX_STEPS_DRAWN else ())
-        ],
-    }
-
-
 def _marks(findings: Findings, tree: int) -> TreeMarks:
-    ends = (each.path[-1] for each in findings.explanations if each.tree == tree + 1)
-    return TreeMarks(findings.coverage[tree].leaf_windows, next((leaf_id(end.node, end.greater) for end in ends), None))
+    coverage = findings.coverage[tree].leaf_windows
+    first = next((each for each in findings.explanations if each.tree == tree + 1), None)
+    if first is None:
+        return TreeMarks(coverage)
+    return TreeMarks(
+        coverage,
+        path_to=leaf_id(first.path[-1].node, first.path[-1].greater),
+        path_values={step.node: step.value for step in first.path},
+        caption=f"The emulator's path at the first mismatch, {first.seconds:.2f} s, is marked.",
+    )

@@ -1,56 +1,53 @@
 """A score as one self-contained HTML page."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
 from pathlib import PurePath
 
 import numpy as np
 
 from rig.analysis.score import Score
 from rig.analysis.score.classes import NO_CLASS
-from rig.analysis.score.metrics import TrackScore
+from rig.analysis.score.track import Track
+from rig.report.facts import report_facts
 from rig.report.html import render_page
-from rig.report.plots import COLUMNS, Bar, Envelope, class_spans, marked_spans, sensor_lanes
 from rig.report.score.tables import class_labels, class_tables, subject
-from rig_drivers.chips.model import Sensor
+from rig.report.timeline import panels
+from rig.report.timeline.model import Landmarks, LinePanel, PanelGroup, Strip, TimePlot
+from rig.report.timeline.view import whole_view
 
 MAX_PICTURES = 40
-_COLUMNS_IN_ALL = 10 * COLUMNS
-
-
-@dataclass(frozen=True)
-class _Picture:
-    scored: TrackScore
-    lanes: Mapping[str, Envelope]
-    truth: Sequence[Bar]
-    output: Sequence[Bar]
-    wrong: Sequence[Bar]
 
 
 def score_page(score: Score) -> str:
     worst = sorted(score.tracks, key=lambda each: each.accuracy or 0)[:MAX_PICTURES]
-    columns = min(COLUMNS, _COLUMNS_IN_ALL // len(worst))
-    sensors = score.config.program.used_sensors
+    names = class_labels(score)
     return render_page(
         "score.html",
+        facts=report_facts(score.config, [each.track.origin for each in score.tracks]),
         score=score,
         virtual=score.virtual,
         config_name=PurePath(score.config.name).name,
         subject=subject(score),
-        names=class_labels(score),
+        names=names,
         tables=class_tables(score),
         shares=(score.confusion / np.maximum(1, score.confusion.sum(axis=1, keepdims=True))).tolist(),
-        pictures=[_picture(each, sensors, columns) for each in score.tracks if each in worst],
+        pictures=[
+            (each, whole_view(_timeline(score, each.track, names), timelines_on_page=len(worst)))
+            for each in score.tracks
+            if each in worst
+        ],
     )
 
 
-def _picture(scored: TrackScore, sensors: Sequence[Sensor], columns: int) -> _Picture:
-    track, output = scored.track, scored.track.scored_output
+def _timeline(score: Score, track: Track, names: Mapping[int, str]) -> TimePlot:
+    config, output = score.config, track.scored_output
+    rows = np.arange(len(output) + 1)
     wrong = (track.truth != output) & (track.truth != NO_CLASS) & (output != NO_CLASS)
-    return _Picture(
-        scored,
-        sensor_lanes({sensor: samples for sensor, samples in track.samples.items() if sensor in sensors}, columns),
-        class_spans(track.truth, columns),
-        class_spans(output, columns),
-        marked_spans(wrong, columns),
-    )
+    shown: list[LinePanel | Strip] = [
+        panels.class_strip("Truth", names, rows, track.truth),
+        panels.class_strip(score.options.source.capitalize(), names, rows, output, behind_lines=True),
+        panels.flag_strip("Wrong", panels.FAULT_COLOUR, rows, wrong),
+        *panels.sensor_panels(track.samples, config.program.used_sensors),
+    ]
+    window = max(round(config.window_seconds * track.rate_hz), 1)
+    return TimePlot(len(output), track.rate_hz, [PanelGroup(shown)], Landmarks.of_runs("error", rows, wrong, window))

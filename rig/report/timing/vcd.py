@@ -3,13 +3,14 @@
 import heapq
 from collections.abc import Iterator
 from pathlib import Path
+from typing import IO
 
 from vcd import VCDWriter
 
 from rig.checks.timing.judge import judge_timing
 from rig.checks.timing.stored import stored_setup
 from rig.recording.capture.reader import Capture
-from rig.report.timing.waves import Wire, class_wires, read_waves
+from rig.report.timing.waves import Waves, Wire, class_wires, read_waves
 from rig.version import rig_version
 from rig_drivers.textfile import atomic_write
 
@@ -21,21 +22,25 @@ _FINEST_WITHOUT_PINS = 1e-4
 
 def export_vcd(capture: Capture, path: Path) -> list[str]:
     """Return the names of the wires. Time 0 is the start of the stream."""
-    timed = stored_setup(capture) is not None
-    last_row = judge_timing(capture).last_row if timed else None
+    last_row = judge_timing(capture).last_row if stored_setup(capture) is not None else None
     waves = read_waves(capture, _compared_last_row(capture) if last_row is None else last_row)
+    with atomic_write(path) as file:
+        return write_vcd(capture, waves, file)
+
+
+def write_vcd(capture: Capture, waves: Waves, file: IO[str]) -> list[str]:
+    timed = stored_setup(capture) is not None
     wires = {**waves.wires, **dict(class_wires(waves))}
     finest = max(waves.span.length / _MOST_STEPS, 0 if timed else _FINEST_WITHOUT_PINS)
     timescale = next((name for name, step in _TIMESCALES.items() if step >= finest), "1 ms")
     step, start = _TIMESCALES[timescale], waves.span.earliest
     comment = "The board was virtual." if capture.recording.origin.virtual else ""
-    with atomic_write(path) as file:
-        writer = VCDWriter(file, timescale=timescale, date="", comment=comment, version=f"mlc-rig {rig_version()}")
-        variables = [writer.register_var("rig", name, "wire", 1, int(wire.initial)) for name, wire in wires.items()]
-        time = 0
-        for time, index, high in heapq.merge(*(_changes(*pair, start, step) for pair in enumerate(wires.values()))):
-            writer.change(variables[index], time, int(high))
-        writer.close(max(time + 1, round(waves.span.length / step)))  # sigrok drops a change at the last time.
+    writer = VCDWriter(file, timescale=timescale, date="", comment=comment, version=f"mlc-rig {rig_version()}")
+    variables = [writer.register_var("rig", name, "wire", 1, int(wire.initial)) for name, wire in wires.items()]
+    time = 0
+    for time, index, high in heapq.merge(*(_changes(*pair, start, step) for pair in enumerate(wires.values()))):
+        writer.change(variables[index], time, int(high))
+    writer.close(max(time + 1, round(waves.span.length / step)))  # sigrok drops a change at the last time.
     return list(wires)
 
 

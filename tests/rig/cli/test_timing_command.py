@@ -1,3 +1,4 @@
+import base64
 import re
 import shutil
 import sqlite3
@@ -15,6 +16,7 @@ from rig.virtual.chip import VirtualChip
 from rig_drivers.errors import InputError
 from tests.paths import FIXTURES
 from tests.rig.checks.timing.helpers import fast_gyroscope, write_bench
+from tests.rig.report.helpers import without_script
 from tests.rig.virtual.boards import HG, SOX, fixture_config
 
 TILT = FIXTURES / "configs/tilt_lsm6dsox.ucf"
@@ -117,12 +119,16 @@ def test_a_malformed_edge_is_refused(timing, cli, damage):
     assert (finished.exit_code, "damaged" in finished.stderr) == (2, True)
 
 
-def test_the_page_loads_nothing_and_does_not_grow_with_the_recording(timing, tmp_path):
+def test_the_page_starts_with_the_failure_holds_the_vcd_and_loads_nothing(cli, timing, tmp_path):
     timing("--seconds", 150, fault="latch_stuck")
     page = (tmp_path / "out/report.html").read_text()
     assert all(words in page for words in ("Latch stuck", "The first fault", "Histogram of latency", "Virtual board"))
-    assert not re.search(r"https?:|src=|<script", page)
-    assert len(page) < 60_000
+    assert not re.search(r"https?:|src=|<script>", without_script(page))
+    headings = re.findall(r"<h2>([\w ]+)", page)
+    assert headings == ["Checks that did not pass", "Waveform", "Times", "Other checks"]
+    cli("export", tmp_path / "out/capture.sqlite", "-o", tmp_path / "timing.vcd")
+    linked = re.search(r'download="timing.vcd" href="data:[^,]*,([^"]*)"', page)[1]
+    assert base64.b64decode(linked).decode() == (tmp_path / "timing.vcd").read_text()
 
 
 def test_the_vcd_has_every_stored_edge_and_sigrok_reads_them_all(timing, cli, tmp_path):

@@ -10,6 +10,7 @@ from rig.report.compare.text import comparison_lines
 from rig.report.terminal import print_result
 from tests.paths import FIXTURES
 from tests.rig.checks.synthetic import output_rows, record, tour, with_outputs
+from tests.rig.report.helpers import without_script
 
 SOURCE = (FIXTURES / "configs/tilt_lsm6dsox.ucf").read_bytes()
 
@@ -24,7 +25,7 @@ def test_labels_stay_text_in_the_page_and_the_terminal(tmp_path, capsys):
     comparison = judge_comparison(config, record(config, tour(config, 20), late=1), Minimums())
     page = page_of(comparison, tmp_path, "<img src=x>")
     assert "&lt;script&gt;[red]x" in page
-    assert not re.search("<script|<img", page)
+    assert not re.search("<script>|<img", without_script(page))
     print_result(comparison.result, comparison_lines(comparison.result), {})
     assert "<script>[red]x</script>" in capsys.readouterr().out
 
@@ -35,7 +36,8 @@ def test_a_long_recording_gives_a_small_page_that_shows_one_mismatch_and_loads_n
     shown = output_rows(recording)
     shown[np.arange(13) + 13 * 30_000 - 1] ^= 1
     page = page_of(judge_comparison(config, with_outputs(recording, shown), Minimums()), tmp_path)
-    assert len(page.encode()) < 2_000_000
+    assert len(page.encode()) < 5_000_000
     assert len(re.findall(r'aria-label="Mismatch">\s*<path', page)) == 2, "in the whole, and in the close-up"
+    assert ">14,976 s<" in page, "the close-up has true times"
     assert "Virtual board" in page
-    assert not re.search(r"https?://|\bsrc=", page)
+    assert not re.search(r"https?://|\bsrc=", without_script(page))

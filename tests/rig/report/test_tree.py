@@ -38,7 +38,7 @@ def test_a_large_tree_is_folded_but_for_the_marked_path_and_a_few_nodes():
     assert (len(unfolded), view.top_down) == (9, False)
 
 
-def test_nodes_that_share_their_sides_are_drawn_once():
-    chain = [Node(0, index, index + 1, index + 1) for index in range(MAX_NODES - 1)]
+def test_the_deepest_tree_can_be_drawn():
+    chain = [Node(0, index, Leaf(0), index + 1) for index in range(MAX_NODES - 1)]
     boxes = tree_view(with_tree(*chain, Node(0, 0, Leaf(0), Leaf(4))), 0, TreeMarks(path_to=2 * MAX_NODES - 1)).boxes
-    assert (len(boxes), sum(box.closes for box in boxes)) == (2 * MAX_NODES + 1, MAX_NODES)
+    assert (len(boxes), boxes[-1].closes) == (2 * MAX_NODES + 1, MAX_NODES)

@@ -1,0 +1,1 @@
+"""Panels over one time axis. A script makes them zoom, and a drawing stands in where scripts are off."""
