@@ -1,4 +1,4 @@
-"""A small C parser for the arrays in a generated header."""
+"""A small C parser for the arrays in a C or C++ header."""
 
 import re
 from collections.abc import Iterator
@@ -10,6 +10,9 @@ from rig_drivers.config.text import quote
 from rig_drivers.errors import InputError
 
 _TOKEN = re.compile(r'/\*.*?(?:\*/|\Z)|//[^\n]*|#[^\n]*|"(?:\\.|[^"\\\n])*"?|\w+|\S|\n', re.DOTALL)
+_CONTAINERS = frozenset({"array", "to_array", "vector"})
+_TYPE_NAME = re.compile(r"\(?(?=.*[a-z])[\w:]+\)?")
+"""What may stand before an entry's brace. A name all in capitals is a macro, which could hide an operation."""
 
 
 @dataclass(frozen=True)
@@ -30,20 +33,43 @@ class _Token(NamedTuple):
 
 
 def read_arrays(text: str) -> list[Array]:
-    """Every `KIND NAME[...] = {...}`, also with an attribute such as PROGMEM before the `=`."""
+    """Every C array, `std::array` and `std::vector` that is defined with braces."""
     arrays = []
     tokens = _tokens(text)
     statement: list[str] = []
     for token in tokens:
-        if token.text == "{" and statement[-1:] == ["="] and "[" in statement[2:]:
-            *_, kind, name = statement[: statement.index("[", 2)]
+        if token.text == "{" and (declared := _declared(statement)):
             items = _braces(tokens, token.line, depth=1)
-            arrays.append(Array(kind.lower(), name, items if isinstance(items, list) else [items], token.line))
+            while _is_wrapped(items):
+                items = items[0]  # type: ignore[index]
+            arrays.append(Array(*declared, items if isinstance(items, list) else [items], token.line))
         if token.text in ("{", "}", ";"):
             statement = []
-        else:
+        elif not token.text.startswith("#"):
             statement.append(token.text)
     return arrays
+
+
+def read_comments(text: str) -> list[str]:
+    """The text of each `//` comment."""
+    return [found[0][2:].strip() for found in _TOKEN.finditer(text) if found[0].startswith("//")]
+
+
+def _declared(statement: list[str]) -> tuple[str, str] | None:
+    """The kind and name of the array that a brace after these tokens would fill."""
+    left = statement[: statement.index("=")] if "=" in statement else statement
+    if "[" in left[2:] and statement[-1] in ("=", "]"):  # An attribute such as PROGMEM may stand before the "=".
+        *_, kind, name = left[: left.index("[", 2)]
+        return kind.lower(), name
+    if _CONTAINERS.intersection(statement) and len(left) > 1 and left[-1].isidentifier() and "(" not in left:
+        return "", left[-1]
+    return None
+
+
+def _is_wrapped(items: Record | list[Any]) -> bool:
+    """Whether these are the outer braces of `std::array<T, N> name = {{...}}`."""
+    inner = items[0] if isinstance(items, list) and len(items) == 1 else None
+    return isinstance(inner, list) and bool(inner) and not any(isinstance(item, str) for item in inner)
 
 
 def _tokens(text: str) -> Iterator[_Token]:
@@ -80,7 +106,8 @@ def _collect(members: list[list[Any]], line: int) -> Record | list[Any]:
 def _value(parts: list[Any], line: int) -> Any:
     if all(isinstance(part, str) for part in parts):
         return " ".join(re.sub(r'\\(["\\])', r"\1", part[1:-1]) if part[0] == '"' else part for part in parts)
-    if len(parts) > 1:
+    *before, last = parts
+    if before and not (all(isinstance(part, str) for part in before) and _TYPE_NAME.fullmatch("".join(before))):
         stray = next((part.line for part in parts if isinstance(part, Record)), line)
         raise InputError("a comma is missing beside an entry, or stray text stands there", line=stray)
-    return parts[0]
+    return last

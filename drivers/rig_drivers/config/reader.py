@@ -1,5 +1,6 @@
 """Reads a configuration in any of its three forms."""
 
+from functools import partial
 from pathlib import PurePath
 
 from rig_drivers.config.header import parse_header
@@ -11,14 +12,20 @@ from rig_drivers.textfile import MEBIBYTE, decode_text
 
 MAX_BYTES = MEBIBYTE
 
-_PARSERS = {".ucf": parse_ucf, ".json": parse_regconfig, ".h": parse_header}
+_PARSERS = {".ucf": parse_ucf, ".json": parse_regconfig}
+_C_SUFFIXES = (".h", ".hpp", ".c", ".cpp")
 
 
-def parse_config_file(data: bytes, name: str) -> ConfigFile:
-    """The suffix of `name` tells the form."""
-    parse = _PARSERS.get(PurePath(name).suffix.lower())
+def parse_config_file(data: bytes, name: str, array: str | None = None) -> ConfigFile:
+    """The suffix of `name` tells the form. `array` chooses one of several in a C header."""
+    suffix = PurePath(name).suffix.lower()
+    if array is not None and suffix not in _C_SUFFIXES:
+        raise InputError("is not a C header, so it has no array to choose", name)
+    parse = partial(parse_header, name=array) if suffix in _C_SUFFIXES else _PARSERS.get(suffix)
     if parse is None:
-        raise InputError("is not a config: the name of one ends in .ucf, .json or .h", name)
+        raise InputError(
+            "is not a config: the name of one ends in .ucf, .json or .h, and a build spec's in .yaml", name
+        )
     if len(data) > MAX_BYTES:
         raise InputError(f"is larger than the limit of {MAX_BYTES // MEBIBYTE} MiB", name)
     text = decode_text(data, name)

@@ -1,6 +1,7 @@
 """The .ucf form: an operation a line, with names in the comments."""
 
 import re
+from dataclasses import replace
 
 from rig_drivers.config.model import Action, ConfigFile, Operation
 from rig_drivers.config.records import MAX_DELAY_MS
@@ -12,7 +13,7 @@ MAX_LINE = 4096
 _COMMENT = re.compile(r"--|//|#")
 _SEPARATORS = re.compile(r"[\s,;]+")
 _WRITE = re.compile(r"ac (?:0x)?([0-9a-f]{2}) (?:0x)?([0-9a-f]{2})")
-_WAIT = re.compile(r"wait ([0-9]{1,9})")
+_WAIT = re.compile(r"wait ([0-9]{1,9})(?: ?ms(?:ec)?)?")
 _LIKE_AN_OPERATION = re.compile(r"(?:ac|wait)(?![a-z])|(?:\S{1,4} ?)?[0-9a-f]{2} [0-9a-f]{2}$")
 _OUTPUT = re.compile(r"<MLC(\d)_SRC>", re.IGNORECASE)
 _LABEL = re.compile(r",\s*(\d{1,3})\s*=\s*'(.*?)'(?=\s*,\s*\d+\s*=|[\s,;]*$)")
@@ -33,9 +34,13 @@ def parse_ucf(text: str) -> ConfigFile:
             comments.append(line.strip())  # A title above the first operation.
         else:
             comments.extend(remark.strip() for remark in comment)
+    return with_comments(ConfigFile(tuple(operations), _part(comments)), comments)
+
+
+def with_comments(file: ConfigFile, comments: list[str]) -> ConfigFile:
+    """The file with the class and feature names that comments in the manner of ST's tools give."""
     identifiers = {int(found[2], 16): printable(found[1]) for found in map(_IDENTIFIER.fullmatch, comments) if found}
-    part = _part(comments)
-    return ConfigFile(tuple(operations), part, _labels(comments, part), identifiers)
+    return replace(file, labels=_labels(comments, file.part), identifiers=identifiers)
 
 
 def _operation(words: str, line: str, number: int) -> Operation:

@@ -177,3 +177,59 @@ def test_a_damaged_file_gives_operations_in_range_or_an_input_error(name):
     for text in damaged(FORMS[name], 400):
         with suppress(InputError):
             assert all(0 <= step.address <= 0xFF and step.value >= 0 for step in parse(text, name).operations)
+
+
+PAIRS = st.lists(st.tuples(st.integers(0, 255), st.integers(0, 255)), min_size=1, max_size=20)
+DECLARATIONS = (
+    "static const step_t steps[] = {%s};",
+    "const uint8_t steps[][2] PROGMEM = {%s};",
+    "constexpr Step steps[] {%s};",
+    "inline constexpr auto steps = std::to_array<Step>({%s});",
+    "constexpr std::array<Step, 9> steps = {{%s}};",
+    "#include <array>\nstatic const std::array<hal::Step, 9> steps{{%s}};",
+    "const std::vector<Step> steps = {%s};",
+)
+ENTRIES = (
+    "{ %#x, %d }",
+    "{.address = %#x, .data = %#xU}",
+    "{.reg = %d, .val = %d}",
+    "hal::Step{%#x, %#x}",
+    "(struct step){%#x, %#x}",
+    "{MEMS_UCF_OP_WRITE, %#x, %#x}",
+)
+
+
+@given(PAIRS, st.sampled_from(DECLARATIONS), st.sampled_from(ENTRIES))
+def test_every_way_to_write_an_array_gives_its_writes(writes, declaration, entry):
+    text = "int sum(int a[2]) { return a[0]; }\n" + declaration % ",\n".join(entry % write for write in writes)
+    assert [(step.address, step.value) for step in parse(text, "a.hpp").operations] == writes
+
+
+@given(PAIRS, PAIRS)
+def test_an_array_is_chosen_by_name_with_its_own_part_and_labels(first, second):
+    text = "".join(
+        f'char *a_names_{n}[] = {{"{part}"}};\n'
+        f"struct mems_conf_op a_conf_{n}[] = {{{','.join(ENTRIES[1] % write for write in writes)}}};\n"
+        f'struct mems_conf_result a_results_{n}_0[] = {{{{.code = 4, .label = "{part}"}}}};\n'
+        f"struct mems_conf_output a_outputs_{n}[] = {{{{.core = MLC, .results = a_results_{n}_0}}}};\n"
+        for n, (part, writes) in enumerate([("LSM6DSOX", first), ("LSM6DSV16X", second)])
+    )
+    file = parse_config_file(text.encode(), "a.h", "a_conf_1")
+    assert [(step.address, step.value) for step in file.operations] == second
+    assert (file.part, file.labels) == ("LSM6DSV16X", {0: {4: "LSM6DSV16X"}})
+    with pytest.raises(InputError, match="'a_conf_0', 'a_conf_1' with --array"):
+        parse(text, "a.h")
+    with pytest.raises(InputError, match="no array 'b'; its configurations are 'a_conf_0'"):
+        parse_config_file(text.encode(), "a.h", "b")
+
+
+def test_a_macro_before_an_entry_is_not_ignored():
+    with pytest.raises(InputError, match="stray text"):
+        parse("ucf_line_t a[] = {{1, 2}, WAIT_5 {3, 4}};", "a.h")
+
+
+@pytest.mark.parametrize("declaration", DECLARATIONS)
+def test_a_damaged_array_gives_operations_or_an_input_error(declaration):
+    for text in damaged(declaration % ", ".join(entry % (1, 2) for entry in ENTRIES), 150):
+        with suppress(InputError):
+            assert parse(text, "a.h").operations
