@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 
 from rig.text import MAX_NAME
-from rig_drivers.chips import CHIPS
+from rig_drivers.chips import BENCH_CHIPS
 
 MAX_SECONDS = 24 * 3600
 
@@ -37,7 +37,7 @@ Name = Annotated[str, Field(min_length=1, max_length=MAX_NAME), AfterValidator(_
 if TYPE_CHECKING:
     ChipName = str
 else:
-    ChipName = Annotated[Literal[*CHIPS], BeforeValidator(lower_case)]
+    ChipName = Annotated[Literal[*BENCH_CHIPS], BeforeValidator(lower_case)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Command = Annotated[tuple[Annotated[str, Field(pattern=r"^[^\x00]*$")], ...], Field(min_length=1)]
 Seconds = Annotated[float, Field(gt=0, le=MAX_SECONDS)]

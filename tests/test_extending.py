@@ -16,7 +16,7 @@ NEW_CHIP = """
 from dataclasses import replace
 from rig_drivers.chips.ism6hg256x import ISM6HG256X
 
-NEW = replace(ISM6HG256X, name="lsm6dsv99x", who_am_i=0x7A, mki109_adapter="999a", siblings={})
+NEW = replace(ISM6HG256X, name="lsm6dsv99x", who_am_i=0x7A, mki109_adapter="999a", sibling_of=ISM6HG256X)
 """
 NEW_KIND = """
 from typing import Literal

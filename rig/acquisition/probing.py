@@ -17,7 +17,7 @@ def batch_everything(config: Config) -> tuple[Program, dict[int, int]]:
     marked = replace(
         program,
         filters=tuple(replace(stage, batched=stage.sensor in program.used_sensors) for stage in program.filters),
-        features=tuple(replace(feature, batched=True) for feature in program.features),
+        features=tuple(replace(feature, batched=feature.missing_slot is None) for feature in program.features),
     )
     old, new = (encode(version, config.chip, config.layout.program)[0] for version in (program, marked))
     return marked, {address: byte for address, byte in new.items() if byte != old[address]}

@@ -86,8 +86,11 @@ class Board:
         self, config: Config, seconds: float, path: Path, *, probe: bool = False, hooks: Sequence[AcquisitionHook] = ()
     ) -> None:
         """Load `config` and stream into the file at `path`. Every recording of every command is made here."""
-        if config.chip.name != self.chip:
-            raise InputError(f"is for {config.chip.name}, but board '{self.name}' is {self.chip}", config.name)
+        if not config.runs_on(self.chip):
+            raise InputError(f"is for {config.part.name}, but board '{self.name}' is {self.chip}", config.name)
+        if not config.file.operations:
+            raise InputError("holds features that no config can, so it can only be emulated", config.name)
+        config = config.for_chip(self.chip)
         identity = self.virtual, self.name, self.chip, config.digest, rig_version()
         self.captures.append(path)
         origin = Origin(str(path), *identity, replayed=self.replayed)

@@ -13,8 +13,8 @@ REPLAY_NOTE = "The bus traffic was replayed from a trace."
 def check_fit(config: Config, recording: Recording) -> None:
     """Raise `InputError` if the recording cannot have come from a chip that runs this config."""
     origin = recording.origin
-    if origin.chip not in (None, config.chip.name):
-        raise InputError(f"was recorded on {origin.chip}, but the config is for {config.chip.name}", origin.name)
+    if origin.chip and not config.runs_on(origin.chip):
+        raise InputError(f"was recorded on {origin.chip}, but the config is for {config.part.name}", origin.name)
     if (recording.row_ticks or 0) > config.sample_ticks:
         raise InputError(f"was recorded more slowly than {config.name} runs", origin.name)
 

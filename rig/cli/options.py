@@ -10,8 +10,12 @@ from rig_drivers.chips import CHIPS
 
 DEFAULT_BENCH = Path("rig.yaml")
 DEFAULT_SECONDS = 30.0
+CONFIG_HELP = "A .ucf, .json or .h file, or a .yaml build spec."
 
-ConfigArgument = Annotated[Path, typer.Argument(metavar="CONFIG", help="A .ucf, .json or .h file.")]
+ConfigArgument = Annotated[Path, typer.Argument(metavar="CONFIG", help=CONFIG_HELP)]
+ArrayOption = Annotated[
+    str | None, typer.Option("--array", metavar="NAME", help="Which array to read, in a C header with several.")
+]
 ChipOption = Annotated[
     str | None, typer.Option("--chip", metavar="CHIP", help=f"When the config does not tell: {', '.join(CHIPS)}.")
 ]

@@ -4,11 +4,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from rig.configs.design import Design
-from rig.configs.load import parse_config
 from rig.configs.names import default_feature_name
+from rig.configs.parse import parse_config
 from rig.configs.sequence import load_sequence
 from rig.configs.spec.read import read_design
-from rig.configs.write import json_text, ucf_text
+from rig.configs.write import config_text
 from rig.mlc.config import Config
 from rig.mlc.encode import encode
 from rig.mlc.program import MAX_FEATURES, RECURSIVE_EXTREMES, RECURSIVE_MOMENTS, Feature, Tree
@@ -21,12 +21,17 @@ _EMULATE_INSTEAD = "'rig emulate' can run this spec as it is"
 
 def build_config(spec: Path, output: Path) -> Config:
     """The config that `output` is to hold, in the form that its suffix names. Its text is in `source`."""
-    form = output.suffix.lower()
-    if form not in (".ucf", ".json"):
-        raise InputError("should end in .ucf or .json, to tell which form to write", output)
+    if output.suffix.lower() not in (".ucf", ".json", ".h"):
+        raise InputError("should end in .ucf, .json or .h, to tell which form to write", output)
     document = read_yaml(spec)
-    design = read_design(document)
-    _check_can_be_written(document, design)
+    return build_design(document, read_design(document), output)
+
+
+def build_design(document: Document, design: Design, output: Path) -> Config:
+    for index, feature in enumerate(design.program.features):
+        if feature.kind in RECURSIVE_EXTREMES:
+            cause = f"{feature.kind} cannot be written to a config, as its opcode is not known; {_EMULATE_INSTEAD}"
+            raise document.error(cause, "features", index, "kind")
     design = _with_whole_records(design)
     if (count := len(design.program.features)) > MAX_FEATURES:
         cause = f"recursive features come in threes, which makes {count} features; the limit is {MAX_FEATURES}"
@@ -35,23 +40,12 @@ def build_config(spec: Path, output: Path) -> Config:
     memory, layout = encode(design.program, design.chip)
     operations = load_sequence(design.chip, design.registers, memory)
     file = ConfigFile(operations, design.chip.name.upper(), design.labels, design.identifiers(layout))
-    text = ucf_text(file, design.chip) if form == ".ucf" else json_text(file, design.chip, layout)
-    config = parse_config(text.encode(), str(output))
+    config = parse_config(config_text(file, design.chip, layout, output).encode(), str(output), design.chip.name)
     for tree, labels in design.labels.items():
         if config.file.labels.get(tree) != labels:
-            raise document.error(f"a {form} file cannot hold these labels; leave out quotes", "trees", tree, "classes")
-    return config
-
-
-def _check_can_be_written(document: Document, design: Design) -> None:
-    for index, feature in enumerate(design.program.features):
-        if feature.kind in RECURSIVE_EXTREMES:
-            cause = f"{feature.kind} cannot be written to a config, as its opcode is not known; {_EMULATE_INSTEAD}"
-            raise document.error(cause, "features", index, "kind")
-    for index, tree in enumerate(design.program.trees):
-        if len(design.program.trees) > 1 and any(tree.end_counters):
-            cause = "end counters cannot be written to a config with several trees, as their place is not known"
-            raise document.error(f"{cause}; {_EMULATE_INSTEAD}", "trees", index, "end_counters")
+            cause = f"a {output.suffix} file cannot hold these labels; leave out quotes"
+            raise document.error(cause, "trees", tree, "classes")
+    return replace(config, notes=design.notes)
 
 
 def _with_whole_records(design: Design) -> Design:

@@ -3,13 +3,15 @@
 import math
 from collections.abc import Iterator, Mapping
 
-from rig.configs.identify import scale_conflict
+from rig.configs.filter_checks import filter_warnings, is_always_zero
+from rig.configs.identify import chip_of_part, differing_scales
 from rig.configs.names import feature_names
 from rig.configs.registers import SENSOR_HUB_ON, routed_pins
+from rig.mlc import format as fmt
 from rig.mlc.config import Config
 from rig.mlc.format import shortest_decimal
 from rig.mlc.image import end_address
-from rig.mlc.program import CROSSING_COUNTS, PEAK_COUNTS, Coefficients, Feature, FeatureKind, Leaf
+from rig.mlc.program import CROSSING_COUNTS, PEAK_COUNTS, Feature, FeatureKind, Leaf
 from rig_drivers.chips.common import EMBEDDED_TO_PIN, TREES_TO_PIN
 from rig_drivers.chips.model import Sensor
 
@@ -22,10 +24,15 @@ _Range = tuple[float, float]
 
 
 def find_warnings(config: Config) -> list[str]:
-    warnings = [*_sensors(config), *_stability(config)]
-    for index in range(len(config.program.trees)):
-        warnings += [*_tree(config, index), *_routing(config, index)]
-    if conflict := scale_conflict(config.file.part, config.snapshot.registers):
+    warnings = [*_sensors(config), *_high_g(config), *filter_warnings(config), *_missing_signals(config)]
+    for index, tree in enumerate(config.program.trees):
+        if tree.nodes[0].infinite:
+            warnings.append(_dummy_tree(config, index))
+        else:
+            warnings += [*_tree(config, index), *_routing(config, index)]
+    warnings += _limits(config)
+    named = chip_of_part(config.file.part) if config.file.part else config.part
+    if conflict := differing_scales(named, config.part, config.snapshot.registers):
         warnings.append(f"The file {conflict}.")
     if (page := (end_address(config.program, config.layout) - 1) >> 8) > _LAST_PAGE_SEEN_IN_USE:
         warnings.append(
@@ -53,18 +60,48 @@ def _sensors(config: Config) -> Iterator[str]:
             yield f"The config does not set the sensitivity of {sensor}, so the scale of that input is not known."
 
 
-def _stability(config: Config) -> Iterator[str]:
-    stages = {f"Filter {number}": stage.coefficients for number, stage in enumerate(config.program.filters, start=1)}
-    for name, feature in zip(feature_names(config), config.program.features, strict=True):
-        if feature.coefficients:
-            stages[f"The filter in {name}"] = feature.coefficients
-    for name, coefficients in stages.items():
-        if not _is_stable(coefficients):
-            yield f"{name} is unstable: in half precision it has a pole on or outside the unit circle."
+def _high_g(config: Config) -> Iterator[str]:
+    setting, stored = config.settings.sensors.get(Sensor.HIGH_G), config.program.third_sensor_sensitivity
+    if Sensor.HIGH_G in config.program.used_sensors and setting and stored:
+        usual = fmt.high_g_sensitivity(setting.scale)
+        if stored != usual:
+            yield (
+                f"The high-g sensitivity is {stored:.4g}, where the rig expects {usual:.4g} at "
+                f"±{setting.scale.full_scale} g. A chip may compute with high-g values {stored / usual:.2g} times "
+                "as large as they should be, which the emulator does not show."
+            )
 
 
-def _is_stable(coefficients: Coefficients) -> bool:
-    return abs(coefficients.a3) < 1 and abs(coefficients.a2) < 1 + coefficients.a3
+def _limits(config: Config) -> Iterator[str]:
+    limits, part = config.part.mlc_layout, config.part.name.upper()
+    sizes = [len(tree.nodes) for tree in config.program.trees]
+    if len(sizes) > limits.max_trees or sum(sizes) > limits.max_nodes:
+        yield f"The program is too large for {part}, which runs {limits.max_trees} trees and {limits.max_nodes} nodes."
+    usual = fmt.node_counts(sizes, running=limits.running_node_totals)
+    start = config.layout.tree_state + fmt.TREE_SIZES_AT
+    if any(config.snapshot.memory.get(address, count) != count for address, count in enumerate(usual, start)):
+        yield (
+            f"The tree state counts nodes in another way than the one known file of {part}'s generation, so a chip "
+            "may start the third tree at the wrong node. `rig inspect --spec` and `rig build` rewrite it."
+        )
+
+
+def _missing_signals(config: Config) -> Iterator[str]:
+    for number, feature in enumerate(config.program.features, start=1):
+        if feature.missing_slot is not None:
+            yield (
+                f"Feature {number} reads signal {feature.missing_slot}, which does not exist. "
+                "No node uses it, so the outputs are not affected."
+            )
+
+
+def _dummy_tree(config: Config, index: int) -> str:
+    side = config.program.trees[index].nodes[0].less_or_equal
+    output = f": its output is always {side.result}" if isinstance(side, Leaf) else ""
+    return (
+        f"Tree {index + 1} has a threshold of +inf{output}. ST's tools write such a dummy tree when the MLC only "
+        "filters for the FSM."
+    )
 
 
 def _tree(config: Config, index: int) -> Iterator[str]:
@@ -97,6 +134,8 @@ def _unreachable(config: Config, tree: int, index: int, ranges: Mapping[int, _Ra
 
 def _range(feature: Feature, window: int) -> _Range:
     below_zero = math.nextafter(0, -1)
+    if is_always_zero(feature):
+        return below_zero, 0.0
     if feature.kind in (*CROSSING_COUNTS, *PEAK_COUNTS):
         return below_zero, window * (2 if feature.kind in CROSSING_COUNTS else 1)
     unsigned = feature.kind in _NEVER_NEGATIVE or (feature.kind in _WITHIN_THE_SIGNAL and not feature.signal.signed)

@@ -1,11 +1,15 @@
 """The ordinary registers that say whether and how the MLC runs."""
 
+from rig.configs.identify import program_address
 from rig_drivers.chips import CHIPS
 from rig_drivers.chips.common import EMBEDDED_TO_PIN, FSM_ENABLE, TREES_TO_PIN
 from rig_drivers.chips.model import Bank, Chip, Field, Registers
+from rig_drivers.config.model import Snapshot
 from rig_drivers.errors import InputError
 
 SENSOR_HUB_ON = Field(0x14, 2, 1, Bank.SENSOR_HUB)
+_FSM_PROGRAMS_ON = Field(0x46, bank=Bank.EMBEDDED)
+_FSM_ONLY = "enables only the finite state machine (FSM), so there is no MLC program to run"
 
 
 def routed_pins(registers: Registers, tree: int) -> list[str]:
@@ -17,12 +21,19 @@ def routed_pins(registers: Registers, tree: int) -> list[str]:
     ]
 
 
+def check_not_fsm_only(snapshot: Snapshot) -> None:
+    """Whatever the part, and even if the file also sets the MLC's enable bit."""
+    fsm_on = FSM_ENABLE.value_in(snapshot.registers) or _FSM_PROGRAMS_ON.value_in(snapshot.registers)
+    if fsm_on and not program_address(snapshot):
+        raise InputError(_FSM_ONLY)
+
+
 def check_mlc_enabled(chip: Chip | None, registers: Registers) -> None:
     candidates = [chip] if chip else CHIPS.values()
     if any(enable.value_in(registers) for candidate in candidates for enable in candidate.mlc_enables):
         return
     if FSM_ENABLE.value_in(registers):
-        raise InputError("enables only the finite state machine (FSM), so there is no MLC program to run")
+        raise InputError(_FSM_ONLY)
     raise InputError(
         "does not enable the MLC (bit 4 of embedded register 05h): it is cut short, has no MLC program, "
         "or is for a chip with other registers"

@@ -1,32 +1,23 @@
-"""For commands that only emulate, and so can take a build spec in place of a config."""
+"""From a config file or a build spec to a Config. Every command and rig.yaml load theirs here."""
 
 from pathlib import Path
 
-from rig.configs.identify import chip_named
-from rig.configs.load import load_config
+from rig.configs.parse import parse_config
 from rig.mlc.config import Config
-from rig.mlc.program import Layout
-from rig_drivers.chips.settings import read_settings
-from rig_drivers.config.model import ConfigFile, Snapshot
+from rig_drivers.config.reader import MAX_BYTES
+from rig_drivers.errors import InputError
+from rig_drivers.textfile import read_bytes
 
-SPEC_SUFFIXES = (".yaml", ".yml")
+_SPEC_SUFFIXES = (".yaml", ".yml")
 
 
-def load_config_or_spec(path: Path, chip: str | None = None) -> Config:
-    """A spec may hold what no config can, so its Config has no operations and cannot be put on a board."""
-    if path.suffix.lower() not in SPEC_SUFFIXES:
-        return load_config(path, chip)
+def read_config(path: Path, chip: str | None = None, array: str | None = None, *, build: bool = True) -> Config:
+    """Without `build`, a spec gives just its own features, and can only be emulated."""
+    if path.suffix.lower() not in _SPEC_SUFFIXES:
+        return parse_config(read_bytes(path, MAX_BYTES), str(path), chip, array)
+    if array is not None:
+        raise InputError("is not a C header, so it has no array to choose", path)
 
-    from rig.configs.spec.read import read_design
-    from rig.yamlfile import read_yaml
+    from rig.configs.from_spec import load_spec
 
-    document = read_yaml(path)
-    design = read_design(document)
-    if chip is not None and chip_named(chip) is not design.chip:
-        raise document.error(f"is for {design.chip.name}, not {chip}", "chip")
-    features = 2 * len(design.program.signals)
-    end = features + 2 * len(design.program.features)
-    layout = Layout(program=0, signals=0, features=features, tree_state=end, nodes=end)
-    file = ConfigFile((), design.chip.name.upper(), design.labels, design.identifiers(layout))
-    settings = read_settings(design.chip, design.registers)
-    return Config(str(path), b"", design.chip, file, Snapshot(design.registers, {}), settings, design.program, layout)
+    return load_spec(path, chip, build=build)

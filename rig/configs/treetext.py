@@ -1,4 +1,4 @@
-"""Decision trees as text, in the form that Weka's J48, RapidMiner and ST's tools print."""
+"""Decision trees as text, in the forms that Weka's J48, RapidMiner, MATLAB, scikit-learn and ST's tools print."""
 
 import re
 from collections import deque
@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from rig.configs.names import NAME_PATTERN
+from rig.configs.tree_dialects import Lines, as_weka_lines
 from rig.mlc.format import HALF_MAX, nearest_half, shortest_decimal
 from rig.mlc.program import CLASSES, MAX_NODES, Leaf, Node, Tree
 from rig.text import did_you_mean
@@ -27,6 +28,8 @@ class _Condition:
     greater: bool
     threshold: float
     leaf: str | None
+    strict: bool
+    """Whether it is one side of '<' and '>='."""
 
 
 @dataclass(frozen=True)
@@ -36,9 +39,17 @@ class _Split:
     greater: "_Split | Leaf"
 
 
-def parse_tree(text: str, feature_names: Sequence[str], labels: Mapping[int, str]) -> Tree:
-    """Titles above the tree and statistics below it are passed over. Errors have a line but no path."""
-    conditions = deque(_conditions(text))
+def parse_tree(
+    text: str, feature_names: Sequence[str], labels: Mapping[int, str], notes: list[str] | None = None
+) -> Tree:
+    """Titles above the tree and statistics below it are ignored. Errors have a line but no path.
+
+    What had to be assumed is added to `notes`.
+    """
+    notes = [] if notes is None else notes
+    conditions = deque(_conditions(as_weka_lines(_lines(text), feature_names, notes)))
+    if any(condition.strict for condition in conditions):
+        notes.append("The MLC has no '<' test. It runs as '<=', so a value equal to the threshold takes that side.")
     if not conditions:
         raise InputError("holds no tree: no line is a condition such as 'F1_MEAN_ACC_X <= 0.5: still'")
     root = _split(conditions, 0, labels)
@@ -63,13 +74,21 @@ def format_tree(tree: Tree, feature_names: Sequence[str], label: Callable[[int],
     return list(lines(0, 0))
 
 
-def _conditions(text: str) -> Iterator[_Condition]:
-    count = 0
+def _lines(text: str) -> Lines:
+    lines = []
     for number, raw in enumerate(text.split("\n"), start=1):
         line = " ".join(raw.split()).rstrip(",; ")
-        if start := _START.match(line[:MAX_LINE]):
-            if len(line) > MAX_LINE:
-                raise InputError(f"the line is longer than the limit of {MAX_LINE} characters", line=number)
+        if len(line) <= MAX_LINE:
+            lines.append((number, line))
+        elif line.startswith("|") or _START.match(line[:MAX_LINE]):
+            raise InputError(f"the line is longer than the limit of {MAX_LINE} characters", line=number)
+    return lines
+
+
+def _conditions(lines: Lines) -> Iterator[_Condition]:
+    count = 0
+    for number, line in lines:
+        if start := _START.match(line):
             if (count := count + 1) > 2 * MAX_NODES:
                 raise InputError(f"the tree has more than the limit of {MAX_NODES} nodes", line=number)
             yield _condition(start, line, number)
@@ -79,15 +98,14 @@ def _conditions(text: str) -> Iterator[_Condition]:
 
 def _condition(start: re.Match[str], line: str, number: int) -> _Condition:
     bars, name, sign, digits = start.groups()
-    if sign not in ("<=", "≤", ">"):
-        raise InputError(f"the MLC cannot test '{sign}'; a node splits into '<=' and '>'", line=number)
     leaf = _LEAF.fullmatch(line, start.end())
     if not leaf and start.end() < len(line):
         raise InputError(f"after the threshold comes {quote(line[start.end() :])}, not ': class'", line=number)
     threshold = float(digits.replace(",", "."))
     if abs(threshold) > HALF_MAX:
         raise InputError(f"the threshold {quote(digits)} is beyond the MLC's range of ±{HALF_MAX:g}", line=number)
-    return _Condition(number, bars.count("|"), name, sign == ">", threshold, leaf[1] if leaf else None)
+    greater, strict = sign in (">", ">=", "≥"), sign in ("<", ">=", "≥")
+    return _Condition(number, bars.count("|"), name, greater, threshold, leaf[1] if leaf else None, strict)
 
 
 def _split(conditions: deque[_Condition], depth: int, labels: Mapping[int, str]) -> _Split:
@@ -98,12 +116,13 @@ def _split(conditions: deque[_Condition], depth: int, labels: Mapping[int, str])
     if depth == MAX_NODES:
         raise InputError(f"the tree has more than the limit of {MAX_NODES} nodes", line=first.line)
     first_side = _side(first, conditions, labels)
-    wanted = f"'{first.name} {'<=' if first.greater else '>'} {first.threshold:g}'"
+    lower, upper = ("<", ">=") if first.strict else ("<=", ">")
+    wanted = f"'{first.name} {lower if first.greater else upper} {first.threshold:g}'"
     if not conditions:
         raise InputError(f"the other side of this condition, {wanted}, is missing", line=first.line)
     second = conditions.popleft()
-    mirror = (depth, first.name.casefold(), not first.greater, first.threshold)
-    if (second.depth, second.name.casefold(), second.greater, second.threshold) != mirror:
+    mirror = (depth, first.name.casefold(), not first.greater, first.threshold, first.strict)
+    if (second.depth, second.name.casefold(), second.greater, second.threshold, second.strict) != mirror:
         raise InputError(f"this should be {wanted} with {depth} '|' marks, to match the line above", line=second.line)
     second_side = _side(second, conditions, labels)
     return _Split(first, second_side, first_side) if first.greater else _Split(first, first_side, second_side)

@@ -1,7 +1,7 @@
 """A decoded configuration: all that the rig knows about one config file."""
 
 import hashlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from rig.mlc.program import Layout, Program
 from rig_drivers.chips.model import Chip, Rate, Sensor
@@ -14,15 +14,39 @@ class Config:
     """A decoded config file."""
 
     name: str
-    """The file's path as the user gave it. Its suffix tells the form."""
+    """The file's path as the user gave it."""
     source: bytes = field(repr=False)
-    """The file, byte for byte."""
+    """The file, byte for byte. For a build spec, or one array of several, a .json config made from it."""
     chip: Chip = field(repr=False)
+    """The chip that runs it. A sibling's config that means the same on the chip it derives from has that chip."""
     file: ConfigFile = field(repr=False)
     snapshot: Snapshot = field(repr=False)
     settings: Settings = field(repr=False)
     program: Program = field(repr=False)
     layout: Layout = field(repr=False)
+    sibling: Chip | None = field(default=None, repr=False)
+    """The part that the file is for, where that is not `chip` and runs it alike."""
+    converted: bool = field(default=False, repr=False)
+    """Whether `source` was made from the file."""
+    notes: tuple[str, ...] = field(default=(), repr=False)
+    """What the reader had to assume about the file."""
+
+    @property
+    def part(self) -> Chip:
+        """The chip whose full scales and limits apply."""
+        return self.sibling or self.chip
+
+    @property
+    def source_name(self) -> str:
+        """A name for `source`, whose suffix tells its form."""
+        return self.name + ".json" * self.converted
+
+    def runs_on(self, chip: str) -> bool:
+        return chip in (self.chip.name, self.part.name)
+
+    def for_chip(self, chip: str) -> "Config":
+        """The config as a board with this chip runs it. The chip must be one that it runs on."""
+        return self if chip == self.chip.name else replace(self, chip=self.part, sibling=None)
 
     @property
     def digest(self) -> str:

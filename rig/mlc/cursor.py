@@ -29,9 +29,9 @@ class Cursor:
     def word(self) -> int:
         return int.from_bytes(self.take(2), "little")
 
-    def half(self) -> float:
+    def half(self, *, may_be_infinite: bool = False) -> float:
         value: float = struct.unpack("<e", self.take(2))[0]
-        if not math.isfinite(value):
+        if not (math.isfinite(value) or (may_be_infinite and value == math.inf)):
             raise InputError(f"the number at {self.address - 2:03X}h, in {self._what}, is {value}")
         return value
 

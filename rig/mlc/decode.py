@@ -34,14 +34,28 @@ def decode(memory: Mapping[int, int], chip: Chip) -> tuple[Program, Layout]:
     records = Cursor(memory, layout.program, "the filters and features")
     sensors = _sensors(memory, chip)
     program = Program(sensors, window, decode_filters(records, sensors), (), ())
-    program = replace(program, features=decode_features(records, program.signals, chip))
+    program = replace(program, features=decode_features(records, fmt.slot_order(program.signals, chip), chip))
 
     _check_pointer(layout, "signals", records.address)
     _check_pointer(layout, "features", layout.signal_address(len(program.signals)))
     _check_pointer(layout, "tree_state", layout.feature_address(len(program.features)))
     _check_pointer(layout, "nodes", layout.tree_state + fmt.tree_state_size(tree_count) + 1)
     program = replace(program, trees=decode_trees(memory, layout, tree_count, len(program.features)))
-    return _with_third_sensor(program, memory, chip), layout
+    return _with_third_sensor(_with_stand_in_signals(program), memory, chip), layout
+
+
+def _with_stand_in_signals(program: Program) -> Program:
+    """A feature may read a signal that does not exist, if no node tests it. It gets one that is recorded anyway."""
+    tested = sorted({node.feature for tree in program.trees for node in tree.nodes})
+    for index in tested:
+        if (slot := program.features[index].missing_slot) is not None:
+            raise InputError(
+                f"a node tests feature {index + 1}, which reads signal {slot}, "
+                f"but the signals are 1 to {len(program.signals)}"
+            )
+    signal = program.features[tested[0]].signal
+    features = (each if each.missing_slot is None else replace(each, signal=signal) for each in program.features)
+    return replace(program, features=tuple(features))
 
 
 def _pointer(memory: Mapping[int, int], name: str) -> int:

@@ -58,17 +58,17 @@ def _feature_values(cursor: Cursor, opcode: int, signals: tuple[Signal, ...], ch
     slot = source >> 2 & fmt.MAX_SLOTS
     if source & _UNKNOWN_INPUT_BIT:
         raise InputError(f"the feature {place} sets bit 1 of its input byte, which has no known meaning")
-    if not 1 <= slot <= len(signals):
-        raise InputError(f"the feature {place} reads signal {slot}, but the signals are 1 to {len(signals)}")
+    exists = 1 <= slot <= len(signals)
     record = fmt.FEATURES[kind]
     threshold = cursor.half() if record.has_threshold else 0.0
     cursor.expect(record.state)
     feature = Feature(
         kind,
-        signals[slot - 1],
+        signals[slot - 1 if exists else 0],
         absolute=bool(source & fmt.FEATURE_ABSOLUTE),
         threshold=threshold,
         coefficients=Coefficients(**{name: cursor.half() for name in record.stored}) if record.stored else None,
         batched=bool(source & fmt.FEATURE_BATCHED),
+        missing_slot=None if exists else slot,
     )
     return [replace(feature, kind=moment) for moment in RECURSIVE_MOMENTS] if kind in RECURSIVE_MOMENTS else [feature]

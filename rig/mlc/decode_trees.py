@@ -13,40 +13,39 @@ def decode_trees(memory: Mapping[int, int], layout: Layout, count: int, features
     if layout.nodes not in memory:
         raise InputError(
             f"no nodes are written at {layout.nodes:03X}h; "
-            "ISM330DHCX, LSM6DSRX and ASM330LHHX keep theirs elsewhere, and are not supported"
+            "ISM330DHCX, LSM6DSRX, ASM330LHHX and IIS2ICLX keep theirs elsewhere, and are not supported"
         )
     state = Cursor(memory, layout.tree_state, "the tree state")
-    end_counters = _end_counters(state) if count == 1 else (0,) * SUBGROUPS
-    sizes = _tree_sizes(state, count) if count > 1 else b""
+    state.expect(bytes(fmt.TREE_SIZES_AT))
+    stored_counts = state.take(count - 1)
+    end_counters = []
+    for index in range(count):
+        state.expect(bytes(layout.tree_state + fmt.end_counters_offset(count, index) - state.address))
+        end_counters.append(_end_counters(state))
+    state.expect(bytes(layout.tree_state + fmt.tree_state_size(count) - state.address))
+
     cursor = Cursor(memory, layout.nodes, "the nodes")
     trees: list[Tree] = []
-    for index in range(count):
+    for counters in end_counters:
         tree = _tree(cursor, features, room=MAX_NODES - sum(len(earlier.nodes) for earlier in trees))
-        if index < len(sizes) and sizes[index] != len(tree.nodes):
-            raise InputError(f"tree {index + 1} has {len(tree.nodes)} nodes, but the tree state says {sizes[index]}")
-        trees.append(replace(tree, end_counters=end_counters))
+        trees.append(replace(tree, end_counters=counters))
+    _check_node_counts(stored_counts, [len(tree.nodes) for tree in trees])
     return tuple(trees)
 
 
 def _end_counters(state: Cursor) -> tuple[int, ...]:
-    state.expect(bytes(fmt.END_COUNTERS_AT))
     nibbles = state.word()
-    state.expect(bytes(fmt.tree_state_size(1) - fmt.END_COUNTERS_AT - 2))
     counters = tuple(nibbles >> 4 * subgroup & 0xF for subgroup in range(SUBGROUPS))
     if max(counters) > MAX_END_COUNTER:
         raise InputError(f"a meta-classifier end counter is {max(counters)}, above the limit of {MAX_END_COUNTER}")
     return counters
 
 
-def _tree_sizes(state: Cursor, count: int) -> bytes:
-    """The number of nodes in each tree but the last."""
-    before, sizes = state.take(fmt.TREE_SIZES_AT), state.take(count - 1)
-    if any(before) or any(state.take(fmt.tree_state_size(count) - len(before) - len(sizes))):
-        raise InputError(
-            f"the state of its {count} trees is not all zero. It probably holds meta-classifier end counters, "
-            "whose place is not known when there are several trees"
-        )
-    return sizes
+def _check_node_counts(stored: bytes, sizes: list[int]) -> None:
+    """Each way of counting rests on one file, so both are read on every chip."""
+    if stored not in (fmt.node_counts(sizes, running=False), fmt.node_counts(sizes, running=True)):
+        index = next(index for index, count in enumerate(stored) if count != sizes[index])
+        raise InputError(f"tree {index + 1} has {sizes[index]} nodes, but the tree state says {stored[index]}")
 
 
 def _tree(cursor: Cursor, features: int, room: int) -> Tree:
@@ -93,7 +92,7 @@ def _links_are_relative(nodes: list[Node], links: list[int]) -> bool:
 def _node(cursor: Cursor, following: int, features: int) -> tuple[Node, int]:
     """The node, with every side that is no leaf leading to the following one, and its links byte."""
     place = f"the node at {cursor.address:03X}h"
-    threshold, links, flags = cursor.half(), cursor.byte(), cursor.byte()
+    threshold, links, flags = cursor.half(may_be_infinite=True), cursor.byte(), cursor.byte()
     if not flags & fmt.NODE_MARK:
         raise InputError(f"{place} has bit 7 of its flags clear, which has no known meaning")
     feature = flags & fmt.NODE_FEATURE
@@ -101,4 +100,4 @@ def _node(cursor: Cursor, following: int, features: int) -> tuple[Node, int]:
         raise InputError(f"{place} tests feature {feature + 1}, but the program has {features}")
     less_or_equal: Leaf | int = Leaf(links & 0xF) if flags & fmt.LESS_OR_EQUAL_IS_LEAF else following
     greater: Leaf | int = Leaf(links >> 4) if flags & fmt.GREATER_IS_LEAF else following
-    return Node(feature, threshold, less_or_equal, greater), links
+    return Node(feature, min(threshold, fmt.HALF_MAX), less_or_equal, greater, threshold > fmt.HALF_MAX), links

@@ -1,5 +1,6 @@
 """From a program to page memory."""
 
+import math
 import struct
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -15,6 +16,7 @@ from rig.mlc.program import (
     Leaf,
     Node,
     Program,
+    Signal,
     Tree,
 )
 from rig_drivers.chips.model import Chip, Sensor
@@ -26,8 +28,8 @@ _FILTER_INPUT_CODES = {components: code for code, components in fmt.FILTER_INPUT
 def encode(program: Program, chip: Chip, start: int | None = None) -> tuple[dict[int, int], Layout]:
     """The bytes to write, by address. The program keeps the chip's limits, and its nodes lie depth first."""
     start = chip.mlc_layout.program_addresses[0] if start is None else start
-    records = b"".join(program_records(program))
-    state = _tree_state(program.trees)
+    records = b"".join(program_records(program, fmt.slot_order(program.signals, chip)))
+    state = _tree_state(program.trees, chip)
     signals = start + len(records)
     features = signals + 2 * len(program.signals)
     tree_state = features + 2 * len(program.features)
@@ -44,12 +46,12 @@ def encode(program: Program, chip: Chip, start: int | None = None) -> tuple[dict
     return dict(sorted(memory.items())), layout
 
 
-def program_records(program: Program) -> list[bytes]:
-    """Filters, their end mark, features and their end mark."""
+def program_records(program: Program, slots: Sequence[Signal] = ()) -> list[bytes]:
+    """Filters, their end mark, features and their end mark. `slots` are the signals in the chip's order."""
     return [
         *map(_filter, program.filters),
         bytes([fmt.END_OF_FILTERS, 0]),
-        *(_feature(feature, program) for feature in _first_values(program.features)),
+        *(_feature(feature, slots or program.signals) for feature in _first_values(program.features)),
         bytes([fmt.END_OF_FEATURES, 0]),
     ]
 
@@ -110,9 +112,9 @@ def _first_values(features: Sequence[Feature]) -> Iterator[Feature]:
         index += len(kinds)
 
 
-def _feature(feature: Feature, program: Program) -> bytes:
+def _feature(feature: Feature, slots: Sequence[Signal]) -> bytes:
     record = fmt.FEATURES[feature.kind]
-    slot = program.signals.index(feature.signal) + 1
+    slot = slots.index(feature.signal) + 1 if feature.missing_slot is None else feature.missing_slot
     source = slot << 2 | fmt.FEATURE_ABSOLUTE * feature.absolute | fmt.FEATURE_BATCHED * feature.batched
     threshold = struct.pack("<e", feature.threshold) if record.has_threshold else b""
     return bytes([record.opcode, source]) + threshold + record.state + _halves(feature.coefficients, record.stored)
@@ -122,15 +124,13 @@ def _halves(coefficients: Coefficients | None, names: tuple[str, ...]) -> bytes:
     return b"".join(struct.pack("<e", getattr(coefficients, name)) for name in names)
 
 
-def _tree_state(trees: Sequence[Tree]) -> bytes:
-    if len(trees) == 1:
-        nibbles = sum(counter << 4 * subgroup for subgroup, counter in enumerate(trees[0].end_counters))
-        state = bytes(fmt.END_COUNTERS_AT) + struct.pack("<H", nibbles)
-    elif any(any(tree.end_counters) for tree in trees):
-        raise InputError("end counters cannot be written to a config with several trees: their place is not known")
-    else:
-        state = bytes(fmt.TREE_SIZES_AT) + bytes(len(tree.nodes) for tree in trees[:-1])
-    return state.ljust(fmt.tree_state_size(len(trees)), b"\0")
+def _tree_state(trees: Sequence[Tree], chip: Chip) -> bytes:
+    counts = fmt.node_counts([len(tree.nodes) for tree in trees], running=chip.mlc_layout.running_node_totals)
+    state = bytearray((bytes(fmt.TREE_SIZES_AT) + counts).ljust(fmt.tree_state_size(len(trees)), b"\0"))
+    for index, tree in enumerate(trees):
+        nibbles = sum(counter << 4 * subgroup for subgroup, counter in enumerate(tree.end_counters))
+        struct.pack_into("<H", state, fmt.end_counters_offset(len(trees), index), nibbles)
+    return bytes(state)
 
 
 def _nodes(tree: Tree) -> bytes:
@@ -147,4 +147,4 @@ def _node(node: Node, origin: int) -> bytes:
         links = (high - origin & 0xF) << 4 | low.result  # The high nibble is unused; ST's tools leave this there.
     else:
         links = high - origin
-    return struct.pack("<eBB", node.threshold, links, flags)
+    return struct.pack("<eBB", math.inf if node.infinite else node.threshold, links, flags)

@@ -2,7 +2,9 @@
 
 import math
 import struct
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import accumulate
 
 from rig.mlc.program import (
     AXES,
@@ -12,8 +14,9 @@ from rig.mlc.program import (
     Component,
     FeatureKind,
     FilterKind,
+    Signal,
 )
-from rig_drivers.chips.model import Sensor
+from rig_drivers.chips.model import Chip, Scale, Sensor
 
 HIGH_G_SENSITIVITY = 0x158
 EXTERNAL_SENSITIVITY = 0x1E8
@@ -50,7 +53,6 @@ LESS_OR_EQUAL_IS_LEAF = 0x40
 GREATER_IS_LEAF = 0x20
 NODE_FEATURE = 0x1F
 TREE_SIZES_AT = 2
-END_COUNTERS_AT = 7
 
 HALF_MAX = 65504.0
 MG_PER_HIGH_G_UNIT = 100_000
@@ -115,10 +117,36 @@ def tree_state_size(trees: int) -> int:
     return 10 * trees + 1
 
 
+def end_counters_offset(trees: int, tree: int) -> int:
+    """Where in the tree state a tree's end counters are. For several trees, this rests on one file."""
+    return 2 * trees + 5 + 8 * tree
+
+
+def node_counts(sizes: Sequence[int], *, running: bool) -> bytes:
+    """How the tree state gives the size of each tree but the last."""
+    return bytes(accumulate(sizes[:-1]) if running else sizes[:-1])
+
+
+def slot_order(signals: Sequence[Signal], chip: Chip) -> tuple[Signal, ...]:
+    """A program's signals in the order in which this chip numbers them."""
+    swapped = {Component.X: Component.Z, Component.Z: Component.X} if chip.mlc_layout.accelerometer_reversed else {}
+    return tuple(
+        replace(signal, component=swapped.get(signal.component, signal.component))
+        if signal.sensor is Sensor.ACCELEROMETER
+        else signal
+        for signal in signals
+    )
+
+
 def nearest_half(value: float) -> float:
     """Round a number within ±HALF_MAX as the chip does: ties go away from zero, where `struct` takes them to even."""
     nudged = math.nextafter(value, math.copysign(math.inf, value))
     return float(struct.unpack("<e", struct.pack("<e", nudged))[0])
+
+
+def high_g_sensitivity(scale: Scale) -> float:
+    """What ST's tools store at HIGH_G_SENSITIVITY for a full scale."""
+    return nearest_half((scale.mlc_sensitivity or scale.sensitivity) / MG_PER_HIGH_G_UNIT)
 
 
 def shortest_decimal(half: float) -> float:

@@ -15,9 +15,9 @@ from rig.mlc.program import (
 )
 from rig_drivers.chips.model import Sensor
 
-_UNSEEN_OPCODES = (FeatureKind.POSITIVE_ZERO_CROSSINGS, FeatureKind.NEGATIVE_ZERO_CROSSINGS, FeatureKind.NEGATIVE_PEAKS)
+_UNSEEN_OPCODES = (FeatureKind.NEGATIVE_PEAKS,)
 _SEEN_HIGH_G_SENSITIVITY = nearest_half(10.417e-5)
-_INPUT_NAMES = {Sensor.GYROSCOPE: "gyroscope", Sensor.HIGH_G: "high-g", Sensor.EXTERNAL: "external sensor"}
+_INPUT_NAMES = {Sensor.HIGH_G: "high-g", Sensor.EXTERNAL: "external sensor"}
 
 
 def inferred_rules(program: Program) -> tuple[str, ...]:
@@ -27,11 +27,13 @@ def inferred_rules(program: Program) -> tuple[str, ...]:
 
 
 def _input_rules(program: Program) -> Iterator[str]:
+    if Sensor.GYROSCOPE in program.used_sensors:
+        yield "Not verified on a chip: the conversion of gyroscope input."
     for sensor in program.used_sensors:
         if sensor in _INPUT_NAMES:
             yield f"How {_INPUT_NAMES[sensor]} input is rounded is inferred."
     if Sensor.HIGH_G in program.used_sensors and program.third_sensor_sensitivity != _SEEN_HIGH_G_SENSITIVITY:
-        yield "The high-g sensitivity is inferred for full scales other than 256 g."
+        yield "The high-g sensitivity rests on one file at 80 g, and is inferred for other ranges below 256 g."
     if program.external_offset is not None:
         yield "The encoding of 24-bit external input is inferred: no known config uses it."
 
@@ -64,7 +66,10 @@ def _feature_rules(feature: Feature) -> Iterator[str]:
 def _tree_rules(program: Program) -> Iterator[str]:
     if any(tree.relative_links for tree in program.trees):
         yield "That a chip follows links counted from each node, as this tree's are, is inferred and doubtful."
-    if any(node.forks for tree in program.trees[1:] for node in tree.nodes):
-        yield "That links in the trees after the first count from their own tree's root is inferred."
+    if len(program.trees) > 1 and any(any(tree.end_counters) for tree in program.trees):
+        yield "The place of end counters among several trees rests on one file, for the sibling chip ASM330LHHX."
     if len(program.trees) > 2:
-        yield "The layout of more than two trees is inferred from a four-tree config for LIS2DUX12."
+        yield (
+            "How the nodes of more than two trees are counted rests on one file for each generation: "
+            "ASM330LHHX for LSM6DSOX's, and LIS2DUX12 for ISM6HG256X's."
+        )

@@ -54,7 +54,8 @@ def _gain(program: Program, sensor: Sensor) -> float:
         return 1 / MG_PER_HIGH_G_UNIT
     # A program does not hold the full scale: take the one that its sensitivity was written for.
     high_g = (chip.sensors[Sensor.HIGH_G] for chip in CHIPS.values() if Sensor.HIGH_G in chip.sensors)
-    mg_per_lsb = (scale.sensitivity for sensor in high_g for scale in sensor.scales.values())
+    scales = [scale for sensor in high_g for scale in sensor.scales.values()]
+    mg_per_lsb = [mg for scale in scales for mg in (scale.sensitivity, scale.mlc_sensitivity) if mg]
     return abs(stored) / min(mg_per_lsb, key=lambda mg: abs(mg - stored * MG_PER_HIGH_G_UNIT))
 
 

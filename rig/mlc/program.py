@@ -121,6 +121,8 @@ class Feature:
     decay: float = 0.0
     """AN6355's c_start, for recursive maximum, minimum and peak-to-peak."""
     batched: bool = False
+    missing_slot: int | None = None
+    """The number of the signal that it reads, if there is no such signal. Then `signal` only stands in for that."""
 
 
 @dataclass(frozen=True)
@@ -141,6 +143,8 @@ class Node:
     threshold: float
     less_or_equal: Leaf | int
     greater: Leaf | int
+    infinite: bool = field(default=False, compare=False)
+    """Whether the image holds +∞. `threshold` is then the largest half, which no feature exceeds either."""
 
     @property
     def forks(self) -> bool:

@@ -10,7 +10,6 @@ from rig_drivers.chips.model import (
     InterruptMap,
     MlcLayout,
     Mode,
-    OtherScales,
     Rate,
     Scale,
     SelfTest,
@@ -20,8 +19,6 @@ from rig_drivers.chips.model import (
 
 # Tick counts, FIFO depth and the self-test set-ups are inferred from the LSM6DSV family.
 _RATES = {code: Rate(7.5 * 2 ** (code - 2), 6144 >> (code - 2)) for code in range(2, 13)}
-_DSV32_ACCELEROMETER = OtherScales(Field(0x17, 0, 2), {0: "4 g", 1: "8 g", 2: "16 g", 3: "32 g"})
-_DSV_GYROSCOPE = OtherScales(Field(0x15, 0, 4), {0: "125 dps", 12: "4000 dps"})
 
 ISM6HG256X = Chip(
     name="ism6hg256x",
@@ -62,12 +59,13 @@ ISM6HG256X = Chip(
             rate=Field(0x4E, 3, 3),
             rates={code: _RATES[code + 5] for code in range(3, 8)},
             scale=Field(0x4E, 0, 3),
+            # ST's tool gives the MLC 7.8125 for code 2, in a config for LSM6DSV80X. Inferred: also for codes 0 and 1.
             scales={
-                0: Scale(32, 0.976),
-                1: Scale(64, 1.952),
-                2: Scale(128, 3.904),
-                3: Scale(256, 10.417),
-                4: Scale(256, 10.417),  # Inferred: ST's drivers say 3, but its nail-gun config writes 4.
+                0: Scale(32, 0.976, 7.8125),
+                1: Scale(64, 1.952, 7.8125),
+                2: Scale(128, 3.904, 7.8125),
+                3: Scale(256, 10.417, 10.417),
+                4: Scale(256, 10.417, 10.417),  # Inferred: ST's drivers say 3, but its nail-gun config writes 4.
             },
             output=0x34,
             ready=Field(0x1E, 3, 1),
@@ -139,11 +137,5 @@ ISM6HG256X = Chip(
             0x62: "HAODR_CFG EMB_FUNC_CFG",
         },
         Bank.EMBEDDED: {0x07: "EMB_FUNC_EXEC_STATUS", 0x44: "EMB_FUNC_FIFO_EN_A EMB_FUNC_FIFO_EN_B", 0x60: "MLC_ODR"},
-    },
-    siblings={
-        "LSM6DSV16X": {Sensor.GYROSCOPE: _DSV_GYROSCOPE},
-        "LSM6DSV32X": {Sensor.ACCELEROMETER: _DSV32_ACCELEROMETER, Sensor.GYROSCOPE: _DSV_GYROSCOPE},
-        "LSM6DSV80X": {},
-        "LSM6DSV320X": {Sensor.HIGH_G: OtherScales(Field(0x4E, 0, 3), {3: "256 g at 7.808 mg/LSB"})},
     },
 )

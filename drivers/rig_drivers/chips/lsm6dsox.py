@@ -10,7 +10,6 @@ from rig_drivers.chips.model import (
     InterruptMap,
     MlcLayout,
     Mode,
-    OtherScales,
     Rate,
     Scale,
     SelfTest,
@@ -28,7 +27,7 @@ LSM6DSOX = Chip(
     family=Family.LSM6DSO,
     who_am_i=0x6C,
     mki109_adapter="197v1",
-    mlc_layout=MlcLayout((0x33C,), extended=False),
+    mlc_layout=MlcLayout((0x33C,), extended=False, running_node_totals=True),
     tick_hz=40000,
     sensors={
         Sensor.ACCELEROMETER: SensorMap(
@@ -99,7 +98,4 @@ LSM6DSOX = Chip(
         Bank.EMBEDDED: {0x60: "EMB_FUNC_ODR_CFG_C"},
     },
     unknown_scales=(Mode("XL_FS_MODE with the 16 g full scale", {Field(0x17, 1, 1): 1, Field(0x10, 2, 2): 1}),),
-    siblings={
-        "LSM6DSO32X": {Sensor.ACCELEROMETER: OtherScales(Field(0x10, 2, 2), {0: "4 g", 1: "32 g", 2: "8 g", 3: "16 g"})}
-    },
 )

@@ -1,7 +1,7 @@
 """The types in which each chip's register map is written."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from enum import IntEnum, StrEnum
 
 
@@ -91,6 +91,8 @@ class Scale:
     """In g or dps."""
     sensitivity: float
     """In mg or dps per LSB."""
+    mlc_sensitivity: float | None = None
+    """High-g only: the mg per LSB that ST's tools give the MLC at this full scale."""
 
 
 @dataclass(frozen=True)
@@ -174,14 +176,12 @@ class MlcLayout:
     """Where ST's tools put the program. We use the first."""
     extended: bool
     """Whether it has a high-g or 24-bit input, recursive features and batching in the FIFO."""
-
-
-@dataclass(frozen=True)
-class OtherScales:
-    """Full-scale codes for which a sibling's sensitivity is not this chip's."""
-
-    code: Field
-    ranges: Mapping[int, str]
+    max_trees: int = 8
+    max_nodes: int = 256
+    running_node_totals: bool = False
+    """Whether the tree state counts the nodes up to the end of each tree, and not those in each tree."""
+    accelerometer_reversed: bool = False
+    """Whether the accelerometer's signals are in the order Z, Y, X."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -223,5 +223,7 @@ class Chip:
     """Those that differ between the families."""
     unknown_scales: tuple[Mode, ...] = ()
     """Modes in which the scale tables do not hold."""
-    siblings: Mapping[str, Mapping[Sensor, OtherScales]] = field(default_factory=dict)
-    """Parts whose configs run on this chip, by their number in capitals."""
+    sibling_of: "Chip | None" = None
+    """The chip that this part is derived from. It runs this part's configs where they mean the same on both."""
+    on_bench: bool = True
+    """Whether the driver can run this part. If not, only its configs and logs are read."""

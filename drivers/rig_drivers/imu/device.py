@@ -4,7 +4,7 @@ import logging
 from typing import NamedTuple, Self
 
 from rig_drivers.bus.protocol import Bus
-from rig_drivers.chips import CHIPS, common
+from rig_drivers.chips import BENCH_CHIPS, common
 from rig_drivers.chips.model import Bank, Chip, Rate, Sensor
 from rig_drivers.clock import Clock
 from rig_drivers.errors import BenchError, BusError
@@ -148,8 +148,9 @@ def trimmed_tick_hz(chip: Chip, trim: bytes) -> float:
 
 
 def _identity_advice(found: int) -> str:
-    if other := next((chip for chip in CHIPS.values() if chip.who_am_i == found), None):
-        return f"that is {other.name.upper()}'s, so set `chip: {other.name}` for this board"
+    if names := [name for name, chip in BENCH_CHIPS.items() if chip.who_am_i == found]:
+        siblings = f" (or {' or '.join(names[1:])}, with the same value)" if names[1:] else ""
+        return f"that is {names[0].upper()}'s, so set `chip: {names[0]}` for this board{siblings}"
     if found in (0x00, 0xFF):
         return "nothing drives the data line, so check power, wiring, chip select and that the board is seated"
     return "this is another part, or bits are slipping, so check the address and try a slower bus clock"

@@ -14,7 +14,7 @@ from rig.results.output_guard import FileKind
 def command(
     spec: Annotated[Path, typer.Argument(metavar="SPEC", help="A build spec in YAML.")],
     output: Annotated[
-        Path, FileKind.CONFIG, typer.Option("--output", "-o", metavar="CONFIG", help="The .ucf or .json file to write.")
+        Path, FileKind.CONFIG, typer.Option("--output", "-o", metavar="CONFIG", help="The .ucf, .json or .h to write.")
     ],
     as_json: JsonOption = False,
 ) -> None:
@@ -32,7 +32,7 @@ def command(
         return
     uses = (f"{use['used']} of {use['limit']} {name}" for name, use in description["resources"].items())
     print(f"Wrote {output} for {config.chip.name.upper()}: {', '.join(uses)}.")
-    for rule in description["inferred"]:
+    for rule in (*description["notes"], *description["inferred"]):
         print(f"note: {rule}", file=sys.stderr)
     for warning in description["warnings"]:
         print(f"warning: {warning}", file=sys.stderr)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from rig.cli.log_options import with_log_options
-from rig.cli.options import ChipOption, JsonOption
+from rig.cli.options import ArrayOption, ChipOption, ConfigArgument, JsonOption
 from rig.cli.progress import log_progress
 from rig.results.output_guard import FileKind
 from rig_drivers.errors import InputError
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 @with_log_options
 def command(
-    config: Annotated[Path, typer.Argument(metavar="CONFIG", help="A .ucf, .json or .h file, or a .yaml build spec.")],
+    config: ConfigArgument,
     log: Annotated[Path, typer.Argument(metavar="LOG", help="A text log or a capture.")],
     as_csv: Annotated[bool, typer.Option("--csv", help="A row a window: sample, f1…, tree1…, out1….")] = False,
     as_json: JsonOption = False,
@@ -34,6 +34,7 @@ def command(
         str | None, typer.Option("--label", metavar="NAME", help="The class of every window in the ARFF file.")
     ] = None,
     chip: ChipOption = None,
+    array: ArrayOption = None,
     *,
     log_options: "LogOptions",
 ) -> None:
@@ -43,12 +44,12 @@ def command(
         raise InputError("--label needs a name, and goes with --arff")
 
     from rig.analysis.emulate import emulate
-    from rig.configs.source import load_config_or_spec
+    from rig.configs.source import read_config
     from rig.recording.load import read_recording
     from rig.report.emulation import arff
     from rig.report.emulation import formats as report
 
-    loaded = load_config_or_spec(config, chip)
+    loaded = read_config(config, chip, array, build=False)
     with log_progress(log) as progress:
         recording = read_recording(log, loaded, log_options)
         emulation = emulate(loaded, recording, progress)

@@ -7,13 +7,14 @@ from typing import Annotated
 
 import typer
 
-from rig.cli.options import ChipOption, ConfigArgument, JsonOption
+from rig.cli.options import ArrayOption, ChipOption, ConfigArgument, JsonOption
 from rig.results.output_guard import FileKind
 
 
 def command(
     config: ConfigArgument,
     chip: ChipOption = None,
+    array: ArrayOption = None,
     spec: Annotated[
         Path | None,
         FileKind.SPEC,
@@ -23,10 +24,10 @@ def command(
 ) -> None:
     """Show the program in a config, and warn of what would stop it working."""
     from rig.configs.describe import describe
-    from rig.configs.load import load_config
+    from rig.configs.source import read_config
     from rig.configs.summary import summary_text
 
-    loaded = load_config(config, chip)
+    loaded = read_config(config, chip, array)
     description = describe(loaded)
     if spec is not None:
         from rig.configs.spec.export import write_spec

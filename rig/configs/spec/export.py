@@ -34,12 +34,16 @@ def spec_text(config: Config) -> str:
     program, names = config.program, feature_names(config)
     spec = {
         "version": FORMAT_VERSION,
-        "chip": config.chip.name,
+        "chip": config.part.name,
         "rate": config.settings.mlc_rate.hz,
         "window": program.window,
         "sensors": {sensor.value: _sensor(config, sensor) for sensor in program.sensors},
         "filters": [_filter(index, stage) for index, stage in enumerate(program.filters)],
-        "features": [_feature(name, feature) for name, feature in zip(names, program.features, strict=True)],
+        "features": [
+            _feature(name, feature)
+            for name, feature in zip(names, program.features, strict=True)
+            if feature.missing_slot is None
+        ],
         "trees": [_tree(config, index) for index in range(len(program.trees))],
     }
     return yaml.dump(spec, Dumper=_Dumper, sort_keys=False, default_flow_style=None, allow_unicode=True, width=120)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from rig.configs.spec.model import SensorSpec, Spec
-from rig.mlc.format import MG_PER_HIGH_G_UNIT, nearest_half
+from rig.mlc.format import high_g_sensitivity
 from rig.mlc.program import Program
 from rig.yamlfile import Document
 from rig_drivers.chips.common import EMBEDDED_TO_PIN, TREES_TO_PIN
@@ -24,7 +24,7 @@ def read_inputs(document: Document, spec: Spec, chip: Chip) -> Program:
         raise document.error("the MLC reads either high_g or ext, never both", "sensors", "ext")
     if high_g and high_g.rate != 0 and not high_g.sensitivity:
         scale = chip.sensors[Sensor.HIGH_G].scales[_scale_code(document, chip, Sensor.HIGH_G, high_g)]
-        return replace(program, third_sensor_sensitivity=nearest_half(scale.sensitivity / MG_PER_HIGH_G_UNIT))
+        return replace(program, third_sensor_sensitivity=high_g_sensitivity(scale))
     if high_g:
         return replace(program, third_sensor_sensitivity=high_g.sensitivity)
     if not external:

@@ -41,7 +41,9 @@ class CaptureWriter:
         self._committed_at = time.monotonic()
         self._draft: Path | None = self._path.with_name(f".capture-{secrets.token_hex(6)}.part")
         self._database = self._create(self._draft)
-        self.note(config_name=config.name, config=config.source, config_digest=config.digest, chip=config.chip.name)
+        self.note(
+            config_name=config.source_name, config=config.source, config_digest=config.digest, chip=config.chip.name
+        )
         self.note(board=origin.board, virtual=origin.virtual, replayed=origin.replayed, rig_version=origin.rig_version)
         self.note(created=datetime.now(UTC).isoformat(timespec="seconds"))
 

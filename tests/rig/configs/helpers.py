@@ -1,7 +1,7 @@
 import random
 
 from rig.configs.build import build_config
-from rig.configs.load import parse_config
+from rig.configs.parse import parse_config
 from tests.paths import FIXTURES
 
 SPEC = """version: 1

@@ -6,7 +6,7 @@ from rig.configs.build import build_config
 from rig.configs.load import load_config
 from rig.configs.names import feature_names
 from rig.configs.registers import routed_pins
-from rig.configs.source import load_config_or_spec
+from rig.configs.source import read_config
 from rig.configs.spec.export import spec_text
 from rig.mlc.program import FeatureKind
 from rig_drivers.chips.model import Bank, Sensor
@@ -79,21 +79,15 @@ def test_eight_trees_can_be_built_and_routed_apart(tmp_path):
     assert [routed_pins(config.snapshot.registers, tree) for tree in range(8)] == [["int1"]] * 6 + [[], ["int2"]]
 
 
-@pytest.mark.parametrize(
-    ("text", "line"),
-    [
-        (SPEC.replace("kind: mean", "kind: recursive_maximum, threshold: 1, decay: 0.5"), 10),
-        (SPEC + "    end_counters: [1, 0, 0, 0]\n" + SECOND_TREE, 19),
-    ],
-)
-def test_what_has_no_known_encoding_can_be_emulated_but_not_built(tmp_path, text, line):
+def test_what_has_no_known_encoding_can_be_emulated_but_not_built(tmp_path):
+    text = SPEC.replace("kind: mean", "kind: recursive_maximum, threshold: 1, decay: 0.5")
     with pytest.raises(InputError, match="not known; 'rig emulate'") as refused:
         build(tmp_path, text)
-    assert refused.value.line == line
-    config = load_config_or_spec(tmp_path / "spec.yaml")
+    assert refused.value.line == 10
+    config = read_config(tmp_path / "spec.yaml")
     assert (feature_names(config), config.label(0, 4), config.row_rate.hz) == (("level", "spread"), "busy (4)", 30)
     with pytest.raises(InputError, match="not lsm6dsox"):
-        load_config_or_spec(tmp_path / "spec.yaml", "lsm6dsox")
+        read_config(tmp_path / "spec.yaml", "lsm6dsox")
 
 
 @pytest.mark.parametrize(
@@ -191,4 +185,4 @@ def test_encoding_and_line_ends_change_nothing(tmp_path):
 def test_a_damaged_spec_builds_what_it_emulates_or_gives_an_input_error(tmp_path):
     for text in damaged(SPEC, 200):
         with suppress(InputError):
-            assert build(tmp_path, text).program == load_config_or_spec(tmp_path / "spec.yaml").program
+            assert build(tmp_path, text).program == read_config(tmp_path / "spec.yaml").program

@@ -1,7 +1,10 @@
 import pytest
 
-from rig.configs.load import load_config, parse_config
+from rig.configs.load import load_config
 from rig.configs.names import feature_names
+from rig.configs.parse import parse_config
+from rig.configs.sequence import load_sequence
+from rig.mlc.encode import encode
 from rig_drivers.errors import InputError
 from tests.paths import FIXTURES
 from tests.rig.configs.helpers import build, edited_fixture
@@ -45,8 +48,30 @@ def test_the_image_tells_the_chip_when_the_file_does_not():
 
 
 def test_the_chip_is_asked_for_when_nothing_tells():
-    with pytest.raises(InputError, match="--chip"):
-        parse_config(b"Ac 01 80\nAc 05 10", "a.ucf")
+    config = load_config(FIXTURES / "configs/tilt_lsm6dsox.ucf")
+    memory, _ = encode(config.program, config.chip, start=0x500)
+    operations = load_sequence(config.chip, config.snapshot.registers, memory)
+    data = "".join(f"Ac {step.address:02X} {step.value:02X}\n" for step in operations).encode()
+    with pytest.raises(InputError, match=r"--chip .*lsm6dsox"):
+        parse_config(data, "a.ucf")
+    assert parse_config(data, "a.ucf", "lsm6dsox").program == config.program
+
+
+@pytest.mark.parametrize(
+    ("text", "name", "cause"),
+    [
+        ("Ac 01 80\nAc 05 10", "a.ucf", "writes no program"),
+        ("Ac 01 80\nAc 05 10\nAc 17 40\nAc 02 11\nAc 08 FA\nAc 09 00\nAc 09 05", "a.ucf", "no supported chip"),
+        ("Ac 01 80\nAc 05 10", "iis2iclx_tilt.ucf", "IIS2ICLX.*another layout"),
+        ("-- Tool v1, ASM330LHHXG1\nAc 01 80\nAc 05 10", "a.ucf", "ASM330LHHXG1.*another layout"),
+        ("-- Tool v1, LSM6DSO\nAc 01 80\nAc 05 01", "a.ucf", "only the finite state machine"),
+        ("Ac 01 80\nAc 46 01\nAc 05 11", "a.ucf", "only the finite state machine"),
+    ],
+)
+def test_a_file_that_no_chip_can_run_is_refused_without_asking_for_one(text, name, cause):
+    with pytest.raises(InputError, match=cause) as refused:
+        parse_config(text.encode(), name)
+    assert "--chip" not in str(refused.value)
 
 
 @pytest.mark.parametrize(
@@ -74,17 +99,6 @@ def test_a_high_accuracy_rate_table_is_refused(tmp_path):
 
 def test_the_mlc_may_run_before_the_fsm(tmp_path):
     assert parse_config(newer_ucf(tmp_path, "ISM6HG256X", "Ac 01 80\nAc 05 01\nAc 04 80"), "a.ucf").program.window == 15
-
-
-@pytest.mark.parametrize(
-    ("part", "more", "own_range"),
-    [("LSM6DSV32X", "", "8 g"), ("LSM6DSV16X", "Ac 15 0C\nAc 11 04", "4000 dps"), ("LSM6DSV320X", "Ac 4E 9B", "7.808")],
-)
-def test_a_sibling_with_other_full_scales_loads_only_when_the_chip_is_given(tmp_path, part, more, own_range):
-    data = newer_ucf(tmp_path, part, more)
-    with pytest.raises(InputError, match=f"{own_range}.*--chip ism6hg256x"):
-        parse_config(data, "a.ucf")
-    assert parse_config(data, "a.ucf", "ism6hg256x").file.part == part
 
 
 def test_features_keep_the_files_names_unless_they_clash():

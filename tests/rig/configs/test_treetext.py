@@ -79,7 +79,7 @@ def test_the_decoded_tree_equals_the_text_from_edge_ai_core(st_data):
     [
         ("b > -2", "b > -3", 5, "should be 'b > -2'"),
         ("b > -2", "a > -2", 5, "should be 'b > -2'"),
-        ("b > -2", "b >= -2", 5, "cannot test"),
+        ("b > -2", "b >= -2", 5, "should be 'b > -2'"),
         ("b > -2", "b > two", 5, "not a condition"),
         ("a > 0.5: 9 (51.0)", "", 3, "other side"),
         ("a > 0.5: 9 (51.0)", "a > 0.5", 6, "neither"),

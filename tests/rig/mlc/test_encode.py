@@ -29,20 +29,30 @@ def test_every_config_of_st_is_reproduced_byte_for_byte(st_data):
         assert decode(memory, config.chip) == (config.program, layout), path
 
 
-def test_each_tree_but_the_last_has_its_size_in_the_tree_state():
-    config = load_config(FIXTURES / "configs/turn_lsm6dsox.ucf")
+@pytest.mark.parametrize(("name", "counts"), [("turn_lsm6dsox.ucf", [2, 3, 5]), ("turn_ism6hg256x.json", [2, 1, 2])])
+def test_each_generation_counts_the_nodes_of_its_trees_in_its_own_way(name, counts):
+    config = load_config(FIXTURES / "configs" / name)
     two_nodes, one_node = config.program.trees
     program = replace(config.program, trees=(two_nodes, one_node, two_nodes, one_node))
     memory, layout = encode(program, config.chip)
-    assert [memory[layout.tree_state + offset] for offset in range(6)] == [0, 0, 2, 1, 2, 0]
+    assert [memory[layout.tree_state + offset] for offset in range(6)] == [0, 0, *counts, 0]
     assert layout.nodes - layout.tree_state == 42
     assert decode(memory, config.chip)[0] == program
+
+
+def test_three_trees_keep_their_end_counters_where_the_known_file_has_them(activity):
+    trees = tuple(replace(activity.program.trees[0], end_counters=(0, 1, 6, last)) for last in range(3))
+    memory, layout = encode(replace(activity.program, trees=trees), activity.chip)
+    state = [memory[address] for address in range(layout.tree_state, layout.nodes - 1)]
+    assert {at: byte for at, byte in enumerate(state) if byte and at > 3} == {
+        **{11: 0x10, 12: 0x06, 19: 0x10, 20: 0x16, 27: 0x10, 28: 0x26}
+    }
+    assert decode(memory, activity.chip)[0].trees == trees
 
 
 def test_what_has_no_known_encoding_is_never_written(activity):
     program, first = activity.program, activity.program.features[0]
     for changes, cause in (
-        ({"trees": program.trees * 2}, "several trees"),
         ({"features": (replace(first, kind=FeatureKind.RECURSIVE_MAXIMUM),)}, "opcode is not known"),
         ({"features": (replace(first, kind=FeatureKind.RECURSIVE_RMS),)}, "all three"),
     ):
