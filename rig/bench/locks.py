@@ -72,8 +72,7 @@ def _holding_keys(bench: Bench, name: str) -> Iterator[frozenset[str]]:
 
 @contextmanager
 def hold(key: str, what: str, wait: float) -> Iterator[None]:
-    path = lock_folder() / f"{hashlib.sha256(os.fsencode(key)).hexdigest()[:24]}.lock"
-    note = path.with_suffix(".holder")
+    path, note = _lock_files(key)
     lock = _shared_lock(path)
     try:
         _prepare_folder(path.parent)
@@ -92,6 +91,23 @@ def hold(key: str, what: str, wait: float) -> Iterator[None]:
         lock.release()
 
 
+def lock_holder(bench: Bench, name: str) -> str | None:
+    """Who has the board's lock on this machine, if anyone."""
+    if not (key := lock_key(bench, name)):
+        return None
+    path, note = _lock_files(key)
+    if not note.exists():
+        return None
+    try:
+        with _shared_lock(path).acquire(blocking=False):
+            note.unlink()  # A killed process left it.
+    except Timeout:
+        return _read_note(note)
+    except OSError:
+        pass
+    return None
+
+
 def lock_folder() -> Path:
     """Never under TMPDIR, which differs from user to user."""
     if chosen := os.environ.get(FOLDER_VARIABLE):
@@ -101,6 +117,12 @@ def lock_folder() -> Path:
     system = Path("/run/lock")
     open_to_all = system.is_dir() and system.stat().st_mode & 0o002
     return system / "mlc-rig" if open_to_all else Path("/tmp/mlc-rig-locks")
+
+
+def _lock_files(key: str) -> tuple[Path, Path]:
+    """The lock and its note."""
+    path = lock_folder() / f"{hashlib.sha256(os.fsencode(key)).hexdigest()[:24]}.lock"
+    return path, path.with_suffix(".holder")
 
 
 def _shared_lock(path: Path) -> BaseFileLock:

@@ -53,6 +53,10 @@ class Selection:
                 raise InputError(f"case '{name}' would run on no board with {self}", bench.path)
         return pairs
 
+    def left_out(self, bench: Bench) -> int:
+        """How many of the bench's jobs are not chosen."""
+        return len(Selection().choose_cases(bench)) - len(self.choose_cases(bench))
+
     @property
     def _chips(self) -> list[str]:
         return [chip.lower() for chip in self.chips]

@@ -14,7 +14,7 @@ from rig.checks.result import Verdict
 from rig.history.cells import Cell
 from rig.history.document import diagnosis_json, run_json
 from rig.history.overview import Overview, read_overview
-from rig.history.past import RunEnding
+from rig.history.past import PastRun, RunEnding
 from rig.history.wording import headline, places
 from rig.results.names import ON_CHANGE_LOG_NAME
 from rig.results.record import Run
@@ -60,13 +60,11 @@ def change_summary(overview: Overview, run_id: str, folder: Path) -> dict[str, A
     broke = [each for each in overview.diagnoses if before.get(each.series) not in (None, each.streak.latest.verdict)]
     failing = {each.series for each in overview.diagnoses}
     fixed = [series for series, was in before.items() if was is not Verdict.PASS and series not in failing]
-    had_problems = bool(earlier and earlier[0].problems)
     changes = [f"Broke: {places([each.series for each in broke])}."] if broke else []
     changes += [f"Fixed: {places(fixed)}."] if fixed else []
-    if bool(run.problems) != had_problems:
-        changes.append(
-            f"The run had a problem: {run.problems[0]}." if run.problems else "The run had no problem again."
-        )
+    problems, old_problems = _standing_problems([run, *earlier]), _standing_problems(earlier)
+    if bool(problems) != bool(old_problems):
+        changes.append(f"The run had a problem: {problems[0]}." if problems else "The last run's problem is gone.")
     if not changes:
         return None
     return {
@@ -78,6 +76,12 @@ def change_summary(overview: Overview, run_id: str, folder: Path) -> dict[str, A
         "fixed": [{**series._asdict(), "was": before[series]} for series in fixed],
         "still_failing": [diagnosis_json(each) for each in overview.diagnoses if each not in broke],
     }
+
+
+def _standing_problems(runs: list[PastRun]) -> list[str]:
+    """Those of the newest run and of the newest whole run."""
+    whole = [run for run in runs if not run.left_out]
+    return [problem for run in (*runs[:1], *whole[:1]) for problem in run.problems]
 
 
 def _judged_in(cell: Cell, run_id: str) -> bool:

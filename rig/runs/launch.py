@@ -40,7 +40,7 @@ def run_bench(
 ) -> tuple[Run, Path]:
     """Returns the run and its folder. Setting `stop` ends it early, with every unfinished case an error."""
     tasks = plan_tasks(bench, selection, jobs)
-    left_out, notes = len(Selection().choose_cases(bench)) - len(tasks), tuple(bench.notes_on_tests())
+    left_out, notes = selection.left_out(bench), tuple(bench.notes_on_tests())
     started, stop = now(), stop or Event()
     folder = make_run_folder(reports or default_reports(bench.path), new_run_id(started) if run_id is None else run_id)
     places = bench.path.absolute(), folder.absolute(), Path.cwd()

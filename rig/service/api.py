@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict
 
 from rig.checks.result import Verdict
 from rig.history.document import overview_json, run_json
+from rig.service import inventory
 from rig.service.inputs import CurrentService, UploadForm
 from rig.service.queue import RunState
 from rig.service.requests import RunRequest
@@ -33,6 +34,8 @@ class RunStatus(BaseModel):
     """The verdict, as `rig run` would exit with it."""
     virtual: bool
     """Whether any board is."""
+    partial: bool
+    """Whether it leaves out a part of the bench, so that its verdict is not the bench's."""
     started: datetime | None
     done: int
     total: int
@@ -45,6 +48,7 @@ class RunStatus(BaseModel):
 
 
 router = APIRouter(prefix="/api", responses={"4XX": {"model": Refusal}, "503": {"model": Refusal}})
+router.include_router(inventory.router)
 
 
 @router.get("/history")
@@ -91,6 +95,7 @@ def _described(status: RunSnapshot) -> RunStatus:
         verdict=status.verdict,
         exit_code=status.verdict.exit_code if status.verdict else None,
         virtual=status.virtual,
+        partial=status.left_out > 0,
         started=status.started,
         done=len(status.results),
         total=len(status.jobs),

@@ -10,7 +10,7 @@ from starlette.background import BackgroundTask
 from starlette.responses import FileResponse
 
 from rig.recording.capture.file import open_capture
-from rig.results.names import CAPTURE_NAME, PROGRESS_NAME
+from rig.results.names import CAPTURE_NAME, CAPTURE_PATTERN, PROGRESS_NAME
 from rig.service.inputs import CurrentService
 from rig.service.run_service import NotFoundError
 
@@ -35,7 +35,7 @@ def read_file(service: CurrentService, run_id: str, path: str) -> FileResponse:
         return FileResponse(file, headers=_HEADERS, media_type=_SHOWN[file.suffix])
     name = "-".join([folder.name, *file.relative_to(folder.resolve()).parts])
     cleanup = None
-    if file.name == CAPTURE_NAME and Path(f"{file}-wal").exists():
+    if file.match(CAPTURE_PATTERN) and Path(f"{file}-wal").exists():
         file, cleanup = _whole_copy(file)
     return FileResponse(file, 200, _HEADERS, "application/octet-stream", cleanup, name)
 

@@ -7,6 +7,7 @@ from starlette.responses import RedirectResponse, Response
 
 from rig.history.store import open_history
 from rig.history.trends import MEASURES
+from rig.report.run.text import partial_notice
 from rig.results.names import JUNIT_NAME, ON_CHANGE_LOG_NAME, PYTEST_LOG_NAME, REPORT_NAME, RESULTS_NAME
 from rig.results.record import now
 from rig.service import requests as requests
@@ -59,6 +60,7 @@ def runs(service: CurrentService, skip: Annotated[int, Query(ge=0, le=10**9)] = 
     return page(
         "runs.html",
         bench=service.bench(),
+        case_names=service.case_names(),
         active=service.active(),
         others=[] if skip else service.other_requests(RUNS_A_PAGE),
         past=past[:RUNS_A_PAGE],
@@ -82,6 +84,7 @@ def one_run(service: CurrentService, run_id: str) -> Response:
     return page(
         "run.html",
         status=status,
+        partial_notice=partial_notice(status.left_out),
         results={(each.job.board, each.job.case): each for each in status.results},
         files={path for path in paths if (status.folder / path).is_file()},
     )

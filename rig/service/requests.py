@@ -1,10 +1,11 @@
 """The requests that a caller can make. No field holds a command or a path, and unknown fields are refused."""
 
 from pathlib import PureWindowsPath
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal, get_args
 
 from pydantic import Field
 
+from rig.acquisition.stimulus.spec import Pattern
 from rig.bench.selection import Selection
 from rig.fields import Name
 from rig.text import as_name
@@ -13,6 +14,12 @@ from rig_drivers.errors import InputError
 
 MAX_UPLOAD_SECONDS = 3600
 SUFFIXES = (".ucf", ".json", ".h")
+UPLOAD_STIMULI = tuple(pattern for pattern in get_args(Pattern) if pattern != "prompts")
+"""Nobody stands beside the board to follow prompts."""
+if TYPE_CHECKING:
+    UploadStimulus = Pattern
+else:
+    UploadStimulus = Literal[*UPLOAD_STIMULI]
 
 
 class RunRequest(Section):
@@ -41,7 +48,13 @@ class UploadRequest(Section):
 
     board: Name
     seconds: Annotated[float, Field(gt=0, le=MAX_UPLOAD_SECONDS)] = 30
-    stimulus: Literal["none", "self-test"] = "none"
+    stimulus: UploadStimulus = "none"
+    probe: bool = False
+    """Also compare the chip's filter and feature values, if it can show them."""
+
+    @property
+    def case_keys(self) -> dict[str, object]:
+        return self.model_dump(include=set(UploadRequest.model_fields) - {"board"})
 
 
 def shown_name(file_name: str | None) -> str:

@@ -4,8 +4,9 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from rig.acquisition.stimulus.plan import plan_stimulus
-from rig.bench.file import Bench, load_bench
+from rig.bench.collection import changed_at
+from rig.bench.file import AnyCase, Bench, load_bench
+from rig.cases.kinds import single_case
 from rig.configs.load import parse_config
 from rig.history.intake import catch_up, runs_under_way
 from rig.history.overview import Overview, read_overview
@@ -43,17 +44,32 @@ class RunService:
         self.queue = RunQueue(self.reports)
         self.stall_reason: str | None = None
         """Why the dispatcher cannot work, while it cannot."""
-        self._loaded: tuple[bytes, Bench] | None = None
+        self._loaded: tuple[bytes, object, Bench] | None = None
 
     def bench(self) -> Bench:
         """As the file is now, so that a change needs no restart."""
         try:
             source, loaded = read_bytes(self.bench_path, MAX_BYTES), self._loaded
-            if loaded is None or loaded[0] != source:
-                loaded = self._loaded = source, load_bench(self.bench_path)
+            if loaded is None or loaded[:2] != (source, self._state_of_tests(loaded[2])):
+                bench = load_bench(self.bench_path)
+                loaded = self._loaded = source, self._state_of_tests(bench), bench
         except InputError as error:
             raise BrokenBenchError(error.cause, error.path, error.line) from None
-        return loaded[1]
+        return loaded[2]
+
+    def cases(self) -> list[AnyCase]:
+        try:
+            return self.bench().load_all()
+        except InputError as error:
+            raise BrokenBenchError(error.cause, error.path, error.line) from None
+
+    def case_names(self) -> list[str]:
+        """Without the tests while they cannot be collected. The dashboard says why."""
+        bench = self.bench()
+        names = [case.name for case in bench.spec.cases]
+        with suppress(InputError):
+            names += [test.name for test in bench.load_tests().cases]
+        return list(dict.fromkeys(names))
 
     def overview(self, board: str | None = None, case: str | None = None) -> Overview:
         overview = read_overview(self.bench(), self.reports, now(), board=board, case=case)
@@ -67,7 +83,7 @@ class RunService:
         """A config that cannot run is refused now, not after its wait."""
         bench, name = self.bench(), shown_name(file_name)
         config = parse_config(data, name, bench.board(request.board).chip)
-        plan_stimulus(request.stimulus, config, request.seconds, bench.path.parent)
+        single_case("compare", config, request.case_keys)
         as_json = request.model_dump_json(include=set(UploadRequest.model_fields))
         return self.status(self.queue.add(RequestKind.UPLOAD, name, as_json, now(), data))
 
@@ -84,7 +100,7 @@ class RunService:
         folder = self.folder(run_id)
         if status := read_status(folder, self.queue.get(folder.name)):
             if status.entry and not status.jobs:
-                return replace(status, asks_for_virtual=self._asks_for_virtual(status.entry))
+                return self._with_request(status, status.entry)
             return status
         raise NotFoundError(f"there is no run {run_id}, or its folder has been removed")
 
@@ -125,16 +141,21 @@ class RunService:
                     names.add(name)
         return names
 
-    def _asks_for_virtual(self, entry: QueueEntry) -> bool:
+    def _state_of_tests(self, bench: Bench) -> object:
+        """A bench collects its tests once. They may differ once their files change, and a new run may find others."""
+        return bench.spec.tests and (changed_at(bench.spec.tests), (self.reports / LATEST_NAME).resolve())
+
+    def _with_request(self, status: RunSnapshot, entry: QueueEntry) -> RunSnapshot:
+        """What is known of a run that has not begun."""
         try:
             if entry.kind is RequestKind.UPLOAD:
-                boards = [UploadRequest.model_validate_json(entry.request).board]
+                boards, left_out = [UploadRequest.model_validate_json(entry.request).board], 0
             else:
-                selection = RunRequest.model_validate_json(entry.request).selection
-                boards = [board for board, _ in selection.choose_cases(self.bench())]
-            return not self.virtual_boards().isdisjoint(boards)
+                bench, selection = self.bench(), RunRequest.model_validate_json(entry.request).selection
+                boards, left_out = [board for board, _ in selection.choose_cases(bench)], selection.left_out(bench)
+            return replace(status, asks_for_virtual=not self.virtual_boards().isdisjoint(boards), left_out=left_out)
         except InputError:  # The bench has changed since the request. The run will say how.
-            return False
+            return status
 
     def _readable(self, run_ids: list[str]) -> list[RunSnapshot]:
         """One damaged folder must not take a whole list down. Its own page says what is wrong with it."""

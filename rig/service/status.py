@@ -28,6 +28,8 @@ class RunSnapshot:
     """Once it is over, if it ever began."""
     asks_for_virtual: bool = False
     """Until it begins: whether a board that it asks for is virtual."""
+    left_out: int = 0
+    """How many of the bench's jobs it leaves out."""
 
     @property
     def title(self) -> str:
@@ -68,8 +70,12 @@ def read_status(folder: Path, entry: QueueEntry | None) -> RunSnapshot | None:
     if (entry and not entry.state.over) or is_under_way(folder):
         progress = read_progress(folder)
         so_far = progress.jobs, frozenset(progress.running), tuple(progress.results.values())
-        return RunSnapshot(folder.name, RunState.RUNNING, entry, folder, progress.started, *so_far)
+        return RunSnapshot(
+            folder.name, RunState.RUNNING, entry, folder, progress.started, *so_far, left_out=progress.left_out
+        )
     run = read_run(folder) if (folder / RESULTS_NAME).exists() else read_progress(folder).to_run()
     state = entry.state if entry else RunState.INTERRUPTED if run.interrupted else RunState.FINISHED
     jobs = tuple(each.job for each in run.results)
-    return RunSnapshot(folder.name, state, entry, folder, run.started, jobs, frozenset(), run.results, run)
+    return RunSnapshot(
+        folder.name, state, entry, folder, run.started, jobs, frozenset(), run.results, run, left_out=run.left_out
+    )

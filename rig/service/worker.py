@@ -29,14 +29,8 @@ def _run(bench: Bench, reports: Path, entry: QueueEntry, stop: Event) -> Run:
         return run_bench(bench, selection, reports=reports, run_id=entry.id, stop=stop)[0]
     request = UploadRequest.model_validate_json(entry.request)
     path, chip = Path(stored_name(entry.title)), bench.board(request.board).chip
-    case = CompareCase(
-        name="upload",
-        config=path,
-        chip=chip,
-        boards=(request.board,),
-        seconds=request.seconds,
-        stimulus=request.stimulus,
-    )
+    identity = {"name": "upload", "config": path, "chip": chip, "boards": [request.board]}
+    case = CompareCase.model_validate(identity | request.case_keys)
     bench = replace(bench, spec=bench.spec.model_copy(update={"cases": (case,), "tests": (), "on_change": None}))
     with tempfile.TemporaryDirectory(prefix="mlc-rig-") as scratch, chdir(scratch):
         path.write_bytes(RunQueue(reports).config(entry.id))

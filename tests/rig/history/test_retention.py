@@ -100,3 +100,35 @@ def test_a_run_that_reuses_an_id_is_not_pruned_for_the_age_of_the_earlier_one(pa
 def test_a_rule_that_makes_no_sense_is_refused_with_its_line(past, rule, message):
     with pytest.raises(InputError, match=rf"line \d+: .*{message}"):
         past.rewrite(retention=rule)
+
+
+def test_old_reports_go_but_not_results_captures_the_latest_run_or_other_files(past):
+    past.rewrite(retention={"report_days": 30})
+    old = past.reports / past.night({"a": "F"}, days_ago=40).id
+    for name in ("report.html", "a/tilt/hardware.log", "a/tilt/my notes.html"):
+        (old / name).touch()
+    past.night(days_ago=35)
+    prune(past.reports, past.bench.spec.retention, now())
+    left = sorted(path.name for path in old.rglob("*") if path.is_file())
+    assert left == ["capture.sqlite", "my notes.html", "progress.jsonl", "results.json"]
+    assert [path.parts[-4] for path in past.reports.rglob("report.html")] == ["run-2"]
+
+
+def test_young_reports_stay_and_no_link_is_followed_to_a_report(past, tmp_path):
+    old, young, _ = (past.reports / past.night(days_ago=days).id for days in (31, 29, 0))
+    shutil.move(old / "a", tmp_path / "elsewhere")
+    (old / "a").symlink_to(tmp_path / "elsewhere")
+    for folder in old, young:
+        (folder / "report.html").touch()
+    prune(past.reports, RetentionSpec(report_days=30), now())
+    assert [(folder / "report.html").exists() for folder in (old, young, old / "a/tilt")] == [False, True, True]
+
+
+def test_every_capture_of_a_test_has_the_verdict_of_that_test(past):
+    run = past.make_run(days_ago=40)
+    folder = past.write_folder(run)
+    (folder / "a/tilt/capture-2.sqlite").touch()
+    record_run(run, folder, None)
+    past.night()
+    prune(past.reports, RetentionSpec(days=30), now())
+    assert list(folder.rglob("*.sqlite")) == []

@@ -149,3 +149,37 @@ def test_no_room_for_a_report_is_an_error_that_hides_no_failure(tmp_path, cli, f
     (tmp_path / "report.html").symlink_to("/dev/full")
     finished = cli("validate", tmp_path / SOX_TILT["config"], "--bench", bench, "--board", "a", "-o", tmp_path)
     assert (finished.exit_code, "No space left on device" in finished.stdout) == (exit_code, True)
+
+
+def test_a_partial_run_says_so_everywhere_and_does_not_make_the_bench_green(run, cli, tmp_path):
+    found = run("--board", "a").json
+    assert (found["verdict"], found["partial"], found["left_out"]) == ("pass", True, 1)
+    bench, latest = tmp_path / "rig.yaml", tmp_path / "reports/latest"
+    assert read_run(latest).left_out == read_progress(latest).left_out == 1
+    assert ElementTree.parse(latest / "junit.xml").find(".//property[@name='partial']").get("value") == "true"
+    assert "Partial run: it leaves out 1 result" in cli("run", "--bench", bench, "--board", "a").stdout
+    assert "finished, partial" in cli("history", "--bench", bench).stdout
+    assert cli("history", "--bench", bench, "--json").json["verdict"] == "inconclusive"
+    assert run("--chip", "lsm6dsox").json["partial"] is False
+    history = cli("history", "--bench", bench, "--json").json
+    assert (history["verdict"], [each["partial"] for each in history["runs"]]) == ("pass", [False, True, True])
+
+
+def test_a_test_file_that_is_not_listed_gets_a_notice(run, cli, tmp_path):
+    (tmp_path / "test_mine.py").write_text("raise SystemExit('it was imported')")
+    notice = "test_mine.py is not run, because 'tests' in rig.yaml does not list it."
+    assert run().json["notes"] == [notice]
+    assert all(notice in cli(command, "--bench", tmp_path / "rig.yaml").stdout for command in ("run", "history"))
+
+
+def test_on_change_runs_after_the_results_are_written_and_its_failure_changes_no_verdict(run, tmp_path):
+    bench = tmp_path / "rig.yaml"
+    bench.write_text(bench.read_text() + "on_change: [cat, reports/latest/results.json, absent]\n")
+
+    def failing(plan, stop):
+        for event in passing(plan, stop):
+            yield {**event, "result": {**event["result"], "verdict": "fail"}}
+
+    finished = run(script=failing)
+    assert (finished.exit_code, "on_change (cat) ended with status 1" in finished.stderr) == (1, True)
+    assert '"verdict": "fail"' in (tmp_path / "reports/latest/on_change.log").read_text()

@@ -1,8 +1,11 @@
+import os
 import shutil
+from dataclasses import replace
 
 import pytest
 
-from rig.history.intake import under_way
+from rig.bench.locks import FOLDER_VARIABLE, lock_board
+from rig.history.intake import record_run, under_way
 from rig.service import queue
 from rig.service.queue import RunQueue, RunState
 from tests.paths import FIXTURES, ROOT
@@ -78,6 +81,8 @@ def test_an_order_that_is_not_sent_as_json_is_refused(client):
         ({"seconds": "nan"}, "seconds"),
         ({"seconds": "1e9"}, "seconds"),
         ({"stimulus": "[{seconds: 1, command: [touch, x]}]"}, "stimulus"),
+        ({"stimulus": "prompts"}, "stimulus"),
+        ({"probe": "true"}, "cannot be probed"),
         ({"command": "touch x"}, "command: is not a known key"),
         ({"output": "elsewhere"}, "output: is not a known key"),
     ],
@@ -158,7 +163,7 @@ def test_pages_outlive_a_removed_run_and_tell_of_a_broken_bench_file(past, clien
 def test_every_path_of_the_api_is_documented(client):
     manual = (ROOT / "docs/service.md").read_text(encoding="utf-8")
     paths = client.get("/api/openapi.json").json()["paths"]
-    assert len(paths) == 6
+    assert len(paths) == 8
     assert [path for path in paths for verb in paths[path] if f"`{verb.upper()} {path}`" not in manual] == []
     assert client.get("/docs").status_code == 404
 
@@ -167,3 +172,36 @@ def test_a_malformed_request_is_refused_in_the_words_of_json(tmp_path):
     client = client_for(Past(tmp_path))
     assert client.post("/api/runs", json={"boards": "a"}).json() == {"error": "boards: should be a list"}
     assert client.post("/api/uploads", files={"config": ("a.ucf", b"")}).json() == {"error": "board: is missing"}
+
+
+def test_boards_are_listed_with_whoever_holds_them(past, client, tmp_path, monkeypatch):
+    monkeypatch.setenv(FOLDER_VARIABLE, str(tmp_path / "locks"))
+    with lock_board(past.bench, "b"):
+        free, held = client.get("/api/boards").json()["boards"]
+        [note] = (tmp_path / "locks").glob("*.holder")
+    facts = {"name": "a", "chip": "lsm6dsox", "bus": "direct", "virtual": True, "host": None, "tags": []}
+    assert free == {**facts, "holder": None, "run": None}
+    assert f"process {os.getpid()}" in held["holder"]
+    note.write_text("a process that was killed")
+    assert client.get("/api/boards").json()["boards"][1]["holder"] is None
+
+
+def test_cases_are_listed_with_the_tests_as_their_files_are_now(past, client, tmp_path):
+    past.rewrite(tests=["test_own.py"])
+    (tmp_path / "test_own.py").write_text("import pytest\n@pytest.mark.rig(name='b')\ndef test_one(board): pass\n")
+    listed = [(each["name"], each["kind"], each["boards"]) for each in client.get("/api/cases").json()["cases"]]
+    assert listed[1:] == [("turn", "compare", ["a", "b"]), ("test_own.py::test_one", "pytest", ["b"])]
+    assert "test_own.py::test_one" in client.get("/runs").text
+    (tmp_path / "test_own.py").write_text("def test_one(board:\n")
+    refusal = client.get("/api/cases")
+    assert (refusal.status_code, "test_own.py, line 1" in refusal.json()["error"]) == (503, True)
+    assert "The bench cannot run" in client.get("/").text
+
+
+def test_a_partial_run_is_marked_from_the_queue_to_the_past(past, client):
+    assert [client.post("/api/runs", json=body).json()["partial"] for body in ({"boards": ["a"]}, {})] == [True, False]
+    run = replace(past.make_run(only="a"), left_out=2)
+    record_run(run, past.write_folder(run), None)
+    assert client.get(f"/api/runs/{run.id}").json()["partial"]
+    assert "Partial run: it leaves out 2 results" in client.get(f"/runs/{run.id}").text
+    assert [client.get(path).text.count('"tag">partial') for path in ("/", "/runs")] == [2, 2]
