@@ -157,14 +157,14 @@ class Bench:
             config = case.with_names(config)
         except InputError as error:
             raise self.document.error(str(error), "cases", position, "classes") from None
-        fitting = tuple(name for name, board in self.boards.items() if board.chip == config.chip.name)
+        fitting = tuple(name for name, board in self.boards.items() if config.runs_on(board.chip))
         for name in case.boards or ():
             if name not in fitting:
-                cause = f"the config is for {config.chip.name}, but board '{name}' is {self.boards[name].chip}"
+                cause = f"the config is for {config.part.name}, but board '{name}' is {self.boards[name].chip}"
                 raise self.document.error(cause, "cases", position, "boards")
         boards = tuple(name for name in fitting if case.boards is None or name in case.boards)
         if not boards:
-            cause = f"case '{case.name}' is for {config.chip.name} and has no such board to run on"
+            cause = f"case '{case.name}' is for {config.part.name} and has no such board to run on"
             raise self.document.error(cause, "cases", position)
         for key, cause in case.problems(config):
             raise self.document.error(cause, "cases", position, key)

@@ -62,16 +62,6 @@ def differing_scales(part: Chip, chip: Chip, registers: Registers) -> str | None
     )
 
 
-def identify_chip(part: str | None, snapshot: Snapshot, wanted: Chip | None) -> Chip | None:
-    chips = identify_chips(part, snapshot, wanted)
-    return chips[0] if chips else None
-
-
-def scale_conflict(part: str | None, registers: Registers) -> str | None:
-    """No sibling needs --chip any more."""
-    return None
-
-
 def program_address(snapshot: Snapshot) -> int:
     """0 where none is written."""
     return snapshot.memory.get(fmt.PROGRAM_POINTER, 0) | snapshot.memory.get(fmt.PROGRAM_POINTER + 1, 0) << 8

@@ -1,7 +1,9 @@
 import pytest
 
+from rig.bench.file import load_bench
 from rig.configs.describe import describe
 from rig.configs.lint import find_warnings
+from rig.configs.load import load_config
 from rig.configs.parse import parse_config
 from rig.recording.capture.reader import read_capture
 from rig_drivers.chips import BENCH_CHIPS, CHIPS
@@ -103,6 +105,13 @@ def test_each_sibling_on_the_bench_passes_and_shows_a_seeded_fault(cli, tmp_path
     (tmp_path / "a.ucf").write_bytes(build(tmp_path, spec, "a.ucf").source)
     bench = write_bench(tmp_path, {"good": moving(chip), "bad": moving(chip, fault="stuck_mlc")}, [])
     for board, verdict in (("good", "pass"), ("bad", "fail")):
-        flags = "--bench", bench, "--board", board, "--seconds", 20, "-o", tmp_path / board, "--json", "--chip", chip
+        flags = "--bench", bench, "--board", board, "--seconds", 20, "-o", tmp_path / board, "--json"
         assert cli("validate", tmp_path / "a.ucf", *flags).json["verdict"] == verdict
     assert read_capture(tmp_path / "good/capture.sqlite").recording.origin.chip == chip
+
+
+def test_one_case_runs_on_the_sibling_and_on_our_chip(st_data, tmp_path):
+    boards = {name: moving(name) for name in ("lsm6dsv16x", "ism6hg256x", "lsm6dsv32x")}
+    path = st_data / "silicon/lsm6dsv16x_tilt.ucf"
+    (case,) = load_bench(write_bench(tmp_path, boards, [{"name": "a", "config": str(path)}])).load_cases()
+    assert (case.boards, load_config(path).chip.name) == (("lsm6dsv16x", "ism6hg256x"), "ism6hg256x")
