@@ -3,7 +3,7 @@
 import re
 
 from rig.mlc.config import Config
-from rig.mlc.program import AXES, Feature, Filter, FilterKind, Signal
+from rig.mlc.program import AXES, Feature, Filter, FilterKind, Leaf, Signal
 from rig_drivers.chips.model import Chip, Sensor
 
 NAME_PATTERN = r"[^\s|:<>=≤≥'\"]{1,80}"
@@ -43,3 +43,12 @@ def filter_input(stage: Filter) -> str:
 
 def output_register(chip: Chip, tree: int) -> str:
     return f"MLC{chip.first_output_number + tree}_SRC"
+
+
+def leaf_name(config: Config, tree: int, node: int, greater: bool) -> str:
+    """Its class and the last test on its path: `walking (4) by mean_x > 0.15`."""
+    test = config.program.trees[tree].nodes[node]
+    leaf = test.greater if greater else test.less_or_equal
+    assert isinstance(leaf, Leaf)
+    comparison = f"{feature_names(config)[test.feature]} {'>' if greater else '<='} {test.threshold:.4g}"
+    return f"{config.label(tree, leaf.result)} by {comparison}"

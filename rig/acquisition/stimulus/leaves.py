@@ -5,13 +5,13 @@ It runs the emulator at a phase of its own, so it is a guide for the person. The
 
 import numpy as np
 
-from rig.configs.names import feature_names
+from rig.configs.names import leaf_name
 from rig.mlc.bounds.decisions import leaf_id, tree_results
 from rig.mlc.bounds.intervals import Bounds
 from rig.mlc.config import Config
 from rig.mlc.emulator import Emulator
 from rig.mlc.inputs import to_mlc_units
-from rig.mlc.program import Leaf
+from rig.mlc.reach import leaves
 from rig_drivers.fifo.words import FifoWords
 
 
@@ -51,14 +51,8 @@ class LeafTracker:
 
 
 def _describe_leaves(config: Config) -> dict[tuple[int, int], str]:
-    names = feature_names(config)
     return {
-        (index, leaf_id(position, greater)): (
-            f"{config.label(index, side.result)} "
-            f"by {names[node.feature]} {'>' if greater else '<='} {node.threshold:.4g}"
-        )
+        (index, leaf_id(node, greater)): leaf_name(config, index, node, greater)
         for index, tree in enumerate(config.program.trees)
-        for position, node in enumerate(tree.nodes)
-        for greater, side in ((False, node.less_or_equal), (True, node.greater))
-        if isinstance(side, Leaf)
+        for node, greater, _ in leaves(tree)
     }

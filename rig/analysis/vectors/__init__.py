@@ -1,0 +1,1 @@
+"""Test vectors: samples that exercise every leaf and threshold of a config."""
