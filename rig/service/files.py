@@ -13,14 +13,13 @@ from rig.recording.capture.file import open_capture
 from rig.results.names import CAPTURE_NAME, CAPTURE_PATTERN, PROGRESS_NAME
 from rig.service.inputs import CurrentService
 from rig.service.run_service import NotFoundError
+from rig.service.script_policy import allowed_scripts
 
 # A report may come from another machine. The sandbox makes it a foreign site, which cannot fetch or submit.
-_HEADERS = {
-    "Content-Security-Policy": (
-        "sandbox allow-scripts allow-downloads; default-src 'none'; script-src 'unsafe-inline'; "
-        "style-src 'unsafe-inline'; img-src data:; form-action 'none'; base-uri 'none'; frame-ancestors 'none'"
-    )
-}
+_POLICY = (
+    "sandbox allow-scripts allow-downloads; default-src 'none'; script-src {scripts}; "
+    "style-src 'unsafe-inline'; img-src data:; form-action 'none'; base-uri 'none'; frame-ancestors 'none'"
+)
 _SHOWN = {".html": "text/html", ".json": "application/json", ".jsonl": "text/plain", ".log": "text/plain"}
 
 router = APIRouter()
@@ -31,13 +30,14 @@ def read_file(service: CurrentService, run_id: str, path: str) -> FileResponse:
     """Such as report.html, junit.xml, results.json, or the `report` or `capture` of a result."""
     folder = service.folder(run_id)
     file = _inside(folder, path)
+    headers = {"Content-Security-Policy": _POLICY.format(scripts=allowed_scripts())}
     if file.suffix in _SHOWN:
-        return FileResponse(file, headers=_HEADERS, media_type=_SHOWN[file.suffix])
+        return FileResponse(file, headers=headers, media_type=_SHOWN[file.suffix])
     name = "-".join([folder.name, *file.relative_to(folder.resolve()).parts])
     cleanup = None
     if file.match(CAPTURE_PATTERN) and Path(f"{file}-wal").exists():
         file, cleanup = _whole_copy(file)
-    return FileResponse(file, 200, _HEADERS, "application/octet-stream", cleanup, name)
+    return FileResponse(file, 200, headers, "application/octet-stream", cleanup, name)
 
 
 def _inside(folder: Path, path: str) -> Path:

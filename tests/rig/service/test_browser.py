@@ -1,10 +1,10 @@
 import json
-import shutil
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from rig.service.queue import RunQueue
+from tests.browser import chromium
 from tests.paths import FIXTURES
 from tests.rig.history.helpers import Past, virtual_board
 from tests.rig.service.helpers import SECRET, running_service
@@ -27,12 +27,8 @@ def past(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def browser(past):
-    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("chromium is not on PATH")
-    with running_service(past, MLC_RIG_TOKEN=SECRET) as (_, client), sync_playwright() as playwright:
-        launched = playwright.chromium.launch(executable_path=chromium)
+    with chromium() as launched, running_service(past, MLC_RIG_TOKEN=SECRET) as (_, client):
         yield launched.new_context(base_url=str(client.base_url))
-        launched.close()
 
 
 @pytest.fixture(scope="module")
@@ -90,9 +86,12 @@ def test_an_upload_is_followed_live_to_reports_that_show_its_labels_as_text(tab)
     run_page = tab.url
     tab.get_by_role("link", name="report", exact=True).click()
     assert_shown_as_text(tab, LABEL)
+    expect(tab.get_by_role("button", name="Show all")).to_be_visible()
     tab.goto(run_page)
     tab.get_by_role("link", name="Full report").click()
     expect(tab.locator("#results-table .col-verdict")).to_have_text("pass")
+    tab.locator("#results-table .col-result").click()
+    expect(tab.frame_locator("iframe").get_by_role("button", name="Show all")).to_be_visible()
     tab.locator("#results-table").get_by_role("link", name="report").click()
     assert_shown_as_text(tab, LABEL)
 
@@ -104,6 +103,13 @@ def test_a_run_is_started_and_cancelled_from_the_pages(tab):
     tab.get_by_role("button", name="Cancel").click()
     expect(tab.locator("#state")).to_contain_text("The run was cancelled", timeout=120_000)
     assert_shown_as_text(tab, BOARD)
+
+
+def test_a_stored_report_runs_no_script_but_ours(tab, past):
+    script = "<script>document.body.append('ran')</script><img src=x onerror='document.body.append(1)'>"
+    (past.reports / "run-1/report.html").write_text(f'<body>text{script}<iframe srcdoc="<body>text{script}"></iframe>')
+    tab.goto("/runs/run-1/files/report.html")
+    assert [frame.locator("body").inner_text().strip() for frame in tab.frames] == ["text", "text"]
 
 
 def test_a_stored_report_cannot_act_as_the_service(tab, past):
