@@ -39,11 +39,15 @@ def report_facts(config: Config | None = None, origins: Sequence[Origin] = ()) -
     """For the `facts` of a page. A fact that is not known is left out."""
     facts = {
         "Date": _date(datetime.now()),
-        "Config": config and f"{PurePath(config.name).name}, digest {config.digest[:_DIGEST_DIGITS]}",
+        "Config": config and config_fact(config),
         "Board": _listed(origin.board for origin in origins),
         "Command": current_command(),
     }
     return {name: plain(value) for name, value in facts.items() if value}
+
+
+def config_fact(config: Config) -> str:
+    return plain(f"{PurePath(config.name).name}, digest {config.digest[:_DIGEST_DIGITS]}")
 
 
 def _date(moment: datetime) -> str:

@@ -1,0 +1,1 @@
+"""What differs between two configs, and on which windows of a log. No verdict."""

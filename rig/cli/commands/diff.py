@@ -1,0 +1,48 @@
+"""The command `rig diff`."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from rig.cli import options
+from rig.cli.log_options import with_log_options
+
+if TYPE_CHECKING:
+    from rig.recording.logs import LogOptions
+
+
+@with_log_options
+def command(
+    a: Annotated[Path, typer.Argument(metavar="A", help="A .ucf, .json or .h file.")],
+    b: Annotated[Path, typer.Argument(metavar="B", help="Another one.")],
+    logs: Annotated[
+        list[Path] | None, typer.Argument(metavar="[LOG]...", help="Logs or captures to run both on.")
+    ] = None,
+    chip: options.ChipOption = None,
+    html: options.HtmlOption = None,
+    as_json: options.JsonOption = False,
+    *,
+    log_options: "LogOptions",
+) -> None:
+    """Show what differs between two configs, and on which windows of a log."""
+    from rig.analysis.diff.configs import config_differences
+    from rig.analysis.diff.result import ConfigDiff
+    from rig.analysis.diff.windows import LogDiff
+    from rig.configs.load import load_config
+    from rig.recording.load import read_recording
+    from rig.report.diff.page import diff_page
+    from rig.report.diff.text import diff_lines
+    from rig_drivers.textfile import atomic_write
+
+    first, second = load_config(a, chip), load_config(b, chip)
+    on_logs = [
+        LogDiff.of(first, second, read_recording(log, first, log_options), read_recording(log, second, log_options))
+        for log in logs or ()
+    ]
+    diff = ConfigDiff(first, second, config_differences(first, second), on_logs)
+    if html:
+        with atomic_write(html) as file:
+            file.write(diff_page(diff))
+    print(json.dumps(diff.to_json(), indent=2) if as_json else "\n".join(diff_lines(diff)))
