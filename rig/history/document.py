@@ -46,6 +46,7 @@ def diagnosis_json(diagnosis: Diagnosis) -> dict[str, Any]:
         "reason": streak.latest.reason,
         "culprit": diagnosis.culprit,
         "grounds": diagnosis.grounds,
+        "changes": diagnosis.changes,
         "since": _when(streak.since),
         "last_pass": streak.last_pass and _when(streak.last_pass),
     }

@@ -1,6 +1,6 @@
 """How runs reach the history. A run adds itself when it ends; one that could not is added by whoever comes next."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -8,8 +8,10 @@ from filelock import FileLock, Timeout
 
 from rig.bench.retention import RetentionSpec
 from rig.checks.result import Verdict
+from rig.history.past import StoredConfig
 from rig.history.retention import prune
 from rig.history.store import open_history
+from rig.mlc.config import Config
 from rig.results.names import CAPTURE_PATTERN, PROGRESS_NAME, RESULTS_NAME
 from rig.results.progress import read_progress
 from rig.results.record import Run, read_run, reading
@@ -43,9 +45,11 @@ def is_under_way(folder: Path) -> bool:
         return True
 
 
-def record_run(run: Run, folder: Path, retention: RetentionSpec | None) -> None:
+def record_run(run: Run, folder: Path, retention: RetentionSpec | None, configs: Iterable[Config] = ()) -> None:
+    """`configs` are kept, so that a later failure can be compared with them."""
     with open_history(folder.parent, write=True) as history:
         history.add(run, _captures(run, folder))
+        history.add_configs(map(StoredConfig.of, configs))
     if retention:
         prune(folder.parent, retention, run.ended)
 

@@ -1,6 +1,7 @@
 """What broke, since when, and where the fault lies, for every case that the bench has today."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
@@ -12,6 +13,7 @@ from rig.cases.own_test import PytestCase
 from rig.checks.result import Verdict
 from rig.history import trends
 from rig.history.cells import Cell, read_cell
+from rig.history.config_changes import changes_since_pass
 from rig.history.culprit import Culprit, FailureStreak, find_culprit, find_test_culprit
 from rig.history.intake import catch_up
 from rig.history.past import Entry, PastRun, Series
@@ -30,6 +32,8 @@ class Diagnosis:
     streak: FailureStreak
     culprit: Culprit
     grounds: str
+    changes: tuple[str, ...] = ()
+    """What changed in the config since the last pass."""
 
 
 @dataclass(frozen=True)
@@ -82,6 +86,7 @@ def read_overview(
         expected, bench_problems = _expected(bench, history)
         cells = [read_cell(history, series, each, bench.spec.schedule, now) for series, each in expected.items()]
         runs, whole = history.runs(RECENT_RUNS), history.last_whole_run()
+        changes = {cell.series: changes_since_pass(history, reports, cell) for cell in cells}
     shown = [cell for cell in cells if board in (None, cell.series.board) and case in (None, cell.series.case)]
     if not bench_problems:
         notes += idle_notes(
@@ -91,7 +96,7 @@ def read_overview(
     problems += bench_problems
     latest = dict.fromkeys(filter(None, [*runs[:1], whole]))  # A partial run does not clear a whole run's problem.
     problems += [f"Run {run.id}: {problem}" for run in latest for problem in run.problems]
-    return Overview(shown, _diagnoses(shown, cells), runs, problems, notes)
+    return Overview(shown, _diagnoses(shown, cells, changes), runs, problems, notes)
 
 
 def _expected(bench: Bench, history: History) -> tuple[dict[Series, AnyCase | None], list[str]]:
@@ -122,7 +127,7 @@ def _expected(bench: Bench, history: History) -> tuple[dict[Series, AnyCase | No
     }, problems
 
 
-def _diagnoses(shown: list[Cell], cells: list[Cell]) -> list[Diagnosis]:
+def _diagnoses(shown: list[Cell], cells: list[Cell], changes: Mapping[Series, tuple[str, ...]]) -> list[Diagnosis]:
     by_board, by_test = defaultdict(list), defaultdict(list)
     for cell in cells:
         if cell.judged and cell.uses_board:
@@ -139,7 +144,7 @@ def _diagnoses(shown: list[Cell], cells: list[Cell]) -> list[Diagnosis]:
                 found = find_test_culprit(streak, other_boards)
             else:
                 found = find_culprit(streak, other_boards, other_cases)
-            diagnoses.append(Diagnosis(cell.series, streak, *found))
+            diagnoses.append(Diagnosis(cell.series, streak, *found, changes[cell.series]))
     order = list(Verdict)
     return sorted(diagnoses, key=lambda each: (order.index(each.streak.latest.verdict), -each.streak.since.run.number))
 

@@ -7,6 +7,8 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from rig.checks.result import Verdict
+from rig.mlc.config import Config
+from rig.text import plain
 
 
 class RunEnding(StrEnum):
@@ -58,6 +60,19 @@ class Entry(NamedTuple):
     """False if the run ended first, so that the `error` says nothing about this board."""
     attempts: int
     measurements: Mapping[str, float]
+
+
+class StoredConfig(NamedTuple):
+    """A config file that a run used."""
+
+    digest: str
+    name: str
+    chip: str
+    source: bytes
+
+    @classmethod
+    def of(cls, config: Config) -> "StoredConfig":
+        return cls(config.digest, plain(config.name), config.chip.name, config.source)
 
 
 class StoredCapture(NamedTuple):

@@ -3,7 +3,7 @@
 import json
 import math
 import sqlite3
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from functools import cached_property
@@ -12,7 +12,7 @@ from typing import Any
 
 from rig.checks.result import Verdict
 from rig.history.database import Format, transaction
-from rig.history.past import Entry, PastRun, RunEnding, Series, StoredCapture
+from rig.history.past import Entry, PastRun, RunEnding, Series, StoredCapture, StoredConfig
 from rig.report.run.text import tally
 from rig.results.names import HISTORY_NAME
 from rig.results.record import JobResult, Run
@@ -38,10 +38,14 @@ FORMAT = Format(
     ) WITHOUT ROWID
     """,
 )
-# Made at the first partial run. An older reader ignores it, so the format's version stays.
+# These are made when first needed. An older reader ignores them, so the format's version stays.
 _PARTIAL_RUNS = (
     "CREATE TABLE IF NOT EXISTS partial_runs (run INTEGER PRIMARY KEY REFERENCES runs, left_out INTEGER NOT NULL)"
 )
+_CONFIGS = """
+    CREATE TABLE IF NOT EXISTS configs (
+        digest TEXT PRIMARY KEY, name TEXT NOT NULL, chip TEXT NOT NULL, source BLOB NOT NULL)
+"""
 _VERDICTS = {verdict.value: verdict for verdict in Verdict}
 
 
@@ -77,6 +81,15 @@ class History:
         self._database.execute("DELETE FROM captures WHERE run IN (SELECT number FROM runs WHERE id = ?)", (run.id,))
         rows = ((added.lastrowid, *capture) for capture in captures.items())
         self._database.executemany("INSERT INTO captures VALUES (?, ?, ?)", rows)
+
+    def add_configs(self, configs: Iterable[StoredConfig]) -> None:
+        self._database.execute(_CONFIGS)
+        self._database.executemany("INSERT OR IGNORE INTO configs VALUES (?, ?, ?, ?)", configs)
+
+    def config(self, digest: str) -> StoredConfig | None:
+        query = "SELECT * FROM configs WHERE digest = ?"
+        row = self._has_table("configs") and self._database.execute(query, (digest,)).fetchone()
+        return StoredConfig(*row) if row else None
 
     def run_ids(self) -> set[str]:
         return {run_id for (run_id,) in self._database.execute("SELECT id FROM runs")}
@@ -129,9 +142,12 @@ class History:
 
     @cached_property
     def _left_out(self) -> dict[int, int]:
-        if not self._database.execute("SELECT 1 FROM sqlite_master WHERE name = 'partial_runs'").fetchone():
+        if not self._has_table("partial_runs"):
             return {}
         return dict(self._database.execute("SELECT run, left_out FROM partial_runs"))
+
+    def _has_table(self, name: str) -> bool:
+        return bool(self._database.execute("SELECT 1 FROM sqlite_master WHERE name = ?", (name,)).fetchone())
 
     def _run(self, number: int) -> PastRun:
         if number not in self._runs:

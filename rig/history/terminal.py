@@ -9,7 +9,16 @@ from rig.checks.result import Verdict
 from rig.history.cells import Cell
 from rig.history.overview import Diagnosis, Overview
 from rig.history.trends import MEASURES
-from rig.history.wording import entry_state, headline, incidents, local_time, places, run_state, virtual_notice
+from rig.history.wording import (
+    change_lines,
+    entry_state,
+    headline,
+    incidents,
+    local_time,
+    places,
+    run_state,
+    virtual_notice,
+)
 from rig.report.run.terminal import INDENT, verdict_column
 from rig.text import plain
 
@@ -48,6 +57,9 @@ def _diagnoses(diagnoses: list[Diagnosis]) -> Iterator[Text | str]:
         yield _line(streak.latest.verdict, f"{where}, since {local_time(streak.since.run.started)}")
         yield f"{INDENT}Likely culprit: {first.culprit}. {first.grounds}"
         yield INDENT + (f"{places([first.series])}: " if len(group) > 1 else "") + streak.latest.reason
+        if changes := change_lines(group):
+            yield f"{INDENT}Changed since the last pass:"
+            yield from (f"{INDENT}  {line}" for line in changes)
         for diagnosis in group:
             if failure := diagnosis.streak.failure_behind:
                 when = local_time(failure.run.started)

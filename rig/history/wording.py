@@ -12,6 +12,7 @@ from rig.history.past import Entry, PastRun, RunEnding, Series
 from rig.report.run.text import board_label, notice_about
 
 _NAMES_SHOWN = 4
+_CHANGES_SHOWN = 6
 
 
 def local_time(moment: datetime) -> str:
@@ -56,6 +57,14 @@ def incidents(diagnoses: Iterable[Diagnosis]) -> list[list[Diagnosis]]:
         streak = each.streak
         grouped[subject, each.grounds, streak.latest.verdict, streak.since.run.number, streak.new].append(each)
     return list(grouped.values())
+
+
+def change_lines(group: Sequence[Diagnosis]) -> list[str]:
+    """What changed in the configs of one incident since they last passed."""
+    named = len({each.series.case for each in group}) > 1
+    lines = list(dict.fromkeys(f"{each.series.case}, " * named + line for each in group for line in each.changes))
+    hidden = len(lines) - _CHANGES_SHOWN
+    return lines if hidden <= 1 else [*lines[:_CHANGES_SHOWN], f"and {hidden:,} more; `rig history --json` gives all"]
 
 
 def places(group: Sequence[Series]) -> str:

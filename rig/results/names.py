@@ -25,6 +25,11 @@ _PLAIN = re.compile(r"[a-z0-9][a-z0-9_-]*")
 _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|com\d|lpt\d")
 
 
+def job_folder(board: str, case: str) -> str:
+    """Within a run's folder. No two jobs of a run share one."""
+    return f"{safe_name(board)}/{safe_name(case)}"
+
+
 def safe_name(name: str) -> str:
     """Safe in paths, URLs and markup, and distinct for distinct names even where the disk ignores letter case."""
     if _PLAIN.fullmatch(name) and not _WINDOWS_DEVICE.fullmatch(name):

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from rig.checks.result import Result, Verdict
-from rig.results.names import RESULTS_NAME, safe_name
+from rig.results.names import RESULTS_NAME, job_folder
 from rig_drivers.errors import InputError
 from rig_drivers.textfile import MEBIBYTE, read_text
 
@@ -44,8 +44,7 @@ class Job:
 
     @property
     def folder(self) -> str:
-        """Within the run's folder. No two jobs of a run share one."""
-        return f"{safe_name(self.board)}/{safe_name(self.case)}"
+        return job_folder(self.board, self.case)
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:

@@ -13,6 +13,7 @@ from rig.bench.file import Bench
 from rig.bench.selection import Selection
 from rig.history.changes import run_on_change
 from rig.history.intake import record_run, under_way
+from rig.mlc.config import Config
 from rig.report.run.junit import junit_xml
 from rig.results.folder import default_reports, make_run_folder, new_run_id, point_latest_at
 from rig.results.names import HARDWARE_LOG_NAME, JUNIT_NAME, PROGRESS_NAME, RESULTS_NAME
@@ -40,6 +41,7 @@ def run_bench(
 ) -> tuple[Run, Path]:
     """Returns the run and its folder. Setting `stop` ends it early, with every unfinished case an error."""
     tasks = plan_tasks(bench, selection, jobs)
+    configs = [case.config for case in bench.load_cases()]
     left_out, notes = selection.left_out(bench), tuple(bench.notes_on_tests())
     started, stop = now(), stop or Event()
     folder = make_run_folder(reports or default_reports(bench.path), new_run_id(started) if run_id is None else run_id)
@@ -64,7 +66,7 @@ def run_bench(
         for each in run.results:
             if (each.job.board, each.job.case) not in progress.results:
                 on_result(each)
-        run = _finish(replace(run, ended=now()), bench, folder, problems)
+        run = _finish(replace(run, ended=now()), bench, configs, folder, problems)
     if failure := run_on_change(bench, run, folder):  # It changes no verdict: the results are written already.
         _log.warning("%s", failure)
     return run, folder
@@ -88,7 +90,7 @@ def _begin(progress: Progress, folder: Path) -> None:
         raise BenchError(f"{folder} cannot be written: {error.strerror or error}") from error
 
 
-def _finish(run: Run, bench: Bench, folder: Path, problems: list[str]) -> Run:
+def _finish(run: Run, bench: Bench, configs: list[Config], folder: Path, problems: list[str]) -> Run:
     """results.json comes after the other reports: once it is there, the run is over."""
 
     def as_it_stands() -> Run:
@@ -101,7 +103,7 @@ def _finish(run: Run, bench: Bench, folder: Path, problems: list[str]) -> Run:
     with _noting(problems, folder):
         point_latest_at(folder)
     with _noting(problems, folder):
-        record_run(as_it_stands(), folder, bench.spec.retention)
+        record_run(as_it_stands(), folder, bench.spec.retention, configs)
     return as_it_stands()
 
 
