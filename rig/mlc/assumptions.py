@@ -127,6 +127,8 @@ class Assumptions:
         return replace(program, features=tuple(map(self._feature_as_run, program.features)))
 
     def _feature_as_run(self, feature: Feature) -> Feature:
+        if self.absolute == "sample" and feature.absolute and feature.signal.signed:
+            feature = replace(feature, absolute=False, rectified=True)
         if self.recursive == "weighted_average" and (given := feature.coefficients):
             feature = replace(feature, coefficients=Coefficients(b1=nearest_half(given.b1 * given.b2), a2=-given.a2))
         return feature
@@ -158,6 +160,11 @@ def check_choices(choices: Mapping[str, object], chip: Chip | None = None) -> di
 def spelled(choices: Choices) -> list[str]:
     """Each choice as `--assume` takes it."""
     return [f"{name}={value:g}" if isinstance(value, float) else f"{name}={value}" for name, value in choices.items()]
+
+
+def how_to_settle(choices: Choices) -> str:
+    flags = " ".join(f"--assume {choice}" for choice in spelled(choices))
+    return f"To settle it, run `rig characterize` and give the board its profile, or add `{flags}`."
 
 
 def _check_value(name: str, given: object) -> Value:

@@ -121,6 +121,8 @@ class Feature:
     decay: float = 0.0
     """AN6355's c_start, for recursive maximum, minimum and peak-to-peak."""
     batched: bool = False
+    rectified: bool = False
+    """Takes the absolute value of each sample. No config holds this: see `Assumptions.as_run`."""
     missing_slot: int | None = None
     """The number of the signal that it reads, if there is no such signal. Then `signal` only stands in for that."""
 

@@ -20,16 +20,25 @@ def history_windows(program: Program) -> int:
     return max(-(-_history_samples(program, feature) // program.window) for feature in program.features)
 
 
+def own_history_windows(feature: Feature, window: int) -> int:
+    """How many earlier windows of its signal can bear on a feature."""
+    return -(-_own_history_samples(feature, window) // window)
+
+
 def _history_samples(program: Program, feature: Feature) -> int:
-    samples = program.window if feature.kind in CROSSING_COUNTS else 2 if feature.kind in PEAK_COUNTS else 0
-    if feature.signal.filter is not None:
-        samples += memory(program.filters[feature.signal.filter].coefficients) - 1
+    stage = feature.signal.filter
+    filtered = 0 if stage is None else memory(program.filters[stage].coefficients) - 1
+    return filtered + _own_history_samples(feature, program.window)
+
+
+def _own_history_samples(feature: Feature, window: int) -> int:
+    samples = window if feature.kind in CROSSING_COUNTS else 2 if feature.kind in PEAK_COUNTS else 0
     return samples + (memory(feature.coefficients) - 1 if feature.coefficients else 0)
 
 
 def feature_bounds(feature: Feature, signals: SignalBounds, window: int) -> Bounds:
     """The signals must start with a window and hold whole ones. Nothing is assumed about the time before."""
-    x = signals[feature.signal]
+    x = abs(signals[feature.signal]) if feature.rectified else signals[feature.signal]
     if feature.kind in CROSSING_COUNTS:
         value = _crossings(feature, x, window)
     elif feature.kind in PEAK_COUNTS:
@@ -42,11 +51,11 @@ def feature_bounds(feature: Feature, signals: SignalBounds, window: int) -> Boun
 
 
 def _mean(rows: Bounds) -> Bounds:
-    return rows.row_sums().scaled(half.mean_scale(float(rows.low.shape[1])))
+    return rows.row_sums().divided(rows.low.shape[1])
 
 
 def _minimum(rows: Bounds) -> Bounds:
-    return Bounds(rows.low.min(axis=1), rows.high.min(axis=1))
+    return rows.like(rows.low.min(axis=1), rows.high.min(axis=1))
 
 
 def _maximum(rows: Bounds) -> Bounds:
@@ -92,11 +101,12 @@ _Event = tuple[NDArray[np.bool_], NDArray[np.bool_]]
 def _rises_through(before: Bounds, now: Bounds, level: Bounds) -> _Event:
     """As `half.crosses`: the product of the two distances must not round to zero."""
 
-    def crosses(below: Floats, above: Floats) -> NDArray[np.bool_]:
-        return (below > 0) & (below * above >= half.SMALLEST / 2)
+    def crosses(below: Floats, above: Floats, least: float) -> NDArray[np.bool_]:
+        return (below > 0) & (below * above >= least)
 
     below, above = level - before, now - level
-    return crosses(below.low, above.low), crosses(below.high, above.high)
+    certain, possible = (half.SMALLEST, half.SMALLEST**2) if now.outward else (half.SMALLEST / 2, half.SMALLEST / 2)
+    return crosses(below.low, above.low, certain), crosses(below.high, above.high, possible)
 
 
 def _peaks(feature: Feature, x: Bounds, window: int) -> Bounds:
@@ -117,4 +127,4 @@ def _count(events: list[_Event], window: int) -> Bounds:
 
 
 def _delayed(x: Bounds) -> Bounds:
-    return Bounds(np.append(-half.LARGEST, x.low[:-1]), np.append(half.LARGEST, x.high[:-1]))
+    return x.like(np.append(-half.LARGEST, x.low[:-1]), np.append(half.LARGEST, x.high[:-1]))

@@ -38,12 +38,14 @@ def filter_bounds(coefficients: Coefficients, source: Bounds, reach: float) -> B
     y = _run(coefficients, x)
     unrounded_doubt = uncertainty = _spread(to_input, x_doubt, reach)
     past_rounding = _rounding(coefficients, np.zeros(3), np.full(3, reach), np.zeros(3), reach * to_input.sum())[-1]
+    if source.outward:  # A product may then be a whole last place out, not half of one.
+        to_rounding = 2 * to_rounding
     for _ in range(2):  # Rounding depends on the size of values that rounding has moved.
         uncertainty = unrounded_doubt + _spread(
             to_rounding, _rounding(coefficients, x, x_doubt, y, uncertainty), past_rounding
         )
     gain = coefficients.gain
-    bounds = Bounds.rounded(y * gain - uncertainty * abs(gain), y * gain + uncertainty * abs(gain))
+    bounds = source.like(y * gain - uncertainty * abs(gain), y * gain + uncertainty * abs(gain)).rounded()
     state_may_saturate = np.abs(y) + uncertainty > half.LARGEST / 4
     if state_may_saturate.any():
         affected = _spread(np.ones(len(to_input)), state_may_saturate.astype(np.float64), 0.0) > 0.5

@@ -2,6 +2,9 @@
 
 from collections.abc import Mapping
 
+import numpy as np
+from numpy.typing import NDArray
+
 from rig.mlc import half
 from rig.mlc.bounds.filters import filter_bounds
 from rig.mlc.bounds.intervals import Bounds
@@ -23,6 +26,12 @@ class SignalBounds(dict[Signal, Bounds]):
     def __missing__(self, signal: Signal) -> Bounds:
         self[signal] = bounds = self._work_out(signal)
         return bounds
+
+    def taken(self, signal: Signal, samples: NDArray[np.int64]) -> "SignalBounds":
+        """One signal alone, at these samples."""
+        other = SignalBounds(self._program, {}, self._full_scales)
+        other[signal] = self[signal][samples]
+        return other
 
     def reach(self, signal: Signal) -> float:
         """The largest magnitude that the signal can ever have."""

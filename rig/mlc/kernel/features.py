@@ -40,7 +40,7 @@ _FEATURE = np.dtype(
     + [(name, "f8") for name in ("threshold", "decay", "b1", "b2", "a2")]
     + [(name, "f8") for name in ("mean", "mean_delay", "squares", "squares_delay")]
     + [(name, "f8") for name in ("low", "high", "low_decay", "high_decay")]
-    + [(name, "?") for name in ("absolute", "counts_positive", "counts_negative")],
+    + [(name, "?") for name in ("absolute", "rectified", "counts_positive", "counts_negative")],
     align=True,
 )
 
@@ -52,7 +52,7 @@ def feature_table(program: Program) -> NDArray[np.void]:
     for record, feature in zip(table, program.features, strict=True):
         weights = feature.coefficients or Coefficients()
         record["kind"], record["source"] = _CODES[feature.kind], slots[feature.signal]
-        record["absolute"] = feature.absolute
+        record["absolute"], record["rectified"] = feature.absolute, feature.rectified
         record["threshold"] = record["low"] = record["high"] = feature.threshold
         record["counts_positive"] = feature.kind not in _NEGATIVE_ONLY
         record["counts_negative"] = feature.kind not in _POSITIVE_ONLY

@@ -79,7 +79,8 @@ def _recursive_feature(
 ) -> None:
     done = 0
     for sample in range(first, signals.shape[1]):
-        take_sample(feature, np.float64(signals[feature.source, sample]))
+        x = np.float64(signals[feature.source, sample])
+        take_sample(feature, abs(x) if feature.rectified else x)
         ends_window = sample + 1 == HISTORY + (done + 1) * window
         if ends_window or len(trace):
             value = _stored(feature, recursive_value(feature))
@@ -95,18 +96,24 @@ def _windowed_features(
     features: Any, window: int, seen: int, signals: Floats, values: Floats, work: Table, totals: Table
 ) -> None:
     mean_scale = half.mean_scale(float(window))
-    for slot in range(len(signals)):
+    for source in range(2 * len(signals)):
+        slot, rectified = source // 2, source % 2 == 1
         kinds = 0
         for index in range(len(features)):
-            if features[index].source == slot and features[index].kind < RECURSIVE_MEAN:
+            if _reads_windows(features[index], slot, rectified):
                 kinds |= 1 << features[index].kind
         if kinds:
-            summarise(signals[slot], kinds, mean_scale, work, totals)
+            summarise(signals[slot], rectified, kinds, mean_scale, work, totals)
         for index in range(len(features)):
-            if features[index].source == slot and features[index].kind < RECURSIVE_MEAN:
+            if _reads_windows(features[index], slot, rectified):
                 window_values(features[index], mean_scale, seen, work, totals)
                 for done in range(len(values)):
                     values[done, index] = _stored(features[index], totals[VALUE, done])
+
+
+@inner
+def _reads_windows(feature: Any, slot: int, rectified: bool) -> bool:
+    return bool(feature.source == slot and feature.rectified == rectified and feature.kind < RECURSIVE_MEAN)
 
 
 @inner

@@ -22,7 +22,9 @@ _MEAN, _SQUARES, _LOW, _HIGH, _LEVEL, VALUE = range(TOTALS)
 
 
 @inner
-def summarise(signal: NDArray[np.float32], kinds: int, mean_scale: float, work: Table, totals: Table) -> None:
+def summarise(
+    signal: NDArray[np.float32], rectified: bool, kinds: int, mean_scale: float, work: Table, totals: Table
+) -> None:
     """Compute what the features of a signal share. `kinds` has a bit for each kind of feature.
 
     `work[0]` gets each window's history and samples, and `work[1]` the step to each of them from the one before.
@@ -30,6 +32,8 @@ def summarise(signal: NDArray[np.float32], kinds: int, mean_scale: float, work: 
     samples, steps = work[0], work[1]
     rows, columns = samples.shape
     _cut_into_windows(signal, samples)
+    if rectified:
+        _rectify(samples)
     for column in range(columns):
         totals[_MEAN, column] = totals[_SQUARES, column] = 0.0
         totals[_LOW, column], totals[_HIGH, column] = LARGEST, -LARGEST
@@ -57,6 +61,13 @@ def _cut_into_windows(signal: NDArray[np.float32], samples: Table) -> None:
     for row in range(len(samples)):
         for column in range(samples.shape[1]):
             samples[row, column] = signal[np.uint64(column * window + row)]
+
+
+@inner
+def _rectify(samples: Table) -> None:
+    for row in range(len(samples)):
+        for column in range(samples.shape[1]):
+            samples[row, column] = abs(samples[row, column])
 
 
 @inner

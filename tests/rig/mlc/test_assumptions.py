@@ -1,8 +1,12 @@
+import numpy as np
 import pytest
 
-from rig.mlc.assumptions import ASSUMPTIONS, assumptions_of, check_choices, spelled
+from rig.mlc.assumptions import ASSUMPTIONS, assuming, assumptions_of, check_choices, spelled
+from rig.mlc.emulator import Emulator
+from rig.mlc.program import Component, Feature, FeatureKind, Leaf, Node, Program, Signal, Tree
 from rig.virtual.traits import random_traits
 from rig_drivers.chips import CHIPS
+from rig_drivers.chips.model import Sensor
 from rig_drivers.errors import InputError
 
 
@@ -35,3 +39,13 @@ def test_random_traits_reach_every_value_that_applies_to_the_chip(chip):
     for name, row in ASSUMPTIONS.items():
         varies = name in assumptions_of(chip) and name != "self_test"
         assert {getattr(traits, name) for traits in drawn} == set(row.values if varies else [row.default])
+
+
+def test_absolute_samples_are_averaged_where_an_absolute_mean_would_cancel():
+    feature = Feature(FeatureKind.MEAN, Signal(Sensor.ACCELEROMETER, Component.X), absolute=True)
+    program = Program((Sensor.ACCELEROMETER,), 2, (), (feature,), (Tree((Node(0, 0.0, Leaf(0), Leaf(1)),)),))
+    samples = {Sensor.ACCELEROMETER: np.array([[-1.5, 0, 0], [0.5, 0, 0]], np.float32)}
+    means = [
+        Emulator(assuming({"absolute": way}).as_run(program)).feed(samples).features for way in ("feature", "sample")
+    ]
+    assert np.ravel(means) == pytest.approx([0.5, 1], rel=0.005)
