@@ -15,9 +15,10 @@ from benchmarks.targets import Targets
 from rig.checks.result import Verdict
 from rig.virtual.faults import Fault
 from rig_drivers.errors import BenchError, ChipFaultError
-from tests.conftest import ST_DATA
+from tests.paths import SHARED
 from tests.rig.checks import sweeps
 
+ST_DATA = SHARED / "data"
 HEALTHY_RUNS = 1000
 RUNS_PER_FAULT = 96
 FLAWS = {

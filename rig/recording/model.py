@@ -3,13 +3,14 @@
 Positions are counted in rows consumed, so position `n` is the moment after row `n - 1` and before row `n`.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from rig.mlc.assumptions import Assumptions, Choices, assuming
 from rig_drivers.chips.model import Sensor
 
 Positions = NDArray[np.int64]
@@ -47,6 +48,8 @@ class Outputs:
     seen_by: Positions
     held_until: Positions
     values: NDArray[np.uint8]
+    for_latency: Callable[[float], "Outputs"] | None = None
+    """Places the same readings again, for another latency. A log has none, since its readings have no times."""
 
     @classmethod
     def from_readings(cls, earliest: Positions, latest: Positions, values: NDArray[np.uint8], max_gap: int) -> Self:
@@ -60,6 +63,17 @@ class Outputs:
         apart = (values[1:] != values[:-1]) | (latest[1:] - earliest[:-1] > max_gap)
         first, last = np.append(True, apart), np.append(apart, True)
         return cls(latest[first], earliest[last], values[first])
+
+    def moved(self, least: int, most: int) -> "Outputs":
+        """The sightings of a chip that shows each output from `least` to `most` rows late."""
+        return Outputs(self.seen_by - least, self.held_until - most, self.values)
+
+    def unjoined(self) -> "Outputs":
+        """A sighting for each position, which says nothing about the time between two."""
+        lengths = np.maximum(self.held_until - self.seen_by, 0) + 1
+        offsets = np.arange(lengths.sum()) - np.repeat(np.cumsum(lengths) - lengths, lengths)
+        seen_by, held_until = (np.repeat(self.seen_by, lengths) + offsets), np.repeat(self.held_until, lengths)
+        return Outputs(seen_by, np.minimum(held_until, seen_by), np.repeat(self.values, lengths))
 
     def per_row(self, rows: int) -> NDArray[np.int16]:
         """The output just after each row. A change at one position leaves that position unknown: either value fits."""
@@ -115,6 +129,18 @@ class Origin:
     """Whether the chip was asked for the value of every filter and feature."""
     replayed: bool = False
     """Whether the bus traffic came from a trace, and not from a board."""
+    profile: Choices = field(default_factory=dict)
+    """The assumptions that the board's profile had settled."""
+    assumed: Choices = field(default_factory=dict)
+    """Those that were chosen by hand. They come before the profile's."""
+
+    @property
+    def settled(self) -> Choices:
+        return {**self.profile, **self.assumed}
+
+    @property
+    def assumptions(self) -> Assumptions:
+        return assuming(self.settled)
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,3 +166,11 @@ class Recording:
     @property
     def rows(self) -> int:
         return min((len(samples.values) for samples in self.samples.values()), default=0)
+
+    def assuming(self, choices: Choices) -> "Recording":
+        """The same recording, to be judged with these assumptions chosen by hand."""
+        origin = replace(self.origin, assumed={**self.origin.assumed, **choices})
+        latency, outputs = origin.assumptions.latency, self.outputs
+        if latency != self.origin.assumptions.latency:
+            outputs = {tree: own.for_latency(latency) if own.for_latency else own for tree, own in outputs.items()}
+        return replace(self, origin=origin, outputs=outputs)

@@ -94,7 +94,8 @@ def features_of(
     def probed(identifier: int, bounds: Bounds, *, every_sample: bool) -> Bounds:
         if identifier not in inputs.recording.probes:
             return bounds
-        words = ProbeWords.place(inputs.recording.probes[identifier], grid, stretch, every_sample=every_sample)
+        probe, until = inputs.probes[identifier], inputs.probes_complete_until
+        words = ProbeWords.place(probe, grid, stretch, until, every_sample=every_sample)
         if len(words.values) > len(bounds):  # A recursive feature, which counts only where a tree reads it.
             words = words.at_window_ends()
         mismatch[:] |= words.check(bounds, stretch, lead, tallies[identifier])

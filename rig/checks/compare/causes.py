@@ -1,15 +1,17 @@
 """Names the likely cause of a failure, where the pattern of mismatches shows one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from rig.checks.compare.alignment import Alignment
 from rig.checks.compare.explanation import explain
 from rig.checks.compare.inputs import ComparisonInput
-from rig.checks.compare.lateness import fits_a_late_chip
+from rig.checks.compare.lateness import fits_a_late_chip, late_chip_fits_any_phase
 from rig.checks.compare.outputs import changes, classes_of
-from rig.checks.compare.search import changes_off_grid
+from rig.checks.compare.search import PhaseSearch, changes_off_grid
+from rig.mlc.assumptions import Choices, spelled
+from rig.mlc.program import MAX_WINDOW
 from rig.text import counted
 
 _MOST_WINDOWS_LATE = 3
@@ -24,9 +26,14 @@ class Cause:
 
     kind: str
     text: str
+    assumptions: Choices = field(default_factory=dict)
+    """The alternatives under which nothing differs, if there are any."""
 
 
-def likely_cause(inputs: ComparisonInput, alignment: Alignment) -> Cause | None:
+def likely_cause(inputs: ComparisonInput, alignment: Alignment, choice: Choices) -> Cause | None:
+    """`choice` holds the alternatives that explain the recording."""
+    if choice:
+        return _assumption(inputs, choice)
     digest = inputs.recording.origin.config_digest
     if digest and digest != inputs.config.digest:
         return Cause("other_config", "the capture was made with another config loaded")
@@ -37,10 +44,23 @@ def likely_cause(inputs: ComparisonInput, alignment: Alignment) -> Cause | None:
         _never_started(inputs)
         or _foreign_class(inputs, alignment, tree)
         or _late(inputs, alignment, tree)
+        or _longer_window(inputs, alignment, tree)
         or _frozen(inputs, alignment, tree)
         or _other_window(inputs, alignment, tree)
         or _one_node(inputs, alignment, tree)
     )
+
+
+def _assumption(inputs: ComparisonInput, choice: Choices) -> Cause:
+    text = f"a healthy chip with {' and '.join(spelled(choice))} would give this recording"
+    if late_chip_fits_any_phase(inputs, 1):
+        text += ", as would one whose results come a window late"
+    return Cause("assumption", text, choice)
+
+
+def _config_is_proven(inputs: ComparisonInput) -> bool:
+    """The rig read a capture's program back from the chip, and checked that no row is missing."""
+    return inputs.recording.origin.config_digest is not None
 
 
 def _never_started(inputs: ComparisonInput) -> Cause | None:
@@ -53,6 +73,8 @@ def _never_started(inputs: ComparisonInput) -> Cause | None:
 def _foreign_class(inputs: ComparisonInput, alignment: Alignment, tree: int) -> Cause | None:
     if {0, *inputs.program.trees[tree].results}.issuperset(classes_of(alignment.trees[tree].seen)):
         return None
+    if _config_is_proven(inputs):
+        return Cause("foreign_class", "the chip gives classes that this tree does not have, though it loaded correctly")
     return Cause("other_config", "another config is loaded, since the chip gives classes that this tree does not have")
 
 
@@ -60,8 +82,24 @@ def _late(inputs: ComparisonInput, alignment: Alignment, tree: int) -> Cause | N
     if not _changes_after_first_mismatch(inputs, alignment, tree):
         return None
     for windows in range(1, _MOST_WINDOWS_LATE + 1):
-        if fits_a_late_chip(inputs, alignment, tree, windows):
-            return Cause("late", f"every result comes {counted(windows, 'window')} late")
+        if fits_a_late_chip(inputs, alignment, tree, windows) or late_chip_fits_any_phase(inputs, windows):
+            longer = _longer_window(inputs, alignment, tree)
+            text = f"every result comes {counted(windows, 'window')} late"
+            return Cause("other_window", f"{longer.text}; or {text}") if longer else Cause("late", text)
+    return None
+
+
+def _longer_window(inputs: ComparisonInput, alignment: Alignment, tree: int) -> Cause | None:
+    """A window of several times the length keeps every change on the grid, and delays it as a late result would."""
+    windows = alignment.grid.windows_at(changes(inputs.recording.outputs[tree])[1])
+    if _config_is_proven(inputs) or len(windows) < _ENOUGH_TO_TELL:
+        return None
+    program, common = inputs.config.program, int(np.gcd.reduce(np.diff(windows)))
+    for factor in range(min(common, MAX_WINDOW // program.window), 1, -1):
+        config = replace(inputs.config, program=replace(program, window=factor * program.window))
+        if common % factor == 0 and PhaseSearch().fit(replace(inputs, config=config)):
+            text = f"the chip runs a longer window, of {config.program.window} samples and not {program.window}"
+            return Cause("other_window", f"{text}, since every change falls on a multiple of {factor} windows")
     return None
 
 
@@ -75,7 +113,7 @@ def _frozen(inputs: ComparisonInput, alignment: Alignment, tree: int) -> Cause |
 
 
 def _other_window(inputs: ComparisonInput, alignment: Alignment, tree: int) -> Cause | None:
-    if not changes_off_grid(inputs, alignment.grid, tree):
+    if _config_is_proven(inputs) or not changes_off_grid(inputs, alignment.grid, tree):
         return None
     text = f"the chip's changes are not whole windows of {inputs.rows_per_window} rows apart"
     return Cause("other_window", f"{text}, so another config is loaded or rows are missing")

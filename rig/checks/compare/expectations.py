@@ -25,14 +25,17 @@ class Expectation:
 def check_expectations(inputs: ComparisonInput, alignment: Alignment) -> list[Expectation]:
     steps = [event for event in inputs.recording.events if event.kind == STEP_EVENT]
     # The next step may show in the samples a little before the position that it was logged at.
-    stops = [step.position - inputs.rows_per_sample for step in steps[1:]] + [inputs.recording.rows]
+    lags = [inputs.assumptions.lag(sensor) for sensor in inputs.program.used_sensors]
+    stops = [step.position + min(0, *lags) - inputs.rows_per_sample for step in steps[1:]] + [inputs.recording.rows]
     found = []
     for step, stop in zip(steps, stops, strict=False):
         tree, expect = step.details.get("tree", 0), step.details.get("expect")
         if expect is None or tree not in alignment.trees:
             continue
         # The window in which the step starts is mixed, and the meta-classifier then counts up.
-        first = alignment.grid.window_at(step.position) + 2 + max(inputs.program.trees[tree].end_counters)
+        first = (
+            alignment.grid.window_at(step.position + max(0, *lags)) + 2 + max(inputs.program.trees[tree].end_counters)
+        )
         last = max(alignment.grid.window_at(stop), alignment.windows.start)
         seen = alignment.trees[tree].seen[first - alignment.windows.start : last + 1 - alignment.windows.start]
         shown = classes_in(seen[np.flatnonzero(seen)[-1]])[0] if seen.any() else None

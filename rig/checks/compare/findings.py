@@ -5,13 +5,14 @@ from dataclasses import asdict, dataclass
 from typing import Any, Self
 
 from rig.checks.compare.alignment import Alignment
+from rig.checks.compare.alternatives import explaining_choice
 from rig.checks.compare.causes import Cause, likely_cause
 from rig.checks.compare.counts import Counts, count_windows
 from rig.checks.compare.coverage import Coverage, measure_coverage
 from rig.checks.compare.expectations import Expectation, check_expectations
 from rig.checks.compare.explanation import Explanation, explain_mismatches
 from rig.checks.compare.inputs import ComparisonInput
-from rig.checks.compare.search import best_alignment
+from rig.checks.compare.search import PhaseSearch
 from rig.checks.compare.stages import ProbePoint, first_stage, probed_points
 
 
@@ -31,7 +32,9 @@ class Findings:
 
     @classmethod
     def of(cls, inputs: ComparisonInput) -> Self:
-        alignment = best_alignment(inputs)
+        search = PhaseSearch()
+        given, (inputs, alignment) = inputs, search.best(inputs, inputs.with_late_rows())
+        choice = explaining_choice(given, search) if alignment.mismatch.any() else {}
         points = probed_points(inputs, alignment)
         return cls(
             inputs=inputs,
@@ -39,7 +42,7 @@ class Findings:
             counts=count_windows(inputs, alignment),
             coverage={tree: measure_coverage(inputs.program.trees[tree], tree, alignment) for tree in inputs.trees},
             explanations=explain_mismatches(inputs, alignment),
-            cause=likely_cause(inputs, alignment) if alignment.mismatch.any() else None,
+            cause=likely_cause(inputs, alignment, choice) if alignment.mismatch.any() else None,
             points=points,
             first_stage=first_stage(inputs, alignment, points),
             expectations=check_expectations(inputs, alignment),
@@ -73,6 +76,7 @@ class Findings:
             ],
             "explanations": [asdict(explanation) for explanation in self.explanations],
             "likely_cause": self.cause and self.cause.kind,
+            "assumptions": dict(self.cause.assumptions) if self.cause else {},
             "first_stage": self.first_stage,
             "probes": [point.to_json() for point in self.points],
             "steps": [asdict(expectation) for expectation in self.expectations],

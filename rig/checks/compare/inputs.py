@@ -1,25 +1,21 @@
 """The config and the recording under comparison, checked to fit each other."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
 
-import numpy as np
-
 from rig.checks.compare.grid import WindowGrid
-from rig.mlc import half
+from rig.checks.compare.probes import evenly_spaced
+from rig.checks.compare.sensor_input import SensorInput
+from rig.mlc.assumptions import DEFAULTS, Assumptions, Choices
 from rig.mlc.bounds.features import history_windows
-from rig.mlc.bounds.intervals import Bounds
 from rig.mlc.bounds.signals import SignalBounds
 from rig.mlc.config import Config
-from rig.mlc.inputs import to_mlc_units
-from rig.mlc.program import Program
-from rig.recording.model import Recording
+from rig.mlc.program import RECURSIVE_MOMENTS, Program
+from rig.recording.model import Outputs, Positions, Probe, Recording
 from rig_drivers.chips.model import Sensor
 from rig_drivers.errors import InputError
-
-_REGISTER_RANGE = 32768
-_CONVERSION_UNCERTAINTY = 2.0**-10
-"""No file of ST's shows how a sensor other than the accelerometer is converted, so allow two roundings."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +24,9 @@ class ComparisonInput:
 
     config: Config
     recording: Recording
+    """Its origin says which assumptions hold."""
+    late_rows: int = 0
+    """How late a log is allowed to show each output. `recording.outputs` already allows for it."""
 
     def __post_init__(self) -> None:
         name, recorded = self.recording.origin.name, self.recording.samples
@@ -37,9 +36,13 @@ class ComparisonInput:
             cause = "has no MLC output to compare: no column such as MLC0_SRC, DecTree1 or src0 holds a value"
             raise InputError(cause, name)
 
-    @property
+    @cached_property
+    def assumptions(self) -> Assumptions:
+        return self.recording.origin.assumptions
+
+    @cached_property
     def program(self) -> Program:
-        return self.config.program
+        return self.assumptions.as_run(self.config.program)
 
     @cached_property
     def trees(self) -> list[int]:
@@ -54,6 +57,10 @@ class ComparisonInput:
     def rows_per_window(self) -> int:
         return self.rows_per_sample * self.program.window
 
+    @property
+    def latency_rows(self) -> int:
+        return math.ceil(self.assumptions.latency * self.rows_per_sample)
+
     @cached_property
     def history(self) -> int:
         """How many earlier windows can bear on a window's features."""
@@ -66,27 +73,74 @@ class ComparisonInput:
         nominal_hz = self.config.chip.tick_hz * self.rows_per_sample / self.config.sample_ticks
         return position / (self.recording.rate_hz or nominal_hz)
 
+    def assuming(self, choices: Choices) -> "ComparisonInput":
+        return ComparisonInput(self.config, self.recording.assuming(choices))
+
+    def with_outputs(self, change: Callable[[Outputs], Outputs]) -> "ComparisonInput":
+        outputs = {tree: change(own) for tree, own in self.recording.outputs.items()}
+        return replace(self, recording=replace(self.recording, outputs=outputs))
+
+    def with_late_rows(self) -> "ComparisonInput":
+        """Let a log show each output as late as the latency allows. The default never allows a whole window."""
+        if any(own.for_latency for own in self.recording.outputs.values()):
+            return self
+        rows = self.latency_rows
+        if self.assumptions.latency <= DEFAULTS.latency:
+            rows = min(rows, self.rows_per_window - 1)
+        if not rows:
+            return self
+        may_skip_a_window = rows >= self.rows_per_window
+        late = self.with_outputs(lambda own: (own.unjoined() if may_skip_a_window else own).moved(0, rows))
+        return replace(late, late_rows=rows)
+
     def signals(self, grid: WindowGrid, windows: range) -> SignalBounds:
         """Limits on what the MLC saw in these windows."""
-        rows = grid.rows_of(windows)
+        return self.signals_at(grid.rows_of(windows))
+
+    def signals_at(self, rows: Positions, spread: int = 0) -> SignalBounds:
+        """Limits for an MLC that takes each of these rows, or any of the `spread` rows before it."""
         limits, full_scales = {}, {}
         for sensor in self.program.used_sensors:
-            samples, step = self.recording.samples[sensor], self._register_step(sensor)
-            values = samples.values[np.maximum(rows, 0)].astype(np.float64)
-            # The MLC's input is finer than the register, which may be rounded from it or cut off.
-            uncertainty = np.full_like(values, step + samples.rounding)
-            if sensor is not Sensor.ACCELEROMETER:
-                uncertainty += np.abs(values) * _CONVERSION_UNCERTAINTY
-            full_scale = step * _REGISTER_RANGE * 1.01 or half.LARGEST
-            values[rows < 0], uncertainty[rows < 0] = 0, full_scale
-            low, high, reach = (
-                to_mlc_units(self.program, sensor, physical).astype(np.float64)
-                for physical in (values - uncertainty, values + uncertainty, np.array([full_scale]))
+            source = self.sources[sensor]
+            limits[sensor], full_scales[sensor] = (
+                source.limits(rows - self.assumptions.lag(sensor), spread),
+                source.reach,
             )
-            limits[sensor], full_scales[sensor] = Bounds(low, high), float(reach[0])
         return SignalBounds(self.program, limits, full_scales)
 
-    def _register_step(self, sensor: Sensor) -> float:
-        """Zero for an external sensor, whose registers are the MLC's input."""
-        setting = self.config.settings.sensors.get(sensor)
-        return self.recording.samples[sensor].sensitivity or (setting.scale.sensitivity if setting else 0.0)
+    @cached_property
+    def sources(self) -> dict[Sensor, SensorInput]:
+        return {
+            sensor: SensorInput(self.config, sensor, self.recording, self.assumptions)
+            for sensor in self.program.used_sensors
+        }
+
+    @cached_property
+    def probes(self) -> dict[int, Probe]:
+        """The recording's, with each word moved back to its sample where the latency could leave that open."""
+        if self.assumptions.latency <= DEFAULTS.latency:
+            return dict(self.recording.probes)
+        strides = dict.fromkeys(self.window_probes, self.rows_per_window)
+        return {
+            identifier: evenly_spaced(probe, strides.get(identifier, self.rows_per_sample), self.latency_rows)
+            for identifier, probe in self.recording.probes.items()
+        }
+
+    @cached_property
+    def window_probes(self) -> list[int]:
+        """The identifiers of the probes that have a word for each window."""
+        features = enumerate(self.program.features)
+        identifiers = (
+            self.config.layout.feature_address(i) for i, own in features if own.kind not in RECURSIVE_MOMENTS
+        )
+        return [identifier for identifier in identifiers if identifier in self.recording.probes]
+
+    @property
+    def probe_delay_rows(self) -> int:
+        """The most rows by which a probe's word can follow its sample."""
+        return self.latency_rows if self.assumptions.latency > DEFAULTS.latency else self.rows_per_sample - 1
+
+    @property
+    def probes_complete_until(self) -> int:
+        """The words for later rows may have come after the recording's end."""
+        return self.recording.rows - (self.latency_rows if self.assumptions.latency > DEFAULTS.latency else 0)

@@ -1,5 +1,6 @@
 """Compares the chip with the emulator."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from rig.checks.compare.counts import FEW_UNOBSERVED
@@ -10,9 +11,11 @@ from rig.checks.listeners import notify
 from rig.checks.minimums import Minimums
 from rig.checks.preamble import early_result, with_origin
 from rig.checks.result import Outcome, Result
+from rig.mlc.assumptions import check_choices
 from rig.mlc.config import Config
 from rig.mlc.inferred import inferred_rules
 from rig.recording.model import Recording
+from rig.text import counted
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,12 +35,14 @@ def compare(
     min_leaves: float = Minimums.min_leaves,
     min_classes: float = Minimums.min_classes,
     max_marginal: float = Minimums.max_marginal,
+    assume: Mapping[str, object] | None = None,
 ) -> Result:
     """Judge whether `config` and the recorded samples explain the recorded outputs.
 
-    The result is true only if it passes. The keyword arguments are shares from 0 to 1: coverage below a minimum, or
-    more marginal windows than the maximum, makes it inconclusive.
+    The result is true only if it passes. Coverage below a minimum, or more marginal windows than the maximum, makes it
+    inconclusive; these are shares from 0 to 1. `assume` settles assumptions by hand, as in `{"latency": 1.5}`.
     """
+    recording = recording.assuming(check_choices(assume or {}, config.chip))
     comparison = judge_comparison(config, recording, Minimums(min_nodes, min_leaves, min_classes, max_marginal))
     notify(comparison)
     return comparison.result
@@ -64,6 +69,8 @@ def judge_comparison(config: Config, recording: Recording, minimums: Minimums) -
 def _notes(findings: Findings) -> tuple[str, ...]:
     config, origin = findings.inputs.config, findings.inputs.recording.origin
     notes = []
+    if (late := findings.inputs.late_rows) and not findings.mismatches:
+        notes.append(f"The log shows some outputs up to {counted(late, 'row')} late, which is ordinary for a logger.")
     if not origin.finished:
         notes.append("The capture was interrupted, so it is shorter than planned.")
     if origin.config_digest not in (None, config.digest):

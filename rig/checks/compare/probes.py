@@ -37,7 +37,7 @@ class ProbeWords:
     per_window: int
 
     @classmethod
-    def place(cls, probe: Probe, grid: WindowGrid, windows: range, *, every_sample: bool) -> Self:
+    def place(cls, probe: Probe, grid: WindowGrid, windows: range, complete_until: int, *, every_sample: bool) -> Self:
         per_window = grid.window if every_sample else 1
         start, stop = np.searchsorted(probe.positions, (grid.end(windows.start - 1), grid.end(windows.stop)))
         slots_at = grid.samples_at if every_sample else grid.windows_at
@@ -48,7 +48,8 @@ class ProbeWords:
         # A NaN from the chip must count as a wrong value, not as a missing one.
         values[slots[inside]] = np.nan_to_num(probe.values[start:stop][inside].astype(np.float64), nan=np.inf)
         first_due = grid.first_whole_window * per_window + per_window - 1
-        return cls(values, np.arange(offset, offset + count) >= first_due, per_window)
+        numbers = np.arange(offset, offset + count)
+        return cls(values, (numbers >= first_due) & (numbers <= slots_at(np.array([complete_until]))), per_window)
 
     def at_window_ends(self) -> "ProbeWords":
         last = slice(self.per_window - 1, None, self.per_window)
@@ -74,6 +75,15 @@ class ProbeWords:
         if bad.any() and tally.first_window is None:
             tally.first_window = windows.start + skip + int(bad.argmax())
         return bad
+
+
+def evenly_spaced(probe: Probe, stride: int, latency_rows: int) -> Probe:
+    """A probe has a word every `stride` rows, so the promptest word places them all. Unchanged if some are missing."""
+    steps = np.arange(len(probe.positions)) * stride
+    delays = probe.positions - steps
+    if not len(delays) or np.ptp(delays) > latency_rows:
+        return probe
+    return Probe(steps + delays.min(), probe.values)
 
 
 def _ordinal(values: Floats) -> NDArray[np.int64]:

@@ -12,34 +12,74 @@ from rig.checks.compare.alignment import Alignment, align, all_windows
 from rig.checks.compare.grid import WindowGrid
 from rig.checks.compare.inputs import ComparisonInput
 from rig.checks.compare.outputs import changes
-from rig.mlc.program import MAX_END_COUNTER, RECURSIVE_MOMENTS
+from rig.checks.compare.screening import screen_phases
+from rig.mlc.program import MAX_END_COUNTER
 from rig.recording.model import Positions
 
 _FIRST_STRETCH_SAMPLES = 4096
 _GROWTH = 8
+_FEW_PHASES = 8
+_MISMATCHES_KEPT = 8
 _LEAD_WINDOWS = 2 * (MAX_END_COUNTER + 2)
 """Enough for any meta-classifier to forget how it started."""
 
 
+class PhaseSearch:
+    """A search for phases that remembers where mismatches were found.
+
+    A phase is dropped at its first mismatch, and later ones are tried there first, so the cost stays linear. That holds
+    for other assumptions about the same recording too.
+    """
+
+    def __init__(self) -> None:
+        self._mismatch_rows: list[int] = []
+        self._furthest: tuple[int, int, ComparisonInput] | None = None
+
+    def best(self, *candidates: ComparisonInput) -> tuple[ComparisonInput, Alignment]:
+        """The first of the candidates that fits at some phase, or else the one and the phase that lasted longest."""
+        for inputs in dict.fromkeys(candidates):
+            if alignment := self.fit(inputs):
+                return inputs, alignment
+        assert self._furthest is not None
+        _, phase, inputs = self._furthest
+        alignment = _closest_to_probes(inputs, phase, _likeliest_phases(inputs))
+        wrong = np.flatnonzero(alignment.mismatch)
+        spread_out = wrong[:: -(-len(wrong) // _MISMATCHES_KEPT)]
+        self._mismatch_rows += [alignment.grid.end(alignment.windows[offset]) for offset in spread_out.tolist()]
+        return inputs, alignment
+
+    def fit(self, inputs: ComparisonInput) -> Alignment | None:
+        """The comparison at a phase that explains the whole recording, if there is one."""
+        for grid in self._open_phases(inputs):
+            for windows in _growing(all_windows(inputs, grid), grid):
+                alignment = align(inputs, grid, windows)
+                if (position := alignment.first_mismatch) is not None:
+                    self._mismatch_rows.append(position)
+                    if self._furthest is None or position > self._furthest[0]:
+                        self._furthest = (position, grid.phase, inputs)
+                    break
+            else:
+                return alignment
+        return None
+
+    def may_fit(self, inputs: ComparisonInput) -> bool:
+        """Whether some phase explains all the mismatches found so far. It takes far less time than `fit`."""
+        return next(self._open_phases(inputs), None) is not None
+
+    def _open_phases(self, inputs: ComparisonInput) -> Iterator[WindowGrid]:
+        """Each phase that has no mismatch at the rows known when its turn comes."""
+        phases, screened = np.array(_likeliest_phases(inputs)), 0
+        while len(phases):
+            if len(phases) > _FEW_PHASES and screened < len(self._mismatch_rows):
+                phases, screened = screen_phases(inputs, phases, self._mismatch_rows[screened]), screened + 1
+                continue
+            grid, phases = inputs.grid(int(phases[0])), phases[1:]
+            if not any(_alignment_near(inputs, grid, row).mismatch.any() for row in reversed(self._mismatch_rows)):
+                yield grid
+
+
 def best_alignment(inputs: ComparisonInput) -> Alignment:
-    """A phase is dropped at its first mismatch, and later ones are tried there first, so the cost stays linear."""
-    mismatch_rows: list[int] = []
-    furthest: tuple[int, int] | None = None
-    phases = _likeliest_phases(inputs)
-    for phase in phases:
-        grid = inputs.grid(phase)
-        if any(_alignment_near(inputs, grid, position).mismatch.any() for position in reversed(mismatch_rows)):
-            continue
-        for windows in _growing(all_windows(inputs, grid), grid):
-            alignment = align(inputs, grid, windows)
-            if (position := alignment.first_mismatch) is not None:
-                mismatch_rows.append(position)
-                furthest = max(furthest or (position, phase), (position, phase))
-                break
-        else:
-            return alignment
-    assert furthest is not None
-    return _closest_to_probes(inputs, furthest[1], phases)
+    return PhaseSearch().best(inputs)[1]
 
 
 def changes_off_grid(inputs: ComparisonInput, grid: WindowGrid, tree: int) -> int:
@@ -77,10 +117,9 @@ def _closest_to_probes(inputs: ComparisonInput, phase: int, others: list[int]) -
 def _window_ends(inputs: ComparisonInput) -> Iterator[tuple[Positions, Positions]]:
     for tree in inputs.trees:
         yield changes(inputs.recording.outputs[tree])
-    for index, feature in enumerate(inputs.program.features):
-        probe = inputs.recording.probes.get(inputs.config.layout.feature_address(index))
-        if probe is not None and feature.kind not in RECURSIVE_MOMENTS:
-            yield probe.positions - inputs.rows_per_sample, probe.positions
+    for identifier in inputs.window_probes:
+        positions = inputs.probes[identifier].positions
+        yield positions - inputs.probe_delay_rows - 1, positions
 
 
 def _alignment_near(inputs: ComparisonInput, grid: WindowGrid, position: int) -> Alignment:

@@ -6,6 +6,7 @@ from rig.checks.compare.lateness import lateness_could_hide
 from rig.checks.compare.stages import describe_probe_mismatch, unreported
 from rig.checks.minimums import Minimums
 from rig.checks.result import Verdict
+from rig.mlc.assumptions import how_to_settle
 from rig.text import counted
 
 _ENOUGH_FEATURE_WINDOWS = 3
@@ -14,6 +15,8 @@ _READ_FASTER = "Read the output more often or over a faster bus, or use a longer
 
 
 def decide_verdict(findings: Findings, minimums: Minimums) -> tuple[Verdict, str]:
+    if reason := _unsettled_assumption(findings):
+        return Verdict.INCONCLUSIVE, reason
     if reason := _mismatch(findings) or _unexpected_class(findings):
         return Verdict.FAIL, reason
     if reason := _output_missing(findings) or _no_evidence(findings) or _probes_missing(findings):
@@ -24,6 +27,13 @@ def decide_verdict(findings: Findings, minimums: Minimums) -> tuple[Verdict, str
     if not _classes_changed(findings):
         return Verdict.PASS, f"{agreement}, in every feature value; no change of class was confirmed."
     return Verdict.PASS, f"{agreement}, with {counted(findings.counts.changes, 'change')} of output."
+
+
+def _unsettled_assumption(findings: Findings) -> str | None:
+    if not (findings.cause and findings.cause.assumptions):
+        return None
+    differ = f"Chip and emulator differ in {findings.mismatches:,} of {counted(findings.windows, 'window')}"
+    return f"{differ}, but {findings.cause.text}. {how_to_settle(findings.cause.assumptions)}"
 
 
 def _mismatch(findings: Findings) -> str | None:

@@ -4,7 +4,7 @@ Its additions and multiplications are monotonic, so doing them on both ends give
 For a chip that may round either way, the lower limit is rounded down and the upper one up.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 import numpy as np
@@ -29,7 +29,7 @@ class Bounds:
 
     low: Floats
     high: Floats
-    outward: bool = False
+    outward: bool = field(default=False, kw_only=True)
     """Whether any operation on these values may round up or down. Results inherit it."""
 
     @classmethod
@@ -38,7 +38,7 @@ class Bounds:
 
     def like(self, low: Floats, high: Floats) -> "Bounds":
         """Other limits, for the same chip."""
-        return Bounds(low, high, self.outward)
+        return Bounds(low, high, outward=self.outward)
 
     def rounded(self) -> "Bounds":
         """For limits that are not halves yet."""

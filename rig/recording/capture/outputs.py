@@ -1,5 +1,7 @@
 """Places the chip's outputs among the rows: as tightly as the evidence allows, and no tighter."""
 
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -23,21 +25,29 @@ class Readings(NamedTuple):
     """A column for each tree."""
 
 
-def place_outputs(config: Config, grid: RowTimes, readings: Readings, results: NDArray[np.void]) -> dict[int, Outputs]:
-    latency = int(RESULT_LATENCY * config.rows_per_sample * grid.period) + grid.slack
+def place_outputs(
+    config: Config, grid: RowTimes, readings: Readings, results: NDArray[np.void], latency: float
+) -> dict[int, Outputs]:
+    """A result appears at most `latency` MLC periods after the last sample of its window."""
+    return {tree: _placed(config, grid, readings, results, tree, latency) for tree in range(len(config.program.trees))}
+
+
+def _placed(
+    config: Config, grid: RowTimes, readings: Readings, results: NDArray[np.void], tree: int, periods: float
+) -> Outputs:
+    latency = int(periods * config.rows_per_sample * grid.period) + grid.slack
     earliest, latest = grid.sampled_by(readings.earliest - latency), grid.sampled_by(readings.latest + grid.slack)
-    trees = range(len(config.program.trees))
     if config.chip.fifo.mlc_results:
-        logs = [_ChangeLog(grid, latency, results[results["tree"] == tree]) for tree in trees]
-        for index in range(len(earliest)):
+        log = _ChangeLog(grid, latency, results[results["tree"] == tree])
+        for index, value in enumerate(readings.values[:, tree].tolist()):
             during = (int(readings.earliest[index]), int(readings.latest[index]))
-            for log, value in zip(logs, readings.values[index], strict=True):
-                log.add_reading(during, int(earliest[index]), int(latest[index]), int(value))
-        return {tree: log.outputs() for tree, log in enumerate(logs)}
-    inside = (earliest >= 0) & (latest <= grid.rows) & (grid.rows > 0)
-    earliest, latest, values = earliest[inside], latest[inside], readings.values[inside]
-    window = config.program.window * config.rows_per_sample
-    return {tree: Outputs.from_readings(earliest, latest, values[:, tree], window) for tree in trees}
+            log.add_reading(during, int(earliest[index]), int(latest[index]), value)
+        outputs = log.outputs()
+    else:
+        inside = (earliest >= 0) & (latest <= grid.rows) & (grid.rows > 0)
+        window = config.program.window * config.rows_per_sample
+        outputs = Outputs.from_readings(earliest[inside], latest[inside], readings.values[inside, tree], window)
+    return replace(outputs, for_latency=partial(_placed, config, grid, readings, results, tree))
 
 
 class _ChangeLog:

@@ -6,13 +6,15 @@ import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import BaseModel, BeforeValidator, Field, ValidationError
 
 from rig.configs.load import parse_config
 from rig.fields import ChipName
+from rig.mlc.assumptions import ASSUMPTIONS, Value, assuming, check_choices
 from rig.mlc.config import Config
 from rig.recording.capture.clock import PAIR, ChipClock
 from rig.recording.capture.file import damaged, open_capture, verify_checksums
@@ -37,6 +39,17 @@ class Capture:
     results: NDArray[np.void]
 
 
+def _stored_choices(text: Any) -> dict[str, Value]:
+    """A later version may have more assumptions, which this one ignores."""
+    try:
+        return check_choices({name: value for name, value in json.loads(text).items() if name in ASSUMPTIONS})
+    except (InputError, TypeError, AttributeError, RecursionError) as error:
+        raise ValueError("not assumptions") from error
+
+
+_StoredChoices = Annotated[dict[str, Value], BeforeValidator(_stored_choices)]
+
+
 class _Header(BaseModel):
     config_name: str
     config: bytes
@@ -52,6 +65,8 @@ class _Header(BaseModel):
     chip_failed: bool = False
     probed: bool = False
     replayed: bool = False
+    profile: _StoredChoices = Field(default_factory=dict)
+    assumed: _StoredChoices = Field(default_factory=dict)
 
 
 def read_capture(path: Path | str) -> Capture:
@@ -82,9 +97,11 @@ def read_capture(path: Path | str) -> Capture:
             header.chip_failed,
             header.probed,
             header.replayed,
+            header.profile,
+            header.assumed,
         ),
         stream.take_samples(),
-        place_outputs(config, stream.grid, readings, stream.results),
+        place_outputs(config, stream.grid, readings, stream.results, assuming(header.profile | header.assumed).latency),
         row_ticks=stream.grid.period,
         rate_hz=clock.tick_hz / stream.grid.period,
         probes=stream.probes(),

@@ -1,6 +1,6 @@
 """Random runs of ST's configs on virtual boards. The tests take a few of them, and `make bench` many."""
 
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -9,6 +9,7 @@ from rig.acquisition.acquire import acquire
 from rig.checks.compare.judge import judge_comparison
 from rig.checks.minimums import Minimums
 from rig.configs.load import load_config, parse_config
+from rig.mlc.assumptions import DEFAULTS
 from rig.mlc.config import Config
 from rig.mlc.program import MAX_END_COUNTER, FilterKind, Leaf
 from rig.recording.capture.reader import read_capture
@@ -107,12 +108,12 @@ def cut(recording, start, stop):
 def faulty_run(example, seed, folder, flaw):
     """The result, and whether the flaw changed an output that is not marginal. `flaw` gives the chip's arguments.
 
-    A healthy twin with the same seed shows what the output would have been.
+    A healthy twin with the same seed shows what the output would have been. The default assumptions are settled.
     """
     random = np.random.default_rng(seed)
     config, motion = example.config, motion_for(example, random)
     healthy = judge_comparison(config, run(config, motion, seed, folder), Minimums()).findings
-    recording = run(config, motion, seed, folder, **flaw(healthy, random))
+    recording = run(config, motion, seed, folder, **flaw(healthy, random)).assuming(asdict(DEFAULTS))
     return judge_comparison(config, recording, Minimums()).result, _contradicts(recording.outputs[0], healthy.alignment)
 
 

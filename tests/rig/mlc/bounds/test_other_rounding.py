@@ -25,7 +25,7 @@ def test_a_mean_of_squares_lies_within_the_wider_limits_only(rounded):
     for column in x.T:
         total = rounded(total + rounded(column * column))
     mean = rounded(total * rounded(1 / 26))
-    wide, narrow = (Bounds(x, x, outward).squared().row_sums().divided(26) for outward in (True, False))
+    wide, narrow = (Bounds(x, x, outward=outward).squared().row_sums().divided(26) for outward in (True, False))
     assert wide.holds(mean).all()
     assert not narrow.holds(mean).all()
     assert wide.holds(narrow.low).all()
@@ -37,9 +37,13 @@ def test_a_filter_lies_within_the_wider_limits(rounded):
     x, y, outputs = nearest_even(np.random.default_rng(0).normal(1, 0.1, 2000)), 0.0, []
     for value in x:
         outputs.append(y := rounded(rounded(b1 * value) - rounded(a2 * y)))
-    assert filter_bounds(Coefficients(b1=float(b1), a2=float(a2)), Bounds(x, x, True), 2).holds(np.array(outputs)).all()
+    assert (
+        filter_bounds(Coefficients(b1=float(b1), a2=float(a2)), Bounds(x, x, outward=True), 2)
+        .holds(np.array(outputs))
+        .all()
+    )
 
 
 def test_the_wider_limits_on_a_mean_hold_sts_own_for_every_window():
-    one = Bounds(np.ones(1), np.ones(1), True)
+    one = Bounds(np.ones(1), np.ones(1), outward=True)
     assert all(one.divided(n).holds(np.array([half.mean_scale(float(n))])) for n in range(1, MAX_WINDOW + 1))
