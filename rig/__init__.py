@@ -7,6 +7,9 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from rig.analysis.api import emulate, score
+    from rig.analysis.emulate import Emulation
+    from rig.analysis.score import Score
     from rig.board.board import Board
     from rig.buses.discovery import Adapter
     from rig.buses.spec import BusSpec
@@ -28,14 +31,18 @@ __all__ = [
     "BusSpeed",
     "ChipFaultError",
     "Config",
+    "Emulation",
     "InputError",
     "Recording",
     "Result",
     "RigError",
+    "Score",
     "Verdict",
     "compare",
+    "emulate",
     "load_config",
     "load_recording",
+    "score",
 ]
 
 # Imported on first use: pytest loads this package in every project, and `rig --help` must not wait for numba.
@@ -48,14 +55,18 @@ _HOMES = {
     "BusSpeed": "rig_drivers.bus.protocol",
     "ChipFaultError": "rig_drivers.errors",
     "Config": "rig.mlc.config",
+    "Emulation": "rig.analysis.emulate",
     "InputError": "rig_drivers.errors",
     "Recording": "rig.recording.model",
     "Result": "rig.checks.result",
     "RigError": "rig_drivers.errors",
+    "Score": "rig.analysis.score",
     "Verdict": "rig.checks.result",
     "compare": "rig.checks.compare.judge",
+    "emulate": "rig.analysis.api",
     "load_config": "rig.configs.load",
     "load_recording": "rig.recording.load",
+    "score": "rig.analysis.api",
 }
 
 

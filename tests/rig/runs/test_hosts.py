@@ -17,6 +17,8 @@ from rig.bench.selection import Selection
 from rig.recording.capture.reader import read_capture
 from rig.results.record import read_run
 from rig.runs.attempts import Runner
+from rig.runs.gateway import Gateway
+from rig.runs.messages import pack_request
 from rig.runs.plan import RunPlan
 from rig.runs.planning import plan_tasks
 from rig.version import rig_version
@@ -24,6 +26,13 @@ from tests.paths import ROOT
 from tests.rig.runs.helpers import SOX_TILT, finish, moving, start_run, wait_until, write_bench
 
 SSHD = shutil.which("sshd", path=f"{os.environ['PATH']}:/usr/sbin")
+FAR_TEST = """
+import rig
+
+def test_far(board, seconds):
+    config = rig.load_config("tilt_lsm6dsox.ucf")
+    assert rig.compare(config, board.record(config, seconds))
+"""
 
 pytestmark = pytest.mark.skipif(SSHD is None, reason="needs sshd (Debian: openssh-server)")
 
@@ -88,6 +97,23 @@ def run_without_the_bench_folder(folder, board):
         return runner.run(task)
 
 
+def run_own_test(folder, board):
+    """The project is moved away once it is packed, so the host cannot be using the files of this machine."""
+    (home := folder / "project/bench").mkdir(parents=True)
+    (folder / "project/pytest.ini").write_text("[pytest]\npythonpath = .")
+    (folder / "project/conftest.py").write_text("import pytest\n@pytest.fixture\ndef seconds(): return 8")
+    (home / "test_far.py").write_text(FAR_TEST)
+    path = write_bench(home, {"far": board}, [])
+    path.write_text(path.read_text() + "tests: [test_far.py]\n")
+    [task] = plan_tasks(load_bench(path), Selection(), None)
+    plan = RunPlan("id", rig_version(), path, folder / "own", folder, (task,))
+    request = pack_request(plan, task, None)
+    (folder / "project").rename(folder / "moved")
+    plan.folder.mkdir()
+    with closing(Gateway(task.host, plan, bool)) as gateway:
+        return gateway.ask(request, plan.folder).result
+
+
 @pytest.fixture(scope="module")
 def night(tmp_path_factory):
     folder = tmp_path_factory.mktemp("hosts")
@@ -115,10 +141,17 @@ def night(tmp_path_factory):
         stdout, _ = finish(process)
         (folder / "second").mkdir()
         elsewhere = run_without_the_bench_folder(folder, far("bench-2") | {"ssh_config": "../ssh config"})
+        own = run_own_test(folder, far("bench-2") | {"ssh_config": str(folder / "ssh config")})
     latest = folder / "reports" / "latest"
     results = {each.job.board: each for each in read_run(latest).results}
     return SimpleNamespace(
-        folder=folder, latest=latest, status=process.returncode, stdout=stdout, results=results, elsewhere=elsewhere
+        folder=folder,
+        latest=latest,
+        status=process.returncode,
+        stdout=stdout,
+        results=results,
+        elsewhere=elsewhere,
+        own=own,
     )
 
 
@@ -143,6 +176,11 @@ def test_its_hardware_log_comes_back(night):
 
 def test_a_stimulus_command_runs_on_a_host_that_lacks_the_bench_folder(night):
     assert (night.elsewhere.result.verdict, (night.folder / "shaken").exists()) == ("inconclusive", True)
+
+
+def test_an_own_test_runs_on_a_host_whose_folders_differ_and_its_files_come_back(night):
+    assert (night.own.verdict, night.own.windows) == ("pass", night.results["near"].result.windows), night.own.reason
+    assert {path.name for path in (night.folder / "own").iterdir()} >= {"capture-1.sqlite", "report.html"}
 
 
 def test_its_lock_is_taken_on_the_host(night):
