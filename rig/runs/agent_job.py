@@ -2,11 +2,13 @@
 
 import logging
 import os
+import time
 from collections.abc import Callable
 from contextlib import chdir, nullcontext
 from pathlib import Path
 from typing import Any
 
+from rig.acquisition.deadline import extensions_to
 from rig.bench.file import Bench
 from rig.bench.locks import LockError, reserve_board
 from rig.board.recovery import RETURN_SECONDS, cycle_power, reset_chip
@@ -38,6 +40,7 @@ class JobAttempt:
         [(self._name, self._board)] = bench.boards.items()
         self._bench, self._request, self._scratch, self._phase = bench, request, scratch, phase
         self._folder = Path(request["folder"] or scratch)
+        self._running, self._deadline = "", 0.0
 
     def run(self) -> AgentReply:
         uses_board = all(case.uses_board for case in self._bench.spec.cases)
@@ -46,7 +49,7 @@ class JobAttempt:
             warm_up()
             self._phase("waiting for the lock", self._board.lock_wait + _SLACK_SECONDS)
             lock = reserve_board(self._bench, self._name) if uses_board else nullcontext()
-            with log_to_file(self._folder / HARDWARE_LOG_NAME), lock:
+            with log_to_file(self._folder / HARDWARE_LOG_NAME), lock, extensions_to(self._extend):
                 recovery_error = self._recover(self._request["recovery"]) if uses_board else None
                 result, bench_failed = self._run_test() if self._request["test"] else self._run_case()
         except (InputError, LockError, OSError) as error:
@@ -57,7 +60,7 @@ class JobAttempt:
         """The result, and whether an `error` would be the bench's."""
         [case] = self._bench.load_cases()
         self._check_unchanged(case.digest, case.source)
-        self._phase("running the case", self._deadline(case.seconds))
+        self._start("running the case", case.seconds)
         return run_case(self._bench, self._name, case, self._folder).result, case.spec.uses_board
 
     def _run_test(self) -> tuple[Result, bool]:
@@ -79,12 +82,18 @@ class JobAttempt:
                 case,
                 self._folder,
                 scratch,
-                began=lambda: self._phase("running the test", self._deadline(case.seconds)),
+                began=lambda: self._start("running the test", case.seconds),
             )
         return with_report(outcome, f"{case.name} on {self._name}", self._folder).result, outcome.bench_failed
 
-    def _deadline(self, seconds: float) -> float:
-        return 2 * seconds + self._board.grace
+    def _start(self, what: str, seconds: float) -> None:
+        allowed = 2 * seconds + self._board.grace
+        self._running, self._deadline = what, time.monotonic() + allowed
+        self._phase(what, allowed)
+
+    def _extend(self, seconds: float) -> None:
+        self._deadline += seconds
+        self._phase(self._running, round(self._deadline - time.monotonic(), 1))
 
     def _check_unchanged(self, digest: str, source: str) -> None:
         if digest != self._request["config_digest"]:
