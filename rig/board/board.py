@@ -8,7 +8,7 @@ from typing import Any
 
 from rig.acquisition.acquire import acquire
 from rig.acquisition.hooks import AcquisitionHook
-from rig.acquisition.interrupts.spec import DEFAULT_LATCH_DELAY, PinSpec
+from rig.acquisition.interrupts.spec import DEFAULT_LATCH_DELAY, PinSpec, warn_of_pins
 from rig.bench.board_spec import BoardSpec
 from rig.bench.file import Bench
 from rig.bench.locks import lock_board
@@ -121,6 +121,7 @@ def open_board(bench: Bench, name: str, *, folder: Path = Path(), trace: Path | 
     if spec.host:
         cause = f"board '{name}' is attached to {spec.host}; only `rig run` reaches it from this machine"
         raise bench.document.error(cause, "boards", name, "host")
+    warn_of_pins(name, spec.pins)
     chip = CHIPS[spec.chip]
     link = simulate(chip, spec.simulation) if spec.simulation else None
     with lock_board(bench, name), open_bus(spec.bus, chip, link, trace=trace) as connection:

@@ -8,6 +8,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from rig.acquisition.interrupts.spec import warn_of_pins
 from rig.bench.board_spec import BoardSpec
 from rig.bench.file import AnyCase, Bench
 from rig.bench.locks import lock_key
@@ -78,6 +79,7 @@ def _check_files(bench: Bench, names: Iterable[str]) -> None:
     motions: set[tuple[Path, ...]] = set()
     for name in names:
         spec = bench.board(name)
+        warn_of_pins(name, spec.pins)  # An agent's warnings reach only its log file.
         if spec.ssh_config and not spec.ssh_config.is_file():
             raise bench.document.error(f"there is no file {spec.ssh_config}", "boards", name, "ssh_config")
         if isinstance(spec.bus, ReplaySpec):

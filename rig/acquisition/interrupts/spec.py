@@ -1,5 +1,6 @@
 """A board's `int1` and `int2` in rig.yaml, and the keys of a timing case."""
 
+import logging
 from collections.abc import Mapping
 from typing import Annotated, Literal
 
@@ -16,6 +17,8 @@ DEFAULT_LATCH_DELAY = 0.25
 
 _FIRST_CHIP_SELECT = 3
 _DTR_PIN = 4
+
+_log = logging.getLogger(__name__)
 
 
 def _chip_path(name: str, info: ValidationInfo) -> str:
@@ -84,13 +87,15 @@ def check_pins(pins: Mapping[str, PinSpec], bus: BusSpec, *, virtual: bool) -> N
         raise ValueError("'int1' and 'int2' name the same input; each needs its own")
 
 
-def pin_warnings(pins: Mapping[str, PinSpec]) -> list[str]:
-    return [
-        f"'{name}' is on FTDI pin {_DTR_PIN} (AD4), which the adapter drives whenever the rig does not have it open. "
-        "That works against the chip's output, and can stop an LSM6DSOX from answering on I2C. Use pin 5, 6 or 7."
-        for name, pin in pins.items()
-        if isinstance(pin, FtdiPinSpec) and pin.pin == _DTR_PIN
-    ]
+def warn_of_pins(board: str, pins: Mapping[str, PinSpec]) -> None:
+    for name, pin in pins.items():
+        if isinstance(pin, FtdiPinSpec) and pin.pin == _DTR_PIN:
+            _log.warning(
+                "Board '%s' has %s on FTDI pin 4 (AD4), which the adapter drives between runs. That works against the "
+                "chip's output, and can stop an LSM6DSOX from answering on I2C. Use pin 5, 6 or 7.",
+                board,
+                name,
+            )
 
 
 def _is_placed(pin: FtdiPinSpec | GpiodPinSpec) -> bool:
