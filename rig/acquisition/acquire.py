@@ -7,18 +7,23 @@ from functools import partial
 from pathlib import Path
 
 from rig.acquisition.budget import plan_stream
+from rig.acquisition.deadline import extend_deadline, load_seconds
 from rig.acquisition.hooks import AcquisitionHook, AcquisitionSession
 from rig.acquisition.probing import batch_everything
 from rig.acquisition.stream import Stream
 from rig.mlc.config import Config
+from rig.recording.batching import accelerometer_rate, hub_setup
 from rig.recording.capture.file import MAX_BYTES
 from rig.recording.capture.writer import CaptureWriter
 from rig.recording.model import Origin
 from rig.results.output_guard import FileKind, check_output
+from rig_drivers.chips.hub import read_hub_setup
+from rig_drivers.chips.model import Rate, Sensor
 from rig_drivers.errors import BenchError, ChipFaultError, InputError
 from rig_drivers.fifo.words import WORD_SIZE
 from rig_drivers.imu.device import Imu
 from rig_drivers.imu.fifo_port import prepare_fifo
+from rig_drivers.imu.hub import batch_hub, start_lis2mdl
 from rig_drivers.imu.loader import load_program
 
 _log = logging.getLogger(__name__)
@@ -44,26 +49,44 @@ def acquire(
     plan = plan_stream(config, imu.bus.speed, probed)
     if seconds * plan.words_per_second * WORD_SIZE > MAX_BYTES / 2:
         raise InputError(f"would send over {MAX_BYTES // 2 >> 30} GB in {seconds:g} s; record for less", config.name)
-    with CaptureWriter(Path(path), config, origin) as writer, _noting_faults(writer), ExitStack() as stack:
+    with CaptureWriter(Path(path), config, origin) as writer, noting_faults(writer), ExitStack() as stack:
         writer.note(probed=probe)
+        extend_deadline(load_seconds(config, imu.bus.speed))
         imu.check_identity()
-        stack.enter_context(_afterwards(imu.quiet))
+        stack.enter_context(afterwards(imu.quiet))
         session = AcquisitionSession(imu, config, writer)
         if load_program(imu, config.file.operations, patches):
             session.add_event("reloaded")
         for name in imu.switch_off_shaping():
             session.add_event("switched_off", setting=name)
-        prepare_fifo(imu, plan.periods, probe)
+        _start_missing_inputs(session, plan.batching.recorded.get(Sensor.EXTERNAL))
+        prepare_fifo(imu, plan.batching.batched, probe)
         for hook in hooks:
-            stack.enter_context(_afterwards(partial(hook.finish, session)))
+            stack.enter_context(afterwards(partial(hook.finish, session)))
             hook.prepare(session)
-        imu.settle(max((config.settings.sensors[sensor].rate for sensor in plan.periods), key=lambda rate: rate.ticks))
+        slowest = max(plan.batching.batched.values())
+        imu.settle(Rate(imu.chip.tick_hz / slowest, slowest))
         Stream(session, plan, writer, hooks).run(seconds)
         writer.note(finished=True)
 
 
+def _start_missing_inputs(session: AcquisitionSession, hub_ticks: int | None) -> None:
+    """What ST's tools leave to the firmware: the accelerometer that clocks the MLC, and the sensor hub."""
+    imu, config = session.imu, session.config
+    if Sensor.ACCELEROMETER not in config.settings.sensors:
+        fields = imu.chip.sensors[Sensor.ACCELEROMETER]
+        imu.registers.set(fields.rate, fields.rate_code(accelerometer_rate(config).ticks))
+        session.add_event("switched_on", setting="the accelerometer, without which the MLC may not run")
+    if hub_ticks:
+        if not read_hub_setup(config.chip, config.snapshot.registers):
+            start_lis2mdl(imu, hub_setup(config), hub_ticks / imu.chip.tick_hz)
+            session.add_event("switched_on", setting="the sensor hub, for a LIS2MDL magnetometer")
+        batch_hub(imu, hub_ticks / imu.chip.tick_hz)
+
+
 @contextmanager
-def _noting_faults(writer: CaptureWriter) -> Iterator[None]:
+def noting_faults(writer: CaptureWriter) -> Iterator[None]:
+    """Store a failure of the bench or the chip in the capture, and raise it."""
     try:
         yield
     except (BenchError, ChipFaultError) as error:
@@ -74,7 +97,7 @@ def _noting_faults(writer: CaptureWriter) -> Iterator[None]:
 
 
 @contextmanager
-def _afterwards(cleanup: Callable[[], None]) -> Iterator[None]:
+def afterwards(cleanup: Callable[[], None]) -> Iterator[None]:
     """Clean up in any case, but do not let a dead bus hide the failure that came first."""
     try:
         yield

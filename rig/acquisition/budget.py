@@ -1,12 +1,13 @@
 """Plans a stream: what a config sends, what a bus carries, and how often to drain and poll."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 from rig.mlc.config import Config
 from rig.mlc.program import RECURSIVE_MOMENTS, Program
+from rig.recording.batching import ROWS_PER_TIMESTAMP, Batching, batching_of, hub_setup
 from rig.recording.capture.outputs import RESULT_LATENCY
 from rig_drivers.bus.protocol import BusSpeed
+from rig_drivers.chips import hub
 from rig_drivers.chips.model import Chip, Sensor
 from rig_drivers.errors import BenchError, InputError
 from rig_drivers.fifo.words import WORD_SIZE
@@ -26,9 +27,9 @@ _POLLS_PER_WINDOW = 8
 class StreamPlan:
     """How often a recording drains the FIFO and polls the outputs."""
 
-    periods: Mapping[Sensor, int]
-    """Of the sensors to record, in ticks."""
+    batching: Batching
     slots_per_timestamp: int
+    """Slots of the accelerometer or gyroscope, which may be slower than the rows."""
     words_per_second: float
     drain_seconds: float
     poll_seconds: float | None
@@ -37,11 +38,12 @@ class StreamPlan:
 
 def plan_stream(config: Config, speed: BusSpeed, probed: Program | None = None) -> StreamPlan:
     """`probed` is the program with the filters and features to batch marked."""
-    chip, periods = config.chip, recorded_periods(config)
-    slot_seconds = config.row_rate.ticks / chip.tick_hz
-    slots_per_timestamp = 8 if 8 * slot_seconds <= _LONGEST_TIMESTAMP_GAP_SECONDS else 1
-    sample_seconds = slot_seconds * config.rows_per_sample
-    plain = sum(chip.tick_hz / ticks for ticks in periods.values()) + 1 / (slot_seconds * slots_per_timestamp)
+    check_can_be_recorded(config)
+    chip, batching = config.chip, batching_of(config)
+    pace_seconds, sample_seconds = batching.pace_ticks / chip.tick_hz, config.sample_ticks / chip.tick_hz
+    paces_the_rows = batching.pace_ticks < ROWS_PER_TIMESTAMP * batching.slot_ticks
+    slots_per_timestamp = 8 if paces_the_rows and 8 * pace_seconds <= _LONGEST_TIMESTAMP_GAP_SECONDS else 1
+    plain = sum(chip.tick_hz / ticks for ticks in batching.batched.values()) + 1 / (pace_seconds * slots_per_timestamp)
     if chip.fifo.mlc_results:
         plain += len(config.program.trees) / (sample_seconds * config.program.window)
     needed = FAST_CLOCK * (plain + (_probe_words_per_sample(probed) / sample_seconds if probed else 0))
@@ -55,9 +57,9 @@ def plan_stream(config: Config, speed: BusSpeed, probed: Program | None = None) 
         )
     drain_seconds = min(_LONGEST_PAUSE_SECONDS, _FILL * chip.fifo.depth / needed)
     if chip.fifo.mlc_results:
-        return StreamPlan(periods, slots_per_timestamp, needed, drain_seconds, None)
+        return StreamPlan(batching, slots_per_timestamp, needed, drain_seconds, None)
     spare_share = 1 - _drain_cost(speed, needed * drain_seconds) / drain_seconds
-    return StreamPlan(periods, slots_per_timestamp, needed, drain_seconds, _poll_seconds(config, speed, spare_share))
+    return StreamPlan(batching, slots_per_timestamp, needed, drain_seconds, _poll_seconds(config, speed, spare_share))
 
 
 def bus_capacity(chip: Chip, speed: BusSpeed) -> float:
@@ -66,15 +68,10 @@ def bus_capacity(chip: Chip, speed: BusSpeed) -> float:
     return _DRAIN_SHARE * words / _drain_cost(speed, words)
 
 
-def recorded_periods(config: Config) -> dict[Sensor, int]:
-    """The period in ticks of each sensor that the program reads. Refuses a config that cannot be recorded."""
-    used, running = config.program.used_sensors, config.settings.sensors
-    if Sensor.EXTERNAL in used:
-        raise InputError(
-            "reads an external sensor through the sensor hub, which the rig cannot set up or record; "
-            "`rig emulate` can still run it on a log",
-            config.name,
-        )
+def check_can_be_recorded(config: Config) -> None:
+    used, running = config.program.used_sensors, {*config.settings.sensors, Sensor.EXTERNAL}
+    if Sensor.EXTERNAL in used and (cause := _hub_obstacle(config)):
+        raise InputError(f"reads an external sensor, but {cause}; `rig emulate` can still run it on a log", config.name)
     if not used:
         raise InputError("reads no sensor, so there is nothing to record", config.name)
     if off := [sensor for sensor in used if sensor not in running]:
@@ -82,7 +79,21 @@ def recorded_periods(config: Config) -> dict[Sensor, int]:
     for mode in config.chip.unknown_timing:
         if mode.is_set(config.snapshot.registers):
             raise InputError(f"uses {mode.name}, where the rig does not know the sample timing", config.name)
-    return {sensor: running[sensor].rate.ticks for sensor in used}
+
+
+def _hub_obstacle(config: Config) -> str | None:
+    registers, wide = config.snapshot.registers, config.program.external_offset is not None
+    if not config.program.third_sensor_sensitivity:
+        return "does not set its sensitivity"
+    if not hub.read_hub_setup(config.chip, registers) and (wide or hub.HUB_ON.value_in(registers)):
+        return "does not set the sensor hub up to read it; give 'hub' in a build spec"
+    if hub.TRIGGER_ON_INT2.value_in(registers):
+        return "triggers the sensor hub from INT2, so the rig does not know the sample timing"
+    if hub_setup(config).count < (needed := 3 if wide else 6):
+        return f"the hub's first read gives fewer than the {needed} bytes that the MLC takes"
+    if batching_of(config).slot_ticks > config.sample_ticks:
+        return "runs the accelerometer more slowly than the MLC"
+    return None
 
 
 def _drain_cost(speed: BusSpeed, words: float) -> float:

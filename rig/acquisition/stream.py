@@ -35,13 +35,13 @@ class Stream:
         self._session, self._plan, self._writer, self._hooks = session, plan, writer, hooks
         self._imu, self._clock = session.imu, session.clock
         self._sample_ticks = session.config.sample_ticks
-        self._slot_seconds = session.config.row_rate.ticks / self._imu.chip.tick_hz
+        self._slot_seconds = plan.batching.slot_ticks / self._imu.chip.tick_hz
         first = self._imu.read_time()
         writer.add_time(first)
         tick_hz = self._imu.trimmed_tick_hz()
         writer.note(start_ticks=first.high, tick_hz=tick_hz)
         self._schedule = PollSchedule(session.config, plan.poll_seconds, tick_hz)
-        self._decoder = FifoDecoder(self._imu.chip, plan.periods, first.high)
+        self._decoder = FifoDecoder(self._imu.chip, plan.batching.recorded, first.high, plan.batching.pace_ticks)
         self._wakes = [0.0] * len(hooks)
         self._surely_reached = first.low
         self._drained: list[int] = []
@@ -155,7 +155,8 @@ class Stream:
             self._clock.sleep(self._next_poll - self._clock.now())
         last_poll = self._poll()
         continuity = self._decoder.continuity
-        pause = min(self._plan.drain_seconds, self._plan.slots_per_timestamp * self._slot_seconds)
+        timestamp_ticks = self._plan.slots_per_timestamp * self._plan.batching.pace_ticks
+        pause = min(self._plan.drain_seconds, timestamp_ticks / self._imu.chip.tick_hz)
         self._drain()
         needed = min(last_poll, self._check_time()) + self._sample_ticks + continuity.slot_ticks
         while not continuity.proven or (continuity.ticks_at(continuity.proven.stop) or 0) <= needed:

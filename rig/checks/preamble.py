@@ -33,7 +33,9 @@ def early_result(config: Config, recording: Recording) -> Result | None:
 
 
 def with_origin(result: Result, recording: Recording) -> Result:
-    """The result with the mark of a replay, and the measured error of the chip's clock."""
+    """The result with the mark of a replay, what the rig added to the config, and the error of the chip's clock."""
     clock = {} if recording.clock_error is None else {"clock_error": recording.clock_error}
+    started = (event.details.get("setting") for event in recording.events if event.kind == "switched_on")
     notes = (REPLAY_NOTE,) * recording.origin.replayed + result.notes
+    notes += tuple(f"The rig switched on {name}. The config does not, so your firmware must." for name in started)
     return replace(result, notes=notes, measurements={**result.measurements, **clock})

@@ -6,13 +6,14 @@ from collections.abc import Iterator, Mapping
 from rig.configs.filter_checks import filter_warnings, is_always_zero
 from rig.configs.identify import chip_of_part, differing_scales
 from rig.configs.names import feature_names
-from rig.configs.registers import SENSOR_HUB_ON, routed_pins
+from rig.configs.registers import routed_pins
 from rig.mlc import format as fmt
 from rig.mlc.config import Config
 from rig.mlc.format import shortest_decimal
 from rig.mlc.image import end_address
 from rig.mlc.program import CROSSING_COUNTS, PEAK_COUNTS, Feature, FeatureKind, Leaf
 from rig_drivers.chips.common import EMBEDDED_TO_PIN, TREES_TO_PIN
+from rig_drivers.chips.hub import HUB_ON
 from rig_drivers.chips.model import Sensor
 
 _LAST_PAGE_SEEN_IN_USE = 6
@@ -44,10 +45,15 @@ def find_warnings(config: Config) -> list[str]:
 
 def _sensors(config: Config) -> Iterator[str]:
     mlc_rate = config.settings.mlc_rate
+    if Sensor.ACCELEROMETER not in (*config.settings.sensors, *config.program.used_sensors):
+        yield (
+            "The config leaves the accelerometer off. The MLC may not run without it: ST's own configs and drivers "
+            "keep it on, at the MLC's rate or above."
+        )
     for sensor in config.program.used_sensors:
         setting = config.settings.sensors.get(sensor)
         if sensor is Sensor.EXTERNAL:
-            if not SENSOR_HUB_ON.value_in(config.snapshot.registers):
+            if not HUB_ON.value_in(config.snapshot.registers):
                 yield "The program reads an external sensor, but the config does not start the sensor hub."
         elif setting is None:
             yield f"The program reads {sensor}, but the config leaves that sensor off."

@@ -7,7 +7,6 @@ from rig_drivers.chips.model import Bank, Chip, Field, Registers
 from rig_drivers.config.model import Snapshot
 from rig_drivers.errors import InputError
 
-SENSOR_HUB_ON = Field(0x14, 2, 1, Bank.SENSOR_HUB)
 _FSM_PROGRAMS_ON = Field(0x46, bank=Bank.EMBEDDED)
 _FSM_ONLY = "enables only the finite state machine (FSM), so there is no MLC program to run"
 

@@ -13,6 +13,7 @@ from rig_drivers.chips.common import (
     PAGE_VALUE,
     PAGE_WRITE,
 )
+from rig_drivers.chips.hub import MASTER_CONFIG
 from rig_drivers.chips.model import Bank, Chip, Registers
 from rig_drivers.config.model import Action, Operation
 
@@ -29,10 +30,18 @@ def load_sequence(chip: Chip, registers: Registers, memory: Mapping[int, int]) -
         *_page_writes(memory),
         (EMB_FUNC_EN_B.address, chip.mlc_enables[0].mask),
         *sorted((address, value) for (bank, address), value in registers.items() if bank is Bank.EMBEDDED),
+        *_hub_writes(registers),
         (FUNC_CFG_ACCESS, Bank.MAIN),
         *sorted(main.items(), key=lambda write: (write[0] in rate_addresses, write[0])),
     ]
     return tuple(Operation(Action.WRITE, address, int(value)) for address, value in writes)
+
+
+def _hub_writes(registers: Registers) -> list[tuple[int, int]]:
+    """The write that switches the hub on comes last. It starts with the accelerometer."""
+    hub = [(address, value) for (bank, address), value in registers.items() if bank is Bank.SENSOR_HUB]
+    hub.sort(key=lambda write: (write[0] == MASTER_CONFIG.address, write[0]))
+    return [(FUNC_CFG_ACCESS, Bank.SENSOR_HUB), *hub] if hub else []
 
 
 def _page_writes(memory: Mapping[int, int]) -> Iterator[tuple[int, int]]:

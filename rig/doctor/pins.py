@@ -8,7 +8,7 @@ from rig.checks.result import Verdict
 from rig.doctor.finding import DoctorFinding
 from rig_drivers.chips.model import Sensor
 from rig_drivers.imu.device import Imu
-from rig_drivers.imu.routing import PINS, route_data_ready
+from rig_drivers.imu.routing import PINS, route_data_ready, route_trees
 from rig_drivers.pins.line import Line
 
 _SETTLE_SECONDS = 0.1
@@ -21,6 +21,7 @@ def pin_wiring(board: Board) -> Iterator[DoctorFinding]:
         return
     imu = board.imu
     imu.reset()
+    route_trees(imu, None, 0)
     with open_lines(board.spec.pins, board.connection) as lines:
         idle = _high_lines(imu, lines)
         imu.registers.set(imu.chip.active_low, 1)

@@ -9,9 +9,10 @@ from rig.mlc.assumptions import DEFAULTS, Assumptions
 from rig.mlc.program import Program
 from rig.recording.model import Recording
 from rig.virtual.clock import SimulatedClock
-from rig.virtual.core import Variation
+from rig.virtual.core import INJECTION_TICKS, Variation
 from rig.virtual.faults import Fault
 from rig.virtual.fifo import Fifo
+from rig.virtual.hub import VirtualHub
 from rig.virtual.memory import PageMemory
 from rig.virtual.model import CHIP_MODELS
 from rig.virtual.pins import Interrupts, read_routing
@@ -77,12 +78,13 @@ class VirtualChip:
         depth = traits.fifo_depth if traits.fifo_depth != DEFAULTS.fifo_depth else self._model.fifo_words
         self._fifo = Fifo(replace(self._model, fifo_words=depth), second // 2 if fault is Fault.FIFO_OVERRUN else None)
         self._timeline = Timeline(self._sensing, self._memory, self._fifo, variation, tamper)
-        self._main, self._embedded, self._hub = bytearray(128), bytearray(128), bytearray(128)
+        self._main, self._embedded, self.hub = bytearray(128), bytearray(128), VirtualHub(self._model)
+        self._injected_until = 0
         self._access = self._address = 0
         self._fifo_word = bytes(7)
         self._outputs_read: dict[Sensor, int] = {}
         self._busy = (0, 0.0)
-        self._reset(())
+        self._reset(power_on=True)
 
     @property
     def changes(self) -> Sequence[OutputChange]:
@@ -149,7 +151,10 @@ class VirtualChip:
             return self._access
         if self._access & 0x80:
             return self._read_embedded(address, now)
-        return self._hub[address] if self._access & 0x40 else self._read_main(address, now)
+        if self._access & 0x40 or address == self._model.hub_status:
+            self.hub.catch_up(now)
+            return self.hub.registers[address if self._access & 0x40 else 0x22]
+        return self._read_main(address, now)
 
     def _read_main(self, address: int, now: int) -> int:
         model = self._model
@@ -161,7 +166,7 @@ class VirtualChip:
         if address == model.mlc_status:
             return self._read_mlc_status()
         if address == 0x1E:
-            return sum(_OUTPUTS[sensor][1] for sensor in self._timeline.setup.channels if self._is_new(sensor, now))
+            return sum(bit for sensor, (_, bit) in _OUTPUTS.items() if self._is_new(sensor, now))
         if address in _OUTPUT_OWNERS:
             return self._read_output(*_OUTPUT_OWNERS[address], now)
         if address == 0x12 and self._clock.now() < self._busy[1]:
@@ -174,6 +179,8 @@ class VirtualChip:
             if self.traits.latch_clear == "outputs":
                 self._read_mlc_status()
             return self._timeline.results.outputs[address - 0x70]
+        if address == 0x07:
+            return now >= self._injected_until
         if address == 0x09:
             return self._memory.read(self._embedded[0x17], self._embedded[0x02])
         return self._read_mlc_status() if address == 0x15 else self._embedded[address]
@@ -197,7 +204,8 @@ class VirtualChip:
         return self._interrupts().read_status(self._exact_now())
 
     def _is_new(self, sensor: Sensor, now: int) -> bool:
-        return now - now % self._timeline.setup.channels[sensor].period > self._outputs_read.get(sensor, 0)
+        channel = self._timeline.setup.channels.get(sensor)
+        return channel is not None and now - now % channel.period > self._outputs_read.get(sensor, 0)
 
     def _read_output(self, sensor: Sensor, byte: int, now: int) -> int:
         setup = self._timeline.setup
@@ -212,11 +220,11 @@ class VirtualChip:
         if address == 0x01:
             self._access = value
             if self._model.has_power_on_reset and value & 0x04:
-                self._reset(())
+                self._reset(power_on=True)
         elif self._access & 0x80:
             self._write_embedded(address, value)
         elif self._access & 0x40:
-            self._hub[address] = value
+            self._write_hub(address, value)
         elif address == 0x12 and value & 0x81:
             self._restart(value)
         elif (address, value) == (0x42, 0xAA):
@@ -224,6 +232,18 @@ class VirtualChip:
         else:
             self._main[address] = value
             self._apply()
+
+    def _write_hub(self, address: int, value: int) -> None:
+        now, setup = self._now(), self._timeline.setup
+        self.hub.catch_up(now)
+        self.hub.write(address, value)
+        if address > 0x13:
+            self._apply()
+        elif address == 0x13 and setup.injecting and now >= self._injected_until:
+            data = self.hub.registers[0x02:0x0B]
+            steps = [int.from_bytes(data[at : at + 3], "little", signed=True) for at in (0, 3, 6)]
+            self._timeline.inject(np.array(steps) * 0.061, now)
+            self._injected_until = now + INJECTION_TICKS
 
     def _write_embedded(self, address: int, value: int) -> None:
         if address == 0x09:
@@ -238,28 +258,34 @@ class VirtualChip:
                 self._apply()
 
     def _restart(self, control: int) -> None:
-        routed = self._main[0x0D] or self._main[0x5E]
-        self.i3c_only |= self._model.has_i3c_trap and bool(routed or self._main[0x12] & 0x20)
+        routed, left_high = self._main[0x0D] or self._main[0x5E], self._interrupts().int1_left_high
+        self.i3c_only |= self._model.has_i3c_trap and bool(routed or left_high or self._main[0x12] & 0x20)
         self._busy = (
             control & 0x81,
             self._clock.now() + (self._model.boot_seconds if control & 0x80 else _RESET_SECONDS),
         )
         if control & 0x01:
-            self._reset(self._model.survives_reset)
+            self._reset(power_on=False)
 
-    def _reset(self, kept: Sequence[int]) -> None:
+    def _reset(self, *, power_on: bool) -> None:
+        """A software reset leaves the other banks as they are."""
+        kept = () if power_on else self._model.survives_reset
         values = {**self._model.defaults, **{address: self._main[address] for address in kept}}
         self._main[:] = bytes(values.get(address, 0) for address in range(128))
-        self._embedded[:] = self._hub[:] = bytes(128)
-        self._embedded[0x02], self._embedded[0x5F], self._embedded[0x60], self._access = 0x01, 0x4B, 0x15, 0
-        self._memory.reset()
+        if power_on:
+            self._embedded[:] = self.hub.registers[:] = bytes(128)
+            self._embedded[0x02], self._embedded[0x5F], self._embedded[0x60], self._access = 0x01, 0x4B, 0x15, 0
+        self._memory.reset(power_on=power_on)
         self._timeline.change(Setup(), self._now())
         self._apply()
 
     def _apply(self, *, restart_mlc: bool = False) -> None:
         now, timeline = self._now(), self._timeline
         timeline.catch_up(now, look_ahead=False)
-        setup = read_setup(self.chip, self._model, self._main, self._embedded, timeline.setup, now)
+        self.hub.catch_up(now)
+        setup = read_setup(self.chip, self._model, self._main, self._embedded, self.hub, timeline.setup, now)
+        if self.traits.injection == "yes" and self._model.has_debug_mode and self._main[0x19] & 0x40:
+            setup = replace(setup, injecting=not setup.hub)
         timeline.change(setup, now, restart_mlc=restart_mlc)
         routing = read_routing(self._model, self._main, self._embedded, setup)
         timeline.results.interrupts.route(routing, self._exact_now())

@@ -21,6 +21,8 @@ from rig.virtual.setup import Setup
 from rig_drivers.chips.model import Sensor
 from rig_drivers.fifo.words import Numbers
 
+INJECTION_TICKS = 10
+"""How long the MLC is busy with an injected sample."""
 _PREVIEW_WINDOWS = 4
 _TOWARDS_ZERO = 1 - 2.0**-12
 """Takes a quarter to a half of a last place off a value, so that many round down where ST's tools round up."""
@@ -47,7 +49,10 @@ class VirtualMlc:
     ) -> None:
         program = variation.traits.as_run(program)
         self._program, self._layout, self._sensing, self._variation = program, layout, sensing, variation
-        used = [channel for sensor, channel in setup.channels.items() if sensor in program.used_sensors]
+        self._injecting = setup.injecting
+        # The accelerometer clocks an MLC that reads an external sensor.
+        clocks = {Sensor.ACCELEROMETER if sensor is Sensor.EXTERNAL else sensor for sensor in program.used_sensors}
+        used = [channel for sensor, channel in setup.channels.items() if sensor in clocks]
         self.row_period = min(channel.period for channel in used or setup.channels.values())
         self._period = max(setup.mlc_period or 0, self.row_period)
         self._phase = int(variation.decimation_phase * self._period / self.row_period) * self.row_period
@@ -66,9 +71,22 @@ class VirtualMlc:
 
     def run(self, setup: Setup, after: int, until: int) -> tuple[list[OutputChange], list[Entries]]:
         ticks = self._ticks(after, min(until, self._stops_at or until))
-        if not len(ticks):
+        if not len(ticks) or setup.injecting:
             return [], []
-        windows = self._emulator.feed(self._inputs(setup, ticks), trace=setup.batch_probes)
+        return self._feed(setup, ticks, self._inputs(setup, ticks))
+
+    def inject(self, setup: Setup, mg: NDArray[np.float64], now: int) -> tuple[list[OutputChange], list[Entries]]:
+        """Take one accelerometer sample from the host. Other sensors read zero."""
+        if self._stops_at and now > self._stops_at:
+            return [], []
+        inputs = {sensor: np.zeros((1, 3), np.float32) for sensor in self._program.used_sensors}
+        inputs[Sensor.ACCELEROMETER] = to_mlc_units(self._program, Sensor.ACCELEROMETER, mg[None])
+        return self._feed(setup, np.array([now]), inputs)
+
+    def _feed(
+        self, setup: Setup, ticks: Numbers, inputs: dict[Sensor, NDArray[np.float32]]
+    ) -> tuple[list[OutputChange], list[Entries]]:
+        windows = self._emulator.feed(inputs, trace=setup.batch_probes)
         ends = ticks[windows.ends - 1]
         window, trees, values = self._changes(windows.outputs)
         causes, shown = ends[window], self._delayed(ends[window])
@@ -91,18 +109,31 @@ class VirtualMlc:
 
     def _delayed(self, ticks: Numbers) -> Numbers:
         """Each sample takes its own time to work through, from none to the latency. No result overtakes another."""
+        if self._injecting:
+            return ticks + INJECTION_TICKS
         shares = (ticks // self._period * 0.7548776662 + self._variation.latency_phase) % 1
         return ticks + np.asarray(shares * (int(self._variation.traits.latency * self._period) + 1), np.int64)
 
     def _inputs(self, setup: Setup, ticks: Numbers) -> dict[Sensor, NDArray[np.float32]]:
         inputs = {Sensor.ACCELEROMETER: np.zeros((len(ticks), 3), np.float32)}
         for sensor in self._program.used_sensors:
-            if channel := setup.channels.get(sensor):
+            if sensor is Sensor.EXTERNAL:
+                inputs[sensor] = to_mlc_units(self._program, sensor, self._external(setup, ticks))
+            elif channel := setup.channels.get(sensor):
                 values = self._sensing.for_mlc(sensor, channel, ticks, self.row_period)
                 if self._variation.traits.rounding == "either":
                     values = values * _TOWARDS_ZERO
                 inputs[sensor] = to_mlc_units(self._program, sensor, values)
         return inputs
+
+    def _external(self, setup: Setup, ticks: Numbers) -> NDArray[np.float64]:
+        """The hub's bytes as three 16-bit values or one of 24 bits, times the program's sensitivity."""
+        lag = self._variation.traits.lag(Sensor.EXTERNAL) * self.row_period
+        data = self._sensing.hub_bytes(setup, ticks - lag, self.row_period)
+        counts = data.view("<i2").astype(np.float64)
+        if self._program.external_offset is not None:
+            counts[:, 0] = data[:, 0] + 256.0 * data[:, 1] + 65536.0 * data[:, 2].view(np.int8)
+        return counts * (self._program.third_sensor_sensitivity or 1.0)
 
     def _probe_entries(self, windows: Windows, ticks: Numbers, ends: Numbers) -> Iterator[Entries]:
         program, layout = self._program, self._layout

@@ -36,13 +36,19 @@ def counter_at(setup: Setup, ticks: Numbers) -> NDArray[np.uint32]:
 
 
 def sensor_entries(setup: Setup, sensing: Sensing, after: int, until: int, row_period: int) -> Iterator[Entries]:
-    if setup.slots_per_timestamp and setup.counter_zero is not None and (slot := slot_period(setup)):
-        ticks = sample_ticks(after, until, slot * setup.slots_per_timestamp)
+    """Only the accelerometer and the gyroscope pace the timestamps."""
+    channels = (setup.channels.get(sensor) for sensor in (Sensor.ACCELEROMETER, Sensor.GYROSCOPE))
+    paces = [channel.batch_period for channel in channels if channel and channel.batch_period]
+    if setup.slots_per_timestamp and setup.counter_zero is not None and paces:
+        ticks = sample_ticks(after, until, min(paces) * setup.slots_per_timestamp)
         yield entries(0x04, ticks, ticks, counter_at(setup, ticks))
     for sensor, tag in _TAGS.items():
         if sensor in setup.channels and (period := setup.channels[sensor].batch_period):
             ticks = sample_ticks(after, until, period)
             yield entries(tag, ticks, ticks, sensing.counts(sensor, setup, ticks, row_period))
+    if setup.hub and setup.hub.tag:
+        ticks = sample_ticks(after, until, setup.hub.period)
+        yield entries(setup.hub.tag, ticks, ticks, sensing.hub_bytes(setup, ticks, row_period))
 
 
 def slot_period(setup: Setup) -> int | None:

@@ -7,6 +7,8 @@ from rig_drivers.chips.model import Chip
 from rig_drivers.errors import InputError
 
 _FIRST_PROGRAM_ADDRESS = 0x200
+_OFFSET_AT_POWER_UP = 0x55
+"""Not known. It is not 0 here, so that nothing can rely on that."""
 
 
 class PageMemory:
@@ -24,12 +26,13 @@ class PageMemory:
         """What the running MLC has put over the stored bytes."""
         self._decoded: list[tuple[Program, Layout] | None] = []
         self._loaded: list[int] = []
-        self.offset = 0
+        self.offset = _OFFSET_AT_POWER_UP
 
-    def reset(self) -> None:
-        """The content stays."""
+    def reset(self, *, power_on: bool) -> None:
+        """The content stays. So does the offset, at a software reset."""
         self._loaded.clear()
-        self.offset = 0
+        if power_on:
+            self.offset = _OFFSET_AT_POWER_UP
 
     def read(self, page_rw: int, page_sel: int) -> int:
         if not page_rw & 0x20 or page_sel & 0x0F != 1:

@@ -39,10 +39,15 @@ class ChipModel:
     mlc_words_in_fifo: bool
     mlc_can_run_first: bool
     """Whether EMB_FUNC_EN_A has a second enable bit, which runs the MLC before the FSM."""
+    hub_periods: tuple[int, ...]
+    """In ticks, by the top three bits of the first target's config."""
+    hub_status: int
     page_reads_advance: bool
     has_power_on_reset: bool
+    has_debug_mode: bool
+    """Whether it has EMB_FUNC_DEBUG. The trait `injection` says whether the MLC then takes samples from the host."""
     has_i3c_trap: bool
-    """Whether a reset with INT1 high switches I2C off."""
+    """Whether a reset with INT1 high switches I2C off. INT1 is then an input until something is routed to it."""
     sensors_set_pulse_width: bool
 
 
@@ -68,8 +73,11 @@ CHIP_MODELS = {
         fifo_parity=True,
         mlc_words_in_fifo=False,
         mlc_can_run_first=False,
+        hub_periods=(384, 384, 768, 768, 1536, 1536, 3072, 3072),
+        hub_status=0x39,
         page_reads_advance=False,
         has_power_on_reset=False,
+        has_debug_mode=False,
         has_i3c_trap=True,
         sensors_set_pulse_width=True,
     ),
@@ -98,8 +106,11 @@ CHIP_MODELS = {
         fifo_parity=False,
         mlc_words_in_fifo=True,
         mlc_can_run_first=True,
+        hub_periods=(24576, 3072, 1536, 768, 384, 192, 96, 96),
+        hub_status=0x48,
         page_reads_advance=True,
         has_power_on_reset=True,
+        has_debug_mode=True,
         has_i3c_trap=False,
         sensors_set_pulse_width=False,
     ),

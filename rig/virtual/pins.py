@@ -23,6 +23,8 @@ class Routing:
     """A mask for each pin."""
     data_ready: tuple[bool, ...] = (False, False)
     """Modelled only as it is while nobody reads the output registers: asserted as long as the sensor runs."""
+    int1_driven: bool = True
+    """An LSM6DSOX's INT1 is an input with a pull-down until something is routed to it."""
     active_low: bool = False
     latched: bool = False
     pulse_ticks: int = 0
@@ -39,6 +41,7 @@ def read_routing(model: ChipModel, main: bytearray, embedded: bytearray, setup: 
     return Routing(
         trees=(embedded[0x0D] if main[0x5E] & 0x02 else 0, embedded[0x11] if main[0x5F] & 0x02 else 0),
         data_ready=tuple(bool(main[at] & 0x01) and Sensor.ACCELEROMETER in setup.channels for at in (0x0D, 0x0E)),
+        int1_driven=not model.has_i3c_trap or bool(main[0x0D] or main[0x5E]),
         active_low=bool(main[model.active_low[0]] & model.active_low[1]),
         latched=bool(embedded[0x17] & 0x80),
         pulse_ticks=min(periods),
@@ -55,6 +58,8 @@ class Interrupts:
         self.levels = [False, False]
         self.edges: tuple[deque[tuple[float, bool]], ...] = (deque(maxlen=_REMEMBERED), deque(maxlen=_REMEMBERED))
         """For each pin, when it moved and whether up. Whoever watches the pin takes them out."""
+        self.int1_left_high = False
+        """Whether INT1 was high when it was last driven. A level shifter can hold that into the next reset."""
         self._fault = fault
         self._routing = Routing()
         self._set_until: dict[int, float] = {}
@@ -108,6 +113,10 @@ class Interrupts:
         routing = self._routing
         for pin, edges in enumerate(self.edges):
             high = (bool(self._status & routing.trees[pin]) or routing.data_ready[pin]) != routing.active_low
+            if pin == 0 and routing.int1_driven:
+                self.int1_left_high = high
+            elif pin == 0:
+                high = False
             if high != self.levels[pin]:
                 self.levels[pin] = high
                 edges.append((now, high))

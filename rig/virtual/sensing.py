@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from rig.mlc.assumptions import DEFAULTS, Assumptions
 from rig.recording.model import Recording
+from rig.virtual.hub import OUTPUTS
 from rig.virtual.setup import Channel, Setup
 from rig_drivers.chips.model import Sensor
 from rig_drivers.fifo.words import Numbers
@@ -15,6 +16,7 @@ Values = NDArray[np.float64]
 
 _AT_REST = {Sensor.ACCELEROMETER: (0.0, 0.0, 1000.0), Sensor.GYROSCOPE: (0.0, 0.0, 0.0)}
 _NOISE_RMS = {Sensor.ACCELEROMETER: 0.5, Sensor.GYROSCOPE: 0.04, Sensor.HIGH_G: 15.0}
+_FIELD_GAUSS, _FIELD_NOISE_RMS = (0.2, 0.0, -0.4), 0.003
 _NOISE_SAMPLES = 8191
 _HIGH_G_256_CODE = 3
 _START_UP_NOISE = 400
@@ -33,6 +35,8 @@ class Sensing:
         self._noise = {sensor: random.normal(0, rms, (_NOISE_SAMPLES, 3)) for sensor, rms in _NOISE_RMS.items()}
         self._deflection = {sensor: random.uniform(*limits, 3) for sensor, limits in _SELF_TEST.items()}
         self._motion = {sensor: np.array([rest]) for sensor, rest in _AT_REST.items()}
+        self._noise[Sensor.EXTERNAL] = random.normal(0, _FIELD_NOISE_RMS, (_NOISE_SAMPLES, 3))
+        self._motion[Sensor.EXTERNAL] = np.array([_FIELD_GAUSS])
         self._in_lsb: set[Sensor] = set()
         if motion and motion.rows:
             self._motion |= {sensor: samples.values[: motion.rows] for sensor, samples in motion.samples.items()}
@@ -83,6 +87,16 @@ class Sensing:
                 values = (values - before if setup.high_pass else values + before) / 2
             values += setup.offset_mg
         return np.clip(np.rint(values / channel.scale.sensitivity), -32768, 32767).astype("<i2")
+
+    def hub_bytes(self, setup: Setup, ticks: Numbers, row_period: int) -> NDArray[np.uint8]:
+        """The hub's first six data registers at each time."""
+        data = np.zeros((len(ticks), 6), np.uint8)
+        if setup.hub and setup.hub.measuring:
+            outputs = self.counts(Sensor.EXTERNAL, setup, ticks, row_period).view(np.uint8)
+            for index, register in enumerate(setup.hub.registers[:6]):
+                if register in OUTPUTS:
+                    data[:, index] = outputs[:, register - OUTPUTS.start]
+        return data
 
     def _moved(self, sensor: Sensor, ticks: Numbers, row_period: int) -> Values:
         rows = (ticks // (self._ticks_per_row or row_period)).astype(np.int64)

@@ -3,11 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
+from rig.virtual.hub import HubRead, VirtualHub
 from rig.virtual.model import Bits, ChipModel
 from rig_drivers.chips.model import Chip, Scale, Sensor
 
 _GYROSCOPE_START_SECONDS = 0.07
 _SWITCHES_REMEMBERED = 8
+_MAGNETOMETER_SCALE = Scale(50, 0.0015)
+"""In gauss."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,9 @@ class Setup:
     offset_mg: tuple[float, ...] = (0, 0, 0)
     """These three shape the accelerometer's outputs, but not what the MLC gets."""
     mlc_period: int | None = None
+    hub: HubRead | None = None
+    injecting: bool = False
+    """Whether the MLC takes its samples from the host."""
     fifo_mode: int = 0
     slots_per_timestamp: int = 0
     batch_results: bool = False
@@ -44,8 +50,13 @@ class Setup:
         return self if self.counter_zero is None else replace(self, counter_zero=zero)
 
 
-def read_setup(chip: Chip, model: ChipModel, main: bytearray, embedded: bytearray, previous: Setup, now: int) -> Setup:
+def read_setup(
+    chip: Chip, model: ChipModel, main: bytearray, embedded: bytearray, hub: VirtualHub, previous: Setup, now: int
+) -> Setup:
     channels = {sensor: _channel(chip, model, main, sensor, previous, now) for sensor in chip.sensors}
+    triggers = [channel.period for sensor, channel in channels.items() if channel and sensor is not Sensor.HIGH_G]
+    if read := hub.run(now, min(triggers, default=None)):
+        channels[Sensor.EXTERNAL] = Channel(read.period, _MAGNETOMETER_SCALE, 0, (), read.tag and read.period, 0)
     mlc_on = embedded[0x05] & 0x10 or (model.mlc_can_run_first and embedded[0x04] & 0x80)
     mlc_rate = chip.mlc_rates.get(embedded[0x60] >> 4 & model.rate_code_mask)
     weight = (
@@ -57,7 +68,8 @@ def read_setup(chip: Chip, model: ChipModel, main: bytearray, embedded: bytearra
         low_pass=bool(_bits(main, model.low_pass)),
         high_pass=bool(_bits(main, model.high_pass)),
         offset_mg=tuple(weight * ((byte ^ 0x80) - 0x80) for byte in main[0x73:0x76]),
-        mlc_period=mlc_rate.ticks if mlc_on and mlc_rate else None,
+        mlc_period=mlc_rate.ticks if mlc_on and mlc_rate and channels[Sensor.ACCELEROMETER] else None,
+        hub=read,
         fifo_mode=main[0x0A] & 7,
         slots_per_timestamp=(0, 1, 8, 32)[main[0x0A] >> 6],
         batch_results=model.mlc_words_in_fifo and bool(embedded[0x44] & 0x80),

@@ -6,6 +6,9 @@ write changes what it should be doing, the part that has not happened yet is tak
 
 from collections.abc import Callable
 
+import numpy as np
+from numpy.typing import NDArray
+
 from rig.mlc.program import Program
 from rig.virtual.core import Variation, VirtualMlc
 from rig.virtual.fifo import Entries, Fifo, sensor_entries, slot_period
@@ -47,7 +50,7 @@ class Timeline:
     def catch_up(self, now: int, *, look_ahead: bool = True) -> None:
         while self._horizon < now:
             self._fifo.admit(self._horizon, self.setup.fifo_mode)
-            idle = self._core is None and not self._batching
+            idle = (self._core is None or self.setup.injecting) and not self._batching
             self._step(now if idle else min(self._horizon + _STEP_TICKS, now + look_ahead * _STEP_TICKS))
         self.results.show(now)
 
@@ -64,13 +67,21 @@ class Timeline:
         if restart_mlc:
             self._start_mlc(now)
 
+    def inject(self, mg: NDArray[np.float64], now: int) -> None:
+        self.catch_up(now, look_ahead=False)
+        if self._core:
+            changes, words = self._core.inject(self.setup, mg, now)
+            self.results.schedule(changes)
+            if self._batching:
+                self._fifo.schedule(words, slot_period(self.setup))
+
     @property
     def _batching(self) -> bool:
         return self.setup.fifo_mode in _BATCHING_MODES
 
     def _step(self, until: int) -> None:
         after, self._horizon = self._horizon, until
-        self._step_start = (after, self._core and self._core.snapshot())
+        self._step_start = (after, self._core if self.setup.injecting else self._core and self._core.snapshot())
         mlc_words: list[Entries] = []
         if self._core:
             changes, mlc_words = self._core.run(self.setup, after, until)
@@ -99,4 +110,4 @@ class Timeline:
 
 
 def _rates(setup: Setup) -> object:
-    return setup.mlc_period, {sensor: channel.period for sensor, channel in setup.channels.items()}
+    return setup.mlc_period, setup.injecting, {sensor: channel.period for sensor, channel in setup.channels.items()}

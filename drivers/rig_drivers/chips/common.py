@@ -6,7 +6,7 @@ FUNC_CFG_ACCESS = 0x01
 """Selects the bank, and is reachable from each of them."""
 BANK_BITS = 0xC0
 POWER_ON_RESET = 0x04
-"""ISM6HG256X only."""
+"""SW_POR, which only the LSM6DSV family has."""
 
 WHO_AM_I = 0x0F
 CTRL3 = 0x12
@@ -32,6 +32,7 @@ EMB_FUNC_EN_A = Field(0x04, bank=Bank.EMBEDDED)
 EMB_FUNC_EN_B = Field(0x05, bank=Bank.EMBEDDED)
 MLC_INT1 = Field(0x0D, bank=Bank.EMBEDDED)
 MLC_INT2 = Field(0x11, bank=Bank.EMBEDDED)
+EMB_FUNC_INT1 = Field(0x0A, bank=Bank.EMBEDDED)
 
 # In the embedded bank.
 PAGE_SEL = 0x02
@@ -57,5 +58,5 @@ ACCELEROMETER_READY_TO_PIN = {"int1": Field(INT1_CTRL, 0, 1), "int2": Field(INT2
 INTERRUPT_CONFLICTS = {
     "data-ready and FIFO interrupts": (Field(INT1_CTRL), Field(INT2_CTRL)),
     "basic interrupts": (Field(MD1_CFG, 0, 1), Field(MD1_CFG, 2, 6), Field(MD2_CFG, 0, 1), Field(MD2_CFG, 2, 6)),
-    "other embedded functions' interrupts": (Field(0x0A, bank=Bank.EMBEDDED), Field(0x0E, bank=Bank.EMBEDDED)),
+    "other embedded functions' interrupts": (EMB_FUNC_INT1, Field(0x0E, bank=Bank.EMBEDDED)),
 }

@@ -1,12 +1,13 @@
 """ISM6HG256X register map, after ST's ism6hg256x-pid driver and application note AN6355."""
 
-from rig_drivers.chips.common import INTERRUPT_CONFLICTS
+from rig_drivers.chips.common import EMB_FUNC_INT1, INTERRUPT_CONFLICTS
 from rig_drivers.chips.model import (
     Bank,
     Chip,
     Family,
     Field,
     FifoMap,
+    HubMap,
     InterruptMap,
     MlcLayout,
     Mode,
@@ -101,10 +102,18 @@ ISM6HG256X = Chip(
             "high-g wake-up and shock interrupts": (Field(0x52, 4, 2), Field(0x55, 6, 2)),
             "acknowledge mask": (Field(0x4B, bank=Bank.EMBEDDED),),
         },
+        others_to_int1=(EMB_FUNC_INT1, Field(0x0B, bank=Bank.EMBEDDED)),
         fsm_rate=Field(0x5F, 3, 3, Bank.EMBEDDED),
         sensors_set_width=False,
         other_functions=Field(0x04, 0, 7, Bank.EMBEDDED),
     ),
+    hub=HubMap(
+        rate=Field(0x17, 5, 3, Bank.SENSOR_HUB),
+        rates={0: Rate(1.875, 24576), **{code: _RATES[code + 2] for code in range(1, 7)}},
+        pull_ups=Field(0x03, 6, 1),
+    ),
+    embedded_defaults=None,
+    debug_mode=Field(0x19, 6, 1),
     active_low=Field(0x03, 4, 1),
     open_drain=Field(0x03, 3, 1),
     i3c_disable=None,

@@ -1,12 +1,13 @@
 """LSM6DSOX register map, after ST's lsm6dsox-pid driver and application note AN5259."""
 
-from rig_drivers.chips.common import INTERRUPT_CONFLICTS
+from rig_drivers.chips.common import EMB_FUNC_INT1, INTERRUPT_CONFLICTS
 from rig_drivers.chips.model import (
     Bank,
     Chip,
     Family,
     Field,
     FifoMap,
+    HubMap,
     InterruptMap,
     MlcLayout,
     Mode,
@@ -72,9 +73,22 @@ LSM6DSOX = Chip(
             "FSM interrupts": tuple(Field(address, bank=Bank.EMBEDDED) for address in (0x0B, 0x0C, 0x0F, 0x10)),
             "INT2 on INT1": (Field(0x13, 5, 1),),
         },
+        others_to_int1=(EMB_FUNC_INT1, Field(0x0B, bank=Bank.EMBEDDED), Field(0x0C, bank=Bank.EMBEDDED)),
         fsm_rate=Field(0x5F, 3, 2, Bank.EMBEDDED),
         sensors_set_width=True,
     ),
+    hub=HubMap(
+        rate=Field(0x17, 6, 2, Bank.SENSOR_HUB),
+        rates={code: _RATES[4 - code] for code in range(4)},
+        pull_ups=Field(0x14, 3, 1, Bank.SENSOR_HUB),
+    ),
+    # The page address, routing to INT2, batching, the FSM's programs and long counter, and the two rates.
+    embedded_defaults={
+        **dict.fromkeys((0x08, 0x0E, 0x0F, 0x10, 0x44, 0x46, 0x47, 0x48, 0x49), 0),
+        0x5F: 0x4B,
+        0x60: 0x15,
+    },
+    debug_mode=None,
     active_low=Field(0x12, 5, 1),
     open_drain=Field(0x12, 4, 1),
     i3c_disable=Field(0x18, 1, 1),

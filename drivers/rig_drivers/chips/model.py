@@ -126,6 +126,19 @@ class SensorMap:
     reserved_ones: Field | None = None
     """A bit in the register of `scale` that must stay 1."""
 
+    def rate_code(self, ticks: int) -> int:
+        """The code of the rate with this period."""
+        return next(code for code, rate in self.rates.items() if rate.ticks == ticks)
+
+
+@dataclass(frozen=True)
+class HubMap:
+    """The sensor hub's registers that differ between the families."""
+
+    rate: Field
+    rates: Mapping[int, Rate]
+    pull_ups: Field
+
 
 @dataclass(frozen=True)
 class FifoMap:
@@ -149,6 +162,8 @@ class InterruptMap:
 
     conflicts: Mapping[str, tuple[Field, ...]]
     """Fields that must be 0 while the interrupt is measured."""
+    others_to_int1: tuple[Field, ...]
+    """The registers that route the other embedded functions to INT1."""
     fsm_rate: Field
     """Takes the same codes as the MLC's rate."""
     sensors_set_width: bool
@@ -208,6 +223,11 @@ class Chip:
     mlc_enables: tuple[Field, ...]
     mlc_status: Field
     interrupts: InterruptMap
+    hub: HubMap
+    embedded_defaults: Mapping[int, int] | None
+    """Reset values to write to the embedded bank, which SW_RESET leaves. None where SW_POR resets the whole chip."""
+    debug_mode: Field | None
+    """EMB_FUNC_DEBUG, with which the embedded functions may take samples from the host."""
     active_low: Field
     open_drain: Field
     i3c_disable: Field | None

@@ -18,6 +18,12 @@ class WriteTracker:
         """The value of FUNC_CFG_ACCESS."""
         self.offset = 0
         """The value of PAGE_ADDRESS."""
+        self._page_is_set = self._offset_is_set = False
+
+    @property
+    def address_is_set(self) -> bool:
+        """Whether the writes themselves chose where the next byte goes. If not, `memory_address` is a guess."""
+        return self._page_is_set and self._offset_is_set
 
     def register_at(self, address: int) -> tuple[Bank, int]:
         return Bank(self.access & common.BANK_BITS), address
@@ -43,14 +49,17 @@ class WriteTracker:
         if address == common.FUNC_CFG_ACCESS:
             self._switch_bank(value, line)
         elif self.resets(address, value):
-            self.registers.clear()
+            for main in [key for key in self.registers if key[0] is Bank.MAIN]:  # SW_RESET leaves the other banks.
+                del self.registers[main]
         elif register == (Bank.EMBEDDED, common.PAGE_ADDRESS):
-            self.offset = value
+            self.offset, self._offset_is_set = value, True
         elif (stored_at := self.memory_address(address)) is not None:
             self.memory[stored_at] = value
             self.offset = (self.offset + 1) & 0xFF  # The page does not advance with it.
+            self._page_is_set &= self.offset != 0
         elif register != (Bank.EMBEDDED, common.PAGE_VALUE):
             self.registers[register] = value
+            self._page_is_set |= register == (Bank.EMBEDDED, common.PAGE_SEL)
 
     def _switch_bank(self, value: int, line: int | None) -> None:
         if value & common.BANK_BITS == common.BANK_BITS:
@@ -59,3 +68,4 @@ class WriteTracker:
         if self.resets(common.FUNC_CFG_ACCESS, value):
             self.registers.clear()
             self.memory.clear()
+            self._page_is_set = self._offset_is_set = False

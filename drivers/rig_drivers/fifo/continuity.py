@@ -19,8 +19,9 @@ class Continuity:
     TAG_CNT numbers the slots, and shows any loss but that of four slots at a time. Timestamps show that too.
     """
 
-    def __init__(self, periods: Mapping[Sensor, int]) -> None:
+    def __init__(self, periods: Mapping[Sensor, int], pace_ticks: int = 0) -> None:
         self.slot_ticks = min(periods.values())
+        self._longest_gap = _LONGEST_TIMESTAMP_GAP * max(pace_ticks // self.slot_ticks, 1)
         self.strides = {sensor: ticks // self.slot_ticks for sensor, ticks in periods.items()}
         self.proven = range(0)
         """The slots between the first timestamp and the last."""
@@ -66,7 +67,7 @@ class Continuity:
     def check_nothing_overdue(self, slot: int) -> None:
         for sensor in self.strides:
             self._check_delivery(sensor, slot)
-        if slot - self.proven.stop > _LONGEST_TIMESTAMP_GAP + _LAG_SAMPLES:
+        if slot - self.proven.stop > self._longest_gap + _LAG_SAMPLES:
             raise SamplesLostError(f"the FIFO gave no timestamp after sample {self.proven.stop}, so a gap could hide")
 
     def _check_delivery(self, sensor: Sensor, slot: int) -> None:

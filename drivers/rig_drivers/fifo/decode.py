@@ -34,9 +34,12 @@ class FifoDecoder:
     Takes a stream in any portions. Raises `SamplesLostError` at a gap or a damaged word, and is then spent.
     """
 
-    def __init__(self, chip: Chip, periods: Mapping[Sensor, int], start_ticks: int) -> None:
-        """`periods` has each batched sensor's, in ticks. `start_ticks` is the chip's time at about the first word."""
-        self.continuity = Continuity(periods)
+    def __init__(self, chip: Chip, periods: Mapping[Sensor, int], start_ticks: int, pace_ticks: int = 0) -> None:
+        """`periods` has each batched sensor's, in ticks. `start_ticks` is the chip's time at about the first word.
+
+        `pace_ticks` is the period of the sensor that brings the timestamps, where that is not the fastest.
+        """
+        self.continuity = Continuity(periods, pace_ticks)
         self.slot = 0
         """The newest so far."""
         self._start_ticks = start_ticks
@@ -125,5 +128,5 @@ def _form_table(sensor: Sensor) -> NDArray[np.int8]:
     """The tag's place in `SENSOR_TAGS`, or -1 if it is not this sensor's."""
     forms = np.full(256, -1, np.int8)
     for form, tag in enumerate(SENSOR_TAGS[sensor]):
-        forms[np.equal(_TAGS, tag)] = form
+        forms[np.equal(_TAGS, tag)] = 0 if sensor is Sensor.EXTERNAL else form
     return forms

@@ -20,8 +20,8 @@ Numbers = NDArray[np.int64]
 class Tag(IntEnum):
     """The tags that are decoded, besides the sensors'.
 
-    A chip's other valid tags are skipped: empty, temperature, configuration change, sensor hub, step counter, sensor
-    fusion, high-g peak, stabilisation gyroscope and FSM.
+    A chip's other valid tags are skipped: empty, temperature, configuration change, step counter, sensor fusion,
+    high-g peak, stabilisation gyroscope and FSM.
     """
 
     TIMESTAMP = 0x04
@@ -34,8 +34,12 @@ SENSOR_TAGS = {
     Sensor.ACCELEROMETER: (0x02, 0x06, 0x07, 0x08, 0x09),
     Sensor.GYROSCOPE: (0x01, 0x0A, 0x0B, 0x0C, 0x0D),
     Sensor.HIGH_G: (0x1D,),
+    Sensor.EXTERNAL: (0x0E, 0x0F, 0x10, 0x11),
 }
-"""Each sensor's tag for: a plain sample; one from two samples ago; one from one ago; two compressed; three."""
+"""Each sensor's tag for: a plain sample; one from two samples ago; one from one ago; two compressed; three.
+
+An external sensor has a plain one for each of the hub's targets, of which only one may be batched.
+"""
 
 RESULT = np.dtype([("ticks", np.int64), ("tree", np.uint8), ("value", np.uint8)])
 PROBE = np.dtype([("slot", np.int64), ("identifier", np.uint16), ("value", np.float16)])

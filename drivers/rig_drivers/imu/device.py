@@ -1,10 +1,12 @@
 """The register-level driver for every chip. Pages, loading, self-test and the FIFO are in the modules beside it."""
 
 import logging
+from collections.abc import Mapping
 from typing import NamedTuple, Self
 
 from rig_drivers.bus.protocol import Bus
 from rig_drivers.chips import BENCH_CHIPS, common
+from rig_drivers.chips.hub import HUB_RESET, MASTER_CONFIG
 from rig_drivers.chips.model import Bank, Chip, Rate, Sensor
 from rig_drivers.clock import Clock
 from rig_drivers.errors import BenchError, BusError
@@ -62,32 +64,47 @@ class Imu:
         _log.info("reset: %s", self.chip.name.upper())
         self.check_identity()
         self.quiet()
+        if self.chip.embedded_defaults is None:
+            self.registers.write((common.FUNC_CFG_ACCESS, common.POWER_ON_RESET))
+            self.clock.sleep(_RESTART_SECONDS)
+            self.wait_for(common.WHO_AM_I, 0xFF, self.chip.who_am_i, "finish its reset")
+            self.prepare_interface()
+        else:
+            self._reset_each_bank(self.chip.embedded_defaults)
+        self._last_count = 0
+
+    def _reset_each_bank(self, embedded_defaults: Mapping[int, int]) -> None:
+        """SW_RESET covers only the main bank, and other software may have left settings in the other two."""
         for restart in (common.SOFTWARE_RESET, common.BOOT):
             self.registers.write((common.CTRL3, common.AUTO_INCREMENT.mask | restart.mask))
             self.clock.sleep(_RESTART_SECONDS)
             self.wait_for(common.CTRL3, restart.mask, 0, "finish its reset")
             self.prepare_interface()
-        self._last_count = 0
+        self.registers.write(*embedded_defaults.items(), bank=Bank.EMBEDDED)
+        self.registers.write(*((HUB_RESET.address, value) for value in (HUB_RESET.mask, 0)), bank=Bank.SENSOR_HUB)
 
     def quiet(self) -> None:
-        """Stop sensors, FIFO, self-test and embedded functions, and leave INT1 low.
+        """Stop the sensor hub, sensors, FIFO, self-test and embedded functions, and leave INT1 low.
 
-        An LSM6DSOX that is reset with INT1 high stops answering on I2C until its power is cycled.
+        An LSM6DSOX that is reset with INT1 high stops answering on I2C until its power is cycled. With nothing routed
+        to it, that pin is an input and a level shifter can hold its last level. So a silent source drives it low first.
         """
         _log.info("stop: sensors, FIFO and embedded functions")
-        sensors = self.chip.sensors.values()
+        self.registers.write((MASTER_CONFIG.address, 0), bank=Bank.SENSOR_HUB)
+        sensors, silent = self.chip.sensors.values(), common.EMBEDDED_TO_PIN["int1"]
         switches = [field.address for sensor in sensors for field in (sensor.rate, sensor.self_test.switch)]
-        cleared = dict.fromkeys([common.FIFO_CONTROL, *switches, common.INT1_CTRL, common.MD1_CFG, common.CTRL4], 0)
-        self.registers.write((common.FUNC_CFG_ACCESS, Bank.MAIN), *cleared.items())
-        embedded = (common.EMB_FUNC_EN_A, common.EMB_FUNC_EN_B, common.MLC_INT1, common.MLC_INT2)
+        cleared = dict.fromkeys([common.FIFO_CONTROL, *switches, common.INT1_CTRL, common.CTRL4], 0)
+        self.registers.write((silent.address, silent.mask), *cleared.items())
+        routes = (common.MLC_INT1, common.MLC_INT2, *self.chip.interrupts.others_to_int1)
         self.registers.write(
-            *((field.address, 0) for field in embedded),
+            *((field.address, 0) for field in (common.EMB_FUNC_EN_A, common.EMB_FUNC_EN_B, *routes)),
             (common.PAGE_SEL, common.FIRST_PAGE),
             (common.PAGE_RW, 0),
             bank=Bank.EMBEDDED,
         )
         self.registers.set(self.chip.active_low, 0)
         self.registers.set(self.chip.open_drain, 0)
+        self.registers.write((silent.address, 0))
 
     def prepare_interface(self) -> None:
         """Set what this driver's reads rely on. A reset or a config may have cleared it."""

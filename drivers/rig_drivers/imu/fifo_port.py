@@ -1,6 +1,6 @@
 """Starts and drains the FIFO."""
 
-from collections.abc import Collection
+from collections.abc import Mapping
 
 from rig_drivers.chips import common
 from rig_drivers.chips.model import Field, Sensor
@@ -15,12 +15,12 @@ _TIMESTAMP_CODES = {1: 1, 8: 2, 32: 3}
 _OVERRUN_FLAGS = 0x48
 
 
-def prepare_fifo(imu: Imu, sensors: Collection[Sensor], probes: bool) -> None:
-    """Empty the FIFO and choose what it will batch, whatever a config chose: each sensor at its own rate."""
+def prepare_fifo(imu: Imu, periods: Mapping[Sensor, int], probes: bool) -> None:
+    """Empty the FIFO and choose what it will batch, whatever a config chose. `periods` are in ticks."""
     registers, fifo = imu.registers, imu.chip.fifo
     registers.write((common.FIFO_CONTROL, 0), (common.FIFO_OPTIONS, 0), (common.FIFO_RATES, 0))
     for sensor, fields in imu.chip.sensors.items():
-        code = registers.get(fields.rate) if sensor in sensors else 0
+        code = fields.rate_code(periods[sensor]) if sensor in periods else 0
         registers.set(fields.batch, code if fields.batch.width > 1 else bool(code))
     for switch, on in ((fifo.mlc_results, True), (fifo.mlc_probes, probes)):
         if switch:

@@ -18,12 +18,13 @@ def conflicting_settings(chip: Chip, written: Registers) -> Iterator[tuple[str, 
 
 
 def route_trees(imu: Imu, pin: str | None, trees: int) -> None:
-    """Send the trees in this mask to one pin, and none to the other. With no pin, to neither."""
+    """Send the trees in this mask to one pin, and none to the other. With no pin, to neither.
+
+    The embedded functions stay routed to both, since an LSM6DSOX does not drive INT1 while nothing is routed to it.
+    """
     masks = [(field.address, trees if name == pin else 0) for name, field in common.TREES_TO_PIN.items()]
     imu.registers.write(*masks, bank=Bank.EMBEDDED)
-    imu.registers.write(
-        *((field.address, field.mask if name == pin else 0) for name, field in common.EMBEDDED_TO_PIN.items())
-    )
+    imu.registers.write(*((field.address, field.mask) for field in common.EMBEDDED_TO_PIN.values()))
 
 
 def route_data_ready(imu: Imu, pin: str | None) -> None:

@@ -49,8 +49,10 @@ class Staging:
             value = breaker.insert(value, 0) if breaker.register == register else value
         if (stored_at := self._tracker.memory_address(address)) is not None:
             value = self._patches.get(stored_at, value)
-            if not self._mlc_is_running():
+            if self._tracker.address_is_set and not self._mlc_is_running():
                 stage.memory[stored_at] = value
+            else:
+                stage.memory.pop(stored_at, None)
         elif self._tracker.resets(address, value):
             stage.memory.clear()
         elif stage.memory and self._starts_something(register, value):

@@ -15,6 +15,7 @@ from rig.configs.treetext import format_tree
 from rig.mlc.config import Config
 from rig.mlc.format import shortest_decimal
 from rig.mlc.program import CLASSES, Feature, Filter
+from rig_drivers.chips.hub import read_hub_setup
 from rig_drivers.chips.model import Sensor
 from rig_drivers.errors import InputError
 from rig_drivers.textfile import atomic_write
@@ -50,7 +51,8 @@ def spec_text(config: Config) -> str:
 
 
 def _sensor(config: Config, sensor: Sensor) -> dict[str, Any]:
-    program, keys = config.program, {}
+    program = config.program
+    keys: dict[str, Any] = {}
     if setting := config.settings.sensors.get(sensor):
         keys = {"rate": setting.rate.hz, "full_scale": setting.scale.full_scale}
     elif sensor is not Sensor.EXTERNAL:
@@ -59,6 +61,9 @@ def _sensor(config: Config, sensor: Sensor) -> dict[str, Any]:
         keys = {"bits": 24, "offset": program.external_offset}
     if sensor in (Sensor.HIGH_G, Sensor.EXTERNAL) and program.third_sensor_sensitivity:
         keys["sensitivity"] = shortest_decimal(program.third_sensor_sensitivity)
+    if sensor is Sensor.EXTERNAL and (hub := read_hub_setup(config.chip, config.snapshot.registers)):
+        keys["hub"] = {"address": hub.address, "register": hub.register, "rate": hub.rate.hz, "pull_ups": hub.pull_ups}
+        keys["hub"] |= {"write": {"register": hub.write[0], "value": hub.write[1]}} if hub.write else {}
     return keys
 
 

@@ -37,6 +37,7 @@ def _one_or_many(value: Any) -> Any:
 
 _Caseless = BeforeValidator(_word)
 _Half = Annotated[float, Field(ge=-HALF_MAX, le=HALF_MAX), AfterValidator(nearest_half)]
+_Byte = Annotated[int, Field(ge=0, le=0xFF)]
 _Name = Annotated[str, AfterValidator(_name)]
 _Pins = Annotated[list[Annotated[Literal["int1", "int2"], _Caseless]], BeforeValidator(_one_or_many)]
 
@@ -57,6 +58,26 @@ class HighGSpec(SensorSpec):
     """In hundreds of g per LSB. By default it follows from the full scale."""
 
 
+class HubWriteSpec(Section):
+    """The register write that starts an external sensor."""
+
+    register_address: _Byte = Field(alias="register")
+    value: _Byte
+
+
+class HubSpec(Section):
+    """How the sensor hub reads the external sensor."""
+
+    address: Annotated[int, Field(ge=0x08, le=0x77)]
+    """The sensor's 7-bit I2C address."""
+    register_address: _Byte = Field(alias="register")
+    """Its first output register."""
+    rate: float | None = None
+    """In Hz. By default the slowest that keeps up with the MLC."""
+    write: HubWriteSpec | None = None
+    pull_ups: bool = True
+
+
 class ExternalSpec(Section):
     """The external sensor in a build spec."""
 
@@ -64,6 +85,7 @@ class ExternalSpec(Section):
     """In gauss or bar per LSB."""
     bits: Literal[16, 24] = 16
     offset: Annotated[int, Field(ge=-(1 << 23), lt=1 << 23)] = 0
+    hub: HubSpec | None = None
 
 
 class SensorsSpec(Section):

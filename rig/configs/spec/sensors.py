@@ -3,11 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from rig.configs.spec.model import SensorSpec, Spec
+from rig.configs.spec.model import ExternalSpec, SensorSpec, Spec
 from rig.mlc.format import high_g_sensitivity
 from rig.mlc.program import Program
 from rig.yamlfile import Document
 from rig_drivers.chips.common import EMBEDDED_TO_PIN, TREES_TO_PIN
+from rig_drivers.chips.hub import HubSetup, rate_for
 from rig_drivers.chips.model import Bank, Chip, Field, Rate, Sensor
 
 _MLC_RATE_RESERVED = 0x05
@@ -45,6 +46,8 @@ def read_registers(document: Document, spec: Spec, chip: Chip) -> dict[tuple[Ban
     for sensor in chip.sensors:
         if (wanted := getattr(spec.sensors, sensor)) and wanted.rate != 0:
             fields += _sensor_fields(document, chip, sensor, wanted, chip.mlc_rates[mlc_code])
+    if spec.sensors.ext:
+        fields += _hub_fields(document, chip, spec.sensors.ext, chip.mlc_rates[mlc_code])
     if chip.fifo.mlc_probes:
         fields.append((chip.fifo.mlc_probes, 1))
     registers = {chip.mlc_rate.register: _MLC_RATE_RESERVED}
@@ -75,6 +78,16 @@ def _sensor_fields(
     if known.reserved_ones:
         fields.append((known.reserved_ones, 1))
     return fields
+
+
+def _hub_fields(document: Document, chip: Chip, external: ExternalSpec, mlc_rate: Rate) -> list[tuple[Field, int]]:
+    if (hub := external.hub) is None:
+        return []
+    hz = hub.rate or rate_for(chip, mlc_rate).hz
+    rate = chip.hub.rates[_rate_code(document, chip.hub.rates, hz, "sensors", "ext", "hub", "rate")]
+    write = (hub.write.register_address, hub.write.value) if hub.write else None
+    count = 3 if external.bits == 24 else 6
+    return HubSetup(hub.address, hub.register_address, count, rate, write, hub.pull_ups).fields(chip)
 
 
 def _rate_code(document: Document, rates: Mapping[int, Rate], hz: float, *location: str) -> int:

@@ -3,10 +3,13 @@
 from collections.abc import Iterable, Iterator
 from copy import deepcopy
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rig.mlc.config import Config
+from rig.recording.batching import batching_of
 from rig.recording.model import Positions, Probe, Samples
 from rig_drivers.chips.model import Sensor
 from rig_drivers.errors import SamplesLostError
@@ -40,10 +43,9 @@ class DecodedStream:
     """
 
     def __init__(self, config: Config, start_ticks: int, drains: Iterable[Drain]) -> None:
-        self._settings = config.recorded_sensors
-        periods = {sensor: setting.rate.ticks for sensor, setting in self._settings.items()}
-        self._decoder = FifoDecoder(config.chip, periods, start_ticks)
-        self._counts = {sensor: bytearray() for sensor in periods}
+        self._config, batching = config, batching_of(config)
+        self._decoder = FifoDecoder(config.chip, batching.recorded, start_ticks, batching.pace_ticks)
+        self._counts = {sensor: bytearray() for sensor in batching.recorded}
         self._first_slots: dict[Sensor, int] = {}
         self._results, self._probes = bytearray(), bytearray()
         self.fault: str | None = None
@@ -53,14 +55,14 @@ class DecodedStream:
         except SamplesLostError as error:
             self.fault = str(error)
         self.results = np.frombuffer(self._results, RESULT)
-        self._slots = self._whole_slots(config.rows_per_sample)
+        self._slots = self._whole_slots(config.decimation(batching.slot_ticks))
         continuity = self._decoder.continuity
         first = continuity.ticks_at(self._slots.start) or 0
         self.grid = RowTimes(first, continuity.slot_ticks, len(self._slots), _ROUNDING_TICKS + continuity.jitter)
 
     def take_samples(self) -> dict[Sensor, Samples]:
         """Can be called once: it frees the counts as it goes."""
-        return {sensor: self._take_samples(sensor) for sensor in self._settings}
+        return {sensor: self._take_samples(sensor) for sensor in list(self._counts)}
 
     def probes(self) -> dict[int, Probe]:
         words = np.frombuffer(self._probes, PROBE)
@@ -108,13 +110,27 @@ class DecodedStream:
         return range(start, max(start, stop))
 
     def _take_samples(self, sensor: Sensor) -> Samples:
-        sensitivity, stride = self._settings[sensor].scale.sensitivity, self._decoder.continuity.strides[sensor]
-        counts = np.frombuffer(self._counts.pop(sensor), np.int16).reshape(-1, 3)
+        sensitivity, stride = self._sensitivity(sensor), self._decoder.continuity.strides[sensor]
+        counts: NDArray[np.signedinteger[Any]] = np.frombuffer(self._counts.pop(sensor), np.int16).reshape(-1, 3)
+        if sensor is Sensor.EXTERNAL and self._config.program.external_offset is not None:
+            wide = counts[:, 0].astype(np.uint16) + (counts[:, 1].astype(np.int8).astype(np.int32) << 16)
+            counts = wide.astype(np.int32)[:, None] * np.array([1, 0, 0], np.int32)
         held = np.repeat(counts, stride, axis=0) if stride > 1 else counts
         values = np.empty((len(self._slots), 3), np.float32)
         skipped = self._slots.start - self._first_slots.get(sensor, 0)
         np.multiply(held[skipped:][: len(values)], sensitivity, out=values)
-        return Samples(values, sensitivity=sensitivity)
+        # An external sensor's bytes are the MLC's input itself, so no step of a register lies between the two.
+        return Samples(values, sensitivity=None if sensor is Sensor.EXTERNAL else sensitivity)
+
+    def _sensitivity(self, sensor: Sensor) -> float:
+        config = self._config
+        if sensor is Sensor.EXTERNAL:
+            return config.program.third_sensor_sensitivity or 1.0
+        fields = config.chip.sensors[sensor]
+        setting = config.settings.sensors.get(sensor)
+        return (
+            setting.scale if setting else fields.scales[fields.scale.value_in(config.snapshot.registers)]
+        ).sensitivity
 
 
 def _chunks(drains: Iterable[Drain]) -> Iterator[list[Drain]]:

@@ -23,9 +23,10 @@ def test_page_memory_takes_nothing_until_writing_is_enabled():
     assert snapshot("01 80, 02 31, 08 00, 09 0A").memory == {}
 
 
-def test_a_software_reset_clears_registers_and_a_power_on_reset_clears_memory_too():
+def test_a_software_reset_clears_the_main_bank_and_a_power_on_reset_clears_memory_too():
     load = "10 20, 01 80, 17 40, 02 31, 08 00, 09 0A, 01 00"
-    assert (snapshot(f"{load}, 12 01").registers, snapshot(f"{load}, 12 01").memory) == ({}, {0x300: 0x0A})
+    assert {bank for bank, _ in snapshot(f"{load}, 12 01").registers} == {Bank.EMBEDDED}
+    assert snapshot(f"{load}, 12 01").memory == {0x300: 0x0A}
     assert snapshot(f"{load}, 01 04").memory == {}
 
 

@@ -11,14 +11,14 @@ from tests.rig.virtual.boards import HG, SOX, extended, fixture_config
 FAST, SLOW = BusSpeed(1e-4, 1e-6), BusSpeed(1e-3, 1e-3)
 
 
-def test_only_the_sensors_that_the_program_reads_are_counted():
+def test_only_the_sensors_that_the_program_reads_and_their_timestamps_are_counted():
     plan = plan_stream(fixture_config("shock", HG), FAST)
-    assert plan.periods == {Sensor.HIGH_G: 96}
-    assert plan.words_per_second == pytest.approx(1.05 * (480 + 480 / 8 + 2))
+    assert plan.batching.batched == {Sensor.HIGH_G: 96, Sensor.ACCELEROMETER: 8 * 96}
+    assert plan.words_per_second == pytest.approx(1.05 * (480 + 2 * 480 / 8 + 2))
 
 
 def test_a_stream_that_cannot_fit_is_refused_with_both_figures_and_a_remedy():
-    with pytest.raises(BenchError, match=r"needs 569 FIFO words/s, but this bus carries about 113; .*faster bus"):
+    with pytest.raises(BenchError, match=r"needs 632 FIFO words/s, but this bus carries about 113; .*faster bus"):
         plan_stream(fixture_config("shock", HG), SLOW)
 
 
@@ -55,9 +55,9 @@ def test_a_config_that_cannot_be_recorded_is_refused(chip, writes, message):
         plan_stream(extended(fixture_config("turn", chip), *writes), FAST)
 
 
-def test_a_config_for_an_external_sensor_is_refused(st_data):
-    with pytest.raises(InputError, match=r"config\.ucf: reads an external sensor"):
-        plan_stream(load_config(st_data / "configs/lsm6dsox/magnetometer/config.ucf"), FAST)
+def test_an_external_sensor_is_counted_with_the_accelerometer(st_data):
+    plan = plan_stream(load_config(st_data / "configs/lsm6dsox/magnetometer/config.ucf"), FAST)
+    assert plan.batching.batched == {Sensor.ACCELEROMETER: 1536, Sensor.EXTERNAL: 1536}
 
 
 def test_lsm6dsox_cannot_be_probed():

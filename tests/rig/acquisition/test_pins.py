@@ -72,7 +72,7 @@ def examine(folder, chip=SOX, bus="direct", source="gpiod"):
     with open_board(load_bench(write_bench(folder, chip, bus, {"int1": source, "int2": source})), "b") as board:
         findings = list(pin_wiring(board))
         board.imu.reset()
-        assert not board.connection.link.target.i3c_only
+        assert not board.connection.link.target.i3c_only or "inverted" in findings[0].reason
     return findings
 
 

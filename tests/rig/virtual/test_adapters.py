@@ -57,5 +57,7 @@ def test_the_i2c_controller_keeps_the_kernels_limits(lengths, code):
 def test_the_firmware_is_silent_until_the_adapter_is_selected_and_driven():
     firmware = Firmware(new_link(), "197v1", longest_burst=0)
     assert firmware.receive(b"*r10\r\n*setdb197v1\r\n*r10\r\n*nonsense\r\n") == b""
-    assert firmware.receive(b"*Zoff\r*w1020\r*r10\r") == b"R10h20h\r\n"
+    assert firmware.receive(b"*Zoff\r*r10\r") == b"R10h00h\r\n"
+    firmware.link.clock.sleep(1)
+    assert firmware.receive(b"*w1020\r*r10\r") == b"R10h20h\r\n"
     assert firmware.receive(b"*rm1002\r\n").startswith(b"RM1h")
