@@ -24,10 +24,10 @@ import numpy as np
 
 from benchmarks.targets import Targets
 from rig.acquisition.acquire import acquire
-from rig.acquisition.budget import recorded_periods
 from rig.buses.ftdi import FtdiSpiSpec
 from rig.configs.build import build_config
 from rig.mlc.config import Config
+from rig.recording.batching import batching_of
 from rig.recording.capture.reader import read_capture
 from rig.recording.capture.writer import CaptureWriter
 from rig.recording.model import Origin
@@ -82,7 +82,7 @@ def make_words(config: Config, slots: int) -> bytes:
 def decoded_words_per_second(config: Config) -> float:
     data, step, times = make_words(config, 960_000), PORTION_WORDS * WORD_SIZE, []
     for _ in range(3):
-        decoder, start = FifoDecoder(config.chip, recorded_periods(config), 0), time.process_time()
+        decoder, start = FifoDecoder(config.chip, batching_of(config).recorded, 0), time.process_time()
         for first in range(0, len(data), step):
             decoder.feed(data[first : first + step])
         times.append(time.process_time() - start)

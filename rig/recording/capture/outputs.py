@@ -35,7 +35,7 @@ def place_outputs(
 def _placed(
     config: Config, grid: RowTimes, readings: Readings, results: NDArray[np.void], tree: int, periods: float
 ) -> Outputs:
-    latency = int(periods * config.rows_per_sample * grid.period) + grid.slack
+    latency = int(periods * config.sample_ticks) + grid.slack
     earliest, latest = grid.sampled_by(readings.earliest - latency), grid.sampled_by(readings.latest + grid.slack)
     if config.chip.fifo.mlc_results:
         log = _ChangeLog(grid, latency, results[results["tree"] == tree])
@@ -45,7 +45,7 @@ def _placed(
         outputs = log.outputs()
     else:
         inside = (earliest >= 0) & (latest <= grid.rows) & (grid.rows > 0)
-        window = config.program.window * config.rows_per_sample
+        window = config.program.window * config.decimation(grid.period)
         outputs = Outputs.from_readings(earliest[inside], latest[inside], readings.values[inside, tree], window)
     return replace(outputs, for_latency=partial(_placed, config, grid, readings, results, tree))
 
