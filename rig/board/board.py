@@ -8,6 +8,7 @@ from typing import Any
 
 from rig.acquisition.acquire import acquire
 from rig.acquisition.hooks import AcquisitionHook
+from rig.acquisition.injection.record import inject
 from rig.acquisition.interrupts.spec import DEFAULT_LATCH_DELAY, PinSpec, warn_of_pins
 from rig.bench.board_spec import BoardSpec
 from rig.bench.file import Bench
@@ -85,7 +86,17 @@ class Board:
     def capture(
         self, config: Config, seconds: float, path: Path, *, probe: bool = False, hooks: Sequence[AcquisitionHook] = ()
     ) -> None:
-        """Load `config` and stream into the file at `path`. Every recording of every command is made here."""
+        """Load `config` and stream into the file at `path`."""
+        config, origin = self._begin_capture(config, path)
+        acquire(self.imu, config, seconds, path, origin, probe=probe, hooks=hooks)
+
+    def inject(self, config: Config, recording: Recording, path: Path) -> None:
+        """Load `config`, feed the recording's samples through the MLC, and store the outputs in the file at `path`."""
+        config, origin = self._begin_capture(config, path)
+        inject(self.imu, config, recording, path, origin)
+
+    def _begin_capture(self, config: Config, path: Path) -> tuple[Config, Origin]:
+        """The config as this board runs it, and the origin of its capture. Every recording starts here."""
         if not config.runs_on(self.chip):
             raise InputError(f"is for {config.part.name}, but board '{self.name}' is {self.chip}", config.name)
         if not config.file.operations:
@@ -93,8 +104,7 @@ class Board:
         config = config.for_chip(self.chip)
         identity = self.virtual, self.name, self.chip, config.digest, rig_version()
         self.captures.append(path)
-        origin = Origin(str(path), *identity, replayed=self.replayed)
-        acquire(self.imu, config, seconds, path, origin, probe=probe, hooks=hooks)
+        return config, Origin(str(path), *identity, replayed=self.replayed)
 
     def _record_case(self, kind: str, config: Config, path: Path | str | None, **keys: Any) -> tuple[CaseSpec, Capture]:
         _check_is_loaded(config)

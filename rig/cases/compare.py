@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Literal
 from rig.acquisition.stimulus.hooks import stimulus_hooks
 from rig.cases.spec import CaseBoard, CaseSpec
 from rig.checks.minimums import Minimums
-from rig.fields import Share
+from rig.fields import BenchPath, Share
 from rig.mlc.config import Config
 from rig.recording.capture.reader import Capture
+from rig_drivers.errors import InputError
 
 if TYPE_CHECKING:
     from rig.checks.compare.judge import Comparison
@@ -21,6 +22,8 @@ class CompareCase(CaseSpec):
     kind: Literal["compare"] = "compare"
     probe: bool = False
     """Also compare the chip's filter and feature values. ISM6HG256X only."""
+    inject: BenchPath | None = None
+    """Experimental: a log to feed through the MLC in place of the accelerometer, however long. ISM6HG256X only."""
     min_nodes: Share = Minimums.min_nodes
     """Inconclusive below this share of a tree's nodes."""
     min_leaves: Share = Minimums.min_leaves
@@ -33,9 +36,29 @@ class CompareCase(CaseSpec):
     def problems(self, config: Config) -> Iterator[tuple[str, str]]:
         if self.probe and config.chip.fifo.mlc_probes is None:
             yield "probe", f"{config.chip.name} cannot be probed: it cannot put filters and features in its FIFO"
+        if self.inject and (cause := self._injection_problem(self.inject, config)):
+            yield "inject", cause
         yield from super().problems(config)
 
+    def _injection_problem(self, log: Path, config: Config) -> str | None:
+        from rig.acquisition.injection.samples import injected_samples, obstacle, read_injection_log
+
+        if self.probe or self.stimulus not in ("none", "auto"):
+            return "injection replaces the sensor and the FIFO, so it cannot be combined with a stimulus or probing"
+        if cause := obstacle(config):
+            return cause
+        try:
+            injected_samples(config, read_injection_log(log, config))
+        except InputError as error:
+            return str(error)
+        return None
+
     def record(self, board: CaseBoard, config: Config, path: Path, command_folder: Path) -> None:
+        if self.inject:
+            from rig.acquisition.injection.samples import read_injection_log
+
+            board.inject(config, read_injection_log(self.inject, config), path)
+            return
         hooks = stimulus_hooks(self.stimulus, config, self.seconds, board.name, command_folder)
         board.capture(config, self.seconds, path, probe=self.probe, hooks=hooks)
 

@@ -21,6 +21,7 @@ from rig.configs.class_names import names_by_number, with_class_names
 from rig.fields import BenchPath, ChipName, Name
 from rig.mlc.config import Config
 from rig.recording.capture.reader import Capture
+from rig.recording.model import Recording
 from rig_drivers.errors import InputError
 
 
@@ -34,6 +35,8 @@ class CaseBoard(Protocol):
     def capture(
         self, config: Config, seconds: float, path: Path, *, probe: bool = False, hooks: Sequence[AcquisitionHook] = ()
     ) -> None: ...
+
+    def inject(self, config: Config, recording: Recording, path: Path) -> None: ...
 
 
 class CaseSpec(BaseCase):

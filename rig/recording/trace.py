@@ -6,6 +6,7 @@ from tempfile import TemporaryDirectory
 
 from rig.configs.load import parse_config
 from rig.mlc.config import Config
+from rig.recording.capture.injected import INJECTED_EVENT
 from rig.recording.capture.reader import Capture, read_capture
 from rig.recording.capture.writer import CaptureWriter
 from rig.recording.model import Origin
@@ -32,7 +33,7 @@ def read_traced_capture(path: Path, config: Config | None = None) -> Capture:
     with TemporaryDirectory(prefix="mlc-rig-") as folder:
         file = Path(folder, "capture")
         with CaptureWriter(file, loaded, Origin(str(path), trace.header.virtual, replayed=True)) as writer:
-            writer.note(probed=probed, start_ticks=stream.times[0].high, tick_hz=stream.tick_hz, fault=stream.failure)
+            writer.note(probed=probed and not stream.injected, tick_hz=stream.tick_hz, fault=stream.failure)
             _copy(stream, writer)
         try:
             capture = read_capture(file)
@@ -61,6 +62,13 @@ def _behaviour(config: Config) -> object:
 
 
 def _copy(stream: TracedStream, writer: CaptureWriter) -> None:
+    if stream.injected:
+        writer.note(injected=True)
+        writer.add_event(0.0, INJECTED_EVENT, {})
+        for steps, outputs in stream.injected:
+            writer.add_injected(steps, outputs)
+        return
+    writer.note(start_ticks=stream.times[0].high)
     for drain in stream.drains:
         writer.add_drain(drain)
     for reading in stream.readings:
@@ -71,6 +79,8 @@ def _copy(stream: TracedStream, writer: CaptureWriter) -> None:
 
 def _is_finished(stream: TracedStream, capture: Capture) -> bool:
     """A run that ends in order reads the outputs once more, and drains the FIFO until its rows cover that reading."""
-    if stream.failure or not stream.stopped or len(stream.readings) < 2:
+    if stream.failure or not stream.stopped:
         return False
+    if len(stream.readings) < 2:
+        return bool(stream.injected)
     return stream.readings[-1].latest <= capture.grid.first + capture.grid.rows * capture.grid.period

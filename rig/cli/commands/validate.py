@@ -1,5 +1,10 @@
 """The command `rig validate`."""
 
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
 from rig.checks.minimums import Minimums
 from rig.cli import options
 
@@ -11,6 +16,10 @@ def command(
     stimulus: options.StimulusOption = "none",
     step: options.StepOption = None,
     probe: options.ProbeOption = False,
+    inject: Annotated[
+        Path | None,
+        typer.Option(metavar="LOG", help="Experimental: feed this whole log through the MLC. ISM6HG256X only."),
+    ] = None,
     min_nodes: options.MinNodesOption = Minimums.min_nodes,
     min_leaves: options.MinLeavesOption = Minimums.min_leaves,
     min_classes: options.MinClassesOption = Minimums.min_classes,
@@ -36,6 +45,7 @@ def command(
         step,
         seconds=seconds,
         probe=probe,
+        inject=inject and str(inject),
         min_nodes=min_nodes,
         min_leaves=min_leaves,
         min_classes=min_classes,

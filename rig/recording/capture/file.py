@@ -17,10 +17,13 @@ TABLES = {
     "readings": "earliest INTEGER NOT NULL, latest INTEGER NOT NULL, outputs BLOB NOT NULL",
     "clock": "began REAL NOT NULL, ended REAL NOT NULL, low INTEGER NOT NULL, high INTEGER NOT NULL",
     "events": "host_time REAL NOT NULL, kind TEXT NOT NULL, details TEXT NOT NULL",
+    "injected": "x INTEGER NOT NULL, y INTEGER NOT NULL, z INTEGER NOT NULL, outputs BLOB NOT NULL",
 }
 
 _WITHOUT_CHECKSUMS = 1
 """The format of the first release."""
+_NEWER_TABLES = {"injected"}
+"""Format 1 lacks these. In format 2 their checksum cannot be read without them."""
 _SQLITE_MAGIC = b"SQLite format 3\0"
 _SQLITE_HEADER_BYTES = 100
 
@@ -46,7 +49,7 @@ def open_capture(path: Path | str) -> Iterator[sqlite3.Connection]:
         with closing(sqlite3.connect(f"{Path(path).resolve().as_uri()}?mode=ro", uri=True)) as database:
             database.execute("BEGIN")
             tables = {name for (name,) in database.execute("SELECT name FROM sqlite_master WHERE type = 'table'")}
-            if missing := TABLES.keys() - tables:
+            if missing := TABLES.keys() - tables - _NEWER_TABLES:
                 raise damaged(path, f"it has no table of {min(missing)}")
             yield database
     except (sqlite3.Error, UnicodeDecodeError) as error:

@@ -4,7 +4,7 @@ import json
 import sqlite3
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -16,8 +16,10 @@ from rig.configs.load import parse_config
 from rig.fields import ChipName
 from rig.mlc.assumptions import ASSUMPTIONS, Value, assuming, check_choices
 from rig.mlc.config import Config
+from rig.recording.batching import batching_of
 from rig.recording.capture.clock import PAIR, ChipClock
 from rig.recording.capture.file import damaged, open_capture, verify_checksums
+from rig.recording.capture.injected import with_injected
 from rig.recording.capture.outputs import Readings, place_outputs
 from rig.recording.capture.rows import DecodedStream, RowTimes
 from rig.recording.model import Event, Origin, Recording
@@ -65,6 +67,7 @@ class _Header(BaseModel):
     chip_failed: bool = False
     probed: bool = False
     replayed: bool = False
+    injected: bool = False
     profile: _StoredChoices = Field(default_factory=dict)
     assumed: _StoredChoices = Field(default_factory=dict)
 
@@ -83,6 +86,8 @@ def read_capture(path: Path | str) -> Capture:
             events = _read_events(database, clock, stream.grid)
         except (ValueError, TypeError, ArithmeticError, RecursionError) as error:
             raise damaged(path, "a reading or an event is malformed") from error
+        query = "SELECT x, y, z, outputs FROM injected ORDER BY rowid"
+        injected = database.execute(query).fetchall() if header.injected else None
     fault = header.fault or stream.fault
     recording = Recording(
         Origin(
@@ -108,7 +113,14 @@ def read_capture(path: Path | str) -> Capture:
         events=events,
         clock_error=clock.error,
     )
-    return Capture(config, recording, clock, stream.grid, readings, stream.results)
+    grid = stream.grid
+    if injected is not None:
+        try:
+            recording = with_injected(recording, config, injected)
+        except (ValueError, TypeError, OverflowError) as error:
+            raise damaged(path, "an injected sample is malformed") from error
+        grid = replace(grid, period=config.sample_ticks, rows=recording.rows)
+    return Capture(config, recording, clock, grid, readings, stream.results)
 
 
 def _read_header(database: sqlite3.Connection, path: Path | str) -> _Header:
@@ -125,7 +137,7 @@ def _read_config(header: _Header, path: Path | str) -> Config:
         raise InputError(f"holds a config that cannot be used: {error}", path) from error
     if config.digest != header.config_digest:
         raise damaged(path, "its config is not the one that was loaded")
-    if not config.recorded_sensors:
+    if not batching_of(config).recorded:
         raise damaged(path, "its config records no sensor")
     return config
 

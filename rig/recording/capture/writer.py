@@ -6,7 +6,7 @@ import sqlite3
 import time
 import zlib
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
@@ -66,6 +66,10 @@ class CaptureWriter:
         if drain.data or drain.overrun:
             self._pending["drains"].append((drain.overrun, drain.data, zlib.crc32(drain.data)))
             self._has_samples = True
+
+    def add_injected(self, steps: Sequence[int], outputs: bytes) -> None:
+        self._pending["injected"].append((*steps, outputs))
+        self._has_samples = True
 
     def add_reading(self, reading: OutputReading) -> None:
         self._pending["readings"].append(reading)

@@ -9,9 +9,11 @@ from vcd import VCDWriter
 
 from rig.checks.timing.judge import judge_timing
 from rig.checks.timing.stored import stored_setup
+from rig.recording.capture.injected import INJECTED_EVENT
 from rig.recording.capture.reader import Capture
 from rig.report.timing.waves import Waves, Wire, class_wires, read_waves
 from rig.version import rig_version
+from rig_drivers.errors import InputError
 from rig_drivers.textfile import atomic_write
 
 _TIMESCALES = {"1 us": 1e-6, "10 us": 1e-5, "100 us": 1e-4, "1 ms": 1e-3}
@@ -22,6 +24,10 @@ _FINEST_WITHOUT_PINS = 1e-4
 
 def export_vcd(capture: Capture, path: Path) -> list[str]:
     """Return the names of the wires. Time 0 is the start of the stream."""
+    if any(event.kind == INJECTED_EVENT for event in capture.recording.events):
+        raise InputError(
+            "holds injected samples, which have no times; export it as .csv", capture.recording.origin.name
+        )
     last_row = judge_timing(capture).last_row if stored_setup(capture) is not None else None
     waves = read_waves(capture, _compared_last_row(capture) if last_row is None else last_row)
     with atomic_write(path) as file:

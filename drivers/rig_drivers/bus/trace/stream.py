@@ -10,12 +10,13 @@ from rig_drivers.errors import InputError
 from rig_drivers.fifo.words import Drain
 from rig_drivers.imu.device import OutputReading, trimmed_tick_hz
 from rig_drivers.imu.fifo_port import FIFO_MODE, has_overrun
+from rig_drivers.imu.injection import SAMPLE_REGISTERS, sample_in
 from rig_drivers.timestamp import TimeReading, time_reading
 
 
 @dataclass
 class TracedStream:
-    """What a chip sent from the start of its FIFO to the stop."""
+    """What a chip sent from the start of its FIFO to the stop, or while samples were injected."""
 
     writes: list[tuple[int, int]]
     """Every register write before the start."""
@@ -24,6 +25,8 @@ class TracedStream:
     tick_hz: float
     drains: list[Drain] = field(default_factory=list)
     readings: list[OutputReading] = field(default_factory=list)
+    injected: list[tuple[list[int], bytes]] | None = None
+    """Each injected sample with the outputs after it. None in a stream from the FIFO."""
     stopped: bool = False
     failure: str | None = None
 
@@ -39,6 +42,8 @@ def find_stream(trace: Trace, chip: Chip) -> TracedStream:
     if follower.stream is None:
         cause = f"; the run failed first: {follower.failure}" if follower.failure else ""
         raise InputError(f"holds no recording, since the FIFO was never started in it{cause}", trace.path)
+    if follower.stream.injected == []:
+        raise InputError("holds no recording, since the run ended at the proof of injection", trace.path)
     follower.stream.failure = follower.failure
     return follower.stream
 
@@ -51,6 +56,7 @@ class _TraceFollower:
         self._writes: list[tuple[int, int]] = []
         self._now, self._tick_hz = 0.0, chip.tick_hz
         self._time: TimeReading | None = None
+        self._sample: list[int] | None = None
         self._counts: list[bytes] = []
         """Reads of the timestamp that wait for the host's next time."""
         self._outputs: list[tuple[TimeReading, bytes, int]] = []
@@ -74,9 +80,15 @@ class _TraceFollower:
     def _write(self, address: int, value: int, line: int) -> None:
         self._tracker.write(address, value, line)
         self._writes.append((address, value))
-        batching = FIFO_MODE.value_in(self._tracker.registers)
-        if (stream := self._running) and not batching:
+        registers, stream = self._tracker.registers, self._running
+        batching = FIFO_MODE.value_in(registers)
+        injecting = self._chip.debug_mode and self._chip.debug_mode.value_in(registers)
+        if stream and not (batching or injecting):
             stream.stopped = True
+        elif injecting and self._tracker.register_at(address) == (Bank.SENSOR_HUB, SAMPLE_REGISTERS[-1]):
+            self._sample = sample_in(bytes(registers.get((Bank.SENSOR_HUB, at), 0) for at in SAMPLE_REGISTERS))
+            if not stream or stream.injected is None:
+                self.stream = TracedStream(self._writes.copy(), [], self._tick_hz, injected=[])
         elif batching and not stream and self._time:
             self.stream = TracedStream(self._writes.copy(), [self._time], self._tick_hz)
             self._outputs.clear()
@@ -89,6 +101,10 @@ class _TraceFollower:
             self._counts.append(data)
         elif register == self._chip.frequency_trim.register:
             self._tick_hz = trimmed_tick_hz(self._chip, data)
+        elif stream and stream.injected is not None:
+            if register == (Bank.EMBEDDED, common.MLC_SRC) and self._sample:
+                stream.injected.append((self._sample, data))
+                self._sample = None
         elif stream and register == (Bank.MAIN, self._chip.fifo.status) and len(data) == 2:
             if has_overrun(data):
                 stream.drains.append(Drain(True, b""))
