@@ -18,7 +18,9 @@ from rig.runs.html_page import RunPage
 from rig.runs.plan import PLAN_NAME, RunPlan, read_plan
 from rig.runs.supervisor import kill_group
 
-_PLUGINS = ("rig.runs.items", "xdist.plugin", "pytest_html.plugin", "no:cacheprovider")
+# Every worker pays for every plugin, so those of pytest that a run does not use are left out.
+_UNUSED = "cacheprovider doctest junitxml logging pastebin stepwise threadexception unittest unraisableexception"
+_PLUGINS = (*(f"no:{name}" for name in _UNUSED.split()), "rig.runs.items", "xdist.plugin", "pytest_html.plugin")
 
 
 class Relay:

@@ -1,5 +1,6 @@
 """The pytest plugin of `rig run`: a test for each task of the plan."""
 
+import gc
 import json
 import os
 import signal
@@ -18,6 +19,7 @@ from rig.runs.plan import GO_NAME, PLAN_NAME, Task, read_plan
 def pytest_configure() -> None:
     # A service manager signals every process at once. The supervisor hears it too, and winds us up in good order.
     signal.signal(signal.SIGTERM, lambda *_: None)
+    gc.freeze()  # Walking all that is imported would be a large part of a worker's cost, most of it at its exit.
 
 
 def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:

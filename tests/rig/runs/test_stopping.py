@@ -3,6 +3,8 @@
 import json
 import os
 import signal
+import sys
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
@@ -114,3 +116,19 @@ def test_a_process_stuck_in_c_is_stopped_at_its_deadline_and_the_board_goes_on(t
     assert first.result.verdict != "error"
     assert later.result.passed
     assert "in stick" in (tmp_path / "reports" / "latest" / "a" / "tilt" / "attempt-1" / "agent.log").read_text()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="agents are forked only on Linux")
+def test_agents_share_one_parent_and_the_run_outlives_it(tmp_path):
+    boards = dict.fromkeys("ab", moving(paced=True))
+    write_bench(tmp_path, boards, [{**SOX_TILT, "seconds": 5}])
+    process = start_run(tmp_path)
+    wait_until(lambda: all(rows_so_far(tmp_path / "reports/latest" / name / "tilt/capture.sqlite") for name in boards))
+    agents = lock_holders(tmp_path)
+    [server] = {int(Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[1]) for pid in agents}
+    assert "fork_server" in Path(f"/proc/{server}/cmdline").read_text()
+    os.kill(server, signal.SIGKILL)
+    os.kill(agents[0], signal.SIGKILL)
+    finish(process)
+    results = read_run(tmp_path / "reports/latest").results
+    assert sorted((each.result.verdict, len(each.attempts)) for each in results) == [("pass", 1), ("pass", 2)]
