@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rig.mlc.format import MG_PER_HIGH_G_UNIT
+from rig.mlc.format import HALF_MAX, MG_PER_HIGH_G_UNIT
 from rig.mlc.half import add, round_half, round_to
 from rig.mlc.jit import compiled, inner
 from rig.mlc.program import Program
@@ -32,16 +32,29 @@ def to_mlc_units(program: Program, sensor: Sensor, values: NDArray[np.floating[A
 
     Nothing is clipped to the full scale or snapped to the output registers' steps.
     """
-    if sensor is Sensor.EXTERNAL and program.external_offset is not None:
-        offset = program.external_offset * (program.third_sensor_sensitivity or 0.0)
-        values = (np.asarray(values, np.float64) - offset) * (1, 0, 0)
-    flat = np.ascontiguousarray(values, dtype=np.float64).reshape(-1)
+    flat = np.ascontiguousarray(_without_offset(program, sensor, values), dtype=np.float64).reshape(-1)
     converted = np.empty(len(flat), np.float32)
     if sensor is Sensor.ACCELEROMETER:
         _convert_acceleration(flat, converted)
     else:
         _scale(flat, _gain(program, sensor), converted)
     return converted.reshape(np.shape(values))
+
+
+def to_unico_units(program: Program, sensor: Sensor, values: NDArray[np.floating[Any]]) -> NDArray[np.float32]:
+    """Convert as Unico does for its ARFF files: scale in single precision, then cut off towards zero."""
+    exact = np.asarray(_without_offset(program, sensor, values), np.float64)
+    scaled = exact / 1000 if sensor is Sensor.ACCELEROMETER else exact * _gain(program, sensor)
+    single = np.clip(scaled, -HALF_MAX, HALF_MAX).astype(np.float32)
+    nearest = single.astype(np.float16)
+    return np.where(np.abs(nearest) > np.abs(single), np.nextafter(nearest, np.float16(0)), nearest).astype(np.float32)
+
+
+def _without_offset(program: Program, sensor: Sensor, values: NDArray[np.floating[Any]]) -> NDArray[np.floating[Any]]:
+    if sensor is not Sensor.EXTERNAL or program.external_offset is None:
+        return values
+    offset = program.external_offset * (program.third_sensor_sensitivity or 0.0)
+    return np.asarray((np.asarray(values, np.float64) - offset) * (1, 0, 0))
 
 
 def _gain(program: Program, sensor: Sensor) -> float:

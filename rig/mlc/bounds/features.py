@@ -86,12 +86,19 @@ def _crossings(feature: Feature, x: Bounds, window: int) -> Bounds:
     before = _delayed(x)
     centre = _delayed(_mean(x.in_rows(window)))[np.arange(len(x)) // window]
     events = []
-    for level in (centre - feature.threshold, centre + feature.threshold):
+    for level in (_level(centre, -feature.threshold), _level(centre, feature.threshold)):
         if feature.kind not in _NEVER_RISING:
             events.append(_rises_through(before, x, level))
         if feature.kind not in _NEVER_FALLING:
             events.append(_rises_through(-before, -x, -level))
     return _count(events, window)
+
+
+def _level(centre: Bounds, offset: float) -> Bounds:
+    """Their sum, with both roundings at a tie: ST's addition goes away from zero, and Unico's level towards it."""
+    exact = (np.clip(limit + offset, -half.LARGEST, half.LARGEST) for limit in (centre.low, centre.high))
+    low, high = (np.nextafter(limit, 0).astype(np.float16).astype(np.float64) for limit in exact)
+    return (centre + offset).either(centre.like(low, high))
 
 
 _Event = tuple[NDArray[np.bool_], NDArray[np.bool_]]

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rig.mlc.half import LARGEST, add, crosses, multiply, subtract
+from rig.mlc.half import LARGEST, add, crosses, multiply, round_half, subtract
 from rig.mlc.jit import inner
 from rig.mlc.kernel.features import CROSSINGS, ENERGY, MAXIMUM, MEAN, MINIMUM, PEAK_TO_PEAK, PEAKS, VARIANCE
 
@@ -106,6 +106,14 @@ def _from_totals(kind: int, totals: Table, column: int, mean_scale: float) -> fl
 
 
 @inner
+def _level(mean: float, offset: float) -> float:
+    """Their sum. At a tie between two halves, Unico takes the one towards zero."""
+    exact = mean + offset
+    towards_zero = round_half(exact * (1 - 2.0**-50))
+    return add(mean, offset) if towards_zero == round_half(exact) else towards_zero
+
+
+@inner
 def _count_crossings(feature: Any, samples: Table, means: Table, levels: Table, counts: Table) -> None:
     """The two levels lie a threshold below and above the mean of the window before. At 0, a crossing counts twice."""
     positive, negative = feature.counts_positive, feature.counts_negative
@@ -114,7 +122,7 @@ def _count_crossings(feature: Any, samples: Table, means: Table, levels: Table, 
     for side in range(sides):
         for column in range(len(counts)):
             mean = means[column - 1] if column else feature.mean
-            levels[column] = add(mean, feature.threshold if side else -feature.threshold)
+            levels[column] = _level(mean, feature.threshold if side else -feature.threshold)
         for row in range(HISTORY, len(samples)):
             for column in range(len(counts)):
                 previous, x = samples[row - 1, column], samples[row, column]

@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from rig.analysis.emulate import emulate
+from rig.analysis.emulate import InputRounding, emulate
 from rig.configs.load import load_config
 from rig.mlc.emulator import Emulator
+from rig.mlc.inputs import to_unico_units
 from rig.recording.logs import read_log
 from tests.rig.mlc.programs import ACC
 
@@ -37,12 +38,20 @@ def test_given_unicos_input_the_high_pass_filter_and_norm_equal_unicos(st_data):
     config = load_config(folder / "config.ucf")
     theirs = np.split(st_features(folder), [73, 139])
     for index, (log, expected) in enumerate(zip(sorted((folder / "logs").iterdir()), theirs, strict=True)):
-        g = (read_log(log, config).samples[ACC].values / 1000).astype(np.float32)
-        truncated = (g.view(np.uint32) & 0xFFFFE000).view(np.float32)
+        truncated = to_unico_units(config.program, ACC, read_log(log, config).samples[ACC].values)
         # After the first log, Unico puts one sample too many into a log's first window.
         extra = min(index, 1)
         ours = Emulator(config.program).feed({ACC: truncated[extra:]}).features
         np.testing.assert_array_equal(ours[extra : len(expected)], expected[extra:])
+
+
+def test_with_unicos_rounding_a_magnetometers_variance_equals_unicos(st_data):
+    folder = st_data / "configs/lsm6dsox/magnetometer"
+    config = load_config(folder / "config.ucf")
+    recording = read_log(min((folder / "logs").iterdir()), config)
+    expected = st_features(folder)[:7]
+    np.testing.assert_array_equal(emulate(config, recording, input_rounding=InputRounding.UNICO).features[:7], expected)
+    assert (emulate(config, recording).features[:7] != expected).any()
 
 
 def rows_by_output(config, logs):
