@@ -5,6 +5,7 @@ import errno
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path, PurePath
 from typing import TextIO
 
@@ -28,25 +29,42 @@ _ESCAPED_TO_LATIN_1 = {
 }
 
 
+@dataclass
+class Decoding:
+    """How to decode a file, and afterwards whether its encoding had to be guessed."""
+
+    encoding: str | None = None
+    """For a file without a byte-order mark. By default UTF-8, and Latin-1 for whatever is not that."""
+    used_latin_1: bool = False
+
+
+def is_encoding(name: str) -> bool:
+    try:
+        b"text".decode(name, "ignore")
+    except (LookupError, ValueError):
+        return False
+    return True
+
+
 def read_bytes(path: Path, limit: int) -> bytes:
     """The file's content, refused if it is longer than `limit` bytes."""
     return b"".join(_byte_blocks(path, limit))
 
 
-def decode_text(data: bytes, path: PurePath | str) -> str:
+def decode_text(data: bytes, path: PurePath | str, decoding: Decoding | None = None) -> str:
     """Decode UTF-8, UTF-16, UTF-32 or Latin-1, and turn every kind of line end into a newline."""
-    return _normalised(_TextDecoder(data, path).decode(data, final=True), path, first_line=1)
+    return _normalised(_TextDecoder(data, path, decoding).decode(data, final=True), path, first_line=1)
 
 
 def read_text(path: Path, limit: int) -> str:
     return decode_text(read_bytes(path, limit), path)
 
 
-def read_text_blocks(path: Path, limit: int) -> Iterator[tuple[int, str]]:
+def read_text_blocks(path: Path, limit: int, decoding: Decoding | None = None) -> Iterator[tuple[int, str]]:
     """What `read_text` gives, for files too long to hold: blocks of whole lines, each after its first line's number."""
     decoder, pending, line = None, "", 1
     for data in _byte_blocks(path, limit):
-        decoder = decoder or _TextDecoder(data, path)
+        decoder = decoder or _TextDecoder(data, path, decoding)
         text = pending + decoder.decode(data, final=False)
         # A carriage return at the very end may be the first half of a line end.
         settled = text.rstrip("\r")
@@ -103,18 +121,23 @@ def _byte_blocks(path: Path, limit: int) -> Iterator[bytes]:
 class _TextDecoder:
     """Decodes as the file's first bytes say. Without a mark, whatever is not UTF-8 is Latin-1."""
 
-    def __init__(self, start: bytes, path: PurePath | str) -> None:
+    def __init__(self, start: bytes, path: PurePath | str, decoding: Decoding | None) -> None:
         self._path = path
-        marked = _marked_encoding(start)
+        self._decoding = decoding or Decoding()
+        marked = _marked_encoding(start) or self._decoding.encoding
         self._encoding = marked or "utf-8"
         self._decoder = codecs.getincrementaldecoder(self._encoding)("strict" if marked else "surrogateescape")
 
     def decode(self, data: bytes, *, final: bool) -> str:
         try:
             text = self._decoder.decode(data, final)
-        except UnicodeDecodeError as error:
+        except UnicodeError as error:
             raise InputError(f"is cut short or is not valid {self._encoding.upper()} text", self._path) from error
-        return text if text.isascii() else text.translate(_ESCAPED_TO_LATIN_1)
+        if text.isascii():
+            return text
+        translated = text.translate(_ESCAPED_TO_LATIN_1)
+        self._decoding.used_latin_1 |= translated != text
+        return translated
 
 
 def _normalised(text: str, path: PurePath | str, first_line: int) -> str:

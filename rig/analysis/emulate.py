@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from enum import StrEnum
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +12,7 @@ from rig.mlc.config import Config
 from rig.mlc.emulator import Emulator
 from rig.mlc.half import LARGEST
 from rig.mlc.inferred import inferred_rules
-from rig.mlc.inputs import to_mlc_units
+from rig.mlc.inputs import to_mlc_units, to_unico_units
 from rig.recording.model import Recording
 from rig_drivers.errors import InputError
 
@@ -18,6 +20,14 @@ _CHUNK_SAMPLES = 1 << 16
 _LARGEST_COUNT = 1 << 15
 _PRINTING_SLACK = 1.001
 """A clipped sample that was printed with few digits may seem to lie just beyond the full scale."""
+
+
+class InputRounding(StrEnum):
+    """How samples become the MLC's input."""
+
+    CHIP = "chip"
+    """As in MEMS Studio and ST Edge AI Core, which the chip is assumed to match."""
+    UNICO = "unico"
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,34 +49,52 @@ class Emulation:
         return (*_recording_notes(self), *_range_notes(self), *inferred_rules(self.config.program))
 
 
-def emulate(config: Config, recording: Recording, progress: Callable[[float], None] | None = None) -> Emulation:
+def emulate(
+    config: Config,
+    recording: Recording,
+    progress: Callable[[float], None] | None = None,
+    *,
+    input_rounding: InputRounding = InputRounding.CHIP,
+) -> Emulation:
     """Where rows come faster than the MLC runs, it takes the last of each group. `progress` gets the share done."""
     program, step = config.program, config.decimation(recording.row_ticks)
     for sensor in program.used_sensors:
         if sensor not in recording.samples:
             raise InputError(f"has no {sensor} samples, which {config.name} reads", recording.origin.name)
-    emulator, chunks = Emulator(program), []
-    for start in range(0, max(recording.rows, 1), _CHUNK_SAMPLES * step):
-        stop = min(start + _CHUNK_SAMPLES * step, recording.rows)
-        taken = {sensor: recording.samples[sensor].values[start:stop] for sensor in program.used_sensors}
-        inputs = {sensor: to_mlc_units(program, sensor, rows[step - 1 :: step]) for sensor, rows in taken.items()}
-        chunks.append(emulator.feed(inputs))
-        if progress:
-            progress(stop / max(recording.rows, 1))
+    convert = to_unico_units if input_rounding is InputRounding.UNICO else to_mlc_units
+    chunks, ends = [], []
+    for first, last in pairwise((0, *recording.restarts, recording.rows)):
+        emulator = Emulator(program)
+        for start in range(first, max(last, 1), _CHUNK_SAMPLES * step):
+            stop = min(start + _CHUNK_SAMPLES * step, last)
+            taken = {sensor: recording.samples[sensor].values[start:stop] for sensor in program.used_sensors}
+            inputs = {sensor: convert(program, sensor, rows[step - 1 :: step]) for sensor, rows in taken.items()}
+            chunks.append(emulator.feed(inputs))
+            ends.append(start + chunks[-1].ends * step)
+            if progress:
+                progress(stop / max(recording.rows, 1))
     features = np.concatenate([chunk.features for chunk in chunks])
+    features[:, _without_signal(config)] = 0
     return Emulation(
         config,
         recording,
-        np.arange(1, len(features) + 1) * program.window * step,
+        np.concatenate(ends),
         features,
         np.concatenate([chunk.results for chunk in chunks]),
         np.concatenate([chunk.outputs for chunk in chunks]),
     )
 
 
+def _without_signal(config: Config) -> list[int]:
+    return [index for index, feature in enumerate(config.program.features) if feature.missing_slot is not None]
+
+
 def _recording_notes(emulation: Emulation) -> Iterator[str]:
     config, recording = emulation.config, emulation.recording
     step = config.decimation(recording.row_ticks)
+    yield from (*config.notes, *recording.notes)
+    for index in _without_signal(config):
+        yield f"Feature {index + 1} reads a signal that does not exist, and is shown as 0. No node uses it."
     if recording.origin.virtual:
         yield "The samples come from a virtual board."
     if recording.origin.fault:

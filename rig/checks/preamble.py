@@ -23,6 +23,9 @@ def early_result(config: Config, recording: Recording) -> Result | None:
     """The result for a recording that cannot be judged, or None if the check can go on."""
     check_fit(config, recording)
     origin = recording.origin
+    if recording.gaps or recording.restarts:
+        cause = "has dropped rows or several recordings, so it cannot be judged: the chip's windows are not known"
+        raise InputError(f"{cause} after such a break; cut the log there", origin.name)
     if origin.fault and origin.chip_failed:
         return Result.from_error(ChipFaultError(origin.fault), virtual=origin.virtual)
     if origin.fault:
@@ -33,9 +36,9 @@ def early_result(config: Config, recording: Recording) -> Result | None:
 
 
 def with_origin(result: Result, recording: Recording) -> Result:
-    """The result with the mark of a replay, what the rig added to the config, and the error of the chip's clock."""
+    """The result with the notes on where the recording came from, and the error of the chip's clock."""
     clock = {} if recording.clock_error is None else {"clock_error": recording.clock_error}
     started = (event.details.get("setting") for event in recording.events if event.kind == "switched_on")
-    notes = (REPLAY_NOTE,) * recording.origin.replayed + result.notes
+    notes = (REPLAY_NOTE,) * recording.origin.replayed + recording.notes + result.notes
     notes += tuple(f"The rig switched on {name}. The config does not, so your firmware must." for name in started)
     return replace(result, notes=notes, measurements={**result.measurements, **clock})

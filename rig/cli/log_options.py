@@ -36,10 +36,29 @@ def _log_options(
         str | None,
         typer.Option("--decimal-mark", metavar=".|,", help="The log's decimal mark; the other separates thousands."),
     ] = None,
+    encoding: Annotated[
+        str | None, typer.Option("--encoding", metavar="NAME", help="The log's encoding, such as gbk, if not UTF-8.")
+    ] = None,
+    skip_torn_rows: Annotated[
+        bool, typer.Option("--skip-torn-rows", help="Drop the log's rows that cannot be read, with a note.")
+    ] = False,
+    split_recordings: Annotated[
+        bool, typer.Option("--split-recordings", help="Start afresh wherever the log repeats its header.")
+    ] = False,
 ) -> object:
     from rig.recording.logs import LogOptions
 
-    return LogOptions(_listed(units), _listed(columns), log_rate, ignore_timestamps, empty_cells, decimal_mark)
+    return LogOptions(
+        _listed(units),
+        _listed(columns),
+        log_rate,
+        ignore_timestamps,
+        empty_cells,
+        decimal_mark,
+        encoding,
+        skip_torn_rows,
+        split_recordings,
+    )
 
 
 def with_log_options(command: Callable[..., None]) -> Callable[..., None]:

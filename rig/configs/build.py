@@ -8,13 +8,15 @@ from rig.configs.names import default_feature_name
 from rig.configs.parse import parse_config
 from rig.configs.sequence import load_sequence
 from rig.configs.spec.read import read_design
-from rig.configs.write import config_text
+from rig.configs.write import config_text, is_own_header
 from rig.mlc.config import Config
 from rig.mlc.encode import encode
 from rig.mlc.program import MAX_FEATURES, RECURSIVE_EXTREMES, RECURSIVE_MOMENTS, Feature, Tree
 from rig.yamlfile import Document, read_yaml
 from rig_drivers.config.model import ConfigFile
+from rig_drivers.config.reader import MAX_BYTES
 from rig_drivers.errors import InputError
+from rig_drivers.textfile import read_bytes
 
 _EMULATE_INSTEAD = "'rig emulate' can run this spec as it is"
 
@@ -23,6 +25,10 @@ def build_config(spec: Path, output: Path) -> Config:
     """The config that `output` is to hold, in the form that its suffix names. Its text is in `source`."""
     if output.suffix.lower() not in (".ucf", ".json", ".h"):
         raise InputError("should end in .ucf, .json or .h, to tell which form to write", output)
+    if output.suffix.lower() == ".h" and output.is_file() and not is_own_header(read_bytes(output, MAX_BYTES)):
+        raise InputError(
+            "was not written by `rig build` and may hold other code; name another file, or delete it", output
+        )
     document = read_yaml(spec)
     return build_design(document, read_design(document), output)
 

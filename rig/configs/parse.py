@@ -1,5 +1,6 @@
 """From the bytes of a config file to a Config."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import PurePath
 
@@ -47,13 +48,15 @@ def _decode_file(file: ConfigFile, data: bytes, name: str, wanted: Chip | None) 
             chip_of_part(in_name)  # If that part is not supported, this is the better cause.
         raise
     sibling = None if part is chip else part
-    return Config(name, data, chip, file, snapshot, settings, program, layout, sibling, notes=_notes(file, part))
+    return Config(name, data, chip, file, snapshot, settings, program, layout, sibling, notes=tuple(_notes(file, part)))
 
 
-def _notes(file: ConfigFile, part: Chip) -> tuple[str, ...]:
-    if file.part in (None, part.name.upper()):
-        return ()
-    return (f"The file is for {file.part}, but its settings are read as {part.name.upper()} would take them.",)
+def _notes(file: ConfigFile, part: Chip) -> Iterator[str]:
+    if file.part not in (None, part.name.upper()):
+        yield f"The file is for {file.part}, but its settings are read as {part.name.upper()} would take them."
+    names = [*file.identifiers.values(), *(name for labels in file.labels.values() for name in labels.values())]
+    if file.used_latin_1 and not all(map(str.isascii, names)):
+        yield "The config is not UTF-8, and its names were read as Latin-1. If they look wrong, save it as UTF-8."
 
 
 def _settings(chip: Chip, snapshot: Snapshot, *, is_certain: bool) -> Settings:

@@ -12,6 +12,7 @@ from rig_drivers.config.model import ConfigFile
 from rig_drivers.config.text import printable
 
 _FILTER_TAG, _FEATURE_TAG = "0x1B", "0x1C"
+_BUILT_BY = "Built by mlc-rig"
 _HEADER_TYPE = """#include <stdint.h>
 
 #ifndef MEMS_UCF_SHARED_TYPES
@@ -56,8 +57,13 @@ def header_text(file: ConfigFile, chip: Chip, stem: str) -> str:
     return "\n\n".join(parts)
 
 
+def is_own_header(data: bytes) -> bool:
+    """Whether `header_text` wrote it, or it is empty."""
+    return not data or data.startswith(f"// {_BUILT_BY}".encode())
+
+
 def _comments(file: ConfigFile, chip: Chip) -> list[str]:
-    comments = [f"Built by mlc-rig, {file.part}"]
+    comments = [f"{_BUILT_BY}, {file.part}"]
     for tree, labels in file.labels.items():
         classes = "".join(f",{result}='{label}'" for result, label in labels.items())
         comments.append(f"<{output_register(chip, tree)}>DT{tree + 1}{classes}")

@@ -162,10 +162,20 @@ class Recording:
     events: tuple[Event, ...] = ()
     clock_error: float | None = None
     """How much faster than nominal the chip was measured to run: 0.02 is 2 %."""
+    notes: tuple[str, ...] = ()
+    """What the reader had to assume or leave out."""
+    restarts: tuple[int, ...] = ()
+    """The positions where another recording begins, in a log that holds several."""
+    gaps: tuple[int, ...] = ()
+    """The positions where torn rows were dropped."""
+    outputs_on_change: bool = False
+    """Whether a logger wrote the outputs only when it saw them change, so that long stretches have no reading."""
+    rows_without_samples: int = 0
+    """The length of a log that holds only outputs."""
 
     @property
     def rows(self) -> int:
-        return min((len(samples.values) for samples in self.samples.values()), default=0)
+        return min((len(samples.values) for samples in self.samples.values()), default=self.rows_without_samples)
 
     def assuming(self, choices: Choices) -> "Recording":
         """The same recording, to be judged with these assumptions chosen by hand."""

@@ -39,6 +39,8 @@ class ConfigFile:
     """Class names, by tree index and then by result."""
     identifiers: Mapping[int, str] = field(default_factory=dict)
     """Names of filter outputs and features, by their address in page memory."""
+    used_latin_1: bool = field(default=False, compare=False)
+    """Whether the file is not UTF-8."""
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Reads a configuration in any of its three forms."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import PurePath
 
@@ -8,7 +9,7 @@ from rig_drivers.config.model import ConfigFile
 from rig_drivers.config.regconfig import parse_regconfig
 from rig_drivers.config.ucf import parse_ucf
 from rig_drivers.errors import InputError
-from rig_drivers.textfile import MEBIBYTE, decode_text
+from rig_drivers.textfile import MEBIBYTE, Decoding, decode_text
 
 MAX_BYTES = MEBIBYTE
 
@@ -28,7 +29,8 @@ def parse_config_file(data: bytes, name: str, array: str | None = None) -> Confi
         )
     if len(data) > MAX_BYTES:
         raise InputError(f"is larger than the limit of {MAX_BYTES // MEBIBYTE} MiB", name)
-    text = decode_text(data, name)
+    decoding = Decoding()
+    text = decode_text(data, name, decoding)
     if not text.strip():
         raise InputError("is empty", name)
     try:
@@ -37,4 +39,4 @@ def parse_config_file(data: bytes, name: str, array: str | None = None) -> Confi
         raise InputError(error.cause, name, error.line) from None
     if not file.operations:
         raise InputError("holds no register operations", name)
-    return file
+    return replace(file, used_latin_1=decoding.used_latin_1)

@@ -63,8 +63,12 @@ def _check_fit(config: Config, recording: Recording, source: Source) -> None:
 
 def _emulated(config: Config, recording: Recording, tree: int) -> tuple[RowClasses, tuple[str, ...]]:
     emulation = emulate(config, recording)
-    held_for = np.diff(emulation.ends - 1, prepend=0, append=recording.rows)
-    return np.repeat(np.append(0, emulation.outputs[:, tree]).astype(np.int16), held_for), emulation.notes
+    # The output is 0 from each fresh start until the first window ends.
+    starts = np.array([0, *recording.restarts])
+    first_rows = np.append(starts, emulation.ends - 1)
+    outputs = np.append(np.zeros_like(starts), emulation.outputs[:, tree]).astype(np.int16)
+    order = np.argsort(first_rows, kind="stable")
+    return np.repeat(outputs[order], np.diff(first_rows[order], append=recording.rows)), emulation.notes
 
 
 def _reported(config: Config, recording: Recording, tree: int) -> tuple[RowClasses, tuple[str, ...]]:
@@ -72,7 +76,7 @@ def _reported(config: Config, recording: Recording, tree: int) -> tuple[RowClass
         raise InputError(f"holds no chip output for tree {tree + 1}; --source emulator needs none")
     fault = recording.origin.fault
     notes = (f"The recording may be incomplete: {fault}",) if fault else ()
-    return recording.outputs[tree].per_row(recording.rows), notes
+    return recording.outputs[tree].per_row(recording.rows), (*recording.notes, *notes)
 
 
 def _initial_rows(output: RowClasses, config: Config, ticks: int, tree: int) -> int:

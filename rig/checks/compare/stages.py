@@ -82,7 +82,8 @@ def _possible_points(inputs: ComparisonInput) -> Iterator[ProbePoint]:
             stage, source = program.filters[signal.filter], Signal(signal.sensor, signal.component)
             yield ProbePoint(layout.signal_address(slot), filter_output_name(stage, signal), "filter", stage, source)
     for index, (feature, name) in enumerate(zip(program.features, feature_names(inputs.config), strict=True)):
-        yield ProbePoint(layout.feature_address(index), name, "feature", feature, feature.signal)
+        if feature.missing_slot is None:
+            yield ProbePoint(layout.feature_address(index), name, "feature", feature, feature.signal)
 
 
 def _input_differs(wrong: list[ProbePoint]) -> bool:

@@ -9,6 +9,7 @@ from rig.checks.minimums import Minimums
 from rig.cli import options
 from rig.cli.finish import finish
 from rig.cli.log_options import with_log_options
+from rig_drivers.errors import InputError
 
 if TYPE_CHECKING:
     from rig.recording.logs import LogOptions
@@ -16,9 +17,16 @@ if TYPE_CHECKING:
 
 @with_log_options
 def command(
-    config: options.ConfigArgument,
-    recording: Annotated[Path, typer.Argument(metavar="RECORDING", help="A capture, a trace, or a log with outputs.")],
+    config: Annotated[
+        Path,
+        typer.Argument(metavar="[CONFIG]", help=f"{options.CONFIG_HELP} Not needed if RECORDING holds its config."),
+    ],
+    recording: Annotated[
+        Path | None,
+        typer.Argument(metavar="RECORDING", help="A capture, a trace, a data logger's folder, or a log with outputs."),
+    ] = None,
     chip: options.ChipOption = None,
+    array: options.ArrayOption = None,
     min_nodes: options.MinNodesOption = Minimums.min_nodes,
     min_leaves: options.MinLeavesOption = Minimums.min_leaves,
     min_classes: options.MinClassesOption = Minimums.min_classes,
@@ -31,13 +39,20 @@ def command(
     """Judge a recorded chip against the emulator."""
     from rig.checks.compare.judge import judge_comparison
     from rig.configs.load import load_config
-    from rig.recording.load import read_recording
+    from rig.recording.load import read_recording, read_with_config
 
     minimums = Minimums(min_nodes, min_leaves, min_classes, max_marginal)
-    loaded = load_config(config, chip)
-    comparison = judge_comparison(loaded, read_recording(recording, loaded, log_options), minimums)
+    if recording is None:
+        if array is not None:
+            raise InputError("--array needs a CONFIG")
+        recording = config
+        loaded, recorded = read_with_config(recording, chip, log_options)
+    else:
+        loaded = load_config(config, chip, array)
+        recorded = read_recording(recording, loaded, log_options)
+    comparison = judge_comparison(loaded, recorded, minimums)
     if html:
         from rig.report.compare.page import write_comparison_page
 
-        write_comparison_page(comparison, f"{config.name} against {recording.name}", html)
+        write_comparison_page(comparison, f"{Path(loaded.name).name} against {recording.name}", html)
     finish(comparison, as_json=as_json, report=html)

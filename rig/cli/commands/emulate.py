@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 @with_log_options
 def command(
     config: ConfigArgument,
-    log: Annotated[Path, typer.Argument(metavar="LOG", help="A text log or a capture.")],
+    log: Annotated[Path, typer.Argument(metavar="LOG", help="A text log, a data logger's folder or a capture.")],
     as_csv: Annotated[bool, typer.Option("--csv", help="A row a window: sample, f1…, tree1…, out1….")] = False,
     as_json: JsonOption = False,
     as_arff: Annotated[bool, typer.Option("--arff", help="Features and a class, to train a tree on.")] = False,
@@ -33,6 +33,9 @@ def command(
     label: Annotated[
         str | None, typer.Option("--label", metavar="NAME", help="The class of every window in the ARFF file.")
     ] = None,
+    input_rounding: Annotated[
+        str, typer.Option("--input-rounding", metavar="chip|unico", help="With unico, give the values in Unico's ARFF.")
+    ] = "chip",
     chip: ChipOption = None,
     array: ArrayOption = None,
     *,
@@ -43,16 +46,18 @@ def command(
     if label is not None and (form != "arff" or not label):
         raise InputError("--label needs a name, and goes with --arff")
 
-    from rig.analysis.emulate import emulate
+    from rig.analysis.emulate import InputRounding, emulate
     from rig.configs.source import read_config
     from rig.recording.load import read_recording
     from rig.report.emulation import arff
     from rig.report.emulation import formats as report
 
+    if input_rounding not in list(InputRounding):
+        raise InputError(f"--input-rounding takes {' or '.join(InputRounding)}, not {input_rounding!r}")
     loaded = read_config(config, chip, array, build=False)
     with log_progress(log) as progress:
         recording = read_recording(log, loaded, log_options)
-        emulation = emulate(loaded, recording, progress)
+        emulation = emulate(loaded, recording, progress, input_rounding=InputRounding(input_rounding))
     notes = emulation.notes
     if form == "arff":
         _write(arff.as_arff(emulation, label), output)

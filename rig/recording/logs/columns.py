@@ -15,6 +15,10 @@ class Role(Enum):
     PRESSURE = auto()
     OUTPUT = auto()
     LABEL = auto()
+    AXIS = auto()
+    """X, Y or Z of a sensor that the title does not name."""
+    CLOCK = auto()
+    """The time on a phone or PC when a row arrived. It shows the mean rate, but not whether rows are missing."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,9 @@ _ROLES = {
     Role.PRESSURE: r"(?P<key>p|press|pressure)(?P<number>)",
     Role.OUTPUT: r"(?P<key>mlc|src|mlcsrc|dectree|dectreeout)(?P<number>\d)(?:src)?",
     Role.LABEL: r"(?P<key>label|class)(?P<number>\d?)",
+    Role.AXIS: r"(?P<key>[xyz])(?:axis)?(?P<number>)",
+    Role.CLOCK: r"(?P<key>(?:host|pc|system|unix|epoch|sample|elapsed|up)time(?:stamp)?|ts|clock|elapsed|"
+    r"(?:seconds?|secs?|ms|millis|us|micros)(?:elapsed)?)(?P<number>)",
 }
 _BRACKETED_UNIT = re.compile(r"([^\[(]*)[\[(]([^\])]*)[\])]")
 _TRAILING_UNIT = re.compile(r"(.*?(?:[xyz]|time|timestamp|^t))[ _]+(.+)", re.IGNORECASE)

@@ -2,11 +2,13 @@
 
 import csv
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from rig.recording.logs.bare_axes import with_sensor
 from rig.recording.logs.columns import Column, Role, recognise
+from rig.recording.logs.options import LogOptions
 from rig.recording.logs.units import is_unit, unit_name
 from rig_drivers.chips.model import Sensor
 from rig_drivers.errors import InputError
@@ -36,6 +38,8 @@ class LogHeader:
     preamble: tuple[str, ...] = ()
     first_row: str = ""
     """A row that shares the header's line."""
+    text: tuple[str, ...] = ()
+    """The header's own lines: its titles, and its units if they have a row."""
 
 
 def split_cells(line: str, delimiter: str) -> list[str]:
@@ -47,24 +51,32 @@ def split_cells(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def find_header(text: str, names: Sequence[str], path: Path) -> LogHeader:
-    """`text` is the start of the log. With `names`, the line above the first row counts as the header."""
-    lines = text.split("\n", MAX_PREAMBLE_LINES + 1)[: MAX_PREAMBLE_LINES + 1]
-    first_numbers = None
-    for index, line in enumerate(lines):
-        header = _named_by_user(line, index, names) if names else _named_in_line(line, index + 1, path)
-        if header:
-            if rows_above := [n for n, row in enumerate(lines[:index], 1) if _is_row(row, header)]:
-                raise InputError(f"is a row, but the header comes only on line {index + 1}", path, rows_above[0])
-            return _fitted_to_rows(replace(header, preamble=tuple(lines[:index])), lines[header.line :])
-        if not first_numbers and _row_delimiter(line):
-            first_numbers = index + 1
-    if first_numbers:
-        raise InputError(f"has numbers, but no header above names a sensor's axes; {_ADVICE}", path, first_numbers)
+def find_header(text: str, options: LogOptions, path: Path) -> LogHeader:
+    """`text` is the start of the log. With the user's `columns`, the line above the first row counts as the header."""
+    lines, names = text.split("\n", MAX_PREAMBLE_LINES + 1)[: MAX_PREAMBLE_LINES + 1], options.columns
+    header = _named_by_user(lines, names) if names else _named_in_lines(lines, path)
+    if header is None:
+        raise _no_header(text, lines, names, path)
+    above = lines[: header.line - (not names)]
+    if rows_above := [number for number, row in enumerate(above, 1) if _is_row(row, header)]:
+        raise InputError(f"is a row, but the header comes only on line {len(above) + 1}", path, rows_above[0])
+    if _has_bare_axes(header.columns) and not _names_a_sensor(header.columns):
+        header = replace(header, columns=with_sensor(header.columns, above, options.units, path))
+    return _fitted_to_rows(replace(header, preamble=tuple(above)), lines[header.line :])
+
+
+def is_header(line: str) -> bool:
+    """Whether a line names a sensor's axes."""
+    return any(_names_a_sensor(_recognised(_titles(line, delimiter))) for delimiter in _DELIMITERS)
+
+
+def _no_header(text: str, lines: Sequence[str], names: Sequence[str], path: Path) -> InputError:
+    if first_numbers := next((number for number, line in enumerate(lines, 1) if _row_delimiter(line)), None):
+        return InputError(f"has numbers, but no header above names a sensor's axes; {_ADVICE}", path, first_numbers)
     if not text.strip():
-        raise InputError("is empty", path)
+        return InputError("is empty", path)
     missing = "row of numbers" if names else f"header that names a sensor's axes; {_ADVICE}"
-    raise InputError(f"is not a log: its first lines hold no {missing}", path)
+    return InputError(f"is not a log: its first lines hold no {missing}", path)
 
 
 def _fitted_to_rows(header: LogHeader, below: Sequence[str]) -> LogHeader:
@@ -82,15 +94,26 @@ def _with_units_row(header: LogHeader, line: str) -> LogHeader:
     if not axes or not all(is_unit(below) and above in (None, below) for above, below in axes):
         return header
     columns = tuple(replace(column, unit=column.unit or units.get(column.index) or None) for column in header.columns)
-    return replace(header, line=header.line + 1, columns=columns)
+    return replace(header, line=header.line + 1, columns=columns, text=(*header.text, line))
 
 
-def _named_in_line(line: str, number: int, path: Path) -> LogHeader | None:
+def _named_in_lines(lines: Sequence[str], path: Path) -> LogHeader | None:
+    """A line that names a sensor comes before one with bare axes, and that before one with only outputs."""
+    for suffices in (_names_a_sensor, _has_bare_axes, _has_outputs):
+        for number, line in enumerate(lines, 1):
+            if header := _named_in_line(line, number, suffices, path):
+                return replace(header, text=(line,))
+    return None
+
+
+def _named_in_line(
+    line: str, number: int, suffices: Callable[[Sequence[Column]], bool], path: Path
+) -> LogHeader | None:
     readings = {delimiter: _titles(line, delimiter) for delimiter in _DELIMITERS}
     delimiter = max(readings, key=lambda each: len(_recognised(readings[each])))
     titles = readings[delimiter]
     columns = _recognised(titles)
-    if not _names_a_sensor(columns):
+    if not suffices(columns):
         return None
     if len(titles) > MAX_COLUMNS:
         raise InputError(f"has more than the limit of {MAX_COLUMNS:,} columns", path, number)
@@ -109,24 +132,38 @@ def _names_a_sensor(columns: Sequence[Column]) -> bool:
     return axes >= 2 or any(column.holds is Role.PRESSURE and column.unit for column in columns)
 
 
-def _named_by_user(line: str, number: int, names: Sequence[str]) -> LogHeader | None:
-    delimiter = _row_delimiter(line)
-    return LogHeader(number, delimiter, len(names), _recognised(names)) if delimiter else None
+def _has_bare_axes(columns: Sequence[Column]) -> bool:
+    return sorted(column.key for column in columns if column.holds is Role.AXIS) == ["x", "y", "z"]
 
 
-def _row_delimiter(line: str) -> str | None:
-    """The delimiter, if the line is a row with three axes' worth of numbers. Commas may be decimal, so come late."""
+def _has_outputs(columns: Sequence[Column]) -> bool:
+    return any(column.holds is Role.OUTPUT for column in columns)
+
+
+def _named_by_user(lines: Sequence[str], names: Sequence[str]) -> LogHeader | None:
+    columns = _recognised(names)
+    numbers = min(len(names), 3) if _has_outputs(columns) else 3
+    for index, line in enumerate(lines):
+        if delimiter := _row_delimiter(line, numbers):
+            titles = [above for above in lines[:index] if above.strip()][-1:]
+            return LogHeader(index, delimiter, len(names), columns, text=tuple(titles))
+    return None
+
+
+def _row_delimiter(line: str, numbers: int = 3) -> str | None:
+    """The delimiter, if the line is a row with so many numbers. Commas may be decimal, so come late."""
     if line.lstrip().startswith("#"):
         return None
     for delimiter in (";", "|", "\t", ",", SPACES):
-        if sum(bool(_NUMBER.fullmatch(cell)) for cell in split_cells(line, delimiter)[:MAX_COLUMNS]) >= 3:
+        if sum(bool(_NUMBER.fullmatch(cell)) for cell in split_cells(line, delimiter)[:MAX_COLUMNS]) >= numbers:
             return delimiter
     return None
 
 
 def _is_row(line: str, header: LogHeader) -> bool:
     cells = split_cells(line, header.delimiter)
-    return len(cells) >= header.width and all(_NUMBER.fullmatch(cells[column.index]) for column in header.columns)
+    read = (column for column in header.columns if column.holds is not Role.CLOCK)
+    return len(cells) >= header.width and all(_NUMBER.fullmatch(cells[column.index]) for column in read)
 
 
 def _titles(line: str, delimiter: str) -> list[str]:

@@ -15,6 +15,10 @@ _CLOCK = re.compile(r"(\d{1,4}):([0-5]\d):([0-5]\d(?:\.\d+)?)")
 _SHOWN = 40
 
 
+class TornRowError(InputError):
+    """A row is damaged, so that no flag could make it readable."""
+
+
 def quoted(cell: str) -> str:
     return repr(cell if len(cell) <= _SHOWN else f"{cell[:_SHOWN]}…")
 
@@ -50,9 +54,9 @@ class NumberReader:
             text = text.replace("," if self._stated_mark == "." else ".", "")
         match = _NUMBER.fullmatch(text)
         if not match:
-            grouped = any(pattern.fullmatch(text) for pattern in _THOUSANDS.values())
-            advice = "; if it has thousands separators, give --decimal-mark" if grouped else ""
-            raise InputError(f"{quoted(cell)} is not a number{advice}")
+            if any(pattern.fullmatch(text) for pattern in _THOUSANDS.values()):
+                raise InputError(f"{quoted(cell)} is not a number; if it has thousands separators, give --decimal-mark")
+            raise TornRowError(f"{quoted(cell)} is not a number")
         if mark := match[2] or match[3]:
             self._meet_mark(mark, text, shift, line)
         elif not is_time:
@@ -78,5 +82,5 @@ def clock_seconds(cell: str) -> float:
     try:
         moment = datetime.fromisoformat(cell)
     except ValueError:
-        raise InputError(f"{quoted(cell)} is not a time") from None
+        raise TornRowError(f"{quoted(cell)} is not a time") from None
     return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()

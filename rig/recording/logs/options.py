@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from rig.recording.logs.units import check_stated_units
 from rig_drivers.errors import InputError
+from rig_drivers.textfile import is_encoding
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,12 @@ class LogOptions:
     """`repeat` the value above an empty sensor cell, or `skip` its row."""
     decimal_mark: str | None = None
     """`.` or `,`. The other one then separates thousands."""
+    encoding: str | None = None
+    """For a file that is not UTF-8 and has no byte-order mark, such as `gbk`."""
+    skip_torn_rows: bool = False
+    """Drop rows that cannot be read, such as those that a serial line cut short."""
+    split_recordings: bool = False
+    """Take each repeat of the header as the start of a new recording."""
 
     def __post_init__(self) -> None:
         check_stated_units(self.units)
@@ -31,3 +38,5 @@ class LogOptions:
             raise InputError(f"--empty-cells takes repeat or skip, not {self.empty_cells!r}")
         if self.decimal_mark not in (None, ".", ","):
             raise InputError(f"--decimal-mark takes '.' or ',', not {self.decimal_mark!r}")
+        if self.encoding is not None and not is_encoding(self.encoding):
+            raise InputError(f"--encoding takes a name such as utf-8, cp1251 or gbk, not {self.encoding!r}")

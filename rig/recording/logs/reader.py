@@ -9,32 +9,55 @@ from rig.mlc.config import Config
 from rig.recording.logs.classes import read_labels, read_outputs
 from rig.recording.logs.columns import Column
 from rig.recording.logs.header import LogHeader, find_header
+from rig.recording.logs.host_clock import CLOCK_ROWS, confirms_rate
 from rig.recording.logs.options import LogOptions
 from rig.recording.logs.remarks import origin_from
 from rig.recording.logs.samples import is_blank, read_samples, without_empty_cells
 from rig.recording.logs.selection import Axes, ColumnSelection, select_columns, select_motion_columns
 from rig.recording.logs.table import Table, TableReader
-from rig.recording.logs.timestamps import measured_rate, row_ticks, usual_rate
+from rig.recording.logs.timestamps import (
+    assumed_rate_note,
+    expected_rate,
+    held_rows,
+    measured_rate,
+    row_ticks,
+    usual_rate,
+)
 from rig.recording.model import Origin, Recording
+from rig.text import counted
 from rig_drivers.chips.model import Sensor
 from rig_drivers.errors import InputError
-from rig_drivers.textfile import MEBIBYTE, read_text_blocks
+from rig_drivers.textfile import MEBIBYTE, Decoding, read_text_blocks
 
 MAX_LOG_BYTES = 2048 * MEBIBYTE
 _FIRST_ROWS = 100
 _NO_OPTIONS = LogOptions()
+_LATIN_1_NOTE = "The log is not UTF-8, and was read as Latin-1. If its names look wrong, give --encoding."
 
 
 def read_log(path: Path | str, config: Config | None = None, options: LogOptions = _NO_OPTIONS) -> Recording:
     """The sensors that `config` reads, or without one all that the log has, with its outputs and labels."""
-    path = Path(path)
-    ticks = row_ticks(options.rate_hz, config, path) if config and options.rate_hz else None
-    header, rows = _open(path, options)
+    path, decoding = Path(path), Decoding(options.encoding)
+    header, first_lines, rows = _open(path, options, decoding)
     selection = select_columns(header, config, options, path)
-    table = TableReader(path, header, _shifts(selection), options.decimal_mark).read(rows)
-    sensors = selection.sensors if config else _filled(selection, table, path, header)
-    table = without_empty_cells(table, sensors, options.empty_cells)
-    rate_hz = measured_rate(table, selection.time, config, options.rate_hz) if selection.time else None
+    ticks = row_ticks(options.rate_hz, config, path) if config and options.rate_hz and selection.sensors else None
+    table = TableReader(path, header, _shifts(selection), options).read(rows)
+    sensors = selection.sensors if config or not selection.sensors else _filled(selection, table, path, header)
+    table = without_empty_cells(table, sensors, options.empty_cells) if sensors else table
+    notes = [*_break_notes(table), *[_LATIN_1_NOTE] * decoding.used_latin_1]
+    try:
+        rate_hz = measured_rate(table, selection.time, config, options.rate_hz) if selection.time else None
+    except InputError:
+        rate_hz = expected_rate(config, options.rate_hz)
+        if sensors or not (selection.time and rate_hz and (held := held_rows(table, selection.time, rate_hz))):
+            raise
+        table = held
+        notes.append(f"The log has no row for each sample. Each output is held until the next, at {rate_hz:.4g} Hz.")
+    checked = rate_hz or (
+        not options.ignore_timestamps and confirms_rate(header, first_lines, config, options.rate_hz, path)
+    )
+    if config and not checked and not options.rate_hz:
+        notes.append(assumed_rate_note(config))
     window_rows = _window_rows(config, ticks)
     outputs = {tree: read_outputs(table, column, window_rows) for tree, column in selection.outputs.items()}
     truth = {tree: read_labels(table, column) for tree, column in selection.labels.items()}
@@ -45,14 +68,25 @@ def read_log(path: Path | str, config: Config | None = None, options: LogOptions
         row_ticks=ticks,
         rate_hz=rate_hz or options.rate_hz,
         truth={tree: labels for tree, labels in truth.items() if labels is not None},
+        notes=tuple(notes),
+        restarts=table.rows_after(table.header_lines),
+        gaps=table.rows_after(table.torn_lines),
+        rows_without_samples=0 if sensors else len(table.lines),
     )
+
+
+def _break_notes(table: Table) -> Iterator[str]:
+    if table.torn_lines:
+        yield f"Dropped {counted(len(table.torn_lines), 'torn row')}, the first on line {table.torn_lines[0]:,}."
+    if restarts := table.rows_after(table.header_lines):
+        yield f"The log holds {len(restarts) + 1:,} recordings. Each is taken from a fresh start."
 
 
 def read_motion(path: Path) -> Recording:
     """A log to move a virtual board by. Nothing is judged against it, so gaps and empty cells do no harm."""
-    header, rows = _open(path, _NO_OPTIONS)
+    header, _, rows = _open(path, _NO_OPTIONS, Decoding())
     selection = select_motion_columns(header, path)
-    table = TableReader(path, header, _shifts(selection), None).read(rows)
+    table = TableReader(path, header, _shifts(selection), _NO_OPTIONS).read(rows)
     sensors = _filled(selection, table, path, header)
     table = without_empty_cells(table, sensors, "repeat")
     samples = {sensor: replace(read_samples(table, axes), in_lsb=axes.in_lsb) for sensor, axes in sensors.items()}
@@ -66,20 +100,23 @@ def _filled(selection: ColumnSelection, table: Table, path: Path, header: LogHea
     return sensors
 
 
-def _open(path: Path, options: LogOptions) -> tuple[LogHeader, Iterator[tuple[int, str]]]:
-    """The header, and the blocks of text below it."""
-    blocks = read_text_blocks(path, MAX_LOG_BYTES)
+def _open(
+    path: Path, options: LogOptions, decoding: Decoding
+) -> tuple[LogHeader, list[str], Iterator[tuple[int, str]]]:
+    """The header, the first lines below it, and all the text below it in blocks."""
+    blocks = read_text_blocks(path, MAX_LOG_BYTES, decoding)
     start = ""
     for _, text in blocks:
         start += text
         if len(start) > MEBIBYTE // 8:
             break
-    header = find_header(start, options.columns, path)
+    header = find_header(start, options, path)
     # The first rows go apart: read one by one, they settle the decimal mark for the scanner.
     lines = start.split("\n", header.line + _FIRST_ROWS)[header.line :]
     first_rows = "\n".join([header.first_row, *lines[:_FIRST_ROWS]])
     rest = "".join(lines[_FIRST_ROWS:])
-    return header, chain([(header.line, first_rows), (header.line + _FIRST_ROWS + 1, rest)], blocks)
+    first_lines = start.split("\n", header.line + CLOCK_ROWS)[header.line :][:CLOCK_ROWS]
+    return header, first_lines, chain([(header.line, first_rows), (header.line + _FIRST_ROWS + 1, rest)], blocks)
 
 
 def _shifts(selection: ColumnSelection) -> dict[Column, int]:

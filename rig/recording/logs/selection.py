@@ -1,6 +1,7 @@
 """Chooses the columns to read: the sensors that the config needs, the time, and each tree's output and label."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -53,8 +54,11 @@ def select_columns(header: LogHeader, config: Config | None, options: LogOptions
         return _axes(sensor, holding(sensor), _sensitivity(sensor, config), options.units)
 
     sensors = config.program.used_sensors if config else [sensor for sensor in Sensor if holding(sensor)]
+    has_sensor = any(holding(what) for what in (*Sensor, Role.PRESSURE))
     try:
-        if not sensors:
+        if holding(Role.OUTPUT) and not has_sensor:
+            sensors = ()
+        elif not sensors:
             raise InputError("no column is a sensor's axis, such as acc_x[mg]; see --columns")
         return ColumnSelection(
             {sensor: axes_of(sensor) for sensor in sensors},
@@ -67,13 +71,15 @@ def select_columns(header: LogHeader, config: Config | None, options: LogOptions
 
 
 def select_motion_columns(header: LogHeader, path: Path) -> ColumnSelection:
-    """The chip's own sensors and the time. Values in LSB stay as they are."""
+    """Every sensor and the time. Values in LSB stay as they are."""
     own = {sensor: _holding(header, sensor) for sensor in Sensor}
-    del own[Sensor.EXTERNAL]
     try:
         if not any(own.values()):
-            raise InputError("no column is an axis of the chip's own sensors, such as acc_x[mg]")
+            raise InputError("no column is a sensor's axis, such as acc_x[mg]")
+        external = own.pop(Sensor.EXTERNAL)
         sensors = {sensor: _axes(sensor, columns, 1.0, ()) for sensor, columns in own.items() if columns}
+        with suppress(InputError):  # Most virtual boards have no use for these columns.
+            sensors[Sensor.EXTERNAL] = _axes(Sensor.EXTERNAL, external, 1.0, ())
     except InputError as error:
         raise InputError(error.cause, path, header.line) from None
     return ColumnSelection(sensors, _time(header), {}, {})

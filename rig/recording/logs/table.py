@@ -10,9 +10,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from rig.recording.logs.columns import Column, Role, recognise
+from rig.recording.logs.breaks import Breaks
+from rig.recording.logs.columns import Column, Role
 from rig.recording.logs.header import LogHeader, split_cells
-from rig.recording.logs.numbers import NumberReader, clock_seconds, quoted
+from rig.recording.logs.numbers import NumberReader, TornRowError, clock_seconds, quoted
+from rig.recording.logs.options import LogOptions
 from rig.text import counted
 from rig_drivers.errors import InputError
 
@@ -42,10 +44,18 @@ class Table:
     words: Sequence[str]
     clock_times: bool
     """Whether times were written with colons, and so are in seconds whatever the header says."""
+    torn_lines: Sequence[int] = ()
+    header_lines: Sequence[int] = ()
+    """Where the header is repeated."""
 
     def of(self, *neighbours: Column) -> Floats:
         start = self.columns.index(neighbours[0])
         return self.cells[:, start : start + len(neighbours)]
+
+    def rows_after(self, lines: Sequence[int]) -> tuple[int, ...]:
+        """The first row below each of these lines, where there are rows on both sides."""
+        rows = np.unique(np.searchsorted(self.lines, lines)).tolist()
+        return tuple(row for row in rows if 0 < row < len(self.lines))
 
     def error(self, cause: str, row: int | np.intp) -> InputError:
         return InputError(cause, self.path, int(self.lines[row]))
@@ -54,12 +64,13 @@ class Table:
 class TableReader:
     """The parser of a log's rows."""
 
-    def __init__(self, path: Path, header: LogHeader, shifts: Mapping[Column, int], decimal_mark: str | None) -> None:
+    def __init__(self, path: Path, header: LogHeader, shifts: Mapping[Column, int], options: LogOptions) -> None:
         """Reads the columns in `shifts`, numbers times 10 to the power given."""
         self._path = path
         self._header = header
         self._shifts = shifts
-        self._numbers = NumberReader(header.delimiter, decimal_mark)
+        self._numbers = NumberReader(header.delimiter, options.decimal_mark)
+        self._breaks = Breaks(path, header, options)
         self._words: dict[str, int] = {}
         self._clock_times = False
 
@@ -70,19 +81,31 @@ class TableReader:
         for first_line, text in blocks:
             length += len(text)
             scanned = self._scan(first_line, text) if length >= SCAN_FROM else None
+            if scanned and len(scanned[1]):
+                self._breaks.settle()
             cells, lines = scanned or self._read_lines(first_line, text)
             all_cells += cells.tobytes()
             all_lines += lines.tobytes()
             rows += len(lines)
             if rows > MAX_ROWS:
                 raise InputError(f"has more than the limit of {MAX_ROWS:,} rows", self._path)
+        self._breaks.finish(rows)
         if not rows:
             raise InputError("has a header but no rows", self._path, self._header.line)
         if doubt := self._numbers.doubt:
             cause = f"{quoted(doubt[0])} may be a decimal or a number in thousands; say which with --decimal-mark"
             raise InputError(cause, self._path, doubt[1])
         cells, lines = np.frombuffer(all_cells).reshape(rows, -1), np.frombuffer(all_lines, np.int32)
-        return Table(self._path, list(self._shifts), cells, lines, list(self._words), self._clock_times)
+        return Table(
+            self._path,
+            list(self._shifts),
+            cells,
+            lines,
+            list(self._words),
+            self._clock_times,
+            self._breaks.torn,
+            self._breaks.headers,
+        )
 
     def _scan(self, first_line: int, text: str) -> tuple[Floats, Lines] | None:
         from rig.recording.logs.scanner import scan
@@ -100,26 +123,29 @@ class TableReader:
             if any(cells) and not _is_comment(cells):
                 try:
                     rows.append(self._read_row(cells, line))
+                except TornRowError as error:
+                    self._breaks.meet_bad_line(line, row, error.cause)
                 except InputError as error:
+                    self._breaks.settle()
                     raise InputError(error.cause, self._path, line) from None
-                lines.append(line)
+                else:
+                    self._breaks.settle()
+                    lines.append(line)
         return np.array(rows, np.float64).reshape(-1, len(self._shifts)), np.array(lines, np.int32)
 
     def _read_row(self, cells: Sequence[str], line: int) -> list[float]:
         width = self._header.width
         if len(cells) < width or any(cells[width:]):
             count = len(cells) if len(cells) < width else max(i for i, cell in enumerate(cells, 1) if cell)
-            raise InputError(f"has {counted(count, 'cell')} where {width} columns are named")
+            raise TornRowError(f"has {counted(count, 'cell')} where {width} columns are named")
         row = []
         for column, shift in self._shifts.items():
             cell = cells[column.index]
             try:
                 row.append(self._read_cell(cell, column, shift, line))
             except InputError as error:
-                if recognise(column.index, cell):
-                    raise InputError("is a second header; give each log a file of its own") from None
                 advice = "; --ignore-timestamps does without this column" if column.holds is Role.TIME else ""
-                raise InputError(f"column {column.title}: {error.cause}{advice}") from None
+                raise type(error)(f"column {column.title}: {error.cause}{advice}") from None
         return row
 
     def _read_cell(self, cell: str, column: Column, shift: int, line: int) -> float:

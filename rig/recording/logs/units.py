@@ -42,6 +42,8 @@ _SPELLINGS = {
         "dps": "deg/s °/s deg/sec degs",
         "mdps": "mdeg/s m°/s",
         "rad/s": "rads rad/sec radps",
+        "gauss": "ga",
+        "mgauss": "mga",
         "hpa": "mbar",
         "s": "sec secs seconds",
         "ms": "msec millis",
@@ -71,6 +73,12 @@ def check_stated_units(stated: Sequence[str]) -> None:
     for family in (_ACCELERATION, _ROTATION, _FIELD):
         if len(conflicts := set(map(unit_name, stated)) & set(family)) > 1:
             raise InputError(f"--units gives one sensor several units: {', '.join(sorted(conflicts))}")
+
+
+def sensors_with_unit(name: str | None) -> list[Sensor]:
+    """The sensors that a unit points to, where no name says more. Here too, `g` and `mg` never mean gauss."""
+    families = {Sensor.ACCELEROMETER: _ACCELERATION, Sensor.GYROSCOPE: _ROTATION, Sensor.EXTERNAL: _FIELD}
+    return [sensor for sensor, family in families.items() if name in family]
 
 
 def stated_unit(sensor: Sensor, stated: Sequence[str]) -> str | None:

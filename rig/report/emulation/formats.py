@@ -94,14 +94,15 @@ def _half_text(bits: int) -> str:
 
 
 def _timeline(emulation: Emulation, window_seconds: float) -> Iterator[str]:
-    outputs = emulation.outputs
+    config, outputs = emulation.config, emulation.outputs
     changes = np.flatnonzero(np.append(True, np.diff(outputs, axis=0).any(axis=1))).tolist()
     rows = [["sample", "seconds", "windows", *(f"out{tree + 1}" for tree in range(outputs.shape[1]))]]
+    seconds = (
+        emulation.ends * window_seconds / (config.program.window * config.decimation(emulation.recording.row_ticks))
+    )
     for first, following in islice(pairwise([*changes, len(outputs)]), _SHOWN_CHANGES):
         labels = [_label(emulation, tree, result) for tree, result in enumerate(outputs[first].tolist())]
-        rows.append(
-            [str(emulation.ends[first]), f"{(first + 1) * window_seconds:.2f}", str(following - first), *labels]
-        )
+        rows.append([str(emulation.ends[first]), f"{seconds[first]:.2f}", str(following - first), *labels])
     yield from _table(rows)
     if len(changes) > _SHOWN_CHANGES:
         yield f"and {len(changes) - _SHOWN_CHANGES:,} more\n"

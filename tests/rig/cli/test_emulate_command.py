@@ -27,6 +27,9 @@ trees:
 MG = [0.061, -61, 1000, 0, 1000, 0, 5]
 ONE_G = 1 + 2**-10
 ROWS = [[2, 2**-14, -1000 * 2**-14, 1, 1], [4, ONE_G, 0, 4, 1], [6, ONE_G, 0, 4, 4]]
+RATE_NOTE = (
+    "Note: No time column shows the log's rate, so the config's 26 Hz is assumed. If it is another, give --log-rate.\n"
+)
 
 
 @pytest.fixture
@@ -53,7 +56,7 @@ def arff_classes(text):
 def test_csv_has_a_row_a_window_with_values_that_parse_back_exactly(cli, spec, log):
     finished = cli("emulate", spec, log, "--csv")
     header, *rows = csv.reader(io.StringIO(finished.stdout))
-    assert (finished.exit_code, finished.stderr) == (0, "")
+    assert (finished.exit_code, finished.stderr) == (0, RATE_NOTE)
     assert header == ["sample", "f1", "f2", "tree1", "out1"]
     assert [[float(cell) for cell in row] for row in rows] == ROWS
 
@@ -100,7 +103,7 @@ def test_a_feature_that_no_config_can_hold_is_emulated_with_a_note(cli, spec, lo
     spec.write_text(newer.replace("kind: maximum", "kind: recursive_maximum, threshold: 0, decay: 0.5"))
     finished = cli("emulate", spec, log, "--json")
     assert finished.json["windows"][1]["features"][0] == ONE_G / 2
-    assert "recursive maximum" in finished.json["notes"][0]
+    assert "recursive maximum" in finished.json["notes"][-1]
     assert "recursive maximum" in finished.stderr
 
 
@@ -132,6 +135,6 @@ def test_progress_is_shown_only_for_a_long_log_on_a_terminal(cli, spec, log, mon
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     watched = cli("emulate", spec, log, "--csv")
     monkeypatch.setattr(progress, "LONG_LOG_BYTES", 10_000)
-    assert piped.stderr == cli("emulate", spec, log, "--csv").stderr == ""
+    assert piped.stderr == cli("emulate", spec, log, "--csv").stderr == RATE_NOTE
     assert "Emulating" in watched.stderr
     assert watched.stdout == piped.stdout

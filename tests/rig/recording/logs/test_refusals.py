@@ -12,7 +12,7 @@ SEMICOLONS = HEADER.replace(",", ";")
     [
         ("ax,ay,az\n1,0,0", 1, "--units", {"units": ("G", "dps")}, [[1000, 0, 0]]),
         ("\n3,2,1\n", 2, "--columns", {"columns": ("az[mg]", "ay[mg]", "ax[mg]")}, [[1, 2, 3]]),
-        ("x;y;z\n1,5;2;3", 2, "--columns", {"columns": ("ax", "ay", "az"), "units": ("mg",)}, [[1.5, 2, 3]]),
+        ("x;y;z\n1,5;2;3", 1, "--columns", {"columns": ("ax", "ay", "az"), "units": ("mg",)}, [[1.5, 2, 3]]),
         (f"{HEADER}\n1,2,3\n4,,6", 3, "--empty-cells", {"empty_cells": "repeat"}, [[1, 2, 3], [4, 2, 6]]),
         (f"{HEADER}\n1,,3\n4,5,6", 2, "--empty-cells", {"empty_cells": "repeat"}, [[4, 5, 6]]),
         (f"{HEADER}\n1,2,3\n4,,6", 3, "--empty-cells", {"empty_cells": "skip"}, [[1, 2, 3]]),

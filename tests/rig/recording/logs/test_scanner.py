@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rig.recording.logs import table
+from rig.recording.logs import LogOptions, table
 from rig.recording.logs.columns import recognise
 from rig.recording.logs.header import LogHeader
 from rig.recording.logs.scanner import scan
@@ -33,7 +33,9 @@ STYLES = st.sampled_from([(",", "."), (";", ","), ("\t", "."), ("\t", ","), (" "
 
 
 def outcome(text, delimiter, mark, scan_from):
-    reader = table.TableReader(Path("log"), LogHeader(1, delimiter, 4, tuple(SHIFTS)), SHIFTS, mark)
+    reader = table.TableReader(
+        Path("log"), LogHeader(1, delimiter, 4, tuple(SHIFTS)), SHIFTS, LogOptions(decimal_mark=mark)
+    )
     with mock.patch.object(table, "SCAN_FROM", scan_from):
         try:
             result = reader.read([(2, text)])

@@ -1,0 +1,143 @@
+"""Makes a recording of a data logger's folder."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from rig.configs.load import load_config
+from rig.configs.registers import routed_pins
+from rig.mlc.config import Config
+from rig.recording.datalog.dat_file import read_rows
+from rig.recording.datalog.description import DatFile, files_in, read_streams
+from rig.recording.datalog.timeline import RowClock, place_outputs
+from rig.recording.logs import LogOptions
+from rig.recording.logs.timestamps import assumed_rate_note, fitting_ticks, row_ticks
+from rig.recording.model import Origin, Outputs, Recording, Samples
+from rig_drivers.chips import CHIPS
+from rig_drivers.chips.model import Sensor
+from rig_drivers.errors import InputError
+
+_SAME_SENSITIVITY = 0.01
+_DatFiles = Mapping[Sensor | None, DatFile]
+
+
+def datalog_config(folder: Path, chip: str | None = None) -> Config | None:
+    """The config that the logger stored in its folder, if it did."""
+    part = next(iter(_choose_part(folder, None).values())).part
+    configs = [path for name, path in files_in(folder).items() if name.endswith(".ucf")]
+    own = [path for path in configs if path.name.lower().startswith(part)] or configs
+    return load_config(own[0], chip or (part if part in CHIPS else None)) if len(own) == 1 else None
+
+
+def read_datalog(folder: Path, config: Config | None, options: LogOptions) -> Recording:
+    """The sensors that `config` reads, or without one all that the part logged, with the MLC's outputs."""
+    streams, stored = _choose_part(folder, config), None
+    if None in streams:
+        with suppress(InputError):  # Its samples are of use even if the rig cannot read its config.
+            stored = datalog_config(folder)
+    sensors = config.program.used_sensors if config else [sensor for sensor in Sensor if sensor in streams]
+    for sensor in sensors or [Sensor.ACCELEROMETER]:
+        if sensor not in streams:
+            raise InputError(f"has no .dat file with {sensor} samples", folder)
+    streams = {sensor: _with_stored_scale(stream, stored) for sensor, stream in streams.items()}
+    check_gaps = not options.ignore_timestamps
+    timelines = {each: RowClock.of(streams[each], read_rows(streams[each]), check_gaps=check_gaps) for each in sensors}
+    lead = _fastest(timelines, streams)
+    samples = {sensor: _samples(streams[sensor], timeline, lead) for sensor, timeline in timelines.items()}
+    rate_hz = options.rate_hz or (lead.rate_hz if check_gaps else None) or None
+    return Recording(
+        Origin(str(folder), config_digest=stored.digest if stored else None),
+        samples,
+        _outputs(streams[None], lead, stored or config) if None in streams and lead.is_known else {},
+        row_ticks=_row_ticks(rate_hz, config, options, folder) if config and rate_hz else None,
+        rate_hz=rate_hz,
+        outputs_on_change=True,
+        notes=tuple(_notes(streams, samples, config, rate_hz)),
+    )
+
+
+def _choose_part(folder: Path, config: Config | None) -> _DatFiles:
+    """A board has several sensors. Take the one whose MLC was logged, or else the config's part, or else an IMU."""
+    parts: dict[str, dict[Sensor | None, DatFile]] = {}
+    for stream in read_streams(folder):
+        parts.setdefault(stream.part, {})[stream.sensor] = stream
+    if not parts:
+        raise InputError("has no .dat file of an accelerometer, a gyroscope or an MLC", folder)
+
+    def merit(part: str) -> tuple[bool, ...]:
+        return (
+            None in parts[part],
+            bool(config and config.runs_on(part)),
+            part in CHIPS,
+            Sensor.GYROSCOPE in parts[part],
+        )
+
+    return parts[max(parts, key=merit)]
+
+
+def _with_stored_scale(stream: DatFile, stored: Config | None) -> DatFile:
+    setting = stored.settings.sensors.get(stream.sensor) if stored and stream.sensor else None
+    return replace(stream, sensitivity=setting.scale.sensitivity) if setting else stream
+
+
+def _fastest(timelines: Mapping[Sensor, RowClock], streams: _DatFiles) -> RowClock:
+    """The sensor that gives the recording its rows: the first of those with about the highest rate."""
+    for sensor, timeline in timelines.items():
+        if not len(timeline.rows.values):
+            raise InputError("holds no samples", streams[sensor].path)
+        if len(timelines) > 1 and not timeline.is_known:
+            raise InputError("has no times, so its samples cannot be matched with the others", streams[sensor].path)
+    highest = max(timeline.rate_hz for timeline in timelines.values())
+    return next(timeline for timeline in timelines.values() if timeline.rate_hz >= 0.75 * highest)
+
+
+def _samples(stream: DatFile, timeline: RowClock, lead: RowClock) -> Samples:
+    """A sample for each of the leading sensor's rows: the latest one, allowing half a row for jitter."""
+    values = timeline.rows.values
+    if timeline is not lead:
+        positions = timeline.positions_at(lead.seconds_at(np.arange(len(lead.rows.values), dtype=np.float64) + 1.5))
+        values = values[np.clip(np.floor(positions) - 1, 0, len(values) - 1).astype(np.int64)]
+    return Samples(values * stream.sensitivity, sensitivity=stream.sensitivity)
+
+
+def _outputs(stream: DatFile, lead: RowClock, config: Config | None) -> dict[int, Outputs]:
+    """The first logger writes a record at each interrupt. The second polls, and adds a status byte to the outputs."""
+    records, polled = read_rows(stream), stream.packet_bytes is not None
+    positions, values = lead.positions_at(records.seconds), records.values.astype(np.uint8)
+    trees = stream.width - polled if config is None else min(stream.width - polled, len(config.program.trees))
+    outputs = {}
+    for tree in range(trees):
+        interrupts = bool(not polled and config and routed_pins(config.snapshot.registers, tree))
+        placed = place_outputs(positions, values[:, tree], lead.rate_hz, len(lead.rows.values), every_change=interrupts)
+        if placed:
+            outputs[tree] = placed
+    return outputs
+
+
+def _row_ticks(rate_hz: float, config: Config, options: LogOptions, folder: Path) -> int:
+    ticks = row_ticks(rate_hz, config, folder) if options.rate_hz else fitting_ticks(rate_hz, config)
+    if ticks is None:
+        cause = f"was recorded at {rate_hz:.4g} Hz, but the config samples at {config.row_rate.hz:g} Hz"
+        raise InputError(f"{cause}; --ignore-timestamps takes the rows as they come", folder)
+    return ticks
+
+
+def _notes(
+    streams: _DatFiles, samples: Mapping[Sensor, Samples], config: Config | None, rate_hz: float | None
+) -> Iterator[str]:
+    part = next(iter(streams.values())).part
+    if config and not config.runs_on(part):
+        yield f"The samples are from {part.upper()}, and the config is for {config.part.name.upper()}."
+    if config and not rate_hz:
+        yield assumed_rate_note(config)
+    if len(samples) > 1:
+        yield "The sensors were logged apart and are matched by time, which may be wrong by a sample."
+    if None in streams and streams[None].packet_bytes is not None:
+        yield "This logger polls the outputs, so each record counts as one reading."
+    for sensor in samples if config else ():
+        setting = config and config.settings.sensors.get(sensor)
+        if setting and abs(streams[sensor].sensitivity / setting.scale.sensitivity - 1) > _SAME_SENSITIVITY:
+            yield f"The logger recorded {sensor} at another full scale than the config sets. Its own scale is used."
