@@ -37,3 +37,7 @@ class SamplesLostError(BenchError):
 
 class ChipFaultError(RigError):
     """The chip itself misbehaved, over a bus that works."""
+
+
+class UnreadableProgramError(ChipFaultError):
+    """The program reads back as zeros. The chip may have no MLC, or may only not let its program be read."""

@@ -1,6 +1,6 @@
 """What the rig only infers about a real chip. The checks, the virtual chip and the manual all read this table."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
@@ -9,6 +9,8 @@ from rig.mlc.program import Coefficients, Feature, Program
 from rig.text import did_you_mean
 from rig_drivers.chips.model import Chip, Family, Sensor
 from rig_drivers.errors import InputError
+
+HIGH_G_256_CODE = 3
 
 Value = int | float | str
 Choices = Mapping[str, Value]
@@ -24,14 +26,18 @@ class Assumption:
     meaning: str
     evidence: str
     """For the default."""
-    family: Family | None = None
-    """The only chips to which it applies."""
+    applies_to: Callable[[Chip], bool] = lambda _: True
     continuous: bool = False
     """Whether any number above 0 is allowed, up to the greatest alternative."""
 
     @property
     def values(self) -> tuple[Value, ...]:
         return (self.default, *self.alternatives)
+
+
+def _has_256_g_code(chip: Chip) -> bool:
+    scale = chip.sensors[Sensor.HIGH_G].scales.get(HIGH_G_256_CODE) if Sensor.HIGH_G in chip.sensors else None
+    return scale is not None and scale.sensitivity == DEFAULTS.high_g_scale
 
 
 def _row(default: Value, *alternatives: Value, **keys: Any) -> Any:
@@ -77,7 +83,7 @@ class Assumptions:
         *("transfer_function", "weighted_average"),
         meaning="Recursive features filter with (b1 + b2 z⁻¹) / (1 + a2 z⁻¹), or with b1 b2 / (1 − a2 z⁻¹).",
         evidence="AN6355 gives the first formula, but its example is a low-pass filter only under the second.",
-        family=Family.LSM6DSV,
+        applies_to=lambda chip: chip.mlc_layout.extended,
     )
     pulse_width: str = _row(
         *("mlc", "fastest_sensor"),
@@ -103,19 +109,19 @@ class Assumptions:
         *(256, 128),
         meaning="The words that the FIFO holds.",
         evidence="The width of the level register, and sibling parts.",
-        family=Family.LSM6DSV,
+        applies_to=lambda chip: chip.family is Family.LSM6DSV,
     )
     high_g_scale: float = _row(
         *(10.417, 7.808),
         meaning="The mg per LSB of high-g scale code 3, which is ±256 g.",
         evidence="ST's drivers. The alternative is that of LSM6DSV320X.",
-        family=Family.LSM6DSV,
+        applies_to=_has_256_g_code,
     )
     injection: str = _row(
         *("no", "yes"),
         meaning="Whether the MLC takes samples that the host writes to it.",
         evidence="ST does it on LSM6DSV16X, by a procedure that is not published.",
-        family=Family.LSM6DSV,
+        applies_to=lambda chip: chip.family is Family.LSM6DSV,
     )
 
     def lag(self, sensor: Sensor) -> int:
@@ -145,7 +151,7 @@ def assuming(choices: Choices) -> Assumptions:
 
 
 def assumptions_of(chip: Chip) -> dict[str, Assumption]:
-    return {name: row for name, row in ASSUMPTIONS.items() if row.family in (None, chip.family)}
+    return {name: row for name, row in ASSUMPTIONS.items() if row.applies_to(chip)}
 
 
 def check_choices(choices: Mapping[str, object], chip: Chip | None = None) -> dict[str, Value]:
@@ -160,6 +166,10 @@ def check_choices(choices: Mapping[str, object], chip: Chip | None = None) -> di
 def spelled(choices: Choices) -> list[str]:
     """Each choice as `--assume` takes it."""
     return [f"{name}={value:g}" if isinstance(value, float) else f"{name}={value}" for name, value in choices.items()]
+
+
+def would_explain(choices: Choices) -> str:
+    return f"a healthy chip with {' and '.join(spelled(choices))} would give this recording"
 
 
 def how_to_settle(choices: Choices) -> str:

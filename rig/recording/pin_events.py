@@ -34,6 +34,8 @@ class TimingSetup(PinEvent):
     latch_delay: Annotated[float, Field(gt=0)]
     changed: tuple[str, ...]
     """How the set-up differs from the config's, in sentences."""
+    pulse_width: Literal["mlc", "fastest_sensor"] = "fastest_sensor"
+    """The assumption by which gaps between polls were stored. Older captures followed AN5259."""
 
     @property
     def line(self) -> LineName:

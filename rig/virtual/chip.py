@@ -287,5 +287,5 @@ class VirtualChip:
         if self.traits.injection == "yes" and self._model.has_debug_mode and self._main[0x19] & 0x40:
             setup = replace(setup, injecting=not setup.hub)
         timeline.change(setup, now, restart_mlc=restart_mlc)
-        routing = read_routing(self._model, self._main, self._embedded, setup)
+        routing = read_routing(self._model, self._main, self._embedded, setup, self.traits)
         timeline.results.interrupts.route(routing, self._exact_now())

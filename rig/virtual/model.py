@@ -48,7 +48,8 @@ class ChipModel:
     """Whether it has EMB_FUNC_DEBUG. The trait `injection` says whether the MLC then takes samples from the host."""
     has_i3c_trap: bool
     """Whether a reset with INT1 high switches I2C off. INT1 is then an input until something is routed to it."""
-    sensors_set_pulse_width: bool
+    pulse_shortfall_ticks: int
+    """How much less than an MLC period a pulse lasts."""
 
 
 CHIP_MODELS = {
@@ -79,7 +80,7 @@ CHIP_MODELS = {
         has_power_on_reset=False,
         has_debug_mode=False,
         has_i3c_trap=True,
-        sensors_set_pulse_width=True,
+        pulse_shortfall_ticks=16,
     ),
     Family.LSM6DSV: ChipModel(
         defaults={0x02: 0x23, 0x12: 0x44, 0x15: 0x08},
@@ -112,6 +113,6 @@ CHIP_MODELS = {
         has_power_on_reset=True,
         has_debug_mode=True,
         has_i3c_trap=False,
-        sensors_set_pulse_width=False,
+        pulse_shortfall_ticks=0,
     ),
 }

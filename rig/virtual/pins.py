@@ -4,6 +4,7 @@ import math
 from collections import deque
 from dataclasses import dataclass
 
+from rig.mlc.assumptions import Assumptions
 from rig.virtual.faults import Fault
 from rig.virtual.model import ChipModel
 from rig.virtual.setup import Setup
@@ -30,11 +31,12 @@ class Routing:
     pulse_ticks: int = 0
 
 
-def read_routing(model: ChipModel, main: bytearray, embedded: bytearray, setup: Setup) -> Routing:
+def read_routing(model: ChipModel, main: bytearray, embedded: bytearray, setup: Setup, traits: Assumptions) -> Routing:
     """By bare addresses, so that a slip in the driver's register maps is not repeated here."""
     periods = [setup.mlc_period or 0]
-    if model.sensors_set_pulse_width:
-        periods += [channel.period for channel in setup.channels.values()]
+    shortfall = model.pulse_shortfall_ticks
+    if traits.pulse_width == "fastest_sensor":
+        periods, shortfall = periods + [channel.period for channel in setup.channels.values()], 0
     if embedded[0x05] & 0x01:  # The FSM is on.
         fsm_rate_code = embedded[0x5F] >> 3 & model.rate_code_mask
         periods.append(_SLOWEST_FSM_TICKS >> fsm_rate_code)
@@ -44,7 +46,7 @@ def read_routing(model: ChipModel, main: bytearray, embedded: bytearray, setup: 
         int1_driven=not model.has_i3c_trap or bool(main[0x0D] or main[0x5E]),
         active_low=bool(main[model.active_low[0]] & model.active_low[1]),
         latched=bool(embedded[0x17] & 0x80),
-        pulse_ticks=min(periods),
+        pulse_ticks=max(min(periods) - shortfall, 0),
     )
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from rig.mlc.assumptions import DEFAULTS, Assumptions
+from rig.mlc.assumptions import DEFAULTS, HIGH_G_256_CODE, Assumptions
 from rig.recording.model import Recording
 from rig.virtual.hub import OUTPUTS
 from rig.virtual.setup import Channel, Setup
@@ -18,7 +18,6 @@ _AT_REST = {Sensor.ACCELEROMETER: (0.0, 0.0, 1000.0), Sensor.GYROSCOPE: (0.0, 0.
 _NOISE_RMS = {Sensor.ACCELEROMETER: 0.5, Sensor.GYROSCOPE: 0.04, Sensor.HIGH_G: 15.0}
 _FIELD_GAUSS, _FIELD_NOISE_RMS = (0.2, 0.0, -0.4), 0.003
 _NOISE_SAMPLES = 8191
-_HIGH_G_256_CODE = 3
 _START_UP_NOISE = 400
 """How many times noisier a sensor is until it has settled."""
 _SELF_TEST = {Sensor.ACCELEROMETER: (300, 600), Sensor.GYROSCOPE: (0.12, 0.25), Sensor.HIGH_G: (3000, 6000)}
@@ -67,7 +66,7 @@ class Sensing:
         if channel.self_tests:
             size = channel.scale.full_scale if sensor is Sensor.GYROSCOPE else 1
             values += self._self_test_at(sensor, channel, taken)[:, None] * size * self._deflection[sensor]
-        if sensor is Sensor.HIGH_G and channel.scale_code == _HIGH_G_256_CODE and sensor not in self._in_lsb:
+        if sensor is Sensor.HIGH_G and channel.scale_code == HIGH_G_256_CODE and sensor not in self._in_lsb:
             values *= DEFAULTS.high_g_scale / self._traits.high_g_scale
         return values
 

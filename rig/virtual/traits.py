@@ -5,8 +5,8 @@ import numpy as np
 from rig.mlc.assumptions import Assumptions, assuming, assumptions_of
 from rig_drivers.chips.model import Chip
 
-_NEVER_DRAWN = ("self_test",)
-"""An MLC that does not see the self-test looks like a dead one, and nothing else about it can be measured."""
+_NEVER_DRAWN = ("self_test", "page_readback")
+"""Their alternatives hide faults: an MLC that does not see the self-test looks dead, and a bad load goes unnoticed."""
 
 
 def random_traits(chip: Chip, seed: int) -> Assumptions:

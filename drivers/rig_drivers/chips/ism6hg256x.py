@@ -104,7 +104,7 @@ ISM6HG256X = Chip(
         },
         others_to_int1=(EMB_FUNC_INT1, Field(0x0B, bank=Bank.EMBEDDED)),
         fsm_rate=Field(0x5F, 3, 3, Bank.EMBEDDED),
-        sensors_set_width=False,
+        pulse_shortfall=0.0,
         other_functions=Field(0x04, 0, 7, Bank.EMBEDDED),
     ),
     hub=HubMap(

@@ -75,7 +75,7 @@ LSM6DSOX = Chip(
         },
         others_to_int1=(EMB_FUNC_INT1, Field(0x0B, bank=Bank.EMBEDDED), Field(0x0C, bank=Bank.EMBEDDED)),
         fsm_rate=Field(0x5F, 3, 2, Bank.EMBEDDED),
-        sensors_set_width=True,
+        pulse_shortfall=0.41e-3,  # 966 pulses of one chip, in github.com/akulswami/sensor-mlc-latency.
     ),
     hub=HubMap(
         rate=Field(0x17, 6, 2, Bank.SENSOR_HUB),

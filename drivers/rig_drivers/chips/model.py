@@ -166,8 +166,8 @@ class InterruptMap:
     """The registers that route the other embedded functions to INT1."""
     fsm_rate: Field
     """Takes the same codes as the MLC's rate."""
-    sensors_set_width: bool
-    """Whether a pulse lasts one period of the fastest sensor, where that is faster than the MLC and the FSM."""
+    pulse_shortfall: float
+    """The seconds by which a pulse was measured to be shorter than an MLC period. 0 where nobody has measured it."""
     other_functions: Field | None = None
     """Enables embedded functions besides those two whose rates may also set a pulse's width."""
 

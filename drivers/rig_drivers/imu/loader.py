@@ -7,7 +7,7 @@ from itertools import groupby
 from rig_drivers.chips import common
 from rig_drivers.chips.model import Bank, Registers
 from rig_drivers.config.model import Action, Operation
-from rig_drivers.errors import BusError, ChipFaultError
+from rig_drivers.errors import BusError, ChipFaultError, UnreadableProgramError
 from rig_drivers.imu.device import Imu
 from rig_drivers.imu.pages import read_memory
 from rig_drivers.imu.stages import Staging
@@ -15,18 +15,24 @@ from rig_drivers.imu.stages import Staging
 Differences = dict[str, tuple[int, int]]
 """What was written and what was read, by place."""
 
+_FEWEST_UNREADABLE = 8
+"""Bytes that read as zero. Fewer are a fault of those bytes."""
+
 _log = logging.getLogger(__name__)
 
 
-def load_program(imu: Imu, operations: Sequence[Operation], patches: Mapping[int, int] | None = None) -> bool:
+def load_program(
+    imu: Imu, operations: Sequence[Operation], patches: Mapping[int, int] | None = None, *, verify_memory: bool = True
+) -> bool:
     """Reset, replay the operations in order, and read back page memory, rates, scales and the MLC's enable.
 
     A load that reads back wrong is made once more, from the reset; the result says whether that was needed.
-    `patches` replace bytes of page memory. Bits that would cut the bus off are never set.
+    `patches` replace bytes of page memory. Bits that would cut the bus off are never set. Without
+    `verify_memory`, page memory is not read back.
     """
     staging = Staging(imu.chip, operations, patches or {})
-    first = _attempt(imu, staging)
-    second = first and _attempt(imu, staging)
+    first = _attempt(imu, staging, verify_memory)
+    second = first and _attempt(imu, staging, verify_memory)
     if not second:
         return bool(first)
     place = next((place for place in second if place in first), None)
@@ -37,15 +43,17 @@ def load_program(imu: Imu, operations: Sequence[Operation], patches: Mapping[int
         )
     written, read = second[place]
     others = f", and {len(second) - 1} more are wrong" if len(second) > 1 else ""
-    raise ChipFaultError(f"{place} reads {read:02X}h where {written:02X}h was written, also after a reload{others}")
+    all_zeros = len(second) >= _FEWEST_UNREADABLE and not any(read for _, read in second.values())
+    error = UnreadableProgramError if all_zeros else ChipFaultError
+    raise error(f"{place} reads {read:02X}h where {written:02X}h was written, also after a reload{others}")
 
 
-def _attempt(imu: Imu, staging: Staging) -> Differences:
+def _attempt(imu: Imu, staging: Staging, verify_memory: bool) -> Differences:
     imu.reset()
     for stage in staging.stages:
         _log.info("load: %d operations", len(stage.operations))
         _replay(imu, stage.operations)
-        found = read_memory(imu, sorted(stage.memory)) if stage.memory else {}
+        found = read_memory(imu, sorted(stage.memory)) if stage.memory and verify_memory else {}
         wrong = [address for address in found if found[address] != stage.memory[address]]
         if found:
             _log.info("verify: %d bytes of page memory, %d wrong", len(found), len(wrong))

@@ -28,11 +28,12 @@ class SelfTestResult:
         return all(self.limits[0] <= abs(axis) <= self.limits[1] for axis in self.deflection)
 
 
-def measure_self_test(imu: Imu, sensor: Sensor) -> SelfTestResult:
-    """The board must lie still. Resets the chip, and leaves it quiet."""
+def measure_self_test(imu: Imu, sensor: Sensor, scale_code: int | None = None) -> SelfTestResult:
+    """The board must lie still. Resets the chip, and leaves it quiet. The limits are for the default scale."""
     fields = imu.chip.sensors[sensor]
+    scale_code = fields.self_test.scale_code if scale_code is None else scale_code
     imu.reset()
-    imu.registers.set(fields.scale, fields.self_test.scale_code)
+    imu.registers.set(fields.scale, scale_code)
     if fields.output_enable:
         imu.registers.set(fields.output_enable, 1)
     imu.registers.set(fields.rate, fields.self_test.rate_code)
@@ -42,7 +43,7 @@ def measure_self_test(imu: Imu, sensor: Sensor) -> SelfTestResult:
         on = _average(imu, sensor)
     finally:
         imu.quiet()
-    deflection = (on - off) * fields.scales[fields.self_test.scale_code].sensitivity
+    deflection = (on - off) * fields.scales[scale_code].sensitivity
     return SelfTestResult(sensor, tuple(deflection.tolist()), fields.self_test.limits)
 
 

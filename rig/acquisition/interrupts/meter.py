@@ -7,6 +7,7 @@ from rig.acquisition.hooks import AcquisitionSession
 from rig.acquisition.interrupts.setup import set_up
 from rig.acquisition.interrupts.spec import PinSpec, TimingSpec
 from rig.acquisition.interrupts.watcher import PinWatcher
+from rig.mlc.assumptions import DEFAULTS, Assumptions
 from rig.recording.pin_events import ModeWatched
 from rig_drivers.fifo.words import FifoWords
 from rig_drivers.imu.routing import set_latched
@@ -28,8 +29,14 @@ _QUIET_SAMPLES = 4
 class InterruptMeter:
     """The hook that measures interrupts. With a pin, it reads the status only to clear a latch after its delay."""
 
-    def __init__(self, spec: TimingSpec, pins: Mapping[str, PinSpec], lines: Mapping[str, Line]) -> None:
-        self._spec, self._pins, self._lines = spec, pins, lines
+    def __init__(
+        self,
+        spec: TimingSpec,
+        pins: Mapping[str, PinSpec],
+        lines: Mapping[str, Line],
+        assumptions: Assumptions = DEFAULTS,
+    ) -> None:
+        self._spec, self._pins, self._lines, self._assumptions = spec, pins, lines, assumptions
         self._modes_begun = 0
         self._mode: ModeWatched | None = None
         self._watched_until, self._last_edge = -math.inf, math.inf
@@ -37,7 +44,8 @@ class InterruptMeter:
         self._outputs = b""
 
     def prepare(self, session: AcquisitionSession) -> None:
-        self._setup = set_up(session.imu, session.config, self._spec, self._pins, self._lines)
+        setup = set_up(session.imu, session.config, self._spec, self._pins, self._lines)
+        self._setup = setup.model_copy(update={"pulse_width": self._assumptions.pulse_width})
         self._watcher = PinWatcher(session, self._setup, self._lines)
         self._sample_seconds = session.config.sample_ticks / session.config.chip.tick_hz
 

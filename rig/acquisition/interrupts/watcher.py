@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from rig.acquisition.budget import FAST_CLOCK
 from rig.acquisition.hooks import AcquisitionSession
-from rig.checks.timing.rules import WIDTH_TOLERANCE, pulse_ticks
+from rig.checks.timing.rules import pulse_rule
 from rig.recording.pin_events import STATUS, EdgeSeen, PinEvent, StatusRead, TimingSetup, Unwatched
 from rig_drivers.imu.routing import read_status
 from rig_drivers.pins.line import Edge, Line, PinSample
@@ -21,8 +21,8 @@ class PinWatcher:
         self._status = 0
         self._levels: dict[str, bool] = {str(name): high for name, high in setup.idle_high.items()}
         # The chip's rate is not measured yet, so a pulse is taken to be as short as a fast clock would make it.
-        shortest = min(pulse_ticks(session.config)) / (session.config.chip.tick_hz * FAST_CLOCK)
-        self._longest_gap = shortest * (1 - WIDTH_TOLERANCE)
+        shortest = pulse_rule(session.config, setup.pulse_width).shortest
+        self._longest_gap = shortest / (session.config.chip.tick_hz * FAST_CLOCK)
         self._last_sample: PinSample | None = None
         self._unwatched: tuple[float, float] | None = None
         self._set_up_at = session.clock.now()

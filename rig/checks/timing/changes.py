@@ -7,9 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rig.checks.timing.clock_fit import ClockFit
-from rig.checks.timing.rules import pulse_ticks
+from rig.checks.timing.rules import pulse_rule
 from rig.checks.timing.spans import Span, SpanIndex
-from rig.recording.capture.outputs import RESULT_LATENCY
 from rig.recording.capture.reader import Capture
 
 _START_UP_WINDOWS = 3
@@ -68,7 +67,8 @@ def _window_ticks(capture: Capture) -> int:
 
 def _closest_ticks(capture: Capture) -> float:
     """The least time between the results of two windows."""
-    return _window_ticks(capture) - RESULT_LATENCY * capture.config.sample_ticks
+    period, latency = capture.config.sample_ticks, capture.recording.origin.assumptions.latency
+    return max(_window_ticks(capture) - latency * period, period / 2)
 
 
 def _unknown_until(ticks: int) -> ClassChange:
@@ -106,7 +106,7 @@ def _marking_start_up(capture: Capture, changes: list[ClassChange]) -> Iterator[
 
 def _bursts(capture: Capture, changes: list[ClassChange]) -> Iterator[Burst]:
     lead = capture.config.sample_ticks
-    tail = lead + max(pulse_ticks(capture.config))
+    tail = lead + pulse_rule(capture.config, capture.recording.origin.assumptions.pulse_width).longest
     groups: list[list[ClassChange]] = []
     for change in changes:
         if groups and change.earliest - lead <= groups[-1][-1].latest + tail:

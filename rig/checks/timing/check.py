@@ -24,6 +24,8 @@ class Check:
     """None for an observation, which has no published rule to be judged by."""
     reason: str
     faults: Sequence[Span] = ()
+    excused: bool = False
+    """It would have failed, but an assumption that is not settled explains what was seen."""
 
 
 def first_at(data: TimingData, faults: Sequence[Span]) -> str:

@@ -7,11 +7,18 @@ from rig.checks.minimums import Minimums
 from rig.checks.result import Verdict
 from rig.checks.timing.check import Check
 from rig.checks.timing.data import TimingData
+from rig.mlc.assumptions import Choices
 
 
-def check_classes(data: TimingData) -> Check:
-    """Can only fail: that the classes agree is no evidence about the interrupts, nor is it needed for a pass."""
+def check_classes(data: TimingData) -> tuple[Check, Choices]:
+    """The check, and the unsettled assumptions that it needs.
+
+    It never passes: that the classes agree is no evidence about the interrupts, nor is it needed for a pass.
+    """
     from rig.checks.compare.judge import judge_comparison  # loads numba
 
     result = judge_comparison(data.config, data.capture.recording, Minimums()).result
-    return Check("classes", None, Verdict.FAIL if result.verdict is Verdict.FAIL else None, result.reason)
+    verdict = result.verdict if result.mismatches or result.verdict is Verdict.FAIL else None
+    return Check("classes", None, verdict, result.reason, excused=verdict is Verdict.INCONCLUSIVE), result.details.get(
+        "assumptions", {}
+    ) if verdict else {}

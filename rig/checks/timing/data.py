@@ -7,6 +7,7 @@ from functools import cached_property
 
 from rig.checks.timing.changes import Burst, ClassChange, read_changes
 from rig.checks.timing.clock_fit import ClockFit
+from rig.checks.timing.rules import pulse_rule
 from rig.checks.timing.spans import Span, SpanIndex
 from rig.checks.timing.stored import TimedEdge, stored, stored_edges, stored_modes, stored_reads, stored_setup
 from rig.recording.capture.reader import Capture
@@ -36,6 +37,10 @@ class TimingData:
         self.edges: Mapping[str, list[TimedEdge]] = stored_edges(capture)
         self.reads = SpanIndex(stored_reads(capture))
         self.unwatched = SpanIndex(Span(gap.since, time) for gap, time in stored(capture, Unwatched))
+        self.pulse = pulse_rule(self.config, capture.recording.origin.assumptions.pulse_width)
+        watched_for = pulse_rule(self.config, setup.pulse_width)
+        if setup.polled and "pulsed" in self.modes and self.pulse.expected < watched_for.shortest:
+            self.unwatched = SpanIndex([self.modes["pulsed"]])  # The gaps that could hide such a pulse were not stored.
         self.changes, self.bursts = read_changes(capture, setup.trees, self.fit)
         self.pulses = SpanIndex(self._pulses())
         self.starts = SpanIndex(pulse.start for pulse in self.pulses)

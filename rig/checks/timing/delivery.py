@@ -4,7 +4,6 @@ from rig.checks.result import Verdict
 from rig.checks.timing.check import USE_GPIOD, Check, first_at, too_few
 from rig.checks.timing.data import TimingData
 from rig.checks.timing.latch import outputs_may_clear, replays
-from rig.checks.timing.rules import pulse_ticks
 from rig.checks.timing.spans import Span
 from rig.text import counted, short_time
 
@@ -17,7 +16,7 @@ _MOST_UNWATCHED = 0.5
 def check_each_change(data: TimingData, mode: str) -> Check:
     """A change that finds the line active already needs no edge of its own."""
     watched, mlc_period = data.modes[mode], data.mlc_period
-    width = max(pulse_ticks(data.config)) / data.fit.hz
+    width = data.pulse.longest / data.fit.hz
     judged = Span(watched.earliest + mlc_period, watched.latest - mlc_period - width)
     changes = [change for change in data.changes.inside(judged) if change.trees]
     unseen = [change for change in changes if not data.pulses.overlapping(change.widened(mlc_period))]
@@ -65,7 +64,7 @@ def is_too_coarse(data: TimingData, mode: str) -> bool:
 
 
 def too_coarse(data: TimingData, consequence: str = "") -> str:
-    width = short_time(pulse_ticks(data.config)[0] / data.fit.hz)
+    width = short_time(data.pulse.expected / data.fit.hz)
     consequence = consequence and f", and {consequence}"
     return f"A pulse of {width} can fall between two polls of {data.name}{consequence}; {USE_GPIOD}."
 

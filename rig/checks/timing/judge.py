@@ -17,8 +17,13 @@ from rig.checks.timing.status_bits import check_bits, check_register_latch
 from rig.checks.timing.verdict import INFERRED_PULSE, decide_verdict
 from rig.checks.timing.width import check_width, expected_width, measure_widths
 from rig.checks.timing.wiring import check_pin, check_polarity, unwired
+from rig.mlc.assumptions import ASSUMPTIONS, Choices, how_to_settle, would_explain
 from rig.recording.capture.reader import Capture
 from rig.recording.pin_events import STATUS
+
+_OTHER_WIDTH = {"pulse_width": ASSUMPTIONS["pulse_width"].values[-1]}
+_LONGEST_LATENCY = {"latency": ASSUMPTIONS["latency"].values[-1]}
+_ALTERNATIVES = (_OTHER_WIDTH, _LONGEST_LATENCY, _OTHER_WIDTH | _LONGEST_LATENCY)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,14 +44,17 @@ def judge_timing(capture: Capture) -> Timing:
         return Timing(with_origin(early, capture.recording))
     data = TimingData(capture)
     latencies = measure_latencies(data)
-    checks = [*_checks(data), check_classes(data), observe_latency(data, latencies)]
+    checks, (classes, needed) = list(_checks(data)), check_classes(data)
+    if choice := _explaining_choice(capture, checks):
+        checks = [_excused(check, choice) if check.verdict is Verdict.FAIL else check for check in checks]
+    checks += [classes, observe_latency(data, latencies)]
     spreads = [
         TimeStatistics.of("pulse width", expected_width(data), measure_widths(data).values()),
         TimeStatistics.of("latency", None, latencies.seconds),
         TimeStatistics.of("latch hold", data.setup.latch_delay, latch.measure_holds(data)),
     ]
     spreads = [spread for spread in spreads if spread.spans]
-    result = with_origin(_result(data, checks, spreads), capture.recording)
+    result = with_origin(_result(data, checks, spreads, {**needed, **choice}), capture.recording)
     return Timing(result, data, checks, spreads, latencies.last_row)
 
 
@@ -64,6 +72,23 @@ def _early_result(capture: Capture) -> Result | None:
 def _checks(data: TimingData) -> Iterator[Check]:
     """A cause comes before its effects, since the first failure gives the reason."""
     return _register_checks(data) if data.setup.line == STATUS else _pin_checks(data)
+
+
+def _explaining_choice(capture: Capture, checks: list[Check]) -> Choices:
+    """The fewest unsettled alternatives under which no check fails. Empty if none failed, or there are none."""
+    if not any(check.verdict is Verdict.FAIL for check in checks):
+        return {}
+    for choice in _ALTERNATIVES:
+        if not choice.keys() & capture.recording.origin.settled.keys():
+            other = TimingData(replace(capture, recording=capture.recording.assuming(choice)))
+            if not any(check.verdict is Verdict.FAIL for check in _checks(other)):
+                return choice
+    return {}
+
+
+def _excused(check: Check, choice: Choices) -> Check:
+    reason = f"{check.reason} But {would_explain(choice)}. {how_to_settle(choice)}"
+    return replace(check, verdict=Verdict.INCONCLUSIVE, reason=reason, excused=True)
 
 
 def _pin_checks(data: TimingData) -> Iterator[Check]:
@@ -100,14 +125,17 @@ def _as_inferred(data: TimingData, check: Check) -> Check:
     return replace(check, verdict=verdict, reason=reason, faults=())
 
 
-def _result(data: TimingData, checks: list[Check], spreads: list[TimeStatistics]) -> Result:
+def _result(data: TimingData, checks: list[Check], spreads: list[TimeStatistics], choice: Choices) -> Result:
     setup, capture = data.setup, data.capture
     notes = setup.changed
     if setup.line == STATUS and "pulsed" in data.modes:
         notes += (INFERRED_PULSE,)
     measurements = dict(figure for spread in spreads for figure in _figures(spread))
+    verdict, reason = decide_verdict(data, checks)
+    explained = bool(choice) and verdict is Verdict.INCONCLUSIVE
     return Result(
-        *decide_verdict(data, checks),
+        verdict,
+        reason,
         virtual=capture.recording.origin.virtual,
         windows=capture.grid.rows // rows_per_window(data.config),
         changes=sum(change.trees.bit_count() for change in data.watched_changes),
@@ -119,6 +147,8 @@ def _result(data: TimingData, checks: list[Check], spreads: list[TimeStatistics]
             "polarity": setup.polarity,
             "trees": [tree + 1 for tree in setup.tree_indexes],
             "checks": [{key: getattr(check, key) for key in ("name", "mode", "verdict", "reason")} for check in checks],
+            "likely_cause": "assumption" if explained else None,
+            "assumptions": dict(choice) if explained else {},
             "timings": [spread.to_json() for spread in spreads],
         },
     )

@@ -6,7 +6,6 @@ from itertools import pairwise
 from rig.checks.result import Verdict
 from rig.checks.timing.check import Check, first_at, too_few
 from rig.checks.timing.data import Pulse, TimingData
-from rig.checks.timing.rules import pulse_ticks
 from rig.checks.timing.spans import Span
 from rig.checks.timing.stored import TimedRead
 from rig.recording.pin_events import STATUS
@@ -27,10 +26,10 @@ def measure_holds(data: TimingData) -> list[Span]:
 def check_holds(data: TimingData) -> Check:
     ended = data.pulses.inside(data.modes[MODE])
     early = [pulse for pulse in ended if not _reads(data, pulse)]
-    if early and all(data.output_reads.overlapping(pulse.end) for pulse in early):
+    if early and _outputs_could_clear(data) and all(data.output_reads.overlapping(pulse.end) for pulse in early):
         reason = (
-            f"{data.name} let go {counted(len(early), 'time')} just as the rig read the outputs. That such a read "
-            "leaves the latch alone is only inferred."
+            f"{data.name} went idle {counted(len(early), 'time')} just as the rig read the outputs. That such a read "
+            "leaves the latch alone is only inferred (latch_clear)."
         )
         return Check(HOLDS, MODE, Verdict.INCONCLUSIVE, reason)
     if early:
@@ -50,7 +49,7 @@ def check_holds(data: TimingData) -> Check:
 
 
 def held_through_delay(data: TimingData, count: int) -> Check:
-    delay, width = data.setup.latch_delay, max(pulse_ticks(data.config)) / data.fit.hz
+    delay, width = data.setup.latch_delay, data.pulse.longest / data.fit.hz
     if delay < _SHORTEST_DELAY_PULSES * width:
         reason = f"A delay of {short_time(delay)} cannot tell a latch from a pulse of {short_time(width)}; raise it."
         return Check(HOLDS, MODE, Verdict.INCONCLUSIVE, reason)
@@ -110,7 +109,7 @@ def outputs_may_clear(data: TimingData, lost: Sequence[Span]) -> str | None:
         if read.value & data.setup.trees and data.modes[MODE].contains(read)
         for change in data.changes.overlapping(Span(before.earliest, read.latest))[-1:]
     ]
-    if any(data.output_reads.inside(span) for span in held):
+    if not _outputs_could_clear(data) or any(data.output_reads.inside(span) for span in held):
         return None
     reach = data.mlc_period + (data.setup.latch_delay if data.setup.line == STATUS else 0)
     if not all(data.output_reads.overlapping(change.widened(reach)) for change in lost):
@@ -119,6 +118,10 @@ def outputs_may_clear(data: TimingData, lost: Sequence[Span]) -> str | None:
         f"No latch was found for {counted(len(lost), 'change')}, but the rig read the outputs meanwhile, and that this "
         "leaves the latch alone is only inferred; a pin on a Linux GPIO line (type: gpiod) would tell."
     )
+
+
+def _outputs_could_clear(data: TimingData) -> bool:
+    return data.capture.recording.origin.settled.get("latch_clear") != "status"
 
 
 def _reads(data: TimingData, pulse: Pulse) -> list[TimedRead]:

@@ -14,11 +14,9 @@ from rig.checks.timing.check import Check
 from rig.checks.timing.data import TimingData
 from rig.checks.timing.rules import rows_per_window
 from rig.checks.timing.spans import Span
-from rig.recording.capture.outputs import RESULT_LATENCY
 from rig.text import short_time
 
 _NAME = "latency"
-_PERIODS_TO_TRY = (RESULT_LATENCY, 1.0)
 _VAGUEST_SECONDS = 1.0
 
 
@@ -36,7 +34,8 @@ def measure_latencies(data: TimingData) -> Latencies:
     starts = [start for start in starts if start.length < _VAGUEST_SECONDS]
     ticks = data.fit.ticks([start.earliest for start in starts], [start.latest for start in starts])
     grid, per_window = data.capture.grid, rows_per_window(data.config)
-    for periods in _PERIODS_TO_TRY if starts else ():
+    assumed = data.capture.recording.origin.assumptions.latency
+    for periods in sorted({assumed, max(assumed, 1.0)}) if starts else ():
         choices = [_rows_before(data, start, periods) for start in ticks]
         fitting = np.ones(per_window, np.bool_)
         for rows in choices:

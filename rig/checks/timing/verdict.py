@@ -20,13 +20,15 @@ _NOISE_RANGES = {Sensor.ACCELEROMETER: 15, Sensor.GYROSCOPE: 1.5, Sensor.HIGH_G:
 def decide_verdict(data: TimingData, checks: list[Check]) -> tuple[Verdict, str]:
     if failed := [check for check in checks if check.verdict is Verdict.FAIL]:
         return Verdict.FAIL, failed[0].reason
+    if excused := [check for check in checks if check.excused]:
+        return Verdict.INCONCLUSIVE, excused[0].reason
     changes = sum(not change.starting for change in data.watched_changes)
     if reason := _too_little_motion(data, changes) or _undecided_check(data, checks):
         return Verdict.INCONCLUSIVE, reason
     if data.setup.line == STATUS:
         return Verdict.PASS, "The status register latched and cleared as it should; the pins were not checked."
     return Verdict.PASS, (
-        f"{data.name}, active {data.setup.polarity}, behaved as ST describes in "
+        f"{data.name}, active {data.setup.polarity}, behaved as expected in "
         f"{' and '.join(data.modes)} mode, over {counted(changes, 'change')} of class after start-up."
     )
 

@@ -1,4 +1,4 @@
-"""The pulse's width against the chip's own formula."""
+"""The pulse's width against the expected one."""
 
 import math
 
@@ -6,7 +6,7 @@ from rig.checks.result import Verdict
 from rig.checks.timing.check import USE_GPIOD, Check, first_at, too_few
 from rig.checks.timing.data import Pulse, TimingData
 from rig.checks.timing.delivery import is_too_coarse, too_coarse
-from rig.checks.timing.rules import COARSEST_WIDTH, WIDTH_TOLERANCE, pulse_ticks, width_is_known
+from rig.checks.timing.rules import COARSEST_WIDTH, WIDTH_TOLERANCE, width_is_known
 from rig.checks.timing.spans import Span
 from rig.text import counted, short_time
 
@@ -17,7 +17,7 @@ _HOST_HICCUP_SECONDS = 1e-3
 
 def expected_width(data: TimingData) -> float:
     """By the chip's measured clock."""
-    return pulse_ticks(data.config)[0] / data.fit.hz
+    return data.pulse.expected / data.fit.hz
 
 
 def measure_widths(data: TimingData) -> dict[Pulse, Span]:
@@ -37,8 +37,12 @@ def measure_widths(data: TimingData) -> dict[Pulse, Span]:
 
 
 def _allowed(data: TimingData) -> list[Span]:
-    widths = (ticks / data.fit.hz for ticks in pulse_ticks(data.config))
-    return [Span(width, width).widened(WIDTH_TOLERANCE * width) for width in widths]
+    return [Span(band.earliest / data.fit.hz, band.latest / data.fit.hz) for band in data.pulse.allowed]
+
+
+def most_pulses_fit(data: TimingData) -> bool:
+    widths, allowed = measure_widths(data).values(), _allowed(data)
+    return 2 * sum(any(band.overlaps(width) for band in allowed) for width in widths) > len(widths)
 
 
 def check_width(data: TimingData) -> Check:
@@ -68,7 +72,7 @@ def check_width(data: TimingData) -> Check:
         remedy = USE_GPIOD if data.setup.polled else "lower the fastest data rate"
         reason = f"A pulse of {short_time(expected)} could be timed only to ±{best}; {remedy}."
         return Check(_NAME, _MODE, Verdict.INCONCLUSIVE, reason)
-    reason = f"{counted(sharp, 'pulse')} fitted ST's formula, {short_time(expected)} ± {100 * WIDTH_TOLERANCE:g} %."
+    reason = f"{counted(sharp, 'pulse')} fitted the expected {short_time(expected)} ± {100 * WIDTH_TOLERANCE:g} %."
     return Check(_NAME, _MODE, Verdict.PASS, reason)
 
 
@@ -78,7 +82,7 @@ def _describe(data: TimingData, widths: dict[Pulse, Span], wrong: list[Pulse]) -
     if width.latest < math.inf:
         lasted = short_time(width.middle) + (f" ± {short_time(width.length / 2)}" if width.length else "")
     return (
-        f"{'Short' if width.latest < expected else 'Long'} pulse: {data.name} was active for {lasted} where ST's "
-        f"formula gives {short_time(expected)}; {len(wrong):,} of {counted(len(widths), 'pulse')} did not fit, "
+        f"{'Short' if width.latest < expected else 'Long'} pulse: {data.name} was active for {lasted} where "
+        f"{short_time(expected)} is expected; {len(wrong):,} of {counted(len(widths), 'pulse')} did not fit, "
         f"{first_at(data, [pulse.start for pulse in wrong])}."
     )

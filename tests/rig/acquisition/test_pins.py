@@ -63,7 +63,7 @@ def test_a_timing_case_follows_its_keys_and_leaves_a_report(tmp_path):
     keys = {"kind": "timing", "mode": "latched", "pin": "int2", "polarity": "low", "latch_delay": 0.4}
     bench = load_bench(write_bench(tmp_path, pins={"int1": "direct", "int2": "direct"}, cases=[CASE | keys]))
     result = run_case(bench, "b", bench.load_cases()[0], tmp_path / "out").result
-    assert result.reason.startswith("INT2, active low, behaved as ST describes in latched mode")
+    assert result.reason.startswith("INT2, active low, behaved as expected in latched mode")
     assert 0.4 <= result.details["timings"][-1]["min_s"] < 0.45
     assert "Waveform" in (tmp_path / "out/report.html").read_text()
 

@@ -15,7 +15,7 @@ from rig.report.timing.waves import Wire
 from rig.virtual.chip import VirtualChip
 from rig_drivers.errors import InputError
 from tests.paths import FIXTURES
-from tests.rig.checks.timing.helpers import fast_gyroscope, write_bench
+from tests.rig.checks.timing.helpers import AN5259, fast_gyroscope, write_bench
 from tests.rig.report.helpers import without_script
 from tests.rig.virtual.boards import HG, SOX, fixture_config
 
@@ -133,7 +133,7 @@ def test_the_page_starts_with_the_failure_holds_the_vcd_and_loads_nothing(cli, t
 
 def test_the_vcd_has_every_stored_edge_and_sigrok_reads_them_all(timing, cli, tmp_path):
     (tmp_path / "fast.ucf").write_bytes(fast_gyroscope().source)
-    timing("--polarity", "low", config="fast.ucf", pins={"int1": "gpiod", "int2": "direct"})
+    timing("--polarity", "low", config="fast.ucf", traits=AN5259, pins={"int1": "gpiod", "int2": "direct"})
     assert cli("export", CAPTURE, "-o", "out.vcd").exit_code == 0
     edges = edges_in((tmp_path / "out.vcd").read_text())
     stored = [event for event in read_capture(CAPTURE).recording.events if event.kind == "edge"]

@@ -8,6 +8,7 @@ from rig.virtual.traits import random_traits
 from rig_drivers.chips import CHIPS
 from rig_drivers.chips.model import Sensor
 from rig_drivers.errors import InputError
+from tests.paths import ROOT
 
 
 def test_values_are_read_from_text_and_spelled_back():
@@ -37,7 +38,7 @@ def test_a_choice_outside_the_table_is_refused(choices, words):
 def test_random_traits_reach_every_value_that_applies_to_the_chip(chip):
     drawn = [random_traits(chip, seed) for seed in range(60)]
     for name, row in ASSUMPTIONS.items():
-        varies = name in assumptions_of(chip) and name != "self_test"
+        varies = name in assumptions_of(chip) and name not in ("self_test", "page_readback")
         assert {getattr(traits, name) for traits in drawn} == set(row.values if varies else [row.default])
 
 
@@ -49,3 +50,13 @@ def test_absolute_samples_are_averaged_where_an_absolute_mean_would_cancel():
         Emulator(assuming({"absolute": way}).as_run(program)).feed(samples).features for way in ("feature", "sample")
     ]
     assert np.ravel(means) == pytest.approx([0.5, 1], rel=0.005)
+
+
+def test_the_manual_has_the_table():
+    manual = (ROOT / "docs/assumptions.md").read_text(encoding="utf-8")
+    rows = (
+        f"| `{name}` | `{row.default}` | {', '.join(f'`{value}`' for value in row.alternatives)} "
+        f"| {row.meaning} | {row.evidence} |\n"
+        for name, row in ASSUMPTIONS.items()
+    )
+    assert f"---|\n{''.join(rows)}\n" in manual

@@ -1,6 +1,6 @@
 """Timing measurements on virtual boards, through the same path as a command's."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pytest
@@ -20,8 +20,11 @@ _POSES = ("0,0,1000", "700,0,700", "0,0,1000", "-700,0,700")
 _POSE_SECONDS = 1.1
 
 
+AN5259 = {"pulse_width": "fastest_sensor"}
+
+
 def fast_gyroscope():
-    """The unused gyroscope at 6667 Hz makes an LSM6DSOX's pulse 150 µs long."""
+    """The unused gyroscope at 6667 Hz makes an LSM6DSOX's pulse 150 µs long, if that follows AN5259."""
     return extended(fixture_config("tilt", SOX), (0x11, 0xA0))
 
 
@@ -54,13 +57,14 @@ class Measured:
 
 @pytest.fixture
 def measure(tmp_path):
-    def run(chip=SOX, config=None, seconds=8, **keys):
+    def run(chip=SOX, config=None, seconds=8, assume=None, **keys):
         config, path = config or fixture_config("tilt", chip), tmp_path / "capture.sqlite"
         own = {key: keys.pop(key) for key in TimingSpec.model_fields if key in keys}
         case = single_case("timing", config, {"seconds": seconds, **own})
         with open_board(load_bench(write_bench(tmp_path, chip, **keys)), "b") as board:
             case.record(board, config, path, tmp_path)
-            timing = case.judge(config, read_capture(path))
+            capture = read_capture(path)
+            timing = case.judge(config, replace(capture, recording=capture.recording.assuming(assume or {})))
             return Measured(timing, board.connection.link.target, path)
 
     return run

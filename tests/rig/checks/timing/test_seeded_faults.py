@@ -9,7 +9,7 @@ import pytest
 from rig.virtual.chip import VirtualChip
 from rig.virtual.pins import Interrupts
 from tests.paths import FIXTURES
-from tests.rig.checks.timing.helpers import fast_gyroscope
+from tests.rig.checks.timing.helpers import AN5259, fast_gyroscope
 from tests.rig.virtual.boards import HG, SOX, extended, fixture_config
 
 
@@ -61,7 +61,9 @@ def test_one_late_kernel_timestamp_fails_no_board(measure, wrap):
         "take_edges",
         lambda take, self, pin: [(time + (0 if high else next(falls, 0)), high) for time, high in take(self, pin)],
     )
-    result = measure(config=fast_gyroscope(), pins={"int1": "gpiod"}, mode="pulsed").result
+    result = measure(
+        config=fast_gyroscope(), traits=AN5259, assume=AN5259, pins={"int1": "gpiod"}, mode="pulsed"
+    ).result
     assert (result.verdict, "late timestamp" in result.reason) == ("inconclusive", True)
 
 

@@ -1,16 +1,21 @@
 """Healthy boards and the three documented faults, with every source."""
 
+from dataclasses import replace
+
 import pytest
 
 from rig.configs.load import load_config
+from rig.virtual.model import CHIP_MODELS
+from rig_drivers.chips.model import Family
 from tests.paths import FIXTURES
-from tests.rig.checks.timing.helpers import fast_gyroscope
+from tests.rig.checks.timing.helpers import AN5259, fast_gyroscope
 from tests.rig.virtual.boards import BOTH, HG, SOX, extended, fixture_config
 
 FAULTS = {"latch_stuck": "Latch stuck", "short_pulse": "Short pulse", "missed_interrupt": "Missed interrupt"}
 GPIOD = {"pins": {"int1": "gpiod"}}
 FTDI_SPI = {"bus": "ftdi-spi", "pins": {"int1": "ftdi"}, "seconds": 6}
 NO_PIN = {"pins": {}}
+FAST_PULSE = {"traits": AN5259, "assume": AN5259}
 
 
 @pytest.mark.parametrize("polarity", ["high", "low"])
@@ -64,7 +69,7 @@ def test_a_still_board_is_inconclusive_even_if_noise_changes_its_class(measure, 
 
 
 def test_a_150_microsecond_pulse_is_inconclusive_under_polling_and_not_missed(measure):
-    measured = measure(config=fast_gyroscope(), **FTDI_SPI)
+    measured = measure(config=fast_gyroscope(), **FAST_PULSE, **FTDI_SPI)
     assert measured.result.verdict == "inconclusive"
     assert "type: gpiod" in measured.result.reason
     assert {check.verdict for check in measured.timing.checks if check.mode == "pulsed"} == {"inconclusive"}
@@ -72,8 +77,45 @@ def test_a_150_microsecond_pulse_is_inconclusive_under_polling_and_not_missed(me
 
 
 def test_a_150_microsecond_pulse_is_resolved_by_gpiod(measure):
-    assert measure(config=fast_gyroscope(), **GPIOD).result.passed
-    assert measure(config=fast_gyroscope(), fault="short_pulse", **GPIOD).failed_with("Short pulse")
+    assert measure(config=fast_gyroscope(), **FAST_PULSE, **GPIOD).result.passed
+    assert measure(config=fast_gyroscope(), fault="short_pulse", **FAST_PULSE, **GPIOD).failed_with("Short pulse")
+
+
+def test_an_lsm6dsox_pulse_is_an_mlc_period_less_the_measured_shortfall(measure):
+    """As in the published measurement: the MLC at 104 Hz and the accelerometer at 208 Hz."""
+    measured = measure(
+        config=extended(fixture_config("tilt", SOX), (0x01, 0x80), (0x60, 0x35), (0x01, 0), (0x10, 0x58))
+    )
+    assert measured.result.passed, measured.result.reason
+    width = 384 / measured.chip.tick_hz - 0.41e-3
+    assert measured.result.measurements["pulse_width_median_s"] == pytest.approx(width, abs=30e-6)
+
+
+@pytest.mark.parametrize("source", [GPIOD, FTDI_SPI], ids=["gpiod", "polled"])
+def test_a_chip_that_follows_an5259_fails_only_once_the_pulse_width_is_settled(measure, source):
+    result = measure(config=fast_gyroscope(), traits=AN5259, **source).result
+    assert (result.verdict, result.details["assumptions"]) == ("inconclusive", AN5259)
+    settled = measure(config=fast_gyroscope(), traits=AN5259, assume={"pulse_width": "mlc"}, **source)
+    assert settled.result.verdict == "fail"
+
+
+@pytest.mark.parametrize("fault", ["short_pulse", "missed_interrupt"])
+def test_the_other_pulse_width_excuses_no_fault(measure, fault):
+    assert measure(config=fast_gyroscope(), fault=fault, mode="pulsed", **FTDI_SPI).result.verdict == "fail"
+
+
+def test_the_shortfall_is_allowed_where_it_is_a_large_share_of_the_period(measure, monkeypatch):
+    model = CHIP_MODELS[Family.LSM6DSV]
+    monkeypatch.setitem(CHIP_MODELS, Family.LSM6DSV, replace(model, pulse_shortfall_ticks=19))
+    config = extended(fixture_config("tilt", HG), (0x01, 0x80), (0x60, 0x65), (0x01, 0), (0x10, 0x09))
+    assert measure(HG, config, seconds=4, mode="pulsed").check("pulse width").verdict == "pass"
+    assert measure(HG, config, seconds=4, mode="pulsed", fault="short_pulse").failed_with("Short pulse")
+
+
+def test_a_latch_that_a_read_of_the_outputs_clears_fails_only_once_that_is_settled(measure):
+    traits = {"latch_clear": "outputs"}
+    assert measure(traits=traits).result.verdict == "inconclusive"
+    assert measure(traits=traits, assume={"latch_clear": "status"}).failed_with("Latch released early")
 
 
 def test_sensor_rates_do_not_shorten_an_ism6hg256x_pulse(measure):
@@ -87,7 +129,7 @@ def test_a_faster_fsm_shortens_the_pulse(measure, chip):
     config = extended(fixture_config("tilt", chip), (0x01, 0x80), (0x5F, 0x5B), (0x05, 0x11), (0x01, 0))
     result = measure(chip, config).result
     assert result.passed
-    assert result.measurements["pulse_width_median_s"] == pytest.approx(1 / (104 if chip == SOX else 120), rel=0.04)
+    assert result.measurements["pulse_width_median_s"] == pytest.approx(9.2e-3 if chip == SOX else 1 / 120, rel=0.04)
 
 
 @pytest.mark.parametrize("chip", BOTH)
