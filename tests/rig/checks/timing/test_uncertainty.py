@@ -43,7 +43,10 @@ def test_true_widths_and_latencies_lie_within_the_reported_uncertainty(measure, 
     assert_true_latencies_are_held(measured)
     widths = measured.result.details["timings"][0]
     for key in ("min_s", "median_s", "p99_s", "max_s"):
-        assert abs(widths[key] - (1536 - 16) / measured.chip.tick_hz) <= widths["uncertainty_s"] + ROUNDING
+        assert (
+            abs(widths[key] - (1536 - 16 * (measured.chip.chip.name == SOX)) / measured.chip.tick_hz)
+            <= widths["uncertainty_s"] + ROUNDING
+        )
     figures = measured.result.measurements
     assert max(figures["latency_uncertainty_s"], figures["pulse_width_uncertainty_s"]) < most_doubt
 
