@@ -16,17 +16,18 @@ _NUMBER = re.compile(r"(\d{1,3})(?:[.,]0*)?|0x([0-9a-f]{1,2})", re.IGNORECASE | 
 
 
 class Classes:
-    """The classes of one tree, by name and by number."""
+    """The classes of one tree, by name and by number. Without a config, only `more_names` are known."""
 
-    def __init__(self, config: Config, tree: int, more_names: Mapping[str, int]) -> None:
-        if not 0 <= tree < len(config.program.trees):
+    def __init__(self, config: Config | None, tree: int, more_names: Mapping[str, int]) -> None:
+        if config and not 0 <= tree < len(config.program.trees):
             raise InputError(f"has no tree {tree + 1}, only {len(config.program.trees)}", config.name)
-        own = {number: name for number, name in config.file.labels.get(tree, {}).items() if name != str(number)}
+        labels = config.file.labels.get(tree, {}) if config else {}
+        own = {number: name for number, name in labels.items() if name != str(number)}
         self.names = {number: name for name, number in more_names.items()} | own
         self._by_words: dict[str, set[int]] = {}
         for number, name in own.items():
-            self._by_words.setdefault(_words(name), set()).add(number)
-        self._by_words |= {_words(name): {number} for name, number in more_names.items()}
+            self._by_words.setdefault(name_words(name), set()).add(number)
+        self._by_words |= {name_words(name): {number} for name, number in more_names.items()}
 
     def number(self, label: str | int) -> int:
         """The class that a label means: a number, or a name in any case and spacing."""
@@ -36,7 +37,7 @@ class Classes:
             if number >= CLASSES:
                 raise InputError(f"the label {text} is no class: a tree's results run from 0 to {CLASSES - 1}")
             return number
-        numbers = self._by_words.get(_words(text), set())
+        numbers = self._by_words.get(name_words(text), set())
         if len(numbers) != 1:
             known = ", ".join(self.names.values()) or "it names none"
             cause = "names several classes" if numbers else f"is not one of the config's classes ({known})"
@@ -45,7 +46,7 @@ class Classes:
 
     def in_file_name(self, path: str) -> int | None:
         """The class that a file's name spells out. Of `no_motion` and `motion`, `no_motion_2.csv` names the first."""
-        stem = f" {_words(PurePath(path).stem)} "
+        stem = f" {name_words(PurePath(path).stem)} "
         found = [words for words in self._by_words if re.search(r"[^\d\s]", words) and f" {words} " in stem]
         longest = [words for words in found if not any(f" {words} " in f" {other} " for other in set(found) - {words})]
         numbers = {number for words in longest for number in self._by_words[words]}
@@ -54,7 +55,12 @@ class Classes:
         return numbers.pop() if numbers else None
 
 
-def _words(name: str) -> str:
+def is_number(label: str) -> bool:
+    """Whether a label gives the number of its class, and not a name."""
+    return bool(_NUMBER.fullmatch(label.strip()))
+
+
+def name_words(name: str) -> str:
     """`DoorOpen2` and `door_open-2` are both `door open 2`. A sign that sets `X+` apart from `X-` is kept."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold()
     return " ".join(re.findall(r"[^\W\d_]+|\d+|\+|^-|-$", spaced))

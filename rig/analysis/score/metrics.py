@@ -62,13 +62,11 @@ class Score:
 
     @property
     def accuracy(self) -> float | None:
-        return _ratio(self.confusion.trace(), self.rows)
+        return accuracy_of(self.confusion)
 
     @property
     def macro_f1(self) -> float | None:
-        """The mean over the classes that the truth holds."""
-        scores = [each.f1 or 0.0 for each in self.classes if each.rows]
-        return fmean(scores) if scores else None
+        return macro_f1_of(self.confusion)
 
     @property
     def virtual(self) -> bool:
@@ -92,6 +90,16 @@ def score(config: Config, tracks: Sequence[Track], options: ScoreOptions) -> Sco
         Latency.of([seconds for _, seconds in delays]),
         (*left_out(tracks), *gathered_notes(tracks)),
     )
+
+
+def accuracy_of(confusion: Counts) -> float | None:
+    return _ratio(confusion.trace(), confusion.sum())
+
+
+def macro_f1_of(confusion: Counts) -> float | None:
+    """The mean over the classes that the truth holds."""
+    true, said = confusion.sum(axis=1), confusion.sum(axis=0)
+    return fmean(2 * confusion.diagonal()[true > 0] / (true + said)[true > 0]) if true.any() else None
 
 
 def _track_score(track: Track, segments: Segments) -> TrackScore:
