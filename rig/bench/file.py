@@ -152,7 +152,7 @@ class Bench:
     def _load_case(self, position: int, case: CaseSpec) -> Case:
         if not case.config.is_file():
             raise self.document.error(f"there is no config file {case.config}", "cases", position, "config")
-        config = load_config(case.config, case.chip)
+        config = load_config(case.config, case.chip, case.array)
         try:
             config = case.with_names(config)
         except InputError as error:

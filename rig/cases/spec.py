@@ -43,7 +43,9 @@ class CaseSpec(BaseCase):
     """One config, checked on every board of its chip."""
 
     config: BenchPath
-    """A .ucf, .json or .h file."""
+    """A .ucf, .json or .h file, or a build spec."""
+    array: str | None = None
+    """Which array to read, in a C header with several."""
     chip: ChipName | None = None
     """Needed only when the config does not tell."""
     classes: dict[int, str] | tuple[dict[int, str], ...] = Field(default_factory=dict)

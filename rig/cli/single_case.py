@@ -16,6 +16,7 @@ from rig.hardware_log import log_to_file
 from rig.results.folder import default_reports
 from rig.results.names import CAPTURE_NAME, HARDWARE_LOG_NAME, REPORT_NAME
 from rig.runs.case import run_case
+from rig_drivers.chips import CHIPS
 from rig_drivers.errors import InputError
 
 
@@ -25,6 +26,7 @@ def case_from_options(
     board: str,
     config: Path,
     chip: str | None,
+    array: str | None,
     pattern: str,
     steps: list[str] | None,
     **keys: Any,
@@ -33,8 +35,10 @@ def case_from_options(
     if steps and pattern != "none":
         raise InputError("give --stimulus or --step, not both")
     keys["stimulus"] = [parse_step(step) for step in steps] if steps else pattern
-    bench.board(board)
-    loaded = load_config(config, chip)
+    on_board = CHIPS[bench.board(board).chip]
+    loaded = load_config(config, chip, array)
+    if chip is None and loaded.file.part is None and on_board.sibling_of is loaded.chip:
+        loaded = load_config(config, on_board.name, array)  # The image does not tell a chip from its siblings.
     return Case(single_case(kind, loaded, keys, lambda key: f"--{key.replace('_', '-')}"), loaded, (board,))
 
 

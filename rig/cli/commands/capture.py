@@ -22,6 +22,7 @@ def command(
     probe: options.ProbeOption = False,
     bench: options.BenchOption = options.DEFAULT_BENCH,
     chip: options.ChipOption = None,
+    array: options.ArrayOption = None,
     trace: options.TraceOption = None,
     as_json: options.JsonOption = False,
 ) -> None:
@@ -35,7 +36,9 @@ def command(
     from rig_drivers.errors import BenchError, ChipFaultError, SamplesLostError
 
     loaded = load_bench(bench)
-    case = case_from_options("compare", loaded, board, config, chip, stimulus, step, seconds=seconds, probe=probe)
+    case = case_from_options(
+        "compare", loaded, board, config, chip, array, stimulus, step, seconds=seconds, probe=probe
+    )
     try:
         recording = capture_case(loaded, board, case, output, trace).recording
         if recording.origin.fault:

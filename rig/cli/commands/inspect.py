@@ -24,10 +24,10 @@ def command(
 ) -> None:
     """Show the program in a config, and warn of what would stop it working."""
     from rig.configs.describe import describe
-    from rig.configs.source import read_config
+    from rig.configs.load import load_config
     from rig.configs.summary import summary_text
 
-    loaded = read_config(config, chip, array)
+    loaded = load_config(config, chip, array)
     description = describe(loaded)
     if spec is not None:
         from rig.configs.spec.export import write_spec

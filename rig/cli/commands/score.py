@@ -8,14 +8,14 @@ import typer
 
 from rig.checks.result import Verdict
 from rig.cli.log_options import with_log_options
-from rig.cli.options import ChipOption, ConfigArgument, HtmlOption, JsonOption
+from rig.cli.options import ArrayOption, ChipOption, ConfigArgument, HtmlOption, JsonOption
 from rig.text import counted
 from rig_drivers.errors import InputError
 
 if TYPE_CHECKING:
     from rig.recording.logs import LogOptions
 
-Logs = Annotated[list[Path], typer.Argument(metavar="LOG", help="Logs or captures.")]
+Logs = Annotated[list[Path], typer.Argument(metavar="LOG", help="Logs, data loggers' folders or captures.")]
 SourceOption = Annotated[str, typer.Option("--source", metavar="emulator|chip", help="Whose output to score.")]
 TreeOption = Annotated[int, typer.Option("--tree", metavar="N", help="Which tree, counted from 1.")]
 LabelOption = Annotated[
@@ -42,6 +42,7 @@ def command(
     ignore_initial: IgnoreInitialOption = False,
     html: HtmlOption = None,
     chip: ChipOption = None,
+    array: ArrayOption = None,
     as_json: JsonOption = False,
     *,
     log_options: "LogOptions",
@@ -60,7 +61,7 @@ def command(
     from rig_drivers.textfile import atomic_write
 
     options = ScoreOptions.parse(source, tree, ignore_initial, classes or ())
-    loaded = load_config(config, chip)
+    loaded = load_config(config, chip, array)
     tracks = [
         make_track(loaded, read_recording(log, loaded, log_options), options, label)
         for log, label in zip(logs, _label_for_each(labels or [], len(logs)), strict=True)

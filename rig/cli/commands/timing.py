@@ -14,7 +14,7 @@ _OFFLINE_PARAMETERS = ("stored", "output", "as_json", "verbose")
 
 def command(
     context: typer.Context,
-    config: Annotated[Path | None, typer.Argument(metavar="CONFIG", help="A .ucf, .json or .h file.")] = None,
+    config: Annotated[Path | None, typer.Argument(metavar="CONFIG", help=options.CONFIG_HELP)] = None,
     board: Annotated[str | None, typer.Option("--board", metavar="NAME", help="A board in the bench file.")] = None,
     seconds: options.SecondsOption = options.DEFAULT_SECONDS,
     mode: Annotated[
@@ -38,6 +38,7 @@ def command(
     output: options.FolderOption = None,
     bench: options.BenchOption = options.DEFAULT_BENCH,
     chip: options.ChipOption = None,
+    array: options.ArrayOption = None,
     trace: options.TraceOption = None,
     as_json: options.JsonOption = False,
 ) -> None:
@@ -52,7 +53,9 @@ def command(
 
     loaded = load_bench(bench)
     keys = {"seconds": seconds, "mode": mode, "pin": pin, "polarity": polarity}
-    case = case_from_options("timing", loaded, board, config, chip, stimulus, step, **keys, latch_delay=latch_delay)
+    case = case_from_options(
+        "timing", loaded, board, config, chip, array, stimulus, step, **keys, latch_delay=latch_delay
+    )
     run_and_finish(loaded, case, "timing", output, trace=trace, as_json=as_json)
 
 

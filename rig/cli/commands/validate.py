@@ -27,6 +27,7 @@ def command(
     output: options.FolderOption = None,
     bench: options.BenchOption = options.DEFAULT_BENCH,
     chip: options.ChipOption = None,
+    array: options.ArrayOption = None,
     trace: options.TraceOption = None,
     as_json: options.JsonOption = False,
 ) -> None:
@@ -41,6 +42,7 @@ def command(
         board,
         config,
         chip,
+        array,
         stimulus,
         step,
         seconds=seconds,
