@@ -1,12 +1,14 @@
 """A recording as a CSV log in MEMS Studio's dialect, which `read_log` reads back."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rig.recording.logs.remarks import remarks_for
-from rig.recording.model import Recording
+from rig.recording.model import Positions, Recording
 from rig_drivers.chips.model import Sensor
 from rig_drivers.errors import InputError
 from rig_drivers.textfile import atomic_write
@@ -22,17 +24,37 @@ _CHUNK_ROWS = 1 << 15
 _OUTPUT_CELLS = np.array([*map(str, range(256)), ""], object)
 
 
-def export_csv(recording: Recording, path: Path) -> None:
+class HeldColumn(NamedTuple):
+    """A column whose values each hold from their position until the next. NaN is an empty cell."""
+
+    title: str
+    positions: Positions
+    values: NDArray[np.floating[Any]]
+
+    def cells(self, start: int, stop: int) -> list[str]:
+        latest = np.searchsorted(self.positions, np.arange(start + 1, stop + 1), "right") - 1
+        distinct, order = np.unique(np.where(latest < 0, np.nan, self.values[latest]) + 0.0, return_inverse=True)
+        cells: list[str] = np.array(["" if np.isnan(value) else f"{value:.6g}" for value in distinct], object)[
+            order
+        ].tolist()
+        return cells
+
+
+def export_csv(recording: Recording, path: Path, extra: Sequence[HeldColumn] = ()) -> None:
     if not recording.rows:
         raise InputError("holds no samples to export", recording.origin.name)
     outputs = [recording.outputs[tree].per_row(recording.rows) for tree in sorted(recording.outputs)]
     with atomic_write(path) as file:
-        for line in (*remarks_for(recording.origin), ",".join(_titles(recording))):
+        for line in (
+            *remarks_for(recording.origin),
+            ",".join([*_titles(recording), *(column.title for column in extra)]),
+        ):
             file.write(f"{line}\n")
         for start in range(0, recording.rows, _CHUNK_ROWS):
             stop = min(start + _CHUNK_ROWS, recording.rows)
             columns = [*_sample_columns(recording, start, stop)]
             columns += [_OUTPUT_CELLS[output[start:stop]].tolist() for output in outputs]
+            columns += [column.cells(start, stop) for column in extra]
             file.write("\n".join(map(",".join, zip(*columns, strict=True))) + "\n")
 
 
