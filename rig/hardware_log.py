@@ -15,7 +15,7 @@ _WITH_TIME = logging.Formatter("%(asctime)s.%(msecs)03d %(message)s", "%Y-%m-%d 
 
 def log_to_terminal(*, verbose: bool) -> AbstractContextManager[None]:
     """Warnings are always shown."""
-    handler = logging.StreamHandler(sys.stderr)
+    handler = _StandardError()
     if verbose:
         handler.setFormatter(_WITH_TIME)
     return _logging_to(handler, logging.INFO if verbose else logging.WARNING)
@@ -26,6 +26,14 @@ def log_to_file(path: Path) -> AbstractContextManager[None]:
     handler = _LogFile(path, "w", "utf-8", delay=True, errors="replace")
     handler.setFormatter(_WITH_TIME)
     return _logging_to(handler, logging.INFO)
+
+
+class _StandardError(logging.Handler):
+    """Looks up the stream for each line, since a progress bar replaces it to keep lines above itself."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        with suppress(OSError):
+            print(self.format(record), file=sys.stderr, flush=True)
 
 
 class _LogFile(logging.FileHandler):

@@ -10,12 +10,14 @@ from rig.acquisition.budget import plan_stream
 from rig.acquisition.deadline import extend_deadline, load_seconds
 from rig.acquisition.hooks import AcquisitionHook, AcquisitionSession
 from rig.acquisition.probing import batch_everything
+from rig.acquisition.progress import recording_listener
 from rig.acquisition.stream import Stream
 from rig.mlc.config import Config
 from rig.recording.batching import accelerometer_rate, hub_setup
 from rig.recording.capture.file import MAX_BYTES
 from rig.recording.capture.writer import CaptureWriter
 from rig.recording.model import Origin
+from rig.results.live import RecordingProgress
 from rig.results.output_guard import FileKind, check_output
 from rig_drivers.chips.hub import read_hub_setup
 from rig_drivers.chips.model import Rate, Sensor
@@ -51,10 +53,12 @@ def acquire(
         raise InputError(f"would send over {MAX_BYTES // 2 >> 30} GB in {seconds:g} s; record for less", config.name)
     with CaptureWriter(Path(path), config, origin) as writer, noting_faults(writer), ExitStack() as stack:
         writer.note(probed=probe)
+        on_progress = stack.enter_context(recording_listener(origin.board or origin.name))
+        on_progress(RecordingProgress(0.0, float(seconds)))
         extend_deadline(load_seconds(config, imu.bus.speed))
         imu.check_identity()
         stack.enter_context(afterwards(imu.quiet))
-        session = AcquisitionSession(imu, config, writer)
+        session = AcquisitionSession(imu, config, writer, on_progress=on_progress)
         if load_program(imu, config.file.operations, patches):
             session.add_event("reloaded")
         for name in imu.switch_off_shaping():

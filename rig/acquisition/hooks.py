@@ -4,8 +4,10 @@ import math
 from dataclasses import dataclass
 from typing import Any, Protocol
 
+from rig.acquisition.progress import ProgressListener, ignore_progress
 from rig.mlc.config import Config
 from rig.recording.capture.writer import CaptureWriter
+from rig.results.live import RecordingProgress
 from rig_drivers.clock import Clock
 from rig_drivers.fifo.words import FifoWords
 from rig_drivers.imu.device import Imu
@@ -23,6 +25,7 @@ class AcquisitionSession:
     """Both are set when the stream starts. A hook may then move the end."""
     outputs: bytes = b""
     """Each tree's latest known output. Empty until there is one."""
+    on_progress: ProgressListener = ignore_progress
 
     @property
     def clock(self) -> Clock:
@@ -31,6 +34,11 @@ class AcquisitionSession:
     def add_event(self, kind: str, /, *, at: float | None = None, **details: Any) -> None:
         """Store an event in the capture, by default as happening now. `details` must suit JSON."""
         self._writer.add_event(self.clock.now() if at is None else at, kind, details)
+
+    def report_progress(self, now: float) -> None:
+        """`now` is a time that was read for another purpose."""
+        classes = tuple(self.config.label(tree, output) for tree, output in enumerate(self.outputs))
+        self.on_progress(RecordingProgress(float(now - self.started), float(max(self.ends - now, 0)), classes))
 
 
 class AcquisitionHook(Protocol):

@@ -118,6 +118,7 @@ class Stream:
                 "the chip may have lost power or been reset by something else"
             )
         self._follow_results(words)
+        self._session.report_progress(began)
         if began >= self._next_commit:
             self._next_commit = began + _COMMIT_SECONDS
             self._check_time()

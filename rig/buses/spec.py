@@ -45,6 +45,11 @@ class BusSpec(Section):
         return getattr(self, self.location_key) if self.location_key else None
 
     @property
+    def description(self) -> str:
+        """As a report names it."""
+        return f"{self.type} at {self.location}" if self.location else self.type
+
+    @property
     def missing_key(self) -> str | None:
         """The key that a real board needs and this section lacks."""
         return None if self.location else self.location_key

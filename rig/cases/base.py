@@ -35,6 +35,6 @@ class BaseCase(Section):
 
     @staticmethod
     def write_page(outcome: Any, title: str, path: Path) -> None:
-        from rig.report.html import write_result_page
+        from rig.report.html import write_outcome_page
 
-        write_result_page(outcome.result, title, path)
+        write_outcome_page(outcome, title, path)

@@ -113,7 +113,7 @@ class ScoreCase(CaseSpec):
         from rig_drivers.textfile import atomic_write
 
         with atomic_write(path) as file:
-            file.write(score_page(outcome.score))
+            file.write(score_page(outcome.score, outcome.result, title))
 
     def _options(self) -> "ScoreOptions":
         from rig.analysis.score import ScoreOptions, Source

@@ -1,7 +1,7 @@
 """What changed in a case's config between its last pass and its latest result."""
 
 from contextlib import suppress
-from functools import cache
+from functools import lru_cache
 from pathlib import Path
 
 from rig.analysis.diff.configs import act_alike, config_differences
@@ -31,7 +31,7 @@ def changes_since_pass(history: History, reports: Path, cell: Cell) -> tuple[str
     return _changes(before, after) if before and after else (_NOT_KEPT,)
 
 
-@cache
+@lru_cache
 def _changes(before: StoredConfig, after: StoredConfig) -> tuple[str, ...]:
     """Cached, since every board of a case asks, and so does every reload of a page."""
     try:

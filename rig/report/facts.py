@@ -2,7 +2,7 @@
 
 import shlex
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import datetime
@@ -15,35 +15,39 @@ from rig.text import plain
 _MAX_COMMAND = 400
 _MAX_LISTED = 4
 _DIGEST_DIGITS = 12
+_ORDER = ("Date", "Config", "Board", "Bus", "Recorded", "Command")
 
-_command: ContextVar[str | None] = ContextVar("command", default=None)
+_known: ContextVar[Mapping[str, str]] = ContextVar("known_facts")
 
 
 @contextmanager
-def started_by(command: str) -> Iterator[None]:
-    """Reports that are made inside the block name this command."""
-    token = _command.set(command)
+def known_facts(**facts: str) -> Iterator[None]:
+    """Every report that is made inside the block has these facts, even one about a recording that never began."""
+    token = _known.set({**_known.get({}), **facts})
     try:
         yield
     finally:
-        _command.reset(token)
+        _known.reset(token)
 
 
 def current_command() -> str:
     """By default, the one that started this process."""
-    command = _command.get() or shlex.join([PurePath(sys.argv[0]).name or "python", *sys.argv[1:]])
+    program = PurePath(sys.argv[0])
+    name = program.parent.name if program.name == "__main__.py" else program.name or "python"
+    command = _known.get({}).get("Command") or shlex.join([name, *sys.argv[1:]])
     return plain(command if len(command) <= _MAX_COMMAND else f"{command[:_MAX_COMMAND]}…")
 
 
 def report_facts(config: Config | None = None, origins: Sequence[Origin] = ()) -> dict[str, str]:
     """For the `facts` of a page. A fact that is not known is left out."""
-    facts = {
+    own = {
         "Date": _date(datetime.now()),
         "Config": config and config_fact(config),
         "Board": _listed(origin.board for origin in origins),
         "Command": current_command(),
     }
-    return {name: plain(value) for name, value in facts.items() if value}
+    facts = {**_known.get({}), **{name: value for name, value in own.items() if value}}
+    return {name: plain(facts[name]) for name in _ORDER if name in facts}
 
 
 def config_fact(config: Config) -> str:

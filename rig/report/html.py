@@ -6,7 +6,7 @@ from pathlib import Path
 from jinja2 import BaseLoader, Environment, PackageLoader, StrictUndefined
 
 from rig import text
-from rig.checks.result import Outcome, Result
+from rig.checks.result import Outcome
 from rig.report import plots
 from rig.report.facts import report_facts
 from rig.report.script import report_script, uplot_style
@@ -17,10 +17,6 @@ from rig_drivers.textfile import atomic_write
 def render_page(template: str, /, **context: object) -> str:
     """Give `facts=report_facts(config, origins)`. Without it the page has only the date and the command."""
     return _environment().get_template(template).render({"facts": report_facts(), **context})
-
-
-def write_result_page(result: Result, title: str, path: Path) -> None:
-    write_outcome_page(Outcome(result), title, path)
 
 
 def write_outcome_page(

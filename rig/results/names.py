@@ -13,6 +13,7 @@ AGENT_LOG_NAME = "agent.log"
 PYTEST_LOG_NAME = "pytest.log"
 ON_CHANGE_LOG_NAME = "on_change.log"
 HARDWARE_LOG_NAME = "hardware.log"
+LIVE_NAME = "live.json"
 PROGRESS_NAME = "progress.jsonl"
 
 LATEST_NAME = "latest"

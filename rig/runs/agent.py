@@ -14,8 +14,10 @@ from typing import Any, NoReturn
 from execnet import Channel
 
 from rig.bench.file import Bench, BenchSpec
+from rig.report.facts import known_facts
 from rig.runs.agent_job import JobAttempt
 from rig.runs.messages import AgentReply, unpack_files
+from rig.runs.progress_relay import relaying_progress
 from rig.yamlfile import Document
 from rig_drivers.textfile import MEBIBYTE
 
@@ -68,7 +70,8 @@ def _answer(request: dict[str, Any], channel: Channel) -> AgentReply:
         scratch = Path(name)
         document = Document(Path(request["bench_path"]), unpack_files(request["bench"], scratch), {})
         bench = Bench(BenchSpec.model_validate(document.data), document)
-        answer = JobAttempt(bench, request, scratch, phase).run()
+        with known_facts(Command=request["command"]), relaying_progress(lambda text: channel.send(("progress", text))):
+            answer = JobAttempt(bench, request, scratch, phase).run()
         phase("sending its files", _TRANSFER_SECONDS)
         for path in filter(Path.is_file, scratch.iterdir()):
             with path.open("rb") as file:

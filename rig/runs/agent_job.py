@@ -84,7 +84,7 @@ class JobAttempt:
                 scratch,
                 began=lambda: self._start("running the test", case.seconds),
             )
-        return with_report(outcome, f"{case.name} on {self._name}", self._folder).result, outcome.bench_failed
+        return with_report(outcome, self._bench, self._name, case, self._folder).result, outcome.bench_failed
 
     def _start(self, what: str, seconds: float) -> None:
         allowed = 2 * seconds + self._board.grace

@@ -3,12 +3,13 @@
 from dataclasses import replace
 from pathlib import Path
 
-from rig.bench.file import Bench, Case
+from rig.bench.file import AnyCase, Bench, Case
 from rig.board.board import open_board
 from rig.cases.kinds import kind_of
 from rig.checks.preamble import REPLAY_NOTE
 from rig.checks.result import Outcome, Result, Verdict
 from rig.recording.capture.reader import Capture, read_capture
+from rig.report.facts import config_fact, known_facts
 from rig.results.folder import make_folder
 from rig.results.names import CAPTURE_NAME, REPORT_NAME
 from rig_drivers.errors import BenchError, ChipFaultError, RigError
@@ -25,13 +26,16 @@ def run_case(bench: Bench, board_name: str, case: Case, folder: Path, *, trace: 
             outcome = case.spec.judge_without_board(case.config)
     except (BenchError, ChipFaultError) as error:
         outcome = Outcome(error_result(bench, board_name, error))
-    return with_report(outcome, f"{case.name} on {board_name}", folder)
+    with known_facts(Config=config_fact(case.config)):
+        return with_report(outcome, bench, board_name, case, folder)
 
 
-def with_report(outcome: Outcome, title: str, folder: Path) -> Outcome:
+def with_report(outcome: Outcome, bench: Bench, board_name: str, case: AnyCase, folder: Path) -> Outcome:
     """Writes the report into `folder`. The outcome changes only if that fails."""
+    facts = {"Board": board_name, "Bus": bench.board(board_name).bus.description}
     try:
-        kind_of(outcome).write_page(outcome, title, folder / REPORT_NAME)
+        with known_facts(**facts if not isinstance(case, Case) or case.spec.uses_board else {}):
+            kind_of(outcome).write_page(outcome, f"{case.name} on {board_name}", folder / REPORT_NAME)
     except RigError as error:
         return _without_report(outcome, error)
     return outcome

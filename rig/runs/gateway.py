@@ -9,6 +9,7 @@ from queue import Empty, SimpleQueue
 from threading import Thread
 from typing import Any
 
+from rig.results.live import write_live
 from rig.results.names import AGENT_LOG_NAME
 from rig.results.record import CUT_SHORT
 from rig.runs.agent_process import AgentProcess
@@ -76,9 +77,15 @@ class Gateway:
         if not self._greeted:
             self._greet()
         self._requests.put(request)
+        try:
+            return self._await_answer(folder)
+        finally:
+            write_live(folder, None)
+
+    def _await_answer(self, folder: Path) -> AgentReply:
         what, seconds = "starting", START_SECONDS
         while True:
-            match self._receive(seconds):
+            match self._receive(seconds, folder):
                 case ("phase", str(what), seconds):
                     pass
                 case ("file", str(name), bytes(data)):
@@ -120,14 +127,17 @@ class Gateway:
             case (_, cause):
                 raise BenchError(f"Cannot reach {python}: {self._last_error(cause)}")
 
-    def _receive(self, seconds: float) -> tuple[Any, ...]:
+    def _receive(self, seconds: float, folder: Path | None = None) -> tuple[Any, ...]:
+        """Progress goes to `folder`, and does not move the deadline."""
         deadline = time.monotonic() + seconds
         while True:
             with suppress(Empty):
                 reply = self._replies.get(timeout=_POLL_SECONDS)
                 if reply[0] == "lost":
                     time.sleep(3 * _POLL_SECONDS)  # The signal that stops the run may have reached the agent first.
-                if reply[0] != "lost" or not self._stopped():
+                if reply[0] == "progress" and folder:
+                    write_live(folder, reply[1])
+                elif reply[0] != "lost" or not self._stopped():
                     return reply
             if self._stopped():
                 raise StoppedError(CUT_SHORT)

@@ -32,6 +32,7 @@ class RunPage:
     @pytest.hookimpl(tryfirst=True)
     def pytest_sessionstart(self, session: pytest.Session) -> None:
         facts = {"Run": self._plan.run_id, "Bench": str(self._plan.bench), "mlc-rig": self._plan.rig_version}
+        facts["Command"] = self._plan.command
         session.config.stash[metadata_key] = {name: escape(value) for name, value in facts.items()}
 
     @pytest.hookimpl(tryfirst=True)

@@ -14,6 +14,7 @@ from rig.bench.selection import Selection
 from rig.history.changes import run_on_change
 from rig.history.intake import record_run, under_way
 from rig.mlc.config import Config
+from rig.report.facts import current_command
 from rig.report.run.junit import junit_xml
 from rig.results.folder import default_reports, make_run_folder, new_run_id, point_latest_at
 from rig.results.names import HARDWARE_LOG_NAME, JUNIT_NAME, PROGRESS_NAME, RESULTS_NAME
@@ -37,21 +38,26 @@ def run_bench(
     run_id: str | None = None,
     jobs: int | None = None,
     stop: Event | None = None,
+    on_begin: Callable[[Progress, Path], None] = lambda *_: None,
     on_result: Callable[[JobResult], None] = lambda _: None,
 ) -> tuple[Run, Path]:
-    """Returns the run and its folder. Setting `stop` ends it early, with every unfinished case an error."""
+    """Returns the run and its folder. Setting `stop` ends it early, with every unfinished case an error.
+
+    `on_begin` gets the progress, which changes as the run goes on, and the folder.
+    """
     tasks = plan_tasks(bench, selection, jobs)
     configs = [case.config for case in bench.load_cases()]
     left_out, notes = selection.left_out(bench), tuple(bench.notes_on_tests())
     started, stop = now(), stop or Event()
     folder = make_run_folder(reports or default_reports(bench.path), new_run_id(started) if run_id is None else run_id)
     places = bench.path.absolute(), folder.absolute(), Path.cwd()
-    plan = RunPlan(folder.name, rig_version(), *places, tasks, left_out, notes)
+    plan = RunPlan(folder.name, rig_version(), *places, tasks, left_out, notes, current_command())
     planned = tuple(task.job for task in tasks)
     progress = Progress(plan.run_id, str(plan.bench), plan.rig_version, started, planned, left_out, notes)
     problems: list[str] = []
     with under_way(folder):
         _begin(progress, folder)
+        on_begin(progress, folder)
         with _noting(problems, folder):
             for event in run_pytest(plan, stop):
                 progress.apply(event)

@@ -1,7 +1,8 @@
 """What a worker and its agent say to each other, as the plain data that execnet carries.
 
-The worker sends a request. The agent sends ("phase", what, seconds) before each thing that it does, then from another
-machine ("file", name, bytes) for what it wrote, and last ("answer", JSON).
+The worker sends a request. The agent sends ("phase", what, seconds) before each thing that it does, and
+("progress", JSON) while it records. From another machine it then sends ("file", name, bytes) for what it wrote. Last
+comes ("answer", JSON).
 """
 
 import json
@@ -48,6 +49,7 @@ def pack_request(plan: RunPlan, task: Task, recovery: Recovery | None) -> dict[s
         "project": project.pack() if project and task.host else None,
         "bench_folder": project and str(project.folder),
         "bench": _pack(bench, plan.working_folder if task.host else None),
+        "command": plan.command,
         "run_id": plan.run_id,
         "bench_path": str(plan.bench),
         "config_digest": task.job.config_digest,

@@ -52,6 +52,8 @@ class RunPlan:
     left_out: int = 0
     """How many of the bench's jobs the selection leaves out."""
     notes: tuple[str, ...] = ()
+    command: str = "rig run"
+    """For the reports to name."""
 
     @property
     def workers(self) -> int:

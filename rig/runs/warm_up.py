@@ -9,6 +9,7 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
+from rig.acquisition.progress import ignore_progress, progress_to
 from rig.bench.file import Bench, BenchSpec, Case
 from rig.bench.locks import reserve_board
 from rig.cases.kinds import single_case
@@ -30,5 +31,10 @@ def warm_up() -> None:
     document = Document(Path(sys.prefix), {"version": 1, "boards": {_BOARD: board}}, {})
     bench, case = Bench(document.parse(BenchSpec), document), Case(single_case("compare", config, _KEYS), config, ())
     # Whatever is wrong here, the case itself will meet and report.
-    with suppress(RigError), tempfile.TemporaryDirectory(prefix="mlc-rig-") as folder, reserve_board(bench, _BOARD):
+    with (
+        progress_to(ignore_progress),
+        suppress(RigError),
+        tempfile.TemporaryDirectory(prefix="mlc-rig-") as folder,
+        reserve_board(bench, _BOARD),
+    ):
         run_case(bench, _BOARD, case, Path(folder))

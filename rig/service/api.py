@@ -1,5 +1,6 @@
 """The JSON API. Its paths and keys are promises to other people's CI jobs."""
 
+from dataclasses import asdict
 from datetime import datetime
 from typing import Annotated, Any
 
@@ -39,6 +40,8 @@ class RunStatus(BaseModel):
     started: datetime | None
     done: int
     total: int
+    recording: list[dict[str, Any]]
+    """The jobs that are recording now, each with `board`, `case`, `recorded_s`, `left_s` and `classes`."""
     problems: list[str]
     """What went wrong with the run itself."""
     files: str
@@ -99,6 +102,7 @@ def _described(status: RunSnapshot) -> RunStatus:
         started=status.started,
         done=len(status.results),
         total=len(status.jobs),
+        recording=[{"board": board, "case": case, **asdict(each)} for (board, case), each in status.recording.items()],
         problems=status.problems,
         files=f"/runs/{status.id}/files/",
         results=[each.to_json() for each in status.results],

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from rig.checks.result import Verdict
 from rig.history.intake import is_under_way
-from rig.results.names import PROGRESS_NAME, RESULTS_NAME
+from rig.results.live import RecordingProgress, read_live
+from rig.results.names import PROGRESS_NAME, RESULTS_NAME, job_folder
 from rig.results.progress import read_progress
 from rig.results.record import Job, JobResult, Run, read_run
 from rig.service.queue import QueueEntry, RequestKind, RunState
@@ -58,6 +59,12 @@ class RunSnapshot:
     def virtual(self) -> bool:
         ran = [job.virtual for job in self.jobs] + [each.result.virtual for each in self.results]
         return self.asks_for_virtual or any(ran)
+
+    @property
+    def recording(self) -> dict[tuple[str, str], RecordingProgress]:
+        """How far each job has come that is recording now, by board and case."""
+        found = {job: read_live(self.folder / job_folder(*job)) for job in sorted(self.running)}
+        return {job: progress for job, progress in found.items() if progress}
 
     @property
     def cancellable(self) -> bool:

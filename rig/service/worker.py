@@ -4,6 +4,7 @@ The service closes it to cancel, and the system closes it if the service dies. S
 """
 
 import os
+import shlex
 import signal
 import sys
 import tempfile
@@ -15,6 +16,7 @@ from threading import Event, Thread
 from rig.bench.file import Bench, load_bench
 from rig.bench.selection import Selection
 from rig.cases.compare import CompareCase
+from rig.report.facts import known_facts
 from rig.results.names import UPLOADS_NAME
 from rig.results.record import Run
 from rig.runs.launch import run_bench
@@ -48,7 +50,8 @@ def main(bench: str, reports: str, entry_id: str) -> None:
     Thread(target=_stop_when_input_closes, args=(stop,), daemon=True).start()
     try:
         entry = RunQueue(Path(reports)).get(entry_id)
-        problems = _run(load_bench(bench), Path(reports), entry, stop).problems if entry else ()
+        with known_facts(Command=shlex.join(["rig", "serve", "--bench", bench])):
+            problems = _run(load_bench(bench), Path(reports), entry, stop).problems if entry else ()
     except (RigError, OSError) as error:
         problems = (str(error),)
     with suppress(BrokenPipeError):

@@ -7,6 +7,7 @@ from rich.live import Live
 from rich.text import Text
 
 from rig.acquisition.hooks import AcquisitionSession
+from rig.acquisition.progress import ignore_progress
 from rig.acquisition.stimulus.leaves import LeafTracker
 from rig.acquisition.stimulus.player import StimulusPlayer
 from rig_drivers.chips.model import Sensor
@@ -29,6 +30,8 @@ class LiveView:
     def prepare(self, session: AcquisitionSession) -> None:
         self._leaves = LeafTracker(session.config)
         if self._console.is_terminal:
+            session.on_progress(None)  # This view takes the place of the progress bar.
+            session.on_progress = ignore_progress
             self._live.start()
 
     def tick(self, session: AcquisitionSession, words: FifoWords) -> None:

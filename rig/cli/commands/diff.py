@@ -21,6 +21,7 @@ def command(
         list[Path] | None, typer.Argument(metavar="[LOG]...", help="Logs or captures to run both on.")
     ] = None,
     chip: options.ChipOption = None,
+    array: options.ArrayOption = None,
     html: options.HtmlOption = None,
     as_json: options.JsonOption = False,
     *,
@@ -36,7 +37,7 @@ def command(
     from rig.report.diff.text import diff_lines
     from rig_drivers.textfile import atomic_write
 
-    first, second = load_config(a, chip), load_config(b, chip)
+    first, second = load_config(a, chip, array), load_config(b, chip, array)
     on_logs = [
         LogDiff.of(first, second, read_recording(log, first, log_options), read_recording(log, second, log_options))
         for log in logs or ()

@@ -3,7 +3,7 @@
 import json
 import signal
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from threading import Event
 from typing import Annotated, Any
 
@@ -28,12 +28,15 @@ def command(
     as_json: options.JsonOption = False,
 ) -> None:
     """Run every case on every board that it fits."""
-    with _stop_on_signals() as stop:
+    with _stop_on_signals() as stop, ExitStack() as stack:
         from rig.bench.file import load_bench
         from rig.bench.selection import Selection
+        from rig.report.run.live import RunBars
         from rig.report.run.terminal import print_job, print_summary
         from rig.runs.launch import run_bench
 
+        bars = RunBars()
+        stack.callback(bars.stop)
         loaded, selection = load_bench(bench), Selection(boards or (), chips or (), tags or (), cases or ())
         run, folder = run_bench(
             loaded,
@@ -42,7 +45,8 @@ def command(
             run_id=run_id,
             jobs=jobs,
             stop=stop,
-            on_result=(lambda _: None) if as_json else print_job,
+            on_begin=bars.follow,
+            on_result=(lambda _: None) if as_json else bars.paused()(print_job),
         )
     if as_json:
         print(json.dumps({**run.to_json(), "folder": str(folder)}, indent=2))

@@ -27,7 +27,7 @@ def write_comparison_page(comparison: Comparison, title: str, path: Path) -> Non
 
 def _context(findings: Findings) -> dict[str, Any]:
     inputs, first = findings.inputs, findings.alignment.first_mismatch
-    timeline, reach = comparison_timeline(findings), _CLOSE_UP_WINDOWS * inputs.rows_per_window
+    timeline, reach = comparison_timeline(inputs, findings.alignment), _CLOSE_UP_WINDOWS * inputs.rows_per_window
     around_first = None
     if first is not None and len(findings.alignment.windows) >= _CLOSE_UP_WORTHWHILE:
         around_first = close_up(timeline, first - reach, first + reach)

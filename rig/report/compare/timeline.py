@@ -4,11 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rig.checks.compare.findings import Findings
+from rig.checks.compare.alignment import Alignment
+from rig.checks.compare.counts import count_windows
+from rig.checks.compare.inputs import ComparisonInput
 from rig.checks.compare.outputs import NOT_A_CLASS
+from rig.checks.compare.stages import probed_points
 from rig.checks.compare.window_values import WindowValues, window_values
 from rig.configs.names import feature_names
 from rig.mlc.bounds.decisions import ANY_CLASS, classes_in
+from rig.mlc.config import Config
 from rig.recording.model import Positions, Probe
 from rig.report.timeline import panels
 from rig.report.timeline.model import Curve, Landmarks, LinePanel, PanelGroup, Strip, TimePlot
@@ -16,23 +20,23 @@ from rig.report.timeline.model import Curve, Landmarks, LinePanel, PanelGroup, S
 _MOST_FEATURES_UNFOLDED = 8
 
 
-def comparison_timeline(findings: Findings) -> TimePlot:
+def comparison_timeline(inputs: ComparisonInput, alignment: Alignment) -> TimePlot:
     """A window is drawn from its last sample on, for as long as its result is the output."""
-    inputs, alignment, recording = findings.inputs, findings.alignment, findings.inputs.recording
+    recording = inputs.recording
     values = window_values(inputs, alignment)
     edges = np.clip(values.edges, 0, recording.rows)
     overview: list[LinePanel | Strip] = [
-        *_class_strips(findings, edges),
+        *_class_strips(inputs.config, alignment, edges),
         panels.flag_strip("Mismatch", panels.FAULT_COLOUR, edges, alignment.mismatch, behind_lines=True),
-        panels.flag_strip("Marginal", panels.DOUBT_COLOUR, edges, findings.counts.marginal),
+        panels.flag_strip("Marginal", panels.DOUBT_COLOUR, edges, count_windows(inputs, alignment).marginal),
         *panels.stimulus_strips(recording.events, recording.rows),
         *panels.sensor_panels(recording.samples, inputs.program.used_sensors),
     ]
-    features = list(_feature_panels(findings, values, edges))
+    features = list(_feature_panels(inputs, values, edges))
     unfolded = len(features) <= _MOST_FEATURES_UNFOLDED
     groups = [PanelGroup(overview), PanelGroup(features, "Features against their thresholds", unfolded)]
-    if filters := [point for point in findings.points if point.stage == "filter"]:
-        lines = [LinePanel(point.name, [_chip_line(recording.probes[point.identifier], 1)]) for point in filters]
+    if filters := [point for point in probed_points(inputs, alignment) if point.stage == "filter"]:
+        lines = [LinePanel(point.name, [_chip_line(inputs.probes[point.identifier], 1)]) for point in filters]
         groups.append(PanelGroup(lines, "Probed filter outputs", any(point.wrong for point in filters)))
     mismatches = np.flatnonzero(alignment.mismatch)
     return TimePlot(
@@ -44,8 +48,8 @@ def comparison_timeline(findings: Findings) -> TimePlot:
     )
 
 
-def _class_strips(findings: Findings, edges: Positions) -> Iterator[Strip]:
-    config, trees = findings.inputs.config, findings.alignment.trees
+def _class_strips(config: Config, alignment: Alignment, edges: Positions) -> Iterator[Strip]:
+    trees = alignment.trees
     for tree, judged in trees.items():
         suffix = f" {tree + 1}" if len(trees) > 1 else ""
         for label, sets in (
@@ -57,12 +61,11 @@ def _class_strips(findings: Findings, edges: Positions) -> Iterator[Strip]:
             yield Strip.of_runs(label + suffix, panels.class_keys(names), edges, sets)
 
 
-def _feature_panels(findings: Findings, values: WindowValues, edges: Positions) -> Iterator[LinePanel]:
-    inputs = findings.inputs
+def _feature_panels(inputs: ComparisonInput, values: WindowValues, edges: Positions) -> Iterator[LinePanel]:
     nodes = [node for tree in inputs.program.trees for node in tree.nodes]
     for index, name in enumerate(feature_names(inputs.config)):
         lines = [Curve("emulator", panels.LINE_COLOUR, edges, values.low[:, index], values.high[:, index])]
-        if (probe := inputs.recording.probes.get(inputs.config.layout.feature_address(index))) is not None:
+        if (probe := inputs.probes.get(inputs.config.layout.feature_address(index))) is not None:
             lines.append(_chip_line(probe, inputs.rows_per_window))
         yield LinePanel(name, lines, sorted({node.threshold for node in nodes if node.feature == index}), index)
 

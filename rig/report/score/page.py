@@ -8,6 +8,7 @@ import numpy as np
 from rig.analysis.score import Score
 from rig.analysis.score.classes import NO_CLASS
 from rig.analysis.score.track import Track
+from rig.checks.result import Result
 from rig.report.facts import report_facts
 from rig.report.html import render_page
 from rig.report.score.tables import class_labels, class_tables, subject
@@ -18,7 +19,8 @@ from rig.report.timeline.view import whole_view
 MAX_PICTURES = 40
 
 
-def score_page(score: Score) -> str:
+def score_page(score: Score, result: Result | None = None, title: str | None = None) -> str:
+    """A score that is a case has a `result`."""
     worst = sorted(score.tracks, key=lambda each: each.accuracy or 0)[:MAX_PICTURES]
     names = class_labels(score)
     return render_page(
@@ -26,7 +28,8 @@ def score_page(score: Score) -> str:
         facts=report_facts(score.config, [each.track.origin for each in score.tracks]),
         score=score,
         virtual=score.virtual,
-        config_name=PurePath(score.config.name).name,
+        result=result,
+        title=title or f"Score of {PurePath(score.config.name).name}",
         subject=subject(score),
         names=names,
         tables=class_tables(score),

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from rig.report.plots import HEIGHT, WIDTH
 from rig.report.timeline.model import Curve, Key, LinePanel, Strip, join_runs
 
-Cuts = NDArray[np.float64]
+Floats = NDArray[np.float64]
+Cuts = Floats
 """The positions at which the columns of a drawing begin and end."""
 
 _MAX_TICKS = 8
@@ -44,16 +45,20 @@ class LineDrawing:
     """The height of each that lies within the scale."""
 
 
-def draw_lines(panel: LinePanel, cuts: Cuts) -> LineDrawing:
+def scale_of(panel: LinePanel, extremes: Sequence[tuple[Floats, Floats]]) -> tuple[float, float]:
     """With no threshold among the values, the scale reaches to the nearest one."""
-    extremes = [_extremes(line, cuts) for line in panel.lines]
     values = np.concatenate([side for pair in extremes for side in pair])
     finite = values[np.isfinite(values)]
     low, high = (float(finite.min()), float(finite.max())) if len(finite) and not panel.digital else (0.0, 1.0)
     nearest = min(panel.thresholds, key=lambda threshold: max(low - threshold, threshold - high), default=low)
-    low, high = min(low, nearest), max(high, nearest)
+    return min(low, nearest), max(high, nearest)
 
-    def heights(levels: NDArray[np.float64]) -> NDArray[np.float64]:
+
+def draw_lines(panel: LinePanel, cuts: Cuts) -> LineDrawing:
+    extremes = [column_extremes(line, cuts) for line in panel.lines]
+    low, high = scale_of(panel, extremes)
+
+    def heights(levels: Floats) -> Floats:
         share = (
             (high - np.clip(levels, low, high)) / (high - low)
             if high > low
@@ -97,7 +102,7 @@ def time_ticks(start: float, stop: float) -> list[Tick]:
     return [Tick(round(100 * (time - start) / seconds, 2), f"{time / unit:,.12g} {name}") for time in times]
 
 
-def _extremes(line: Curve, cuts: Cuts) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def column_extremes(line: Curve, cuts: Cuts) -> tuple[Floats, Floats]:
     """The least and greatest value in each column, so that no spike is lost."""
     first = np.maximum(np.searchsorted(line.edges, cuts[:-1], "right") - 1, 0)
     last = np.minimum(np.searchsorted(line.edges, cuts[1:]), len(line.low)) - 1
@@ -109,7 +114,7 @@ def _extremes(line: Curve, cuts: Cuts) -> tuple[NDArray[np.float64], NDArray[np.
     return found[0], found[1]
 
 
-def _outlines(x: NDArray[np.float64], lows: NDArray[np.float64], highs: NDArray[np.float64]) -> Iterator[str]:
+def _outlines(x: Floats, lows: Floats, highs: Floats) -> Iterator[str]:
     """A closed path for each run of columns that have values: along the top, then back along the bottom."""
     for start, stop in np.flatnonzero(np.diff(np.isnan(lows), prepend=True, append=True)).reshape(-1, 2):
         edges = x[start : stop + 1].astype(np.int64)

@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 from playwright.sync_api import expect
@@ -100,6 +101,9 @@ def test_a_run_is_started_and_cancelled_from_the_pages(tab):
     tab.goto("/runs")
     tab.get_by_label("Board").select_option(BOARD)
     tab.get_by_role("button", name="Run").click()
+    expect(tab.locator(".live")).to_contain_text(re.compile(r"3 min \d+ s left \w+ \(\d+\)"), timeout=120_000)
+    [recording] = tab.request.get(tab.url.replace("/runs/", "/api/runs/")).json()["recording"]
+    assert (recording["board"], recording["recorded_s"] + recording["left_s"]) == (BOARD, pytest.approx(200))
     tab.get_by_role("button", name="Cancel").click()
     expect(tab.locator("#state")).to_contain_text("The run was cancelled", timeout=120_000)
     assert_shown_as_text(tab, BOARD)
