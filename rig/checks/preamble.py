@@ -4,10 +4,12 @@ from dataclasses import replace
 
 from rig.checks.result import Result, Verdict
 from rig.mlc.config import Config
+from rig.recording.capture.injected import INJECTED_EVENT
 from rig.recording.model import Recording
 from rig_drivers.errors import ChipFaultError, InputError
 
 REPLAY_NOTE = "The bus traffic was replayed from a trace."
+INJECTED_NOTE = "The samples were injected, which is experimental. The sensor and its filters were not tested."
 
 
 def check_fit(config: Config, recording: Recording) -> None:
@@ -41,4 +43,5 @@ def with_origin(result: Result, recording: Recording) -> Result:
     started = (event.details.get("setting") for event in recording.events if event.kind == "switched_on")
     notes = (REPLAY_NOTE,) * recording.origin.replayed + recording.notes + result.notes
     notes += tuple(f"The rig switched on {name}. The config does not, so your firmware must." for name in started)
+    notes += (INJECTED_NOTE,) * any(event.kind == INJECTED_EVENT for event in recording.events)
     return replace(result, notes=notes, measurements={**result.measurements, **clock})

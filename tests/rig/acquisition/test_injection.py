@@ -48,6 +48,7 @@ def injected(board, path, config=TILT, rows=POSES):
 def test_a_still_board_passes_on_an_injected_log(validate, traits):
     result = validate(bus="ftdi-spi", traits={"injection": "yes", **traits}).json
     assert (result["verdict"], result["changes"] >= 8) == ("pass", True), result["reason"]
+    assert any("experimental" in note for note in result["notes"])
 
 
 @pytest.mark.parametrize("fault", ["wrong_threshold", "late_result", "bit_flip_on_load"])

@@ -127,3 +127,13 @@ def test_a_specs_hub_is_written_as_sts_drivers_would_and_survives_export(compass
 def test_a_bad_hub_is_refused(compass, hub, words):
     with pytest.raises(InputError, match=words):
         compass(SOX, hub={**HUB, **hub})
+
+
+def test_sts_magnetometer_config_passes(st_data, cli, tmp_path):
+    folder = st_data / "configs/lsm6dsox/magnetometer"
+    motion = [str(log) for log in sorted((folder / "logs").iterdir())]
+    board = {"chip": SOX, "bus": {"type": "ftdi-spi"}, "virtual": {"motion": motion}}
+    (tmp_path / "rig.yaml").write_text(yaml.safe_dump({"version": 1, "boards": {"b": board}}))
+    options = ("--bench", tmp_path / "rig.yaml", "--board", "b", "--seconds", 60, "--json")
+    result = cli("validate", folder / "config.ucf", *options).json
+    assert result["verdict"] == "pass", result["reason"]
