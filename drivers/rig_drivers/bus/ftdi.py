@@ -12,8 +12,16 @@ from rig_drivers.bus.protocol import BusSpeed
 _LATENCY_MILLISECONDS = 1
 _USB_TIMEOUT_MILLISECONDS = 1000
 _SPI_READ = 0x80
+_SEND_IMMEDIATE = b"\x87"
+_LONGER_THAN_ANY_WRITE = 512
 # pyftdi gives up on a reply after four empty packets, which is 4 ms: no more than that may be queued before one.
 _MOST_QUEUED_SPI_WRITES = 8
+
+
+def _with_prompt_reply(commands: bytes) -> bytes:
+    """pyftdi asks for a prompt reply only to the last piece of a long I2C read. The others would wait for the timer."""
+    is_piece_of_a_read = len(commands) > _LONGER_THAN_ANY_WRITE
+    return commands.removesuffix(_SEND_IMMEDIATE) + _SEND_IMMEDIATE if is_piece_of_a_read else commands
 
 
 class FtdiBus(AdapterBus):
@@ -88,6 +96,8 @@ class FtdiI2cBus(FtdiBus):
         # The "optimised" read never returns if the adapter falls silent.
         self._configure(controller, frequency=self._frequency, rdoptim=False)
         self._port = controller.get_port(self._address)
+        write_data = controller.ftdi.write_data
+        controller.ftdi.write_data = lambda commands: write_data(_with_prompt_reply(bytes(commands)))
 
     def _read(self, address: int, count: int) -> bytes:
         return bytes(self._port.read_from(address, count))

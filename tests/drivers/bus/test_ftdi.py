@@ -17,7 +17,7 @@ from rig.virtual.adapters.wires import I2cWires, SpiWires
 from rig.virtual.faults import Fault
 from rig_drivers.bus.ftdi import FtdiI2cBus, FtdiSpiBus
 from rig_drivers.errors import BusError
-from tests.drivers.bus.helpers import FIFO, break_now, bus_spec, connect, new_link
+from tests.drivers.bus.helpers import FIFO, break_now, bus_spec, connect, fifo_content, new_link
 
 URL = "ftdi://ftdi:232h:VIRTUAL/1"
 
@@ -212,3 +212,10 @@ def test_a_url_by_socket_and_its_lock_survive_a_replug(driver, usb, monkeypatch)
     assert len(ids) == 1
     with pytest.raises(BusError, match="no such adapter"):
         driver("ftdi://ftdi:232h:port=1-2/1")
+
+
+def test_a_long_i2c_read_waits_for_the_latency_timer_only_once(link):
+    with connect("ftdi-i2c", link) as connection:
+        start = link.clock.now()
+        assert connection.bus.read_words(FIFO, 7, 100) == fifo_content(100)
+        assert link.clock.now() - start < 700 * 9 / 400e3 + 0.008
