@@ -11,6 +11,7 @@ def test_the_starter_bench_passes_and_so_does_its_test(cli, pytester):
     assert cli("init", pytester.path).exit_code == 0
     run = cli("run", "--jobs", 1, "--json")
     assert (run.exit_code, {result["chip"] for result in run.json["results"]}) == (0, {"lsm6dsox", "ism6hg256x"})
+    assert "test_tilt.py::test_tilt" in [result["case"] for result in run.json["results"]]
     pytester.runpytest_subprocess().assert_outcomes(passed=1)
 
 
