@@ -8,12 +8,14 @@ from rig_drivers.config.reader import MAX_BYTES
 from rig_drivers.errors import InputError
 from rig_drivers.textfile import read_bytes
 
-_SPEC_SUFFIXES = (".yaml", ".yml")
+
+def is_spec(path: Path) -> bool:
+    return path.suffix.lower() in (".yaml", ".yml")
 
 
 def read_config(path: Path, chip: str | None = None, array: str | None = None, *, build: bool = True) -> Config:
     """Without `build`, a spec gives just its own features, and can only be emulated."""
-    if path.suffix.lower() not in _SPEC_SUFFIXES:
+    if not is_spec(path):
         return parse_config(read_bytes(path, MAX_BYTES), str(path), chip, array)
     if array is not None:
         raise InputError("is not a C header, so it has no array to choose", path)

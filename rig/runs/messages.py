@@ -7,12 +7,14 @@ comes ("answer", JSON).
 
 import json
 import tempfile
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum
 from pathlib import Path
 from typing import Any, Self
 
 from rig.checks.result import Result
+from rig.configs.source import is_spec, read_config
 from rig.results.record import Recovery, result_from_json
 from rig.runs.plan import RunPlan, Task
 from rig_drivers.textfile import MEBIBYTE, read_bytes
@@ -43,7 +45,8 @@ class AgentReply:
 def pack_request(plan: RunPlan, task: Task, recovery: Recovery | None) -> dict[str, Any]:
     """For another machine, every file that the board or the case names goes along, and so do the files of a test."""
     project = task.project
-    bench = {"version": 1, "boards": {task.job.board: task.board}, "cases": [] if project else [task.case]}
+    cases = [] if project else [_with_built_config(task.case, plan.working_folder) if task.host else task.case]
+    bench = {"version": 1, "boards": {task.job.board: task.board}, "cases": cases}
     return {
         "test": project and task.case,
         "project": project.pack() if project and task.host else None,
@@ -57,6 +60,22 @@ def pack_request(plan: RunPlan, task: Task, recovery: Recovery | None) -> dict[s
         "recovery": recovery and recovery.value,
         "folder": None if task.host else str(plan.folder / task.job.folder),
     }
+
+
+@dataclass(frozen=True)
+class _Content:
+    """A file to send that is not on the disk."""
+
+    name: str
+    data: bytes
+
+
+def _with_built_config(case: Mapping[str, Any], folder: Path) -> Mapping[str, Any]:
+    """A build spec may name tree files, which the other machine lacks. So the config that it makes is sent."""
+    if not is_spec(case["config"]):
+        return case
+    config = read_config(folder / case["config"])
+    return {**case, "config": _Content(Path(config.source_name).name, config.source), "chip": config.chip.name}
 
 
 def unpack_files(value: Any, folder: Path) -> Any:
@@ -77,6 +96,8 @@ def _pack(value: Any, files_from: Path | None) -> Any:
     match value:
         case Path() if files_from:
             return value.name, read_bytes(files_from / value, MAX_SENT_BYTES)  # Only a file is sent as a tuple.
+        case _Content():
+            return value.name, value.data
         case Path():
             return str(value)
         case Enum():

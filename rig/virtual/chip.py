@@ -270,7 +270,10 @@ class VirtualChip:
     def _reset(self, *, power_on: bool) -> None:
         """A software reset leaves the other banks as they are."""
         kept = () if power_on else self._model.survives_reset
-        values = {**self._model.defaults, **{address: self._main[address] for address in kept}}
+        # Only some parts of a family have a bit beside the gyroscope's full scale that resets to 1.
+        gyroscope = self.chip.sensors[Sensor.GYROSCOPE]
+        no_reserved_bit = {} if gyroscope.reserved_ones else {gyroscope.scale.address: 0}
+        values = {**self._model.defaults, **no_reserved_bit, **{address: self._main[address] for address in kept}}
         self._main[:] = bytes(values.get(address, 0) for address in range(128))
         if power_on:
             self._embedded[:] = self.hub.registers[:] = bytes(128)

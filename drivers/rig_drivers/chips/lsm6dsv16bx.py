@@ -11,6 +11,7 @@ LSM6DSV16BX = replace(
     LSM6DSV16X,
     name="lsm6dsv16bx",
     on_bench=False,
+    has_hub=False,
     who_am_i=0x71,
     mlc_layout=replace(LSM6DSV16X.mlc_layout, accelerometer_reversed=True),
 )

@@ -245,5 +245,7 @@ class Chip:
     """Modes in which the scale tables do not hold."""
     sibling_of: "Chip | None" = None
     """The chip that this part is derived from. It runs this part's configs where they mean the same on both."""
+    has_hub: bool = True
+    """Whether it has the sensor hub that `hub` describes."""
     on_bench: bool = True
     """Whether the driver can run this part. If not, only its configs and logs are read."""

@@ -14,15 +14,18 @@ from rig_drivers.textfile import MEBIBYTE, Decoding, decode_text
 MAX_BYTES = MEBIBYTE
 
 _PARSERS = {".ucf": parse_ucf, ".json": parse_regconfig}
-_C_SUFFIXES = (".h", ".hpp", ".c", ".cpp")
+
+
+def is_c_source(name: str) -> bool:
+    return PurePath(name).suffix.lower() in (".h", ".hpp", ".c", ".cpp")
 
 
 def parse_config_file(data: bytes, name: str, array: str | None = None) -> ConfigFile:
     """The suffix of `name` tells the form. `array` chooses one of several in a C header."""
     suffix = PurePath(name).suffix.lower()
-    if array is not None and suffix not in _C_SUFFIXES:
+    if array is not None and not is_c_source(name):
         raise InputError("is not a C header, so it has no array to choose", name)
-    parse = partial(parse_header, name=array) if suffix in _C_SUFFIXES else _PARSERS.get(suffix)
+    parse = partial(parse_header, name=array) if is_c_source(name) else _PARSERS.get(suffix)
     if parse is None:
         raise InputError(
             "is not a config: the name of one ends in .ucf, .json or .h, and a build spec's in .yaml", name

@@ -8,6 +8,8 @@ import typer
 
 from rig.cli import options
 from rig.cli.log_options import with_log_options
+from rig_drivers.config.reader import is_c_source
+from rig_drivers.errors import InputError
 
 if TYPE_CHECKING:
     from rig.recording.logs import LogOptions
@@ -15,13 +17,16 @@ if TYPE_CHECKING:
 
 @with_log_options
 def command(
-    a: Annotated[Path, typer.Argument(metavar="A", help="A .ucf, .json or .h file.")],
+    a: Annotated[Path, typer.Argument(metavar="A", help=options.CONFIG_HELP)],
     b: Annotated[Path, typer.Argument(metavar="B", help="Another one.")],
     logs: Annotated[
         list[Path] | None, typer.Argument(metavar="[LOG]...", help="Logs or captures to run both on.")
     ] = None,
     chip: options.ChipOption = None,
-    array: options.ArrayOption = None,
+    arrays: Annotated[
+        list[str] | None,
+        typer.Option("--array", metavar="NAME", help="Which array to read in a C header. Give it twice for A and B."),
+    ] = None,
     html: options.HtmlOption = None,
     as_json: options.JsonOption = False,
     *,
@@ -37,7 +42,7 @@ def command(
     from rig.report.diff.text import diff_lines
     from rig_drivers.textfile import atomic_write
 
-    first, second = load_config(a, chip, array), load_config(b, chip, array)
+    first, second = map(load_config, (a, b), (chip, chip), _array_for_each(arrays or [], (a, b)))
     on_logs = [
         LogDiff.of(first, second, read_recording(log, first, log_options), read_recording(log, second, log_options))
         for log in logs or ()
@@ -47,3 +52,13 @@ def command(
         with atomic_write(html) as file:
             file.write(diff_page(diff))
     print(json.dumps(diff.to_json(), indent=2) if as_json else "\n".join(diff_lines(diff)))
+
+
+def _array_for_each(arrays: list[str], configs: tuple[Path, Path]) -> list[str | None]:
+    """One name is for whichever config is a header."""
+    if len(arrays) > len(configs):
+        raise InputError("give --array once, or once for each config")
+    if len(arrays) == len(configs):
+        return [*arrays]
+    headers = [path for path in configs if is_c_source(path.name)] or configs
+    return [arrays[0] if arrays and path in headers else None for path in configs]

@@ -83,6 +83,8 @@ def _sensor_fields(
 def _hub_fields(document: Document, chip: Chip, external: ExternalSpec, mlc_rate: Rate) -> list[tuple[Field, int]]:
     if (hub := external.hub) is None:
         return []
+    if not chip.has_hub:
+        raise document.error(f"{chip.name} has no sensor hub", "sensors", "ext", "hub")
     hz = hub.rate or rate_for(chip, mlc_rate).hz
     rate = chip.hub.rates[_rate_code(document, chip.hub.rates, hz, "sensors", "ext", "hub", "rate")]
     write = (hub.write.register_address, hub.write.value) if hub.write else None

@@ -2,8 +2,11 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 from pathlib import Path
+
+import numpy as np
 
 from rig.mlc.config import Config
 from rig.recording.logs.classes import read_labels, read_outputs
@@ -43,20 +46,11 @@ def read_log(path: Path | str, config: Config | None = None, options: LogOptions
     ticks = row_ticks(options.rate_hz, config, path) if config and options.rate_hz and selection.sensors else None
     table = TableReader(path, header, _shifts(selection), options).read(rows)
     sensors = selection.sensors if config or not selection.sensors else _filled(selection, table, path, header)
-    table = without_empty_cells(table, sensors, options.empty_cells) if sensors else table
+    table = _without_incomplete_rows(table, sensors, options)
     notes = [*_break_notes(table), *[_LATIN_1_NOTE] * decoding.used_latin_1]
-    try:
-        rate_hz = measured_rate(table, selection.time, config, options.rate_hz) if selection.time else None
-    except InputError:
-        rate_hz = expected_rate(config, options.rate_hz)
-        if sensors or not (selection.time and rate_hz and (held := held_rows(table, selection.time, rate_hz))):
-            raise
-        table = held
-        notes.append(f"The log has no row for each sample. Each output is held until the next, at {rate_hz:.4g} Hz.")
-    checked = rate_hz or (
-        not options.ignore_timestamps and confirms_rate(header, first_lines, config, options.rate_hz, path)
-    )
-    if config and not checked and not options.rate_hz:
+    table, rate_hz = _with_rate(table, selection, config, options, notes)
+    on_host_clock = partial(confirms_rate, header, first_lines, config, options.rate_hz, path)
+    if not rate_hz and (options.ignore_timestamps or not on_host_clock()) and config and not options.rate_hz:
         notes.append(assumed_rate_note(config))
     window_rows = _window_rows(config, ticks)
     outputs = {tree: read_outputs(table, column, window_rows) for tree, column in selection.outputs.items()}
@@ -73,6 +67,32 @@ def read_log(path: Path | str, config: Config | None = None, options: LogOptions
         gaps=table.rows_after(table.torn_lines),
         rows_without_samples=0 if sensors else len(table.lines),
     )
+
+
+def _without_incomplete_rows(table: Table, sensors: Mapping[Sensor, Axes], options: LogOptions) -> Table:
+    """Where rows end with a separator, a torn one has empty cells in place of missing ones."""
+    if not sensors:
+        return table
+    if options.empty_cells or not options.skip_torn_rows:
+        return without_empty_cells(table, sensors, options.empty_cells)
+    whole = without_empty_cells(table, sensors, "skip")
+    return replace(whole, torn_lines=sorted([*table.torn_lines, *np.setdiff1d(table.lines, whole.lines).tolist()]))
+
+
+def _with_rate(
+    table: Table, selection: ColumnSelection, config: Config | None, options: LogOptions, notes: list[str]
+) -> tuple[Table, float | None]:
+    """The rate that the time column shows. A log of outputs alone is brought to the expected rate if it has another."""
+    if selection.time is None:
+        return table, None
+    try:
+        return table, measured_rate(table, selection.time, config, options.rate_hz)
+    except InputError:
+        rate_hz = expected_rate(config, options.rate_hz)
+        if selection.sensors or not (rate_hz and (held := held_rows(table, selection.time, rate_hz))):
+            raise
+        notes.append(f"The log has no row for each sample. Each output is held until the next, at {rate_hz:.4g} Hz.")
+        return held, rate_hz
 
 
 def _break_notes(table: Table) -> Iterator[str]:

@@ -1,11 +1,17 @@
 """Every command that takes a config also takes a build spec, and one array of a C header."""
 
 import pytest
+import typer
 
 from rig.bench.file import load_bench
+from rig.bench.selection import Selection
+from rig.cli.app import app
 from rig.configs.build import build_config
 from rig.configs.load import load_config
 from rig.recording.capture.reader import read_capture
+from rig.runs.messages import pack_request, unpack_files
+from rig.runs.plan import RunPlan
+from rig.runs.planning import plan_tasks
 from tests.paths import FIXTURES
 from tests.rig.runs.helpers import moving, write_bench
 
@@ -50,3 +56,22 @@ def test_a_config_that_names_no_part_runs_on_a_sibling_s_board(cli, tmp_path):
     flags = "--bench", bench, "--board", "b", "--seconds", 1, "-o", tmp_path / "a.sqlite"
     assert cli("capture", tmp_path / "a.json", *flags).exit_code == 0
     assert read_capture(tmp_path / "a.sqlite").config.chip.name == "lsm6dsv16x"
+
+
+def test_every_command_with_a_config_has_the_array_flag():
+    for name, command in typer.main.get_command(app).commands.items():
+        takes_config = any(it.param_type_name == "argument" and it.name in ("config", "a") for it in command.params)
+        assert any("--array" in it.opts for it in command.params) == takes_config, name
+
+
+def test_diff_takes_an_array_for_one_config_or_for_each(cli, header):
+    assert cli("diff", SPEC, header, "--array", ARRAY, "--json").json["same"]
+    assert not cli("diff", header, header, "--array", ARRAY, "--array", "mlc_turn_lsm6dsox", "--json").json["same"]
+
+
+def test_a_host_gets_the_config_of_a_spec_whose_tree_file_it_lacks(tmp_path):
+    path = write_bench(tmp_path, {"b": moving(host="far")}, [{"name": "spec", "config": str(SPEC)}])
+    (task,) = plan_tasks(load_bench(path), Selection(), None)
+    request = pack_request(RunPlan("id", "1", path, tmp_path / "run", tmp_path, (task,)), task, None)
+    (case,) = unpack_files(request["bench"], tmp_path)["cases"]
+    assert load_config(case["config"], case["chip"]).digest == DIGEST

@@ -115,3 +115,19 @@ def test_one_case_runs_on_the_sibling_and_on_our_chip(st_data, tmp_path):
     path = st_data / "silicon/lsm6dsv16x_tilt.ucf"
     (case,) = load_bench(write_bench(tmp_path, boards, [{"name": "a", "config": str(path)}])).load_cases()
     assert (case.boards, load_config(path).chip.name) == (("lsm6dsv16x", "ism6hg256x"), "ism6hg256x")
+
+
+def test_a_gyroscope_left_at_its_reset_scale_gives_125_dps_on_lsm6dsv16x(cli, tmp_path):
+    spec = SPEC.replace("ism6hg256x", "lsm6dsv16x").replace("filters:", "  gyro: {full_scale: 125}\nfilters:")
+    text = build(tmp_path, spec.replace("acc_x}", "gyro_x}"), "a.ucf").source.decode()
+    (tmp_path / "a.ucf").write_text(text.replace("Ac 15 00\n", ""))
+    flags = "--bench", write_bench(tmp_path, {"b": moving("lsm6dsv16x")}, []), "--board", "b", "--seconds", 2
+    assert cli("capture", tmp_path / "a.ucf", *flags, "-o", tmp_path / "a.sqlite").exit_code == 0
+    assert read_capture(tmp_path / "a.sqlite").recording.samples[GYRO].sensitivity == 0.004375
+
+
+def test_a_part_without_a_sensor_hub_is_not_built_with_one(tmp_path):
+    spec = SPEC.replace("filters:", "  ext: {sensitivity: 1, hub: {address: 30, register: 104}}\nfilters:")
+    assert build(tmp_path, spec.replace("ism6hg256x", "lsm6dsv16x"))
+    with pytest.raises(InputError, match="no sensor hub"):
+        build(tmp_path, spec.replace("ism6hg256x", "ism330bx"))

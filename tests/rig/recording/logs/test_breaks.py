@@ -28,7 +28,11 @@ def test_appended_recordings_emulate_as_if_each_had_its_own_file(tmp_path_factor
     np.testing.assert_array_equal(tracks[0], np.concatenate(tracks[1:]))
 
 
-@given(st.lists(st.sampled_from([None, None, None, "5", ".5,999", "7,1,2,1000,7,1,2,1000", "7,1,-,3"]), max_size=20))
+@given(
+    st.lists(
+        st.sampled_from([None, None, None, "5", ".5,999", "7,1,2,1000,7,1,2,1000", "7,1,-,3", "7,1,2,"]), max_size=20
+    )
+)
 def test_torn_rows_are_dropped_and_counted_and_leave_no_gap_in_time(tmp_path_factory, tears):
     tears = [None] * 10 + tears + [None] * 10
     lines = [torn or f"{38 * at},{at},0,0" for at, torn in enumerate(tears)]
