@@ -6,7 +6,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
-from rig.acquisition.budget import plan_stream
+from rig.acquisition.bus_timing import plan_for_bus
 from rig.acquisition.deadline import extend_deadline, load_seconds
 from rig.acquisition.hooks import AcquisitionHook, AcquisitionSession
 from rig.acquisition.probing import batch_everything
@@ -48,7 +48,7 @@ def acquire(
     """
     check_output(Path(path), FileKind.CAPTURE)
     probed, patches = batch_everything(config) if probe else (None, {})
-    plan = plan_stream(config, imu.bus.speed, probed)
+    plan = plan_for_bus(imu, config, probed)
     if seconds * plan.words_per_second * WORD_SIZE > MAX_BYTES / 2:
         raise InputError(f"would send over {MAX_BYTES // 2 >> 30} GB in {seconds:g} s; record for less", config.name)
     with CaptureWriter(Path(path), config, origin) as writer, noting_faults(writer), ExitStack() as stack:

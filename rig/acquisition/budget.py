@@ -17,10 +17,16 @@ FAST_CLOCK = 1.05
 _FILL = 1 / 3
 """How full the FIFO may be at a drain. The rest is for when the host is late."""
 _DRAIN_SHARE = 0.8
-"""The most of the bus's time that draining may take."""
+"""The most of the bus's time that draining may take, by its estimated speed."""
+_MEASURED_SHARE = 0.95
+"""The same by its measured speed, on a chip whose outputs need no polling."""
 _LONGEST_PAUSE_SECONDS = 0.2
 _LONGEST_TIMESTAMP_GAP_SECONDS = 0.35
 _POLLS_PER_WINDOW = 8
+
+
+class BusTooSlowError(BenchError):
+    """A config sends more than the bus carries."""
 
 
 @dataclass(frozen=True)
@@ -36,8 +42,10 @@ class StreamPlan:
     """The longest time from one poll of the outputs to the next. None where the FIFO has the results."""
 
 
-def plan_stream(config: Config, speed: BusSpeed, probed: Program | None = None) -> StreamPlan:
-    """`probed` is the program with the filters and features to batch marked."""
+def plan_stream(
+    config: Config, speed: BusSpeed, probed: Program | None = None, *, measured: BusSpeed | None = None
+) -> StreamPlan:
+    """`probed` is the program with the filters and features to batch marked. `measured` is for reads only."""
     check_can_be_recorded(config)
     chip, batching = config.chip, batching_of(config)
     pace_seconds, sample_seconds = batching.pace_ticks / chip.tick_hz, config.sample_ticks / chip.tick_hz
@@ -47,25 +55,35 @@ def plan_stream(config: Config, speed: BusSpeed, probed: Program | None = None) 
     if chip.fifo.mlc_results:
         plain += len(config.program.trees) / (sample_seconds * config.program.window)
     needed = FAST_CLOCK * (plain + (_probe_words_per_sample(probed) / sample_seconds if probed else 0))
-    carried = bus_capacity(chip, speed)
+    carried = _measured_capacity(chip, measured) if measured else bus_capacity(chip, speed)
     if needed > carried:
         remedy = "record without probing, " if FAST_CLOCK * plain <= carried else ""
-        raise BenchError(
+        raise BusTooSlowError(
             f"{config.name} needs {needed:,.0f} FIFO words/s, but this bus carries about {carried:,.0f}; "
             f"{remedy}raise the bus clock, move the board to a faster bus (FTDI SPI is the fastest) "
             "or lower the config's data rates"
         )
-    drain_seconds = min(_LONGEST_PAUSE_SECONDS, _FILL * chip.fifo.depth / needed)
+    drain_seconds = min(_LONGEST_PAUSE_SECONDS, drain_words(chip) / needed)
     if chip.fifo.mlc_results:
         return StreamPlan(batching, slots_per_timestamp, needed, drain_seconds, None)
-    spare_share = 1 - _drain_cost(speed, needed * drain_seconds) / drain_seconds
+    spare_share = 1 - _drain_cost(measured or speed, needed * drain_seconds) / drain_seconds
     return StreamPlan(batching, slots_per_timestamp, needed, drain_seconds, _poll_seconds(config, speed, spare_share))
 
 
 def bus_capacity(chip: Chip, speed: BusSpeed) -> float:
     """In FIFO words a second."""
-    words = _FILL * chip.fifo.depth
-    return _DRAIN_SHARE * words / _drain_cost(speed, words)
+    return _DRAIN_SHARE * drain_words(chip) / _drain_cost(speed, drain_words(chip))
+
+
+def _measured_capacity(chip: Chip, speed: BusSpeed) -> float:
+    """The chip's time is read only a few times a second, which the spare share covers."""
+    share, words = _MEASURED_SHARE if chip.fifo.mlc_results else _DRAIN_SHARE, drain_words(chip)
+    return share * words / (speed.seconds_to_read(2) + speed.seconds_to_read(round(words * WORD_SIZE)))
+
+
+def drain_words(chip: Chip) -> float:
+    """The most that a drain is planned to read."""
+    return _FILL * chip.fifo.depth
 
 
 def check_can_be_recorded(config: Config) -> None:

@@ -3,10 +3,11 @@ import pytest
 from rig.acquisition.budget import plan_stream
 from rig.acquisition.probing import batch_everything
 from rig.configs.load import load_config
+from rig.virtual.direct import DirectBus
 from rig_drivers.bus.protocol import BusSpeed
 from rig_drivers.chips.model import Sensor
 from rig_drivers.errors import BenchError, InputError
-from tests.rig.virtual.boards import HG, SOX, extended, fixture_config
+from tests.rig.virtual.boards import HG, SOX, Board, extended, fixture_config
 
 FAST, SLOW = BusSpeed(1e-4, 1e-6), BusSpeed(1e-3, 1e-3)
 
@@ -63,3 +64,22 @@ def test_an_external_sensor_is_counted_with_the_accelerometer(st_data):
 def test_lsm6dsox_cannot_be_probed():
     with pytest.raises(InputError, match="cannot be probed"):
         batch_everything(fixture_config("tilt", SOX))
+
+
+@pytest.mark.parametrize(("seconds_per_byte", "fits"), [(150e-6, True), (250e-6, False)])
+def test_a_bus_that_seems_too_slow_is_timed_and_used_if_it_fits(tmp_path, caplog, seconds_per_byte, fits):
+    class Underestimated(DirectBus):
+        speed = SLOW
+
+        def read(self, address, count=1):
+            self._link.target.select(address)
+            self._link.clock.sleep(count * seconds_per_byte)
+            return self._link.target.read(count)
+
+    board, config = Board(HG, seed=4, bus=Underestimated), fixture_config("shock", HG)
+    if fits:
+        assert board.capture(config, 5, tmp_path / "capture").recording.rows > 2400
+        assert "may lose samples" in caplog.text
+    else:
+        with pytest.raises(BenchError, match=r"needs 632 FIFO words/s, but this bus carries about 5\d\d"):
+            board.capture(config, 5, tmp_path / "capture")
