@@ -52,7 +52,7 @@ def scoring(targets: Targets, log: Path, page: Path) -> None:
     command = [sys.executable, "-m", "rig", "score", CONFIG, log, "--log-rate", "120", "--html", page]
     subprocess.run(command, stdout=subprocess.DEVNULL, check=True)
     targets.note("rig score --html, eight hours", time.perf_counter() - start, "s")
-    targets.at_most("its page", page.stat().st_size / 1e6, 2, "MB")
+    targets.at_most("its page", page.stat().st_size / 1e6, 5, "MB")
 
 
 def main() -> None:

@@ -24,6 +24,8 @@ STOP_SECONDS = 30.0
 
 _POLL_SECONDS = 0.1
 _TESTS_RAN = (0, 1)
+_RELOAD_HANDLER = ' onclick="location.reload()"'
+"""On a button of pytest-html's that a finished page hides. The service allows no such handler."""
 
 
 def run_pytest(plan: RunPlan, stop: Event) -> Iterator[dict[str, Any]]:
@@ -92,4 +94,4 @@ def _read_lines(stream: IO[bytes], lines: SimpleQueue[bytes]) -> None:
 
 def _keep(path: Path, folder: Path) -> None:
     with atomic_write(folder / path.name) as file:
-        file.write(path.read_text(encoding="utf-8", errors="replace"))
+        file.write(path.read_text(encoding="utf-8", errors="replace").replace(_RELOAD_HANDLER, ""))

@@ -169,6 +169,11 @@ class Timeline {
   timeText(time) { return timeText(time, Math.min(Math.max(this.span / 1000, this.data.tick), 0.01)); }
 }
 
-document.querySelectorAll(".timeline > script").forEach(async (script, index) => {
-  new Timeline(script.parentElement, await unpack(JSON.parse(script.textContent)), `timeline-${index}`);
+// The page of a run embeds many reports, most of them folded away. Those cost nothing until they are shown.
+document.querySelectorAll(".timeline > script").forEach((script, index) => {
+  new ResizeObserver(async ([{ target, contentRect }], observer) => {
+    if (!contentRect.width) return;
+    observer.disconnect();
+    new Timeline(target, await unpack(JSON.parse(script.textContent)), `timeline-${index}`);
+  }).observe(script.parentElement);
 });

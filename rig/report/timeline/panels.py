@@ -15,7 +15,7 @@ from rig_drivers.chips.model import Sensor
 FAULT_COLOUR, DOUBT_COLOUR, LINE_COLOUR, SECOND_COLOUR = "#c62828", "#9a6700", "#0b62a4", "#d55e00"
 
 _AXIS_COLOURS = {"X": "#a23b8f", "Y": "#12805c", "Z": "#243b6b"}
-_STEP_COLOURS = ("#d5dde6", "#b9c6d4")
+_STEP_COLOURS = ("#d5dde6", "#b3cde8", "#e6d3b8", "#c3dfc6", "#d9c8e4", "#a9b7c6")
 _SENSOR_LABELS = {
     Sensor.ACCELEROMETER: "Accelerometer, mg",
     Sensor.GYROSCOPE: "Gyroscope, dps",
