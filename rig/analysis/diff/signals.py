@@ -36,6 +36,10 @@ class SignalPairs:
             lambda named: named[1],
         )
 
+    def correspond(self, first: int, second: int) -> bool:
+        """Whether these features of A and B are a pair, or compute the same: a config may hold one feature twice."""
+        return self.features.get(first) == second or self._features_of_a[first] == self._b.program.features[second]
+
     def filter_differences(self) -> Iterator[Difference]:
         a, b = ([_filter_text(stage) for stage in config.program.filters] for config in (self._a, self._b))
         for first, before in enumerate(a):

@@ -31,7 +31,7 @@ def _node_differences(a: Config, b: Config, index: int, pairs: SignalPairs) -> I
         first, second, place = pending.pop()
         if isinstance(first, int) and isinstance(second, int):
             node, other = a.program.trees[index].nodes[first], b.program.trees[index].nodes[second]
-            if pairs.features.get(node.feature) == other.feature:
+            if pairs.correspond(node.feature, other.feature):
                 here, name = f"tree {index + 1}, node {first}", pairs.names[0][node.feature]
                 before, after = half_text(node.threshold), half_text(other.threshold)
                 if before != after:

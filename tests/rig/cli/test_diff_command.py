@@ -99,6 +99,11 @@ def test_a_changed_filter_is_not_repeated_for_its_features(cli, variant):
     assert (topic, subject, "gain 0.2773" in before, "gain 0.5" in after) == ("filters", "filter 1", True, True)
 
 
+def test_a_node_that_reads_a_copy_of_its_feature_is_unchanged(cli, variant):
+    other = variant((JOLT, JOLT + JOLT.replace("jolt", "copy")), ("|   |   jolt", "|   |   copy"))
+    assert [each[:2] for each in listed(cli("diff", BASE, other, "--json"))] == [("features", "feature copy")]
+
+
 def test_order_and_names_change_nothing_in_the_chip(cli, variant):
     other = variant((SWAY + JOLT, JOLT + SWAY), (STEPS + FAST, FAST + STEPS), ("jolt", "jerk"), ("walking", "slow"))
     finished = cli("diff", BASE, other, "--json")
