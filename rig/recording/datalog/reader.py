@@ -11,8 +11,9 @@ from rig.configs.load import load_config
 from rig.configs.registers import routed_pins
 from rig.mlc.config import Config
 from rig.recording.datalog.dat_file import read_rows
-from rig.recording.datalog.description import DatFile, files_in, read_streams
-from rig.recording.datalog.timeline import RowClock, place_outputs
+from rig.recording.datalog.description import DatFile
+from rig.recording.datalog.folder import dat_files_in, files_in
+from rig.recording.datalog.row_clock import RowClock, place_outputs
 from rig.recording.logs import LogOptions
 from rig.recording.logs.timestamps import assumed_rate_note, fitting_ticks, row_ticks
 from rig.recording.model import Origin, Outputs, Recording, Samples
@@ -34,36 +35,36 @@ def datalog_config(folder: Path, chip: str | None = None) -> Config | None:
 
 def read_datalog(folder: Path, config: Config | None, options: LogOptions) -> Recording:
     """The sensors that `config` reads, or without one all that the part logged, with the MLC's outputs."""
-    streams, stored = _choose_part(folder, config), None
-    if None in streams:
+    dat_files, stored = _choose_part(folder, config), None
+    if None in dat_files:
         with suppress(InputError):  # Its samples are of use even if the rig cannot read its config.
             stored = datalog_config(folder)
-    sensors = config.program.used_sensors if config else [sensor for sensor in Sensor if sensor in streams]
+    sensors = config.program.used_sensors if config else [sensor for sensor in Sensor if sensor in dat_files]
     for sensor in sensors or [Sensor.ACCELEROMETER]:
-        if sensor not in streams:
+        if sensor not in dat_files:
             raise InputError(f"has no .dat file with {sensor} samples", folder)
-    streams = {sensor: _with_stored_scale(stream, stored) for sensor, stream in streams.items()}
+    dat_files = {sensor: _with_stored_scale(dat, stored) for sensor, dat in dat_files.items()}
     check_gaps = not options.ignore_timestamps
-    timelines = {each: RowClock.of(streams[each], read_rows(streams[each]), check_gaps=check_gaps) for each in sensors}
-    lead = _fastest(timelines, streams)
-    samples = {sensor: _samples(streams[sensor], timeline, lead) for sensor, timeline in timelines.items()}
+    clocks = {each: RowClock.of(dat_files[each], read_rows(dat_files[each]), check_gaps=check_gaps) for each in sensors}
+    lead = _fastest(clocks, dat_files)
+    samples = {sensor: _samples(dat_files[sensor], clock, lead) for sensor, clock in clocks.items()}
     rate_hz = options.rate_hz or (lead.rate_hz if check_gaps else None) or None
     return Recording(
         Origin(str(folder), config_digest=stored.digest if stored else None),
         samples,
-        _outputs(streams[None], lead, stored or config) if None in streams and lead.is_known else {},
+        _outputs(dat_files[None], lead, stored or config) if None in dat_files and lead.is_known else {},
         row_ticks=_row_ticks(rate_hz, config, options, folder) if config and rate_hz else None,
         rate_hz=rate_hz,
         outputs_on_change=True,
-        notes=tuple(_notes(streams, samples, config, rate_hz)),
+        notes=tuple(_notes(dat_files, samples, config, rate_hz)),
     )
 
 
 def _choose_part(folder: Path, config: Config | None) -> _DatFiles:
     """A board has several sensors. Take the one whose MLC was logged, or else the config's part, or else an IMU."""
     parts: dict[str, dict[Sensor | None, DatFile]] = {}
-    for stream in read_streams(folder):
-        parts.setdefault(stream.part, {})[stream.sensor] = stream
+    for dat in dat_files_in(folder):
+        parts.setdefault(dat.part, {})[dat.sensor] = dat
     if not parts:
         raise InputError("has no .dat file of an accelerometer, a gyroscope or an MLC", folder)
 
@@ -78,36 +79,36 @@ def _choose_part(folder: Path, config: Config | None) -> _DatFiles:
     return parts[max(parts, key=merit)]
 
 
-def _with_stored_scale(stream: DatFile, stored: Config | None) -> DatFile:
-    setting = stored.settings.sensors.get(stream.sensor) if stored and stream.sensor else None
-    return replace(stream, sensitivity=setting.scale.sensitivity) if setting else stream
+def _with_stored_scale(dat: DatFile, stored: Config | None) -> DatFile:
+    setting = stored.settings.sensors.get(dat.sensor) if stored and dat.sensor else None
+    return replace(dat, sensitivity=setting.scale.sensitivity) if setting else dat
 
 
-def _fastest(timelines: Mapping[Sensor, RowClock], streams: _DatFiles) -> RowClock:
+def _fastest(clocks: Mapping[Sensor, RowClock], dat_files: _DatFiles) -> RowClock:
     """The sensor that gives the recording its rows: the first of those with about the highest rate."""
-    for sensor, timeline in timelines.items():
-        if not len(timeline.rows.values):
-            raise InputError("holds no samples", streams[sensor].path)
-        if len(timelines) > 1 and not timeline.is_known:
-            raise InputError("has no times, so its samples cannot be matched with the others", streams[sensor].path)
-    highest = max(timeline.rate_hz for timeline in timelines.values())
-    return next(timeline for timeline in timelines.values() if timeline.rate_hz >= 0.75 * highest)
+    for sensor, clock in clocks.items():
+        if not len(clock.rows.values):
+            raise InputError("holds no samples", dat_files[sensor].path)
+        if len(clocks) > 1 and not clock.is_known:
+            raise InputError("has no times, so its samples cannot be matched with the others", dat_files[sensor].path)
+    highest = max(clock.rate_hz for clock in clocks.values())
+    return next(clock for clock in clocks.values() if clock.rate_hz >= 0.75 * highest)
 
 
-def _samples(stream: DatFile, timeline: RowClock, lead: RowClock) -> Samples:
+def _samples(dat: DatFile, clock: RowClock, lead: RowClock) -> Samples:
     """A sample for each of the leading sensor's rows: the latest one, allowing half a row for jitter."""
-    values = timeline.rows.values
-    if timeline is not lead:
-        positions = timeline.positions_at(lead.seconds_at(np.arange(len(lead.rows.values), dtype=np.float64) + 1.5))
+    values = clock.rows.values
+    if clock is not lead:
+        positions = clock.positions_at(lead.seconds_at(np.arange(len(lead.rows.values), dtype=np.float64) + 1.5))
         values = values[np.clip(np.floor(positions) - 1, 0, len(values) - 1).astype(np.int64)]
-    return Samples(values * stream.sensitivity, sensitivity=stream.sensitivity)
+    return Samples(values * dat.sensitivity, sensitivity=dat.sensitivity)
 
 
-def _outputs(stream: DatFile, lead: RowClock, config: Config | None) -> dict[int, Outputs]:
+def _outputs(dat: DatFile, lead: RowClock, config: Config | None) -> dict[int, Outputs]:
     """The first logger writes a record at each interrupt. The second polls, and adds a status byte to the outputs."""
-    records, polled = read_rows(stream), stream.packet_bytes is not None
+    records, polled = read_rows(dat), dat.packet_bytes is not None
     positions, values = lead.positions_at(records.seconds), records.values.astype(np.uint8)
-    trees = stream.width - polled if config is None else min(stream.width - polled, len(config.program.trees))
+    trees = dat.width - polled if config is None else min(dat.width - polled, len(config.program.trees))
     outputs = {}
     for tree in range(trees):
         interrupts = bool(not polled and config and routed_pins(config.snapshot.registers, tree))
@@ -126,18 +127,18 @@ def _row_ticks(rate_hz: float, config: Config, options: LogOptions, folder: Path
 
 
 def _notes(
-    streams: _DatFiles, samples: Mapping[Sensor, Samples], config: Config | None, rate_hz: float | None
+    dat_files: _DatFiles, samples: Mapping[Sensor, Samples], config: Config | None, rate_hz: float | None
 ) -> Iterator[str]:
-    part = next(iter(streams.values())).part
+    part = next(iter(dat_files.values())).part
     if config and not config.runs_on(part):
         yield f"The samples are from {part.upper()}, and the config is for {config.part.name.upper()}."
     if config and not rate_hz:
         yield assumed_rate_note(config)
     if len(samples) > 1:
         yield "The sensors were logged apart and are matched by time, which may be wrong by a sample."
-    if None in streams and streams[None].packet_bytes is not None:
+    if None in dat_files and dat_files[None].packet_bytes is not None:
         yield "This logger polls the outputs, so each record counts as one reading."
     for sensor in samples if config else ():
         setting = config and config.settings.sensors.get(sensor)
-        if setting and abs(streams[sensor].sensitivity / setting.scale.sensitivity - 1) > _SAME_SENSITIVITY:
+        if setting and abs(dat_files[sensor].sensitivity / setting.scale.sensitivity - 1) > _SAME_SENSITIVITY:
             yield f"The logger recorded {sensor} at another full scale than the config sets. Its own scale is used."

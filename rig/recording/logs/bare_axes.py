@@ -4,13 +4,19 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-from rig.recording.logs.columns import Column, Role
+import numpy as np
+from numpy.typing import NDArray
+
+from rig.recording.logs.columns import Column, Role, recognise
 from rig.recording.logs.units import sensors_with_unit, unit_name
 from rig_drivers.chips.model import Sensor
 from rig_drivers.errors import InputError
 
 _FEATURE_LINE = re.compile(r"\W*feature\W+(.*)", re.IGNORECASE)
+_ROWS_FOR_GRAVITY = 10_000
+_WITHOUT_GRAVITY_MG = 500
 _WORDS = {"accel": Sensor.ACCELEROMETER, "gyro": Sensor.GYROSCOPE, "magnet": Sensor.EXTERNAL}
 
 
@@ -33,6 +39,14 @@ def with_sensor(
             return tuple(replace(each, holds=sensors[0]) if each.holds is Role.AXIS else each for each in columns)
     advice = "give their unit, as in --units m/s2 or --units rad/s, or name them with --columns"
     raise InputError(f"its X, Y and Z columns name no sensor; {advice}", path, len(preamble) + 1)
+
+
+def gravity_notes(column: Column, mg: NDArray[np.floating[Any]]) -> list[str]:
+    """A phone's "accelerometer" may be a signal from which it has taken gravity. `column` is one of the axes."""
+    is_bare = (as_titled := recognise(column.index, column.title)) and as_titled.holds is Role.AXIS
+    if not is_bare or np.median(np.linalg.norm(mg[:_ROWS_FOR_GRAVITY], axis=1)) > _WITHOUT_GRAVITY_MG:
+        return []
+    return ["The samples seem to lack gravity, which the MLC sees. From Sensor Logger, use TotalAcceleration.csv."]
 
 
 def _named_in(text: str) -> list[Sensor]:

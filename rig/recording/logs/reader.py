@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from rig.mlc.config import Config
+from rig.recording.logs.bare_axes import gravity_notes
 from rig.recording.logs.classes import read_labels, read_outputs
 from rig.recording.logs.columns import Column
 from rig.recording.logs.header import LogHeader, find_header
@@ -52,12 +53,15 @@ def read_log(path: Path | str, config: Config | None = None, options: LogOptions
     on_host_clock = partial(confirms_rate, header, first_lines, config, options.rate_hz, path)
     if not rate_hz and (options.ignore_timestamps or not on_host_clock()) and config and not options.rate_hz:
         notes.append(assumed_rate_note(config))
+    samples = {sensor: read_samples(table, axes) for sensor, axes in sensors.items()}
+    if acc := samples.get(Sensor.ACCELEROMETER):
+        notes += gravity_notes(sensors[Sensor.ACCELEROMETER].columns[0], acc.values)
     window_rows = _window_rows(config, ticks)
     outputs = {tree: read_outputs(table, column, window_rows) for tree, column in selection.outputs.items()}
     truth = {tree: read_labels(table, column) for tree, column in selection.labels.items()}
     return Recording(
         origin_from(str(path), header.preamble),
-        {sensor: read_samples(table, axes) for sensor, axes in sensors.items()},
+        samples,
         {tree: readings for tree, readings in outputs.items() if readings is not None},
         row_ticks=ticks,
         rate_hz=rate_hz or options.rate_hz,

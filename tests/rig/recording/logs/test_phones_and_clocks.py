@@ -57,6 +57,11 @@ def test_bare_axes_of_an_unknown_sensor_are_refused(tmp_path, units):
         read(tmp_path, "x,y,z\n1,2,3\n", units=units)
 
 
+def test_a_phone_s_samples_without_gravity_get_a_note(tmp_path):
+    assert "lack gravity" in read(tmp_path, "x,y,z\n0.1,0.2,0.1\n", units=("m/s2",)).notes[0]
+    assert read(tmp_path, "x,y,z\n0.1,0.2,9.8\n", units=("m/s2",)).notes == ()
+
+
 def test_outputs_logged_at_each_change_are_held(tmp_path):
     recording = read(tmp_path, "time[s],MLC0_SRC\n0,0\n1,4\n4,8\n", make_config())
     assert recording.outputs[0].per_row(recording.rows).tolist() == [0] * 26 + [4] * 78 + [8]

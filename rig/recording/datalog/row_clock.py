@@ -26,16 +26,16 @@ class RowClock:
     rate_hz: float
 
     @classmethod
-    def of(cls, stream: DatFile, rows: Rows, *, check_gaps: bool) -> Self:
+    def of(cls, dat: DatFile, rows: Rows, *, check_gaps: bool) -> Self:
         steps = np.diff(rows.seconds)
         if not steps.any():
-            return cls(rows, stream.rate_hz)
+            return cls(rows, dat.rate_hz)
         usual = float(np.quantile(steps[steps > 0], 0.5, method="lower"))
         # Half a block late is far beyond any jitter, unless the blocks are as short as the clock's step.
         if check_gaps and (late := steps > 1.5 * usual + _SLACK_SECONDS).any():
             cause = f"the time jumps after {rows.seconds[late.argmax()]:.3f} s, so samples are missing"
-            raise InputError(f"{cause}; --ignore-timestamps takes the rows as they come", stream.path)
-        return cls(rows, float(stream.rows_per_time * len(steps) / steps.sum()))
+            raise InputError(f"{cause}; --ignore-timestamps takes the rows as they come", dat.path)
+        return cls(rows, float(dat.rows_per_time * len(steps) / steps.sum()))
 
     @property
     def is_known(self) -> bool:
