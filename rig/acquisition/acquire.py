@@ -3,15 +3,18 @@
 import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from rig.acquisition.bus_timing import plan_for_bus
 from rig.acquisition.deadline import extend_deadline, load_seconds
 from rig.acquisition.hooks import AcquisitionHook, AcquisitionSession
+from rig.acquisition.loading import load
 from rig.acquisition.probing import batch_everything
 from rig.acquisition.progress import recording_listener
 from rig.acquisition.stream import Stream
+from rig.mlc.assumptions import DEFAULTS
 from rig.mlc.config import Config
 from rig.recording.batching import accelerometer_rate, hub_setup
 from rig.recording.capture.file import MAX_BYTES
@@ -26,7 +29,6 @@ from rig_drivers.fifo.words import WORD_SIZE
 from rig_drivers.imu.device import Imu
 from rig_drivers.imu.fifo_port import prepare_fifo
 from rig_drivers.imu.hub import batch_hub, start_lis2mdl
-from rig_drivers.imu.loader import load_program
 
 _log = logging.getLogger(__name__)
 
@@ -49,6 +51,7 @@ def acquire(
     check_output(Path(path), FileKind.CAPTURE)
     probed, patches = batch_everything(config) if probe else (None, {})
     plan = plan_for_bus(imu, config, probed)
+    plan = replace(plan, drain_seconds=plan.drain_seconds * origin.assumptions.fifo_depth / DEFAULTS.fifo_depth)
     if seconds * plan.words_per_second * WORD_SIZE > MAX_BYTES / 2:
         raise InputError(f"would send over {MAX_BYTES // 2 >> 30} GB in {seconds:g} s; record for less", config.name)
     with CaptureWriter(Path(path), config, origin) as writer, noting_faults(writer), ExitStack() as stack:
@@ -59,8 +62,8 @@ def acquire(
         imu.check_identity()
         stack.enter_context(afterwards(imu.quiet))
         session = AcquisitionSession(imu, config, writer, on_progress=on_progress)
-        if load_program(imu, config.file.operations, patches):
-            session.add_event("reloaded")
+        for kind in load(imu, config.file.operations, origin.settled, patches):
+            session.add_event(kind)
         for name in imu.switch_off_shaping():
             session.add_event("switched_off", setting=name)
         _start_missing_inputs(session, plan.batching.recorded.get(Sensor.EXTERNAL))

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
+from rig.mlc.assumptions import DEFAULTS
 from rig.mlc.config import Config
 from rig.mlc.program import RECURSIVE_MOMENTS, Program
 from rig.recording.batching import ROWS_PER_TIMESTAMP, Batching, batching_of, hub_setup
-from rig.recording.capture.outputs import RESULT_LATENCY
 from rig_drivers.bus.protocol import BusSpeed
 from rig_drivers.chips import hub
 from rig_drivers.chips.model import Chip, Sensor
@@ -124,7 +124,7 @@ def _poll_seconds(config: Config, speed: BusSpeed, spare_share: float) -> float:
     cost = 2 * speed.seconds_to_read(4) + 2 * speed.seconds_to_read(1)
     cost += speed.seconds_to_read(len(config.program.trees))
     period = config.sample_ticks / (config.chip.tick_hz * FAST_CLOCK)
-    in_every_gap = (1 - RESULT_LATENCY) * period - 2 * cost
+    in_every_gap = (1 - DEFAULTS.latency) * period - 2 * cost
     often_enough = min(config.program.window * period / _POLLS_PER_WINDOW, _LONGEST_PAUSE_SECONDS)
     return max(in_every_gap, often_enough, cost / max(spare_share, 1 - _DRAIN_SHARE))
 

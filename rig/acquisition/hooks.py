@@ -10,7 +10,7 @@ from rig.recording.capture.writer import CaptureWriter
 from rig.results.live import RecordingProgress
 from rig_drivers.clock import Clock
 from rig_drivers.fifo.words import FifoWords
-from rig_drivers.imu.device import Imu
+from rig_drivers.imu.device import Imu, OutputReading
 
 
 @dataclass
@@ -30,6 +30,12 @@ class AcquisitionSession:
     @property
     def clock(self) -> Clock:
         return self.imu.clock
+
+    def read_outputs(self) -> OutputReading:
+        """Read the output registers, and store the reading in the capture."""
+        reading = self.imu.read_outputs(len(self.config.program.trees))
+        self._writer.add_reading(reading)
+        return reading
 
     def add_event(self, kind: str, /, *, at: float | None = None, **details: Any) -> None:
         """Store an event in the capture, by default as happening now. `details` must suit JSON."""

@@ -74,6 +74,8 @@ class BoardSpec(Section):
     """What INT2 is wired to."""
     virtual: VirtualSpec | None = None
     """Present, even if empty, on a virtual board."""
+    profile: BenchPath | None = None
+    """The file that `rig characterize` wrote for this board."""
     tags: tuple[Name, ...] = ()
     """Words to select boards by."""
     lock_wait: Annotated[float, Field(ge=0, le=MAX_SECONDS)] = 60

@@ -13,6 +13,7 @@ from rig.acquisition.interrupts.spec import DEFAULT_LATCH_DELAY, PinSpec, warn_o
 from rig.bench.board_spec import BoardSpec
 from rig.bench.file import Bench
 from rig.bench.locks import lock_board
+from rig.bench.profile import read_profile
 from rig.board.connect import open_bus
 from rig.board.simulation import simulate
 from rig.buses.connection import Connection
@@ -20,6 +21,7 @@ from rig.cases.kinds import single_case
 from rig.cases.spec import CaseSpec
 from rig.checks.listeners import notify
 from rig.checks.result import Result
+from rig.mlc.assumptions import Assumptions, Choices, assuming
 from rig.mlc.config import Config
 from rig.recording.capture.reader import Capture, read_capture
 from rig.recording.model import Origin, Recording
@@ -32,7 +34,7 @@ from rig_drivers.imu.device import Imu
 class Board:
     """An open, locked board. docs/python.md lists its public members."""
 
-    def __init__(self, name: str, spec: BoardSpec, connection: Connection, folder: Path) -> None:
+    def __init__(self, name: str, spec: BoardSpec, connection: Connection, folder: Path, profile: Choices) -> None:
         self.name = name
         self.chip: str = spec.chip
         self.virtual = connection.virtual
@@ -42,7 +44,17 @@ class Board:
         self.connection = connection
         self.imu = Imu(connection.bus, CHIPS[spec.chip], connection.clock)
         self.captures: list[Path] = []
-        self._folder = folder
+        self._folder, self._profile = folder, profile
+        self._assumed: Choices = {}
+
+    @contextmanager
+    def assuming(self, choices: Choices) -> Iterator[Assumptions]:
+        """Captures made in this block keep these choices beside the profile. Yields what then holds."""
+        before, self._assumed = self._assumed, {**self._assumed, **choices}
+        try:
+            yield assuming({**self._profile, **self._assumed})
+        finally:
+            self._assumed = before
 
     def record(
         self,
@@ -52,13 +64,15 @@ class Board:
         path: Path | str | None = None,
         probe: bool = False,
         stimulus: str | Sequence[Mapping[str, Any]] = "none",
+        assume: Mapping[str, object] | None = None,
     ) -> Recording:
         """Reset the chip, load and verify `config`, and stream into a capture file.
 
-        `probe` and `stimulus` are as in a case of rig.yaml. Raises `BenchError` if the bench fails, and
+        `probe`, `stimulus` and `assume` are as in a case of rig.yaml. Raises `BenchError` if the bench fails, and
         `ChipFaultError` if the chip will not hold the program.
         """
-        _, capture = self._record_case("compare", config, path, seconds=seconds, probe=probe, stimulus=stimulus)
+        keys = {"probe": probe, "stimulus": stimulus, "assume": assume or {}}
+        _, capture = self._record_case("compare", config, path, seconds=seconds, **keys)
         return capture.recording
 
     def timing(
@@ -72,12 +86,13 @@ class Board:
         pin: str | None = None,
         polarity: str | None = None,
         latch_delay: float = DEFAULT_LATCH_DELAY,
+        assume: Mapping[str, object] | None = None,
     ) -> Result:
         """Load `config`, measure its interrupts into a capture file, and judge them. True only if it passes.
 
         The keywords are those of a timing case in rig.yaml. Raises as `record` does.
         """
-        keys = {"mode": mode, "pin": pin, "polarity": polarity, "latch_delay": latch_delay}
+        keys = {"mode": mode, "pin": pin, "polarity": polarity, "latch_delay": latch_delay, "assume": assume or {}}
         case, capture = self._record_case("timing", config, path, seconds=seconds, stimulus=stimulus, **keys)
         outcome = case.judge(config, capture)
         notify(outcome)
@@ -104,7 +119,9 @@ class Board:
         config = config.for_chip(self.chip)
         identity = self.virtual, self.name, self.chip, config.digest, rig_version()
         self.captures.append(path)
-        return config, Origin(str(path), *identity, replayed=self.replayed)
+        return config, Origin(
+            str(path), *identity, replayed=self.replayed, profile=self._profile, assumed=self._assumed
+        )
 
     def _record_case(self, kind: str, config: Config, path: Path | str | None, **keys: Any) -> tuple[CaseSpec, Capture]:
         _check_is_loaded(config)
@@ -133,6 +150,7 @@ def open_board(bench: Bench, name: str, *, folder: Path = Path(), trace: Path | 
         raise bench.document.error(cause, "boards", name, "host")
     warn_of_pins(name, spec.pins)
     chip = CHIPS[spec.chip]
+    profile = read_profile(spec.profile, spec.chip, virtual=spec.is_virtual) if spec.profile else {}
     link = simulate(chip, spec.simulation) if spec.simulation else None
     with lock_board(bench, name), open_bus(spec.bus, chip, link, trace=trace) as connection:
-        yield Board(name, spec, connection, folder)
+        yield Board(name, spec, connection, folder, profile)

@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from rig.acquisition.stimulus.hooks import stimulus_hooks
-from rig.cases.spec import CaseBoard, CaseSpec
+from rig.cases.assume import AssumingCase
+from rig.cases.spec import CaseBoard
 from rig.checks.minimums import Minimums
 from rig.fields import BenchPath, Share
 from rig.mlc.config import Config
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
     from rig.checks.compare.judge import Comparison
 
 
-class CompareCase(CaseSpec):
+class CompareCase(AssumingCase):
     """A case that compares the chip's decisions with the emulator's."""
 
     kind: Literal["compare"] = "compare"
@@ -54,13 +55,14 @@ class CompareCase(CaseSpec):
         return None
 
     def record(self, board: CaseBoard, config: Config, path: Path, command_folder: Path) -> None:
-        if self.inject:
-            from rig.acquisition.injection.samples import read_injection_log
+        with board.assuming(self.assume):
+            if self.inject:
+                from rig.acquisition.injection.samples import read_injection_log
 
-            board.inject(config, read_injection_log(self.inject, config), path)
-            return
-        hooks = stimulus_hooks(self.stimulus, config, self.seconds, board.name, command_folder)
-        board.capture(config, self.seconds, path, probe=self.probe, hooks=hooks)
+                board.inject(config, read_injection_log(self.inject, config), path)
+                return
+            hooks = stimulus_hooks(self.stimulus, config, self.seconds, board.name, command_folder)
+            board.capture(config, self.seconds, path, probe=self.probe, hooks=hooks)
 
     def judge(self, config: Config, capture: Capture) -> "Comparison":
         from rig.checks.compare.judge import judge_comparison

@@ -5,6 +5,7 @@ A kind imports its check and its report inside its methods, so that reading rig.
 
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -19,6 +20,7 @@ from rig.cases.base import BaseCase, as_value_error
 from rig.checks.result import Outcome
 from rig.configs.class_names import names_by_number, with_class_names
 from rig.fields import BenchPath, ChipName, Name
+from rig.mlc.assumptions import Assumptions, Choices
 from rig.mlc.config import Config
 from rig.recording.capture.reader import Capture
 from rig.recording.model import Recording
@@ -35,6 +37,8 @@ class CaseBoard(Protocol):
     def capture(
         self, config: Config, seconds: float, path: Path, *, probe: bool = False, hooks: Sequence[AcquisitionHook] = ()
     ) -> None: ...
+
+    def assuming(self, choices: Choices) -> AbstractContextManager[Assumptions]: ...
 
     def inject(self, config: Config, recording: Recording, path: Path) -> None: ...
 

@@ -9,7 +9,8 @@ from pydantic import field_validator
 
 from rig.acquisition.interrupts.spec import MAX_TIMING_SECONDS, TimingSpec
 from rig.acquisition.stimulus.hooks import stimulus_hooks
-from rig.cases.spec import CaseBoard, CaseSpec
+from rig.cases.assume import AssumingCase
+from rig.cases.spec import CaseBoard
 from rig.mlc.config import Config
 from rig.recording.capture.reader import Capture
 from rig.recording.pin_events import STATUS
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
     from rig.checks.timing.judge import Timing
 
 
-class TimingCase(TimingSpec, CaseSpec):
+class TimingCase(TimingSpec, AssumingCase):
     """A case that measures the chip's interrupts."""
 
     kind: Literal["timing"]
@@ -36,8 +37,8 @@ class TimingCase(TimingSpec, CaseSpec):
 
         hooks = stimulus_hooks(self.stimulus, config, self.seconds, board.name, command_folder, len(self.modes))
         pins = {} if self.pin == STATUS else board.pins
-        with open_lines(pins, board.connection) as lines:
-            board.capture(config, self.seconds, path, hooks=[*hooks, InterruptMeter(self, pins, lines)])
+        with board.assuming(self.assume) as assumptions, open_lines(pins, board.connection) as lines:
+            board.capture(config, self.seconds, path, hooks=[*hooks, InterruptMeter(self, pins, lines, assumptions)])
 
     def judge(self, config: Config, capture: Capture) -> "Timing":
         from rig.checks.timing.judge import judge_timing

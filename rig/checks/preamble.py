@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from rig.checks.assumed import with_assumptions
 from rig.checks.result import Result, Verdict
 from rig.mlc.config import Config
 from rig.recording.capture.injected import INJECTED_EVENT
@@ -44,4 +45,4 @@ def with_origin(result: Result, recording: Recording) -> Result:
     notes = (REPLAY_NOTE,) * recording.origin.replayed + recording.notes + result.notes
     notes += tuple(f"The rig switched on {name}. The config does not, so your firmware must." for name in started)
     notes += (INJECTED_NOTE,) * any(event.kind == INJECTED_EVENT for event in recording.events)
-    return replace(result, notes=notes, measurements={**result.measurements, **clock})
+    return with_assumptions(replace(result, notes=notes, measurements={**result.measurements, **clock}), recording)

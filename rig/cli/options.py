@@ -55,6 +55,13 @@ MinLeavesOption = Annotated[float, _share("--min-leaves", "below this share of a
 MinClassesOption = Annotated[float, _share("--min-classes", "below this share of a tree's classes")]
 MaxMarginalOption = Annotated[float, _share("--max-marginal", "above this share of marginal windows")]
 
+AssumeOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--assume", metavar="NAME=VALUE", help="Settle an assumption by hand, such as latency=1.5. Repeat for more."
+    ),
+]
+
 StimulusOption = Annotated[
     str, typer.Option("--stimulus", metavar="PATTERN", help="none, self-test, or prompts for a person.")
 ]

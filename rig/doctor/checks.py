@@ -13,7 +13,7 @@ from rig_drivers.chips.model import Sensor
 from rig_drivers.errors import BusError
 from rig_drivers.fifo.words import WORD_SIZE
 from rig_drivers.imu.device import Imu
-from rig_drivers.imu.pages import check_memory
+from rig_drivers.imu.pages import check_memory, read_memory
 from rig_drivers.imu.selftest import measure_self_test
 from rig_drivers.timestamp import CLOCK_TOLERANCE, tick_rate
 
@@ -34,7 +34,11 @@ def identity(board: Board) -> Iterator[DoctorFinding]:
 
 
 def page_memory(board: Board) -> Iterator[DoctorFinding]:
-    if failed := check_memory(board.imu):
+    failed = check_memory(board.imu)
+    if len(failed) > 1 and not any(read_memory(board.imu, failed).values()):
+        remedy = "either the part has no MLC or its program cannot be read back, and `rig characterize` tells which"
+        yield DoctorFinding(Verdict.INCONCLUSIVE, f"page memory reads as zeros; {remedy}")
+    elif failed:
         addresses = ", ".join(f"{address:03X}h" for address in failed[:8]) + (", ..." if failed[8:] else "")
         remedy = "cycle the power, and check that the part has an MLC, which some with the same WHO_AM_I lack"
         yield DoctorFinding(Verdict.FAIL, f"page memory does not keep what is written at {addresses}; {remedy}")

@@ -1,6 +1,6 @@
 """What the rig only infers about a real chip. The checks, the virtual chip and the manual all read this table."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
@@ -156,11 +156,24 @@ def assumptions_of(chip: Chip) -> dict[str, Assumption]:
 
 def check_choices(choices: Mapping[str, object], chip: Chip | None = None) -> dict[str, Value]:
     """Raise `InputError` for a name or value that the table does not have. Numbers may be given as text."""
+    if not isinstance(choices, Mapping):
+        raise InputError("assumptions should be names with their values, such as {latency: 1.5}")
     checked = {name: _check_value(name, value) for name, value in choices.items()}
     for name, value in checked.items():
         if chip and name not in assumptions_of(chip) and value != ASSUMPTIONS[name].default:
             raise InputError(f"the assumption '{name}' does not apply to {chip.name}")
     return checked
+
+
+def parse_choices(flags: Sequence[str] | None, chip: Chip | None = None) -> dict[str, Value]:
+    """From the values of `--assume`."""
+    given: dict[str, str] = {}
+    for flag in flags or ():
+        name, equals, value = (part.strip() for part in flag.lower().partition("="))
+        if not equals or name in given:
+            raise InputError(f"--assume takes NAME=VALUE, once for each name, not {flag!r}")
+        given[name] = value
+    return check_choices(given, chip)
 
 
 def spelled(choices: Choices) -> list[str]:

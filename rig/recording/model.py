@@ -19,7 +19,9 @@ UNKNOWN_OUTPUT = -1
 """Stands for the output of a row that no reading covers."""
 
 STEP_EVENT = "step"
-"""A stimulus step begins, and lasts until the next. Its details are `name`, `tree` and the class to `expect`."""
+"""A stimulus step begins, and lasts until the next. Its details are `name`, `self_test`, `tree` and `expect`."""
+UNVERIFIED_EVENT = "unverified"
+"""The program reads back as zeros, so it was loaded without that check."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,11 @@ from pathlib import Path
 from rig.results.names import HISTORY_NAME, JUNIT_NAME, PROGRESS_NAME, QUEUE_NAME, RESULTS_NAME
 from rig_drivers.errors import InputError
 
+ARCHIVE_INDEX_NAME = "characterize.json"
+"""The first file in an archive, by which it is recognised."""
+
 _START_BYTES = 4096
+_ZIP_NAME_OFFSET = 30
 _DATABASE_NAMES = {name + end for name in (HISTORY_NAME, QUEUE_NAME) for end in ("", "-wal", "-shm", "-journal")}
 
 
@@ -24,6 +28,8 @@ class FileKind(StrEnum):
     SPEC = "a build spec"
     CAPTURE = "a capture"
     TRACE = "a trace"
+    PROFILE = "a board's profile"
+    ARCHIVE = "an archive of `rig characterize`"
     BENCH = "a bench file"
     RUN_RECORD = "the record of a run"
     BINARY = "a database or other binary file"
@@ -61,6 +67,8 @@ def _kind_of(path: Path) -> FileKind:
         start = file.read(_START_BYTES)
     if has_capture_mark(start):
         return FileKind.CAPTURE
+    if start.startswith(b"PK") and start[_ZIP_NAME_OFFSET:].startswith(ARCHIVE_INDEX_NAME.encode()):
+        return FileKind.ARCHIVE
     try:
         decode_text(start, path)
     except InputError:
@@ -75,6 +83,9 @@ def _kind_of_text(path: Path) -> FileKind:
 
     if path.name in (RESULTS_NAME, JUNIT_NAME, PROGRESS_NAME) and path.with_name(PROGRESS_NAME).exists():
         return FileKind.RUN_RECORD
+    with suppress(InputError):
+        if {("version",), ("chip",), ("assumptions",)} <= read_yaml(path).lines.keys():
+            return FileKind.PROFILE
     if path.suffix.lower() in (".yaml", ".yml"):
         with suppress(InputError):  # One that cannot be read may be a bench file with a mistake in it.
             if ("boards",) not in read_yaml(path).lines:

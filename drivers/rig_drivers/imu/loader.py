@@ -15,7 +15,7 @@ from rig_drivers.imu.stages import Staging
 Differences = dict[str, tuple[int, int]]
 """What was written and what was read, by place."""
 
-_FEWEST_UNREADABLE = 8
+_FEWEST_UNREADABLE = 4
 """Bytes that read as zero. Fewer are a fault of those bytes."""
 
 _log = logging.getLogger(__name__)

@@ -4,6 +4,7 @@ import logging
 import random
 
 from rig.acquisition.acquire import afterwards
+from rig.acquisition.loading import load
 from rig.configs.sequence import load_sequence
 from rig.mlc.config import Config
 from rig.mlc.encode import encode
@@ -13,7 +14,6 @@ from rig_drivers.fifo.decode import FifoDecoder
 from rig_drivers.imu.device import Imu
 from rig_drivers.imu.fifo_port import drain_fifo, prepare_fifo, start_fifo
 from rig_drivers.imu.injection import inject_sample, injecting
-from rig_drivers.imu.loader import load_program
 
 _SAMPLES = 16
 _STEPS_PER_G = 1 << 14
@@ -47,7 +47,7 @@ def prove_injection(imu: Imu, config: Config | None = None) -> str | None:
     _log.info("inject: proof with %d samples", _SAMPLES)
     imu.check_identity()
     with afterwards(imu.quiet):
-        load_program(imu, load_sequence(chip, _registers(chip, rate, scale), memory))
+        load(imu, load_sequence(chip, _registers(chip, rate, scale), memory), {})
         prepare_fifo(imu, {}, probes=True)
         with injecting(imu, rate):
             start_fifo(imu, 1)

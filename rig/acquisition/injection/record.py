@@ -7,6 +7,7 @@ from rig.acquisition.acquire import afterwards, noting_faults
 from rig.acquisition.deadline import extend_deadline, load_seconds
 from rig.acquisition.injection.proof import injection_rate, prove_injection
 from rig.acquisition.injection.samples import injected_samples
+from rig.acquisition.loading import load
 from rig.mlc.config import Config
 from rig.recording.capture.injected import INJECTED_EVENT
 from rig.recording.capture.writer import CaptureWriter
@@ -17,7 +18,6 @@ from rig_drivers.chips.model import Bank
 from rig_drivers.errors import BenchError
 from rig_drivers.imu.device import Imu
 from rig_drivers.imu.injection import TRANSFERS_PER_SAMPLE, inject_sample, injecting
-from rig_drivers.imu.loader import load_program
 
 _log = logging.getLogger(__name__)
 
@@ -39,8 +39,8 @@ def inject(imu: Imu, config: Config, recording: Recording, path: Path, origin: O
                 "the chip, which is back in normal mode; use --stimulus instead"
             )
         with afterwards(imu.quiet):
-            if load_program(imu, config.file.operations):
-                writer.add_event(imu.clock.now(), "reloaded", {})
+            for kind in load(imu, config.file.operations, origin.settled):
+                writer.add_event(imu.clock.now(), kind, {})
             _log.info("inject: %d samples, in up to %.0f s", len(samples), seconds)
             with injecting(imu, injection_rate(config)):
                 writer.add_event(imu.clock.now(), INJECTED_EVENT, {})

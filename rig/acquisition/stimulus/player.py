@@ -51,7 +51,7 @@ class StimulusPlayer:
             for sensor in session.config.program.used_sensors:
                 session.imu.set_self_test(sensor, step.self_test)
         self._next_command = step.command
-        session.add_event(STEP_EVENT, name=step.name, expect=step.expect, tree=step.tree)
+        session.add_event(STEP_EVENT, name=step.name, expect=step.expect, tree=step.tree, self_test=step.self_test)
 
     def _tend_command(self) -> None:
         """A step's command starts once the last one is gone, since both may want the same device."""

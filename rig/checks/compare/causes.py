@@ -4,13 +4,14 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from rig.checks.assumed import is_verified
 from rig.checks.compare.alignment import Alignment
 from rig.checks.compare.explanation import explain
 from rig.checks.compare.inputs import ComparisonInput
 from rig.checks.compare.lateness import fits_a_late_chip, late_chip_fits_any_phase
 from rig.checks.compare.outputs import changes, classes_of
 from rig.checks.compare.search import PhaseSearch, changes_off_grid
-from rig.mlc.assumptions import Choices, spelled
+from rig.mlc.assumptions import Choices, would_explain
 from rig.mlc.program import MAX_WINDOW
 from rig.text import counted
 
@@ -52,15 +53,10 @@ def likely_cause(inputs: ComparisonInput, alignment: Alignment, choice: Choices)
 
 
 def _assumption(inputs: ComparisonInput, choice: Choices) -> Cause:
-    text = f"a healthy chip with {' and '.join(spelled(choice))} would give this recording"
+    text = would_explain(choice)
     if late_chip_fits_any_phase(inputs, 1):
         text += ", as would one whose results come a window late"
     return Cause("assumption", text, choice)
-
-
-def _config_is_proven(inputs: ComparisonInput) -> bool:
-    """The rig read a capture's program back from the chip, and checked that no row is missing."""
-    return inputs.recording.origin.config_digest is not None
 
 
 def _never_started(inputs: ComparisonInput) -> Cause | None:
@@ -73,7 +69,7 @@ def _never_started(inputs: ComparisonInput) -> Cause | None:
 def _foreign_class(inputs: ComparisonInput, alignment: Alignment, tree: int) -> Cause | None:
     if {0, *inputs.program.trees[tree].results}.issuperset(classes_of(alignment.trees[tree].seen)):
         return None
-    if _config_is_proven(inputs):
+    if is_verified(inputs.recording):
         return Cause("foreign_class", "the chip gives classes that this tree does not have, though it loaded correctly")
     return Cause("other_config", "another config is loaded, since the chip gives classes that this tree does not have")
 
@@ -92,7 +88,7 @@ def _late(inputs: ComparisonInput, alignment: Alignment, tree: int) -> Cause | N
 def _longer_window(inputs: ComparisonInput, alignment: Alignment, tree: int) -> Cause | None:
     """A window of several times the length keeps every change on the grid, and delays it as a late result would."""
     windows = alignment.grid.windows_at(changes(inputs.recording.outputs[tree])[1])
-    if _config_is_proven(inputs) or len(windows) < _ENOUGH_TO_TELL:
+    if is_verified(inputs.recording) or len(windows) < _ENOUGH_TO_TELL:
         return None
     program, common = inputs.config.program, int(np.gcd.reduce(np.diff(windows)))
     for factor in range(min(common, MAX_WINDOW // program.window), 1, -1):
@@ -113,7 +109,7 @@ def _frozen(inputs: ComparisonInput, alignment: Alignment, tree: int) -> Cause |
 
 
 def _other_window(inputs: ComparisonInput, alignment: Alignment, tree: int) -> Cause | None:
-    if _config_is_proven(inputs) or not changes_off_grid(inputs, alignment.grid, tree):
+    if is_verified(inputs.recording) or not changes_off_grid(inputs, alignment.grid, tree):
         return None
     text = f"the chip's changes are not whole windows of {inputs.rows_per_window} rows apart"
     return Cause("other_window", f"{text}, so another config is loaded or rows are missing")

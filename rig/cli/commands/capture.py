@@ -20,6 +20,7 @@ def command(
     stimulus: options.StimulusOption = "none",
     step: options.StepOption = None,
     probe: options.ProbeOption = False,
+    assume: options.AssumeOption = None,
     bench: options.BenchOption = options.DEFAULT_BENCH,
     chip: options.ChipOption = None,
     array: options.ArrayOption = None,
@@ -31,13 +32,24 @@ def command(
     from rig.checks.result import Outcome
     from rig.cli.finish import finish
     from rig.cli.single_case import case_from_options
+    from rig.mlc.assumptions import parse_choices
     from rig.runs.case import capture_case, error_result
     from rig.text import VIRTUAL_MEANING
     from rig_drivers.errors import BenchError, ChipFaultError, SamplesLostError
 
     loaded = load_bench(bench)
     case = case_from_options(
-        "compare", loaded, board, config, chip, array, stimulus, step, seconds=seconds, probe=probe
+        "compare",
+        loaded,
+        board,
+        config,
+        chip,
+        array,
+        stimulus,
+        step,
+        seconds=seconds,
+        probe=probe,
+        assume=parse_choices(assume),
     )
     try:
         recording = capture_case(loaded, board, case, output, trace).recording

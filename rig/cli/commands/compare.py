@@ -31,6 +31,7 @@ def command(
     min_leaves: options.MinLeavesOption = Minimums.min_leaves,
     min_classes: options.MinClassesOption = Minimums.min_classes,
     max_marginal: options.MaxMarginalOption = Minimums.max_marginal,
+    assume: options.AssumeOption = None,
     html: options.HtmlOption = None,
     as_json: options.JsonOption = False,
     *,
@@ -39,6 +40,7 @@ def command(
     """Judge a recorded chip against the emulator."""
     from rig.checks.compare.judge import judge_comparison
     from rig.configs.load import load_config
+    from rig.mlc.assumptions import parse_choices
     from rig.recording.load import read_recording, read_with_config
 
     minimums = Minimums(min_nodes, min_leaves, min_classes, max_marginal)
@@ -50,7 +52,7 @@ def command(
     else:
         loaded = load_config(config, chip, array)
         recorded = read_recording(recording, loaded, log_options)
-    comparison = judge_comparison(loaded, recorded, minimums)
+    comparison = judge_comparison(loaded, recorded.assuming(parse_choices(assume, loaded.chip)), minimums)
     if html:
         from rig.report.compare.page import write_comparison_page
 

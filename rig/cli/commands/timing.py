@@ -1,5 +1,6 @@
 """The command `rig timing`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, NoReturn
 
@@ -9,7 +10,7 @@ from rig.cli import options
 from rig.cli.finish import finish
 from rig_drivers.errors import InputError
 
-_OFFLINE_PARAMETERS = ("stored", "output", "as_json", "verbose")
+_OFFLINE_PARAMETERS = ("stored", "assume", "output", "as_json", "verbose")
 
 
 def command(
@@ -31,6 +32,7 @@ def command(
     ] = 0.25,
     stimulus: options.StimulusOption = "none",
     step: options.StepOption = None,
+    assume: options.AssumeOption = None,
     stored: Annotated[
         Path | None,
         typer.Option("--from", metavar="CAPTURE", help="Judge an earlier measurement again, with no board."),
@@ -45,14 +47,15 @@ def command(
     """Measure a board's interrupts, pulsed and latched."""
     if stored:
         _refuse_live_options(context)
-        _judge_again(stored, output, as_json)
+        _judge_again(stored, assume, output, as_json)
     if config is None or board is None:
         raise InputError("give a CONFIG and --board to measure, or --from CAPTURE to judge an earlier measurement")
     from rig.bench.file import load_bench
     from rig.cli.single_case import case_from_options, run_and_finish
+    from rig.mlc.assumptions import parse_choices
 
     loaded = load_bench(bench)
-    keys = {"seconds": seconds, "mode": mode, "pin": pin, "polarity": polarity}
+    keys = {"seconds": seconds, "mode": mode, "pin": pin, "polarity": polarity, "assume": parse_choices(assume)}
     case = case_from_options(
         "timing", loaded, board, config, chip, array, stimulus, step, **keys, latch_delay=latch_delay
     )
@@ -67,11 +70,14 @@ def _refuse_live_options(context: typer.Context) -> None:
             raise InputError(f"{flag} has no effect with --from: the capture holds its own config and set-up")
 
 
-def _judge_again(stored: Path, folder: Path | None, as_json: bool) -> NoReturn:
+def _judge_again(stored: Path, assume: list[str] | None, folder: Path | None, as_json: bool) -> NoReturn:
     from rig.checks.timing.judge import judge_timing
+    from rig.mlc.assumptions import parse_choices
     from rig.recording.capture.reader import read_capture
 
-    timing = judge_timing(read_capture(stored))
+    capture = read_capture(stored)
+    recording = capture.recording.assuming(parse_choices(assume, capture.config.chip))
+    timing = judge_timing(replace(capture, recording=recording))
     if folder is None:
         finish(timing, as_json=as_json)
     from rig.report.timing.page import write_timing_page

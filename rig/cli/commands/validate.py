@@ -24,6 +24,7 @@ def command(
     min_leaves: options.MinLeavesOption = Minimums.min_leaves,
     min_classes: options.MinClassesOption = Minimums.min_classes,
     max_marginal: options.MaxMarginalOption = Minimums.max_marginal,
+    assume: options.AssumeOption = None,
     output: options.FolderOption = None,
     bench: options.BenchOption = options.DEFAULT_BENCH,
     chip: options.ChipOption = None,
@@ -34,6 +35,7 @@ def command(
     """Load a config into a board, record it, and compare with the emulator."""
     from rig.bench.file import load_bench
     from rig.cli.single_case import case_from_options, run_and_finish
+    from rig.mlc.assumptions import parse_choices
 
     loaded = load_bench(bench)
     case = case_from_options(
@@ -52,5 +54,6 @@ def command(
         min_leaves=min_leaves,
         min_classes=min_classes,
         max_marginal=max_marginal,
+        assume=parse_choices(assume),
     )
     run_and_finish(loaded, case, "validate", output, trace=trace, as_json=as_json)

@@ -12,9 +12,6 @@ from rig.recording.capture.rows import RowTimes
 from rig.recording.model import Outputs, Positions
 from rig_drivers.fifo.words import Numbers
 
-RESULT_LATENCY = 0.5
-"""Inferred: a result appears at most this many MLC periods after the last sample of its window."""
-
 
 class Readings(NamedTuple):
     """Reads of the output registers, each made between two of the chip's times."""

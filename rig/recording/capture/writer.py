@@ -45,6 +45,7 @@ class CaptureWriter:
             config_name=config.source_name, config=config.source, config_digest=config.digest, chip=config.chip.name
         )
         self.note(board=origin.board, virtual=origin.virtual, replayed=origin.replayed, rig_version=origin.rig_version)
+        self.note(profile=json.dumps(dict(origin.profile)), assumed=json.dumps(dict(origin.assumed)))
         self.note(created=datetime.now(UTC).isoformat(timespec="seconds"))
 
     def __enter__(self) -> Self:

@@ -1,0 +1,55 @@
+"""What the assumptions add to the result of any check."""
+
+from dataclasses import replace
+
+from rig.checks.result import Result, Verdict
+from rig.mlc.assumptions import ASSUMPTIONS, Choices, how_to_settle, spelled
+from rig.recording.model import STEP_EVENT, UNVERIFIED_EVENT, Recording
+
+
+def with_assumptions(result: Result, recording: Recording) -> Result:
+    """The result with a note of each alternative that it rests on, and no verdict that those do not support."""
+    origin = recording.origin
+    from_profile = {name: value for name, value in origin.profile.items() if name not in origin.assumed}
+    for choices, source in ((from_profile, "from the board's profile"), (origin.assumed, "chosen by hand")):
+        if other := {name: value for name, value in choices.items() if value != ASSUMPTIONS[name].default}:
+            result = _noting(result, f"Assumptions {source}: {', '.join(spelled(other))}.")
+    return _with_self_test(_with_read_back(result, recording), recording)
+
+
+def is_verified(recording: Recording) -> bool:
+    """Whether the program was read back from the chip."""
+    unverified = any(event.kind == UNVERIFIED_EVENT for event in recording.events)
+    return recording.origin.config_digest is not None and not unverified
+
+
+def _with_read_back(result: Result, recording: Recording) -> Result:
+    if recording.origin.config_digest is None or is_verified(recording):
+        return result
+    choice = {"page_readback": "zeros"}
+    if result.passed and not choice.items() <= recording.origin.settled.items():
+        reason = f"The program read back as zeros, yet the chip ran as if it held it. {how_to_settle(choice)}"
+        return _resting_on(result, reason, choice)
+    return _noting(result, "The program reads back as zeros, so its loading was not verified.")
+
+
+def _with_self_test(result: Result, recording: Recording) -> Result:
+    driven = any(event.kind == STEP_EVENT and event.details.get("self_test") for event in recording.events)
+    if not driven or result.verdict is not Verdict.FAIL:
+        return result
+    settled = recording.origin.settled.get("self_test")
+    if settled == "unseen":
+        reason = "This board's MLC does not see the self-test, so its classes cannot be judged. Use another stimulus."
+        return _resting_on(result, reason, {"self_test": settled})
+    if settled is None and result.mismatches and not result.changes:
+        return _noting(result, "That the MLC sees the self-test is assumed. `rig characterize` checks it.")
+    return result
+
+
+def _resting_on(result: Result, reason: str, choice: Choices) -> Result:
+    details = {**result.details, "likely_cause": "assumption", "assumptions": dict(choice)}
+    return replace(result, verdict=Verdict.INCONCLUSIVE, reason=reason, details=details)
+
+
+def _noting(result: Result, note: str) -> Result:
+    return replace(result, notes=(*result.notes, note))

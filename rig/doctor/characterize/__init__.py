@@ -1,0 +1,1 @@
+"""`rig characterize`: measures each assumption on a board that lies still."""
