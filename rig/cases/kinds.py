@@ -12,6 +12,7 @@ from rig.cases.score import ScoreCase
 from rig.cases.spec import CaseSpec
 from rig.cases.timing import TimingCase
 from rig.checks.result import Outcome
+from rig.fields import lower_case
 from rig.mlc.config import Config
 from rig.text import as_name
 from rig_drivers.errors import InputError
@@ -31,7 +32,7 @@ def _with_kind(keys: Any) -> Any:
     """Fill in the default kind, and name the right kind for a key that belongs to another."""
     if not isinstance(keys, dict):
         return keys
-    keys = {"kind": DEFAULT_KIND, **keys}
+    keys = {**keys, "kind": lower_case(keys.get("kind", DEFAULT_KIND))}
     if keys["kind"] == "pytest":
         raise ValueError("a test is not listed under 'cases'; name its file under 'tests'")
     if own := CONFIG_KINDS.get(str(keys["kind"])):

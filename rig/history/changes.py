@@ -2,6 +2,7 @@
 
 import json
 import logging
+import os
 import shlex
 import subprocess
 import tempfile
@@ -26,15 +27,29 @@ COMMAND_SECONDS = 60.0
 _log = logging.getLogger(__name__)
 
 
-def run_on_change(bench: Bench, run: Run, folder: Path) -> str | None:
-    """Call this once the run is in the history. Returns what went wrong with the command, if anything."""
-    if not (command := bench.spec.on_change):
-        return None
-    log = folder / ON_CHANGE_LOG_NAME
+def tell_changes(bench: Bench, run: Run, folder: Path) -> None:
+    """Call this once the run is in the history."""
+    if not bench.spec.on_change:
+        return
     try:
-        if not (summary := change_summary(read_overview(bench, folder.parent, run.ended), run.id, folder)):
-            return None
-        _log.info("on_change: %s", shlex.join(command))
+        summary = change_summary(read_overview(bench, folder.parent, run.ended), run.id, folder)
+    except (OSError, RigError) as error:
+        summary = _error_summary(f"The history cannot tell what run {run.id} changed: {error}")
+    if summary:
+        _run_command(bench, summary, folder / ON_CHANGE_LOG_NAME)
+
+
+def tell_refusal(bench: Bench, error: RigError) -> None:
+    """A night that cannot begin leaves no result to change, and must not go unseen."""
+    _run_command(bench, _error_summary(f"The bench cannot run: {error}"), Path(os.devnull))
+
+
+def _run_command(bench: Bench, summary: dict[str, Any], log: Path) -> None:
+    """A failure is only a warning. It changes no verdict, since the results are written already."""
+    if not (command := bench.spec.on_change):
+        return
+    _log.info("on_change: %s", shlex.join(command))
+    try:
         # Files, not pipes: a command that reads nothing, or leaves a child running, must not block the run.
         with tempfile.TemporaryFile() as given, log.open("wb") as output:
             given.write(json.dumps(summary).encode() + b"\n")
@@ -42,12 +57,18 @@ def run_on_change(bench: Bench, run: Run, folder: Path) -> str | None:
             status = subprocess.call(
                 command, cwd=bench.command_folder, stdin=given, stdout=output, stderr=output, timeout=COMMAND_SECONDS
             )
-        problem = f"ended with status {status}; see {log}" if status else None
+        problem = f"ended with status {status}" if status else None
     except subprocess.TimeoutExpired:
-        problem = f"did not end within {COMMAND_SECONDS:g} s; see {log}"
-    except (OSError, RigError) as error:
-        problem = f"cannot be run: {getattr(error, 'strerror', None) or error}"
-    return problem and f"on_change ({command[0]}) {problem}"
+        problem = f"did not end within {COMMAND_SECONDS:g} s"
+    except OSError as error:
+        problem = f"cannot be run: {error.strerror or error}"
+    if problem:
+        _log.warning("on_change (%s) %s%s", command[0], problem, f"; see {log}" if log.is_file() else "")
+
+
+def _error_summary(text: str) -> dict[str, Any]:
+    lists: dict[str, Any] = {"new_failures": [], "fixed": [], "still_failing": []}
+    return {"version": FORMAT_VERSION, "text": text, "verdict": Verdict.ERROR, "run": None, **lists}
 
 
 def change_summary(overview: Overview, run_id: str, folder: Path) -> dict[str, Any] | None:

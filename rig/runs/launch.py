@@ -11,7 +11,7 @@ from threading import Event
 
 from rig.bench.file import Bench
 from rig.bench.selection import Selection
-from rig.history.changes import run_on_change
+from rig.history.changes import tell_changes, tell_refusal
 from rig.history.intake import record_run, under_way
 from rig.mlc.config import Config
 from rig.report.facts import current_command
@@ -24,7 +24,7 @@ from rig.runs.plan import RunPlan
 from rig.runs.planning import plan_tasks
 from rig.runs.supervisor import run_pytest
 from rig.version import rig_version
-from rig_drivers.errors import BenchError, RigError
+from rig_drivers.errors import BenchError, InputError, RigError
 from rig_drivers.textfile import atomic_write
 
 _log = logging.getLogger(__name__)
@@ -45,7 +45,12 @@ def run_bench(
 
     `on_begin` gets the progress, which changes as the run goes on, and the folder.
     """
-    tasks = plan_tasks(bench, selection, jobs)
+    try:
+        tasks = plan_tasks(bench, selection, jobs)
+    except InputError as error:
+        if selection == Selection():  # With a selection, the mistake may be in that.
+            tell_refusal(bench, error)
+        raise
     configs = [case.config for case in bench.load_cases()]
     left_out, notes = selection.left_out(bench), tuple(bench.notes_on_tests())
     started, stop = now(), stop or Event()
@@ -73,8 +78,7 @@ def run_bench(
             if (each.job.board, each.job.case) not in progress.results:
                 on_result(each)
         run = _finish(replace(run, ended=now()), bench, configs, folder, problems)
-    if failure := run_on_change(bench, run, folder):  # It changes no verdict: the results are written already.
-        _log.warning("%s", failure)
+    tell_changes(bench, run, folder)
     return run, folder
 
 

@@ -41,7 +41,8 @@ class Token:
 
 def token_for(host: str, token_file: Path | None) -> Token | None:
     """None only on loopback, and only if none was given."""
-    secret = read_text(token_file, 1 << 20) if token_file else os.environ.get(TOKEN_VARIABLE)
+    inherited = os.environ.pop(TOKEN_VARIABLE, None)  # Runs, and the user's code that they start, must not see it.
+    secret = read_text(token_file, 1 << 20) if token_file else inherited
     if secret is None:
         if is_loopback(host):
             return None

@@ -1,7 +1,6 @@
 """The thread that watches the schedule and works through the queue, one run at a time."""
 
 import logging
-import os
 import subprocess
 import sys
 import time
@@ -12,7 +11,6 @@ from threading import Event, Thread
 from rig.results.names import PROGRESS_NAME, RESULTS_NAME
 from rig.results.record import now, read_run
 from rig.runs.supervisor import STOP_SECONDS
-from rig.service.access import TOKEN_VARIABLE
 from rig.service.queue import QueueEntry, RunState
 from rig.service.run_service import RunService
 from rig_drivers.errors import InputError, RigError
@@ -45,7 +43,6 @@ class _Worker:
         self._said: str | None = None
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", "rig.service.worker", service.bench_path, service.reports, entry.id],
-            env={name: value for name, value in os.environ.items() if name != TOKEN_VARIABLE},
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             start_new_session=True,

@@ -23,7 +23,7 @@ def told(past, run):
     """The summary that the command got, if it ran."""
     path = past.path.with_name("$told; x")
     path.unlink(missing_ok=True)
-    assert changes.run_on_change(past.bench, run, past.reports / run.id) is None
+    changes.tell_changes(past.bench, run, past.reports / run.id)
     return json.loads(path.read_text()) if path.exists() else None
 
 
@@ -69,11 +69,20 @@ def test_a_problem_of_the_run_itself_is_a_change_and_no_partial_run_hides_it(pas
     ("code", "words"),
     [("exit(7)", "ended with status 7"), ("while True: pass", "did not end"), (None, "cannot be run")],
 )
-def test_a_command_that_fails_is_named(past, monkeypatch, code, words):
+def test_a_command_that_fails_is_named(past, monkeypatch, caplog, code, words):
     monkeypatch.setattr(changes, "COMMAND_SECONDS", 0.2 if words == "did not end" else 60)
     past.rewrite(on_change=[sys.executable, "-c", code] if code else ["./absent"])
     run = past.night({"a": "F"})
-    assert words in changes.run_on_change(past.bench, run, past.reports / run.id)
+    changes.tell_changes(past.bench, run, past.reports / run.id)
+    assert words in caplog.text
+
+
+def test_a_whole_run_that_cannot_begin_is_told_but_not_a_mistyped_selection(past, cli):
+    past.rewrite(tests=["absent.py"])
+    summary = past.path.with_name("$told; x")
+    assert (cli("run", "--bench", past.path, "--board", "c").exit_code, summary.exists()) == (2, False)
+    assert cli("run", "--bench", past.path).exit_code == 2
+    assert "absent.py" in json.loads(summary.read_text())["text"]
 
 
 def test_a_shell_line_is_refused(past):
