@@ -41,8 +41,7 @@ class Token:
 
 def token_for(host: str, token_file: Path | None) -> Token | None:
     """None only on loopback, and only if none was given."""
-    inherited = os.environ.pop(TOKEN_VARIABLE, None)  # Runs, and the user's code that they start, must not see it.
-    secret = read_text(token_file, 1 << 20) if token_file else inherited
+    secret = read_text(token_file, 1 << 20) if token_file else os.environ.get(TOKEN_VARIABLE)
     if secret is None:
         if is_loopback(host):
             return None

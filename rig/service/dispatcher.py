@@ -1,6 +1,7 @@
 """The thread that watches the schedule and works through the queue, one run at a time."""
 
 import logging
+import os
 import subprocess
 import sys
 import time
@@ -11,6 +12,7 @@ from threading import Event, Thread
 from rig.results.names import PROGRESS_NAME, RESULTS_NAME
 from rig.results.record import now, read_run
 from rig.runs.supervisor import STOP_SECONDS
+from rig.service.access import TOKEN_VARIABLE
 from rig.service.queue import QueueEntry, RunState
 from rig.service.run_service import RunService
 from rig_drivers.errors import InputError, RigError
@@ -23,6 +25,7 @@ _log = logging.getLogger(__name__)
 @contextmanager
 def dispatching(service: RunService) -> Iterator[None]:
     """On leaving, the run in hand is interrupted. Those that wait stay in the queue."""
+    os.environ.pop(TOKEN_VARIABLE, None)  # No process that the service starts may see it.
     for entry in service.queue.unfinished():
         if entry.state is RunState.RUNNING:
             service.queue.end(entry.id, RunState.INTERRUPTED, "The service was killed during this run.")
