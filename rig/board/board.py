@@ -120,7 +120,12 @@ class Board:
         identity = self.virtual, self.name, self.chip, config.digest, rig_version()
         self.captures.append(path)
         return config, Origin(
-            str(path), *identity, replayed=self.replayed, profile=self._profile, assumed=self._assumed
+            str(path),
+            *identity,
+            replayed=self.replayed,
+            profile=self._profile,
+            assumed=self._assumed,
+            bus=self.spec.bus.description,
         )
 
     def _record_case(self, kind: str, config: Config, path: Path | str | None, **keys: Any) -> tuple[CaseSpec, Capture]:

@@ -5,6 +5,7 @@ Positions are counted in rows consumed, so position `n` is the moment after row 
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from typing import Any, Self
 
 import numpy as np
@@ -135,6 +136,8 @@ class Origin:
     """The assumptions that the board's profile had settled."""
     assumed: Choices = field(default_factory=dict)
     """Those that were chosen by hand. They come before the profile's."""
+    bus: str | None = None
+    created: datetime | None = field(default=None, compare=False)
 
     @property
     def settled(self) -> Choices:

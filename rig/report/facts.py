@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from datetime import datetime
+from datetime import UTC, datetime
 from pathlib import PurePath
 
 from rig.mlc.config import Config
@@ -41,9 +41,11 @@ def current_command() -> str:
 def report_facts(config: Config | None = None, origins: Sequence[Origin] = ()) -> dict[str, str]:
     """For the `facts` of a page. A fact that is not known is left out."""
     own = {
-        "Date": _date(datetime.now()),
+        "Date": _date(datetime.now(UTC)),
         "Config": config and config_fact(config),
         "Board": _listed(origin.board for origin in origins),
+        "Bus": _listed(origin.bus for origin in origins),
+        "Recorded": _listed(_date(origin.created) for origin in origins if origin.created),
         "Command": current_command(),
     }
     facts = {**_known.get({}), **{name: value for name, value in own.items() if value}}
@@ -55,7 +57,8 @@ def config_fact(config: Config) -> str:
 
 
 def _date(moment: datetime) -> str:
-    return f"{moment.astimezone():%Y-%m-%d %H:%M:%S %z}"
+    """In UTC, since a report may be made on one host and read on another."""
+    return f"{moment:%Y-%m-%d %H:%M:%S %Z}"
 
 
 def _listed(values: Iterable[str | None]) -> str:

@@ -5,6 +5,7 @@ import sqlite3
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -70,6 +71,8 @@ class _Header(BaseModel):
     injected: bool = False
     profile: _StoredChoices = Field(default_factory=dict)
     assumed: _StoredChoices = Field(default_factory=dict)
+    bus: str | None = None
+    created: datetime | None = None
 
 
 def read_capture(path: Path | str) -> Capture:
@@ -104,6 +107,8 @@ def read_capture(path: Path | str) -> Capture:
             header.replayed,
             header.profile,
             header.assumed,
+            header.bus,
+            header.created,
         ),
         stream.take_samples(),
         place_outputs(config, stream.grid, readings, stream.results, assuming(header.profile | header.assumed).latency),

@@ -46,7 +46,7 @@ class CaptureWriter:
         )
         self.note(board=origin.board, virtual=origin.virtual, replayed=origin.replayed, rig_version=origin.rig_version)
         self.note(profile=json.dumps(dict(origin.profile)), assumed=json.dumps(dict(origin.assumed)))
-        self.note(created=datetime.now(UTC).isoformat(timespec="seconds"))
+        self.note(bus=origin.bus, created=datetime.now(UTC).isoformat(timespec="seconds"))
 
     def __enter__(self) -> Self:
         return self
