@@ -19,6 +19,12 @@ ArrayOption = Annotated[
 ChipOption = Annotated[
     str | None, typer.Option("--chip", metavar="CHIP", help=f"When the config does not tell: {', '.join(CHIPS)}.")
 ]
+ClassOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--class", metavar="NAME=NUMBER", help="Name a class; NAME=2:4 is class 4 of tree 2. May be repeated."
+    ),
+]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 BenchOption = Annotated[Path, typer.Option("--bench", metavar="FILE", help="The bench file.")]
 BoardOption = Annotated[str, typer.Option("--board", metavar="NAME", help="A board in the bench file.")]

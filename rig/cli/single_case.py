@@ -11,6 +11,7 @@ from rig.acquisition.stimulus.spec import parse_step
 from rig.bench.file import Bench, Case
 from rig.cases.kinds import single_case
 from rig.cli.finish import finish
+from rig.configs.class_names import with_class_flags
 from rig.configs.load import load_config
 from rig.hardware_log import log_to_file
 from rig.results.folder import default_reports
@@ -29,6 +30,7 @@ def case_from_options(
     array: str | None,
     pattern: str,
     steps: list[str] | None,
+    class_flags: list[str] | None = None,
     **keys: Any,
 ) -> Case:
     """`keys` are those of a case in rig.yaml, and each has the flag of the same name."""
@@ -39,6 +41,7 @@ def case_from_options(
     loaded = load_config(config, chip, array)
     if chip is None and loaded.file.part is None and on_board.sibling_of is loaded.chip:
         loaded = load_config(config, on_board.name, array)  # The image does not tell a chip from its siblings.
+    loaded = with_class_flags(loaded, class_flags)
     return Case(single_case(kind, loaded, keys, lambda key: f"--{key.replace('_', '-')}"), loaded, (board,))
 
 

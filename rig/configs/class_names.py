@@ -61,10 +61,10 @@ def split_class_flag(text: str) -> tuple[str, int | None, int]:
     return match[1], int(match[2]) - 1 if match[2] else None, int(match[3])
 
 
-def parse_class_flags(flags: Iterable[str] | None) -> list[dict[int, str]]:
-    """The names for each tree. A flag that names no tree is for the first."""
+def with_class_flags(config: Config, flags: Iterable[str] | None) -> Config:
+    """With the names that `--class` gives. A flag that names no tree is for the first."""
     trees: list[dict[int, str]] = [{} for _ in range(MAX_TREES)]
     for name, tree, number in map(split_class_flag, flags or ()):
         if trees[tree or 0].setdefault(number, name) != name:
             raise InputError(f"--class gives class {number} two names")
-    return trees
+    return with_class_names(config, trees)

@@ -1,12 +1,11 @@
 """What to score."""
 
-import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Self
 
-from rig.mlc.program import CLASSES
+from rig.configs.class_names import split_class_flag
 from rig_drivers.errors import InputError
 
 
@@ -34,10 +33,7 @@ class ScoreOptions:
         if source not in list(Source):
             raise InputError(f"--source takes {' or '.join(Source)}, not {source!r}")
         names: dict[str, int] = {}
-        for text in classes:
-            match = re.fullmatch(r"\s*(\S.*?)\s*=\s*([0-9]{1,2})\s*", text)
-            if not match or int(match[2]) >= CLASSES:
-                raise InputError(f"--class takes NAME=NUMBER, with a number from 0 to {CLASSES - 1}, not {text!r}")
-            if names.setdefault(match[1], int(match[2])) != int(match[2]):
-                raise InputError(f"--class gives {match[1]!r} two numbers")
+        for name, tree, number in map(split_class_flag, classes):
+            if tree in (None, tree_number - 1) and names.setdefault(name, number) != number:
+                raise InputError(f"--class gives {name!r} two numbers")
         return cls(Source(source), tree_number - 1, ignore_initial, names)

@@ -26,6 +26,7 @@ def command(
         typer.Argument(metavar="RECORDING", help="A capture, a trace, a data logger's folder, or a log with outputs."),
     ] = None,
     chip: options.ChipOption = None,
+    classes: options.ClassOption = None,
     array: options.ArrayOption = None,
     min_nodes: options.MinNodesOption = Minimums.min_nodes,
     min_leaves: options.MinLeavesOption = Minimums.min_leaves,
@@ -39,6 +40,7 @@ def command(
 ) -> None:
     """Judge a recorded chip against the emulator."""
     from rig.checks.compare.judge import judge_comparison
+    from rig.configs.class_names import with_class_flags
     from rig.configs.load import load_config
     from rig.mlc.assumptions import parse_choices
     from rig.recording.load import read_recording, read_with_config
@@ -52,7 +54,9 @@ def command(
     else:
         loaded = load_config(config, chip, array)
         recorded = read_recording(recording, loaded, log_options)
-    comparison = judge_comparison(loaded, recorded.assuming(parse_choices(assume, loaded.chip)), minimums)
+    comparison = judge_comparison(
+        with_class_flags(loaded, classes), recorded.assuming(parse_choices(assume, loaded.chip)), minimums
+    )
     if html:
         from rig.report.compare.page import write_comparison_page
 

@@ -23,6 +23,7 @@ def command(
         list[Path] | None, typer.Argument(metavar="[LOG]...", help="Logs or captures to run both on.")
     ] = None,
     chip: options.ChipOption = None,
+    classes: options.ClassOption = None,
     arrays: Annotated[
         list[str] | None,
         typer.Option("--array", metavar="NAME", help="Which array to read in a C header. Give it twice for A and B."),
@@ -36,13 +37,15 @@ def command(
     from rig.analysis.diff.configs import config_differences
     from rig.analysis.diff.result import ConfigDiff
     from rig.analysis.diff.windows import LogDiff
+    from rig.configs.class_names import with_class_flags
     from rig.configs.load import load_config
     from rig.recording.load import read_recording
     from rig.report.diff.page import diff_page
     from rig.report.diff.text import diff_lines
     from rig_drivers.textfile import atomic_write
 
-    first, second = map(load_config, (a, b), (chip, chip), _array_for_each(arrays or [], (a, b)))
+    loaded = map(load_config, (a, b), (chip, chip), _array_for_each(arrays or [], (a, b)))
+    first, second = (with_class_flags(config, classes) for config in loaded)
     on_logs = [
         LogDiff.of(first, second, read_recording(log, first, log_options), read_recording(log, second, log_options))
         for log in logs or ()

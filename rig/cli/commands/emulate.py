@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from rig.cli.log_options import with_log_options
-from rig.cli.options import ArrayOption, ChipOption, ConfigArgument, JsonOption
+from rig.cli.options import ArrayOption, ChipOption, ClassOption, ConfigArgument, JsonOption
 from rig.cli.progress import log_progress
 from rig.results.output_guard import FileKind
 from rig_drivers.errors import InputError
@@ -37,6 +37,7 @@ def command(
         str, typer.Option("--input-rounding", metavar="chip|unico", help="With unico, give the values in Unico's ARFF.")
     ] = "chip",
     chip: ChipOption = None,
+    classes: ClassOption = None,
     array: ArrayOption = None,
     *,
     log_options: "LogOptions",
@@ -47,6 +48,7 @@ def command(
         raise InputError("--label needs a name, and goes with --arff")
 
     from rig.analysis.emulate import InputRounding, emulate
+    from rig.configs.class_names import with_class_flags
     from rig.configs.source import read_config
     from rig.recording.load import read_recording
     from rig.report.emulation import arff
@@ -54,7 +56,7 @@ def command(
 
     if input_rounding not in list(InputRounding):
         raise InputError(f"--input-rounding takes {' or '.join(InputRounding)}, not {input_rounding!r}")
-    loaded = read_config(config, chip, array, build=False)
+    loaded = with_class_flags(read_config(config, chip, array, build=False), classes)
     with log_progress(log) as progress:
         recording = read_recording(log, loaded, log_options)
         emulation = emulate(loaded, recording, progress, input_rounding=InputRounding(input_rounding))

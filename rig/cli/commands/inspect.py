@@ -7,13 +7,14 @@ from typing import Annotated
 
 import typer
 
-from rig.cli.options import ArrayOption, ChipOption, ConfigArgument, JsonOption
+from rig.cli.options import ArrayOption, ChipOption, ClassOption, ConfigArgument, JsonOption
 from rig.results.output_guard import FileKind
 
 
 def command(
     config: ConfigArgument,
     chip: ChipOption = None,
+    classes: ClassOption = None,
     array: ArrayOption = None,
     spec: Annotated[
         Path | None,
@@ -23,11 +24,12 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Show the program in a config, and warn of what would stop it working."""
+    from rig.configs.class_names import with_class_flags
     from rig.configs.describe import describe
     from rig.configs.load import load_config
     from rig.configs.summary import summary_text
 
-    loaded = load_config(config, chip, array)
+    loaded = with_class_flags(load_config(config, chip, array), classes)
     description = describe(loaded)
     if spec is not None:
         from rig.configs.spec.export import write_spec

@@ -8,7 +8,7 @@ import typer
 
 from rig.checks.result import Verdict
 from rig.cli.log_options import with_log_options
-from rig.cli.options import ArrayOption, ChipOption, ConfigArgument, HtmlOption, JsonOption
+from rig.cli.options import ArrayOption, ChipOption, ClassOption, ConfigArgument, HtmlOption, JsonOption
 from rig.text import counted
 from rig_drivers.errors import InputError
 
@@ -21,10 +21,6 @@ TreeOption = Annotated[int, typer.Option("--tree", metavar="N", help="Which tree
 LabelOption = Annotated[
     list[str] | None,
     typer.Option("--label", metavar="CLASS", help="The true class: give it once for all logs, or once for each."),
-]
-ClassOption = Annotated[
-    list[str] | None,
-    typer.Option("--class", metavar="NAME=NUMBER", help="A class name that the config lacks. May be repeated."),
 ]
 IgnoreInitialOption = Annotated[
     bool, typer.Option("--ignore-initial", help="Leave out the 0 that the output holds before the first decision.")

@@ -40,6 +40,7 @@ def command(
     output: options.FolderOption = None,
     bench: options.BenchOption = options.DEFAULT_BENCH,
     chip: options.ChipOption = None,
+    classes: options.ClassOption = None,
     array: options.ArrayOption = None,
     trace: options.TraceOption = None,
     as_json: options.JsonOption = False,
@@ -57,7 +58,17 @@ def command(
     loaded = load_bench(bench)
     keys = {"seconds": seconds, "mode": mode, "pin": pin, "polarity": polarity, "assume": parse_choices(assume)}
     case = case_from_options(
-        "timing", loaded, board, config, chip, array, stimulus, step, **keys, latch_delay=latch_delay
+        "timing",
+        loaded,
+        board,
+        config,
+        chip,
+        array,
+        stimulus,
+        step,
+        class_flags=classes,
+        **keys,
+        latch_delay=latch_delay,
     )
     run_and_finish(loaded, case, "timing", output, trace=trace, as_json=as_json)
 

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from rig.cli.options import ArrayOption, ChipOption, ConfigArgument, JsonOption
+from rig.cli.options import ArrayOption, ChipOption, ClassOption, ConfigArgument, JsonOption
 from rig.results.output_guard import FileKind
 from rig_drivers.errors import InputError
 
@@ -21,6 +21,7 @@ def command(
         float, typer.Option("--effort", metavar="FACTOR", help=f"Search so many times as long, up to {_MOST_EFFORT}.")
     ] = 1.0,
     chip: ChipOption = None,
+    classes: ClassOption = None,
     array: ArrayOption = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -29,11 +30,12 @@ def command(
         raise InputError(f"--effort is a factor above 0 and up to {_MOST_EFFORT}, not {effort:g}")
 
     from rig.analysis.vectors.log import make_vectors
+    from rig.configs.class_names import with_class_flags
     from rig.configs.source import read_config
     from rig.recording.export import export_csv
     from rig.report.vectors.text import vectors_lines
 
-    loaded = read_config(config, chip, array)
+    loaded = with_class_flags(read_config(config, chip, array), classes)
     vectors = make_vectors(loaded, seed, effort)
     export_csv(vectors.recording, output)
     if as_json:

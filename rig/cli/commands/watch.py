@@ -35,6 +35,7 @@ def command(
     ] = None,
     bench: options.BenchOption = options.DEFAULT_BENCH,
     chip: options.ChipOption = None,
+    classes: options.ClassOption = None,
     array: options.ArrayOption = None,
     trace: options.TraceOption = None,
     as_json: options.JsonOption = False,
@@ -51,7 +52,7 @@ def command(
 
     loaded = load_bench(bench)
     case = case_from_options(
-        "compare", loaded, board, config, chip, array, stimulus, step, seconds=seconds, probe=probe
+        "compare", loaded, board, config, chip, array, stimulus, step, class_flags=classes, seconds=seconds, probe=probe
     )
     shown = watch_options(case, feature or ())
     with tempfile.TemporaryDirectory(prefix="mlc-rig-", ignore_cleanup_errors=True) as scratch:
