@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from rig.analysis.api import emulate, score
     from rig.analysis.emulate import Emulation
     from rig.analysis.score import Score
-    from rig.board.board import Board
+    from rig.board.board import Board, open_board
     from rig.buses.discovery import Adapter
     from rig.buses.spec import BusSpec
     from rig.checks.compare.judge import compare
@@ -42,6 +42,7 @@ __all__ = [
     "emulate",
     "load_config",
     "load_recording",
+    "open_board",
     "score",
 ]
 
@@ -66,6 +67,7 @@ _HOMES = {
     "emulate": "rig.analysis.api",
     "load_config": "rig.configs.load",
     "load_recording": "rig.recording.load",
+    "open_board": "rig.board.board",
     "score": "rig.analysis.api",
 }
 

@@ -1,9 +1,10 @@
 """An open board: the one thing that commands, tests and the service record from."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from itertools import count
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from rig.acquisition.acquire import acquire
@@ -11,10 +12,11 @@ from rig.acquisition.hooks import AcquisitionHook
 from rig.acquisition.injection.record import inject
 from rig.acquisition.interrupts.spec import DEFAULT_LATCH_DELAY, PinSpec, warn_of_pins
 from rig.bench.board_spec import BoardSpec
-from rig.bench.file import Bench
+from rig.bench.file import Bench, load_bench
 from rig.bench.locks import lock_board
 from rig.bench.profile import read_profile
 from rig.board.connect import open_bus
+from rig.board.registers import BoardRegisters
 from rig.board.simulation import simulate
 from rig.buses.connection import Connection
 from rig.cases.kinds import single_case
@@ -29,9 +31,10 @@ from rig.version import rig_version
 from rig_drivers.chips import CHIPS
 from rig_drivers.errors import InputError
 from rig_drivers.imu.device import Imu
+from rig_drivers.imu.loader import load_program
 
 
-class Board:
+class Board(BoardRegisters):
     """An open, locked board. docs/python.md lists its public members."""
 
     def __init__(self, name: str, spec: BoardSpec, connection: Connection, folder: Path, profile: Choices) -> None:
@@ -98,6 +101,11 @@ class Board:
         notify(outcome)
         return outcome.result
 
+    def load(self, config: Config) -> None:
+        """Reset the chip, load and verify `config`, and leave it running. Raises as `record` does."""
+        _check_is_loaded(config)
+        load_program(self.imu, self._fitted(config).file.operations)
+
     def capture(
         self, config: Config, seconds: float, path: Path, *, probe: bool = False, hooks: Sequence[AcquisitionHook] = ()
     ) -> None:
@@ -112,11 +120,7 @@ class Board:
 
     def _begin_capture(self, config: Config, path: Path) -> tuple[Config, Origin]:
         """The config as this board runs it, and the origin of its capture. Every recording starts here."""
-        if not config.runs_on(self.chip):
-            raise InputError(f"is for {config.part.name}, but board '{self.name}' is {self.chip}", config.name)
-        if not config.file.operations:
-            raise InputError("holds features that no config can, so it can only be emulated", config.name)
-        config = config.for_chip(self.chip)
+        config = self._fitted(config)
         identity = self.virtual, self.name, self.chip, config.digest, rig_version()
         self.captures.append(path)
         return config, Origin(
@@ -127,6 +131,13 @@ class Board:
             assumed=self._assumed,
             bus=self.spec.bus.description,
         )
+
+    def _fitted(self, config: Config) -> Config:
+        if not config.runs_on(self.chip):
+            raise InputError(f"is for {config.part.name}, but board '{self.name}' is {self.chip}", config.name)
+        if not config.file.operations:
+            raise InputError("holds features that no config can, so it can only be emulated", config.name)
+        return config.for_chip(self.chip)
 
     def _record_case(self, kind: str, config: Config, path: Path | str | None, **keys: Any) -> tuple[CaseSpec, Capture]:
         _check_is_loaded(config)
@@ -147,8 +158,14 @@ def _check_is_loaded(config: object) -> None:
 
 
 @contextmanager
-def open_board(bench: Bench, name: str, *, folder: Path = Path(), trace: Path | None = None) -> Iterator[Board]:
-    """Captures that are given no path go in `folder`. The adapter is locked until the block ends, however it ends."""
+def open_board(
+    bench: Bench | Path | str, name: str, *, folder: Path | None = None, trace: Path | None = None
+) -> Iterator[Board]:
+    """Open a board of the bench file `bench`. Its adapter is locked until the block ends, however it ends.
+
+    Captures that are given no path go in `folder`. Without one they are deleted when the block ends.
+    """
+    bench = bench if isinstance(bench, Bench) else load_bench(bench)
     spec = bench.board(name)
     if spec.host:
         cause = f"board '{name}' is attached to {spec.host}; only `rig run` reaches it from this machine"
@@ -157,5 +174,6 @@ def open_board(bench: Bench, name: str, *, folder: Path = Path(), trace: Path | 
     chip = CHIPS[spec.chip]
     profile = read_profile(spec.profile, spec.chip, virtual=spec.is_virtual) if spec.profile else {}
     link = simulate(chip, spec.simulation) if spec.simulation else None
-    with lock_board(bench, name), open_bus(spec.bus, chip, link, trace=trace) as connection:
+    with lock_board(bench, name), open_bus(spec.bus, chip, link, trace=trace) as connection, ExitStack() as stack:
+        folder = folder or Path(stack.enter_context(TemporaryDirectory(prefix="mlc-rig-")))
         yield Board(name, spec, connection, folder, profile)

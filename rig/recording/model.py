@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from rig.mlc.assumptions import Assumptions, Choices, assuming
 from rig_drivers.chips.model import Sensor
+from rig_drivers.errors import InputError
 
 Positions = NDArray[np.int64]
 
@@ -189,3 +190,9 @@ class Recording:
         if latency != self.origin.assumptions.latency:
             outputs = {tree: own.for_latency(latency) if own.for_latency else own for tree, own in outputs.items()}
         return replace(self, origin=origin, outputs=outputs)
+
+    def classes(self, tree: int = 1) -> NDArray[np.int16]:
+        """The chip's output just after each row, or -1 where it is not known. Trees count from 1."""
+        if tree - 1 not in self.outputs:
+            raise InputError(f"holds no chip output for tree {tree}; rig.emulate needs none", self.origin.name)
+        return self.outputs[tree - 1].per_row(self.rows)
