@@ -1,6 +1,7 @@
 """Limits on each feature, window by window."""
 
 from collections.abc import Callable
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +9,8 @@ from numpy.typing import NDArray
 from rig.mlc import half
 from rig.mlc.bounds.filters import filter_bounds, memory
 from rig.mlc.bounds.intervals import Bounds, Floats
+from rig.mlc.bounds.path_counts import crossings_along, peaks_along
+from rig.mlc.bounds.paths import FilterPaths
 from rig.mlc.bounds.signals import SignalBounds
 from rig.mlc.program import CROSSING_COUNTS, PEAK_COUNTS, Feature, FeatureKind, Program
 
@@ -40,14 +43,29 @@ def feature_bounds(feature: Feature, signals: SignalBounds, window: int) -> Boun
     """The signals must start with a window and hold whole ones. Nothing is assumed about the time before."""
     x = abs(signals[feature.signal]) if feature.rectified else signals[feature.signal]
     if feature.kind in CROSSING_COUNTS:
-        value = _crossings(feature, x, window)
+        value = _narrowed(_crossings(feature, x, window), crossings_along, feature, signals, window)
     elif feature.kind in PEAK_COUNTS:
-        value = _peaks(feature, x, window)
+        value = _narrowed(_peaks(feature, x, window), peaks_along, feature, signals, window)
     elif feature.kind in _OF_ONE_WINDOW:
         value = _OF_ONE_WINDOW[feature.kind](x.in_rows(window))
     else:
         value = _recursive(feature, x, signals.reach(feature.signal))[window - 1 :: window]
     return abs(value) if feature.absolute else value
+
+
+def _narrowed(
+    count: Bounds,
+    along: Callable[[FilterPaths, int, float, bool, bool], Bounds],
+    feature: Feature,
+    signals: SignalBounds,
+    window: int,
+) -> Bounds:
+    """A count along one path of a filter varies far less than one that takes each sample's limits separately."""
+    if feature.rectified or feature.signal not in signals.paths:
+        return count
+    slopes = feature.kind not in _NEVER_RISING, feature.kind not in _NEVER_FALLING
+    counts = (along(paths, window, feature.threshold, *slopes) for paths in signals.paths[feature.signal])
+    return count.within(reduce(Bounds.either, counts))
 
 
 def _mean(rows: Bounds) -> Bounds:
@@ -83,8 +101,8 @@ def _recursive(feature: Feature, x: Bounds, reach: float) -> Bounds:
 
 
 def _crossings(feature: Feature, x: Bounds, window: int) -> Bounds:
-    before = _delayed(x)
-    centre = _delayed(_mean(x.in_rows(window)))[np.arange(len(x)) // window]
+    before = x.delayed()
+    centre = _mean(x.in_rows(window)).delayed()[np.arange(len(x)) // window]
     events = []
     for level in (_level(centre, -feature.threshold), _level(centre, feature.threshold)):
         if feature.kind not in _NEVER_RISING:
@@ -117,8 +135,8 @@ def _rises_through(before: Bounds, now: Bounds, level: Bounds) -> _Event:
 
 
 def _peaks(feature: Feature, x: Bounds, window: int) -> Bounds:
-    middle = _delayed(x)
-    rise, fall = middle - _delayed(middle), middle - x
+    middle = x.delayed()
+    rise, fall = middle - middle.delayed(), middle - x
     height = feature.threshold
     events = []
     if feature.kind not in _NEVER_RISING:
@@ -131,7 +149,3 @@ def _peaks(feature: Feature, x: Bounds, window: int) -> Bounds:
 def _count(events: list[_Event], window: int) -> Bounds:
     certain, possible = (np.reshape(flags, (len(events), -1, window)) for flags in zip(*events, strict=True))
     return Bounds(certain.sum(axis=(0, 2), dtype=np.float64), possible.sum(axis=(0, 2), dtype=np.float64))
-
-
-def _delayed(x: Bounds) -> Bounds:
-    return x.like(np.append(-half.LARGEST, x.low[:-1]), np.append(half.LARGEST, x.high[:-1]))

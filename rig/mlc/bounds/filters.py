@@ -19,14 +19,21 @@ LONGEST_MEMORY = 1 << 14
 """In samples. A filter that has not forgotten its past by then is taken to be unstable, and has no limits."""
 
 _FORGOTTEN = 1e-9
+_AMPLIFYING = 4
 _DIRECT_CONVOLUTION_TAPS = 64
-_ADD_ERROR = 0.75
-"""In last places: an addition may round an operand, and then the sum."""
+_GUARDED_ERROR = 2.0**-6
+"""In last places: what the smaller operand of an addition can lose if the signs differ."""
 
 
 def memory(coefficients: Coefficients) -> int:
     """How many samples it takes until the earlier ones no longer matter."""
     return len(_responses(coefficients)[0])
+
+
+def amplifies_rounding(coefficients: Coefficients) -> bool:
+    """Whether an error inside the filter counts for much more than the same error in its input."""
+    to_input, to_rounding = _responses(coefficients)
+    return len(to_input) < LONGEST_MEMORY and bool(to_rounding.sum() > _AMPLIFYING * to_input.sum())
 
 
 def filter_bounds(coefficients: Coefficients, source: Bounds, reach: float) -> Bounds:
@@ -40,9 +47,9 @@ def filter_bounds(coefficients: Coefficients, source: Bounds, reach: float) -> B
     past_rounding = _rounding(coefficients, np.zeros(3), np.full(3, reach), np.zeros(3), reach * to_input.sum())[-1]
     if source.outward:  # A product may then be a whole last place out, not half of one.
         to_rounding = 2 * to_rounding
-    for _ in range(2):  # Rounding depends on the size of values that rounding has moved.
+    for room in (1.0, 1.5):  # Rounding depends on the size of values that rounding has moved.
         uncertainty = unrounded_doubt + _spread(
-            to_rounding, _rounding(coefficients, x, x_doubt, y, uncertainty), past_rounding
+            to_rounding, _rounding(coefficients, x, x_doubt, y, room * uncertainty), past_rounding
         )
     gain = coefficients.gain
     bounds = source.like(y * gain - uncertainty * abs(gain), y * gain + uncertainty * abs(gain)).rounded()
@@ -105,24 +112,25 @@ def _add_rounding_errors(
 ) -> None:
     """The worst that each sample's operations can add to the output, now and through the two delays."""
     b1, b2, b3, a2, a3 = coefficients[0], coefficients[1], coefficients[2], coefficients[3], coefficients[4]
-    middle_additions = (b2 != 0) * 1 + (a2 != 0) * 1 + (b3 != 0 or a3 != 0) * 1 - 1
     second = second_doubt = 0.0
     for n in range(len(x)):
         x_size, y_size = abs(x[n]) + x_doubt[n], abs(y[n]) + y_doubt[n]
         errors[n] += _product_error(b1, x_size) + _sum_error(
-            b1 * x[n], y[n] - b1 * x[n], _doubt(b1, 1.0, x_doubt[n], y_doubt[n])
+            b1 * x[n], abs(b1) * x_doubt[n], y[n] - b1 * x[n], _doubt(b1, 1.0, x_doubt[n], y_doubt[n])
         )
 
         # The order of the middle tap's additions is not known, so allow for the worse one.
-        forward, back = b2 * x[n], -a2 * y[n]
-        uncertainty = _doubt(b2, a2, x_doubt[n], y_doubt[n]) + second_doubt
-        worst = max(_sum_error(forward + second, back, uncertainty), _sum_error(forward + back, second, uncertainty))
-        errors[n + 1] += _product_error(b2, x_size) + _product_error(a2, y_size) + max(middle_additions, 0) * worst
+        forward, forward_doubt = b2 * x[n], abs(b2) * x_doubt[n]
+        back, back_doubt = -a2 * y[n], abs(a2) * y_doubt[n]
+        worst = max(
+            _two_sums_error(forward, forward_doubt, second, second_doubt, back, back_doubt),
+            _two_sums_error(forward, forward_doubt, back, back_doubt, second, second_doubt),
+        )
+        errors[n + 1] += _product_error(b2, x_size) + _product_error(a2, y_size) + worst
 
         second, second_doubt = b3 * x[n] - a3 * y[n], _doubt(b3, a3, x_doubt[n], y_doubt[n])
         errors[n + 2] += _product_error(b3, x_size) + _product_error(a3, y_size)
-        if b3 != 0 and a3 != 0:
-            errors[n + 2] += _sum_error(b3 * x[n], -a3 * y[n], second_doubt)
+        errors[n + 2] += _sum_error(b3 * x[n], abs(b3) * x_doubt[n], -a3 * y[n], abs(a3) * y_doubt[n])
 
 
 @inner
@@ -138,5 +146,24 @@ def _product_error(coefficient: float, size: float) -> float:
 
 
 @inner
-def _sum_error(a: float, b: float, uncertainty: float) -> float:
-    return _ADD_ERROR * half.last_place(max(abs(a), abs(b), abs(a + b)) + uncertainty)
+def _two_sums_error(a: float, a_doubt: float, b: float, b_doubt: float, c: float, c_doubt: float) -> float:
+    return _sum_error(a, a_doubt, b, b_doubt) + _sum_error(a + b, a_doubt + b_doubt, c, c_doubt)
+
+
+@inner
+def _sum_error(a: float, a_doubt: float, b: float, b_doubt: float) -> float:
+    """`half.add` rounds the smaller operand and then the sum. Often one of the two loses nothing."""
+    if abs(a) + a_doubt == 0 or abs(b) + b_doubt == 0:
+        return 0.0
+    own_rounding = 2 * half.last_place(max(abs(a) + a_doubt, abs(b) + b_doubt))
+    a_least, b_least = abs(a) - a_doubt - own_rounding, abs(b) - b_doubt - own_rounding
+    operand_step = half.last_place(max(abs(a) + a_doubt, abs(b) + b_doubt) + own_rounding)
+    sum_step = half.last_place(abs(a + b) + a_doubt + b_doubt + own_rounding)
+    signs_differ = a * b < 0 and min(a_least, b_least) > 0
+    if signs_differ and sum_step <= half.last_place(min(a_least, b_least)):
+        return 0.0
+    if signs_differ:
+        return operand_step * _GUARDED_ERROR + sum_step / 2
+    step = max(operand_step, sum_step)
+    never_carries = step == half.last_place(max(a_least, b_least, 0.0))
+    return step * (0.5 + _GUARDED_ERROR if never_carries else 0.75)

@@ -91,6 +91,14 @@ class Bounds:
     def either(self, other: "Bounds") -> "Bounds":
         return self.like(np.minimum(self.low, other.low), np.maximum(self.high, other.high))
 
+    def within(self, other: "Bounds") -> "Bounds":
+        """For two sets of limits on the same values."""
+        return self.like(np.maximum(self.low, other.low), np.minimum(self.high, other.high))
+
+    def delayed(self) -> "Bounds":
+        """Each entry's predecessor. The first has none, so it may be anything."""
+        return self.like(np.append(-half.LARGEST, self.low[:-1]), np.append(half.LARGEST, self.high[:-1]))
+
     def in_rows(self, length: int) -> "Bounds":
         return self.like(self.low.reshape(-1, length), self.high.reshape(-1, length))
 
