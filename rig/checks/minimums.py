@@ -13,6 +13,7 @@ class Minimums:
     min_leaves: float = 0.0
     min_classes: float = 0.0
     max_marginal: float = 0.5
+    min_strength: float = 0.0
 
     def __post_init__(self) -> None:
         for field in fields(self):

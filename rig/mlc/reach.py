@@ -6,7 +6,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from rig.mlc.program import CROSSING_COUNTS, PEAK_COUNTS, Feature, FeatureKind, Leaf, Node, Program, Tree
+from rig.mlc.program import (
+    CLASSES,
+    CROSSING_COUNTS,
+    PEAK_COUNTS,
+    SUBGROUPS,
+    Feature,
+    FeatureKind,
+    Leaf,
+    Node,
+    Program,
+    Tree,
+)
 
 Region = Mapping[int, tuple[float, float]]
 """For each feature, its least and its greatest value."""
@@ -32,6 +43,15 @@ def leaves(tree: Tree) -> Iterator[tuple[int, bool, Leaf]]:
     """Each leaf, after its node and whether it is on the greater side."""
     for index, node in enumerate(tree.nodes):
         yield from ((index, greater, side) for greater, side in sides(node) if isinstance(side, Leaf))
+
+
+def subgroup_of(result: int) -> int:
+    return result // (CLASSES // SUBGROUPS)
+
+
+def spans_subgroups(tree: Tree) -> bool:
+    """With all classes in one subgroup no counter ever falls, so the meta-classifier acts only just after a reset."""
+    return len(set(map(subgroup_of, tree.results))) > 1
 
 
 def is_count(feature: Feature) -> bool:

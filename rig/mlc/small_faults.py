@@ -9,7 +9,7 @@ from itertools import islice
 import numpy as np
 
 from rig.mlc.program import CLASSES, MAX_END_COUNTER, MAX_WINDOW, SUBGROUPS, Leaf, Node, Program, Tree
-from rig.mlc.reach import Region, leaves, narrowed, node_regions, results_below
+from rig.mlc.reach import Region, leaves, narrowed, node_regions, results_below, spans_subgroups, subgroup_of
 
 THRESHOLD_SHIFT = 0.1
 _MOST_PATHS = 4096
@@ -86,11 +86,10 @@ def _tree_faults(program: Program, index: int) -> Iterator[SmallFault]:
         node = tree.nodes[position]
         if position in regions and narrowed(program, regions[position], node.feature, node.threshold, greater):
             yield SmallFault(SmallFaultKind.LEAF, greater, tree=index, node=position)
-    for subgroup in sorted({result // (CLASSES // SUBGROUPS) for result in tree.results}):
+    for subgroup in sorted(set(map(subgroup_of, tree.results))) if spans_subgroups(tree) else ():
         end = tree.end_counters[subgroup]
         for moved in (end - 1, end + 1):
-            # With all classes in one subgroup the counter never falls, so its end shows only after a reset.
-            if 0 <= moved <= MAX_END_COUNTER and tree.results[0] // 4 != tree.results[-1] // 4:
+            if 0 <= moved <= MAX_END_COUNTER:
                 yield SmallFault(SmallFaultKind.END_COUNTER, moved > end, moved, index, subgroup=subgroup)
 
 

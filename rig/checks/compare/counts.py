@@ -33,7 +33,11 @@ class Counts:
     unobserved: int
     """Later windows into which no reading of the output fell."""
     longest_gap: Gap
-    changes: int
+    changes_by_tree: dict[int, int]
+
+    @property
+    def changes(self) -> int:
+        return sum(self.changes_by_tree.values())
 
     @property
     def marginal_share(self) -> float:
@@ -56,7 +60,7 @@ def count_windows(inputs: ComparisonInput, alignment: Alignment) -> Counts:
         settling=settling,
         unobserved=int((settled & ~compared).sum()),
         longest_gap=max(_longest_gap(alignment, tree, settled) for tree in inputs.trees),
-        changes=sum(_count_changes(inputs, alignment, tree) for tree in inputs.trees),
+        changes_by_tree={tree: _count_changes(inputs, alignment, tree) for tree in inputs.trees},
     )
 
 

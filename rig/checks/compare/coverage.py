@@ -7,7 +7,7 @@ import numpy as np
 
 from rig.checks.compare.alignment import Alignment
 from rig.checks.compare.outputs import classes_of
-from rig.mlc.bounds.decisions import NO_LEAF, leaf_id
+from rig.mlc.bounds.decisions import NO_LEAF, leaf_id, surely_shown
 from rig.mlc.program import Leaf, Tree
 
 
@@ -15,7 +15,8 @@ from rig.mlc.program import Leaf, Tree
 class Coverage:
     """The nodes, leaves and classes of one tree that a recording confirmed.
 
-    Only windows count in which the path was beyond doubt and the chip's output was seen to fit.
+    Only windows count in which the path was beyond doubt, the meta-classifier let the result through, and the chip
+    showed it.
     """
 
     node_windows: list[int]
@@ -23,6 +24,8 @@ class Coverage:
     """By `leaf_id`."""
     classes_seen: list[int]
     classes_missing: list[int]
+    changes: int
+    """From one class to another, each shown where the samples allowed no other."""
 
     def counts(self) -> dict[str, tuple[int, int]]:
         """Seen and total, for each thing that a case may set a minimum on."""
@@ -40,6 +43,7 @@ class Coverage:
 def measure_coverage(tree: Tree, index: int, alignment: Alignment) -> Coverage:
     judgement, leaves = alignment.trees[index], alignment.leaves[index]
     confirmed = (leaves != NO_LEAF) & (judgement.seen != 0) & ~alignment.mismatch
+    confirmed &= surely_shown(tree, judgement.results)
     visits = np.bincount(leaves[confirmed], minlength=leaf_id(len(tree.nodes), False))
     node_windows, leaf_windows = [0] * len(tree.nodes), {}
     for position, node in reversed(list(enumerate(tree.nodes))):
@@ -49,5 +53,6 @@ def measure_coverage(tree: Tree, index: int, alignment: Alignment) -> Coverage:
             else:
                 windows = node_windows[side]
             node_windows[position] += windows
-    seen = classes_of(judgement.seen[judgement.agreed])
-    return Coverage(node_windows, leaf_windows, seen, [result for result in tree.results if result not in seen])
+    agreed = judgement.seen[judgement.agreed]
+    seen, changes = classes_of(agreed), int((agreed[1:] != agreed[:-1]).sum())
+    return Coverage(node_windows, leaf_windows, seen, [c for c in tree.results if c not in seen], changes)

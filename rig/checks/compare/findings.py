@@ -14,6 +14,7 @@ from rig.checks.compare.explanation import Explanation, explain_mismatches
 from rig.checks.compare.inputs import ComparisonInput
 from rig.checks.compare.search import PhaseSearch
 from rig.checks.compare.stages import ProbePoint, first_stage, probed_points
+from rig.checks.compare.strength import Strength, measure_strength
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +25,7 @@ class Findings:
     alignment: Alignment
     counts: Counts
     coverage: Mapping[int, Coverage]
+    strength: Strength
     explanations: list[Explanation]
     cause: Cause | None
     points: list[ProbePoint]
@@ -41,6 +43,7 @@ class Findings:
             alignment=alignment,
             counts=count_windows(inputs, alignment),
             coverage={tree: measure_coverage(inputs.program.trees[tree], tree, alignment) for tree in inputs.trees},
+            strength=measure_strength(inputs, alignment),
             explanations=explain_mismatches(inputs, alignment),
             cause=likely_cause(inputs, alignment, choice) if alignment.mismatch.any() else None,
             points=points,
@@ -60,6 +63,15 @@ class Findings:
     def marginal(self) -> int:
         return int(self.counts.marginal.sum())
 
+    @property
+    def decided(self) -> int:
+        """The compared windows that are not marginal."""
+        return self.windows - self.marginal
+
+    @property
+    def decided_changes(self) -> int:
+        return sum(coverage.changes for coverage in self.coverage.values())
+
     def to_json(self) -> dict[str, Any]:
         label = self.inputs.config.label
         return {
@@ -74,6 +86,7 @@ class Findings:
                 }
                 for tree, coverage in self.coverage.items()
             ],
+            **self.strength.to_json(),
             "explanations": [asdict(explanation) for explanation in self.explanations],
             "likely_cause": self.cause and self.cause.kind,
             "assumptions": dict(self.cause.assumptions) if self.cause else {},

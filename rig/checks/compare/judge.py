@@ -1,7 +1,7 @@
 """Compares the chip with the emulator."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rig.checks.compare.counts import FEW_UNOBSERVED
 from rig.checks.compare.findings import Findings
@@ -14,6 +14,7 @@ from rig.checks.result import Outcome, Result
 from rig.mlc.assumptions import check_choices
 from rig.mlc.config import Config
 from rig.mlc.inferred import inferred_rules
+from rig.recording.auto_plan import AutoPlan
 from rig.recording.model import Recording
 from rig.text import counted
 
@@ -35,23 +36,27 @@ def compare(
     min_leaves: float = Minimums.min_leaves,
     min_classes: float = Minimums.min_classes,
     max_marginal: float = Minimums.max_marginal,
+    min_strength: float = Minimums.min_strength,
     assume: Mapping[str, object] | None = None,
 ) -> Result:
     """Judge whether `config` and the recorded samples explain the recorded outputs.
 
-    The result is true only if it passes. Coverage below a minimum, or more marginal windows than the maximum, makes it
-    inconclusive; these are shares from 0 to 1. `assume` settles assumptions by hand, as in `{"latency": 1.5}`.
+    The result is true only if it passes. Coverage or strength below a minimum, or more marginal windows than the
+    maximum, makes it inconclusive; these are shares from 0 to 1. `assume` settles assumptions by hand, as in
+    `{"latency": 1.5}`.
     """
     recording = recording.assuming(check_choices(assume or {}, config.chip))
-    comparison = judge_comparison(config, recording, Minimums(min_nodes, min_leaves, min_classes, max_marginal))
+    minimums = Minimums(min_nodes, min_leaves, min_classes, max_marginal, min_strength)
+    comparison = judge_comparison(config, recording, minimums)
     notify(comparison)
     return comparison.result
 
 
 def judge_comparison(config: Config, recording: Recording, minimums: Minimums) -> Comparison:
     if (early := early_result(config, recording)) is not None:
-        return Comparison(with_origin(early, recording))
+        return Comparison(with_origin(replace(early, details={**early.details, "strength": 0.0}), recording))
     findings = Findings.of(ComparisonInput(config, recording))
+    measurements = {"marginal_share": findings.counts.marginal_share, "strength": findings.strength.share}
     result = Result(
         *decide_verdict(findings, minimums),
         virtual=recording.origin.virtual,
@@ -60,7 +65,7 @@ def judge_comparison(config: Config, recording: Recording, minimums: Minimums) -
         mismatches=findings.mismatches,
         marginal=findings.marginal,
         notes=_notes(findings),
-        measurements={"marginal_share": findings.counts.marginal_share} if findings.windows else {},
+        measurements=measurements if findings.windows else {},
         details=findings.to_json(),
     )
     return Comparison(with_origin(result, recording), findings)
@@ -78,12 +83,14 @@ def _notes(findings: Findings) -> tuple[str, ...]:
     for tree in range(len(config.program.trees)):
         if tree not in findings.coverage:
             notes.append(f"Tree {tree + 1} was not compared: the recording lacks its output.")
-        elif len(findings.coverage) > 1 and len(findings.coverage[tree].classes_seen) < 2:
-            notes.append(f"No change of class was confirmed for tree {tree + 1}.")
     if findings.counts.unobserved > FEW_UNOBSERVED:
         notes.append(f"{findings.counts.unobserved:,} windows were not compared: no reading fell clearly inside them.")
     if config.row_rate.ticks > config.settings.mlc_rate.ticks:
         notes.append("The MLC is set faster than its sensors. That it then runs at their rate is inferred.")
+    if auto := AutoPlan.of(findings.inputs.recording):
+        total = sum(len(coverage.leaf_windows) for coverage in findings.coverage.values())
+        reach = f"On this board its patterns reach {auto.leaves} of {total} leaves."
+        notes.append(f"The auto stimulus needs {auto.seconds:,} s for its full coverage. {reach}")
     for event in findings.inputs.recording.events:
         if event.kind == "reloaded":
             notes.append("The program read back wrong once, and right after it was loaded again.")

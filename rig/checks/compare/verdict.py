@@ -1,17 +1,15 @@
 """Decides a comparison's verdict: first what fails it, then whether there was enough to pass it."""
 
 from rig.checks.compare.counts import FEW_UNOBSERVED
+from rig.checks.compare.evidence import thin_evidence
 from rig.checks.compare.findings import Findings
-from rig.checks.compare.lateness import lateness_could_hide
 from rig.checks.compare.stages import describe_probe_mismatch, unreported
 from rig.checks.minimums import Minimums
 from rig.checks.result import Verdict
 from rig.mlc.assumptions import how_to_settle
 from rig.text import counted
 
-_ENOUGH_FEATURE_WINDOWS = 3
 _LONGEST_GAP_SHARE = 0.1
-_READ_FASTER = "Read the output more often or over a faster bus, or use a longer window."
 
 
 def decide_verdict(findings: Findings, minimums: Minimums) -> tuple[Verdict, str]:
@@ -19,20 +17,19 @@ def decide_verdict(findings: Findings, minimums: Minimums) -> tuple[Verdict, str
         return Verdict.INCONCLUSIVE, reason
     if reason := _mismatch(findings) or _unexpected_class(findings):
         return Verdict.FAIL, reason
-    if reason := _output_missing(findings) or _no_evidence(findings) or _probes_missing(findings):
+    if reason := _other_run(findings) or _output_missing(findings) or _probes_missing(findings):
         return Verdict.INCONCLUSIVE, reason
-    if reason := _read_too_seldom(findings) or _below_minimums(findings, minimums) or _step_too_short(findings):
+    if reason := _step_too_short(findings) or thin_evidence(findings) or _below_minimums(findings, minimums):
         return Verdict.INCONCLUSIVE, reason
-    agreement = f"Chip and emulator agree over {counted(findings.windows, 'window')}"
-    if not _classes_changed(findings):
-        return Verdict.PASS, f"{agreement}, in every feature value; no change of class was confirmed."
-    return Verdict.PASS, f"{agreement}, with {counted(findings.counts.changes, 'change')} of output."
+    changes = counted(findings.decided_changes, "change")
+    reason = f"Chip and emulator agree over {counted(findings.decided, 'window')}, with {changes} of output."
+    return Verdict.PASS, reason + (f" Another {findings.marginal:,} could go either way." if findings.marginal else "")
 
 
 def _unsettled_assumption(findings: Findings) -> str | None:
     if not (findings.cause and findings.cause.assumptions):
         return None
-    differ = f"Chip and emulator differ in {findings.mismatches:,} of {counted(findings.windows, 'window')}"
+    differ = f"Chip and emulator differ in {findings.mismatches:,} of {counted(findings.decided, 'window')}"
     return f"{differ}, but {findings.cause.text}. {how_to_settle(findings.cause.assumptions)}"
 
 
@@ -45,7 +42,7 @@ def _mismatch(findings: Findings) -> str | None:
         first = findings.explanations[0].sentence
         if len(findings.inputs.program.trees) > 1:
             first = f"for tree {findings.explanations[0].tree}, {first}"
-    reason = f"Chip and emulator differ in {findings.mismatches:,} of {counted(findings.windows, 'window')}: {first}."
+    reason = f"Chip and emulator differ in {findings.mismatches:,} of {counted(findings.decided, 'window')}: {first}."
     if findings.first_stage:
         reason += f" The first stage that differs is the {findings.first_stage}."
     return f"{reason} Likely cause: {findings.cause.text}." if findings.cause else reason
@@ -61,12 +58,24 @@ def _unexpected_class(findings: Findings) -> str | None:
     return None
 
 
+def _other_run(findings: Findings) -> str | None:
+    """The recording is not of the run that was asked for."""
+    origin = findings.inputs.recording.origin
+    if origin.config_digest not in (None, findings.inputs.config.digest):
+        return "The capture was made with another config, so it cannot pass this one. Record again with this config."
+    if not origin.finished:
+        seconds = findings.inputs.seconds(findings.inputs.recording.rows)
+        return f"The capture is unfinished: it stops after {seconds:.1f} s, with no mismatch so far. Record again."
+    return None
+
+
 def _output_missing(findings: Findings) -> str | None:
     """The chip may have done anything meanwhile. Scattered windows, which a slow bus misses, hide far less."""
     if absent := set(range(len(findings.inputs.program.trees))) - set(findings.inputs.trees):
         return f"The recording lacks tree {min(absent) + 1}'s output. What it has shows no mismatch."
     gap, total = findings.counts.longest_gap, findings.windows + findings.counts.unobserved
-    if gap.windows <= max(FEW_UNOBSERVED, _LONGEST_GAP_SHARE * total):
+    # A logger that writes only changes is silent while the output holds.
+    if findings.inputs.recording.outputs_on_change or gap.windows <= max(FEW_UNOBSERVED, _LONGEST_GAP_SHARE * total):
         return None
     since = findings.inputs.seconds(findings.alignment.grid.end(gap.first))
     return (
@@ -83,26 +92,6 @@ def _probes_missing(findings: Findings) -> str | None:
     return f"The chip was probed, but gave no value for {names[0]}{others}. Its classes showed no mismatch."
 
 
-def _read_too_seldom(findings: Findings) -> str | None:
-    if not lateness_could_hide(findings.inputs, findings.alignment):
-        return None
-    return f"No reading was close enough to a change to show that results are not a window late. {_READ_FASTER}"
-
-
-def _no_evidence(findings: Findings) -> str | None:
-    if not findings.windows and findings.counts.unobserved > FEW_UNOBSERVED:
-        return f"No window could be compared, since no reading of the output fell clearly inside one. {_READ_FASTER}"
-    if not findings.windows:
-        return "No window could be compared: the recording ends before the output stops depending on earlier samples."
-    if _classes_changed(findings) or _every_feature_checked(findings):
-        return None
-    if findings.counts.changes:
-        return "The output changed only in windows that could go either way. Move the board more, or record longer."
-    inputs, tree = findings.inputs, findings.inputs.trees[0]
-    held = inputs.config.label(tree, int(inputs.recording.outputs[tree].values[-1]))
-    return f"The output never changed from {held} in {counted(findings.windows, 'window')}. Move the board."
-
-
 def _below_minimums(findings: Findings, minimums: Minimums) -> str | None:
     if findings.counts.marginal_share > minimums.max_marginal:
         marginal = f"{findings.marginal:,} of {counted(findings.windows, 'window')}"
@@ -112,6 +101,11 @@ def _below_minimums(findings: Findings, minimums: Minimums) -> str | None:
             seen, total = coverage.counts()[name]
             if seen / total < share:
                 return f"Only {seen} of tree {tree + 1}'s {total} {name} were seen; the minimum is {share:.0%}."
+    if (strength := findings.strength).share < minimums.min_strength:
+        caught = f"{strength.caught} of {counted(strength.total, 'small fault')}"
+        return (
+            f"The recording's strength is too low: it would catch {caught}; the minimum is {minimums.min_strength:.0%}."
+        )
     return None
 
 
@@ -120,13 +114,3 @@ def _step_too_short(findings: Findings) -> str | None:
         if step.shown is None:
             return f"Step '{step.step}' at {step.seconds:.1f} s is too short for the output to reach {step.expected}."
     return None
-
-
-def _classes_changed(findings: Findings) -> bool:
-    """Whether the chip showed two classes of one tree, each where the samples allowed no other."""
-    return any(len(coverage.classes_seen) > 1 for coverage in findings.coverage.values())
-
-
-def _every_feature_checked(findings: Findings) -> bool:
-    features = sum(point.stage == "feature" for point in findings.points)
-    return features == len(findings.inputs.program.features) and findings.windows >= _ENOUGH_FEATURE_WINDOWS

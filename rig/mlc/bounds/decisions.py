@@ -1,6 +1,6 @@
 """Which classes a tree and its meta-classifier can give. A set of classes is a bit mask."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from rig.mlc.bounds.intervals import Bounds
 from rig.mlc.jit import compiled
 from rig.mlc.program import CLASSES, SUBGROUPS, Leaf, Tree
+from rig.mlc.reach import sides
 
 ClassSets = NDArray[np.int32]
 
@@ -31,25 +32,30 @@ def leaf_id(node: int, greater: bool) -> int:
     return 2 * node + greater
 
 
-def tree_results(tree: Tree, features: Sequence[Bounds]) -> tuple[ClassSets, NDArray[np.int16]]:
-    """For each window, the results within reach, and the leaf if only one is."""
-    count = len(features[0])
-    results, leaves, leaf_count = np.zeros(count, np.int32), np.zeros(count, np.int16), np.zeros(count, np.int16)
-    reached = {0: np.ones(count, np.bool_)}
+def open_branches(tree: Tree, features: Sequence[Bounds]) -> Iterator[tuple[int, bool, Leaf | int, NDArray[np.bool_]]]:
+    """Each side of each node within reach: the node, whether it is the greater, its target, and in which windows."""
+    reached = {0: np.ones(len(features[0]), np.bool_)}
     for index, node in enumerate(tree.nodes):
         here = reached.pop(index, None)
         if here is None or not here.any():
             continue
         value = features[node.feature]
-        sides = ((node.less_or_equal, value.low <= node.threshold), (node.greater, value.high > node.threshold))
-        for greater, (side, open_side) in enumerate(sides):
-            taken = here & open_side
-            if isinstance(side, Leaf):
-                results[taken] |= 1 << side.result
-                leaves[taken] = leaf_id(index, bool(greater))
-                leaf_count += taken
-            else:
+        for greater, side in sides(node):
+            taken = here & (value.high > node.threshold if greater else value.low <= node.threshold)
+            if not isinstance(side, Leaf):
                 reached[side] = reached[side] | taken if side in reached else taken
+            yield index, greater, side, taken
+
+
+def tree_results(tree: Tree, features: Sequence[Bounds]) -> tuple[ClassSets, NDArray[np.int16]]:
+    """For each window, the results within reach, and the leaf if only one is."""
+    count = len(features[0])
+    results, leaves, leaf_count = np.zeros(count, np.int32), np.zeros(count, np.int16), np.zeros(count, np.int16)
+    for node, greater, side, taken in open_branches(tree, features):
+        if isinstance(side, Leaf):
+            results[taken] |= 1 << side.result
+            leaves[taken] = leaf_id(node, greater)
+            leaf_count += taken
     leaves[leaf_count != 1] = NO_LEAF
     return results, leaves
 
@@ -59,9 +65,19 @@ def possible_outputs(tree: Tree, results: ClassSets, seen: ClassSets) -> ClassSe
 
     Where `seen` names one of them, that settles which output the next window holds on to.
     """
-    outputs, ends = np.empty_like(results), np.array(tree.end_counters, np.int64)
-    _meta_classify(results, seen, ends, np.zeros_like(ends), ends + 1, outputs)
-    return outputs
+    return _run_meta_classifier(tree, results, seen)[0]
+
+
+def surely_shown(tree: Tree, results: ClassSets) -> NDArray[np.bool_]:
+    """The windows whose result the meta-classifier cannot hold back."""
+    return _run_meta_classifier(tree, results, np.zeros_like(results))[1]
+
+
+def _run_meta_classifier(tree: Tree, results: ClassSets, seen: ClassSets) -> tuple[ClassSets, NDArray[np.bool_]]:
+    outputs, shown = np.empty_like(results), np.ones(len(results), np.bool_)
+    ends = np.array(tree.end_counters, np.int64)
+    _meta_classify(results, seen, ends, np.zeros_like(ends), ends + 1, outputs, shown)
+    return outputs, shown
 
 
 @compiled
@@ -72,6 +88,7 @@ def _meta_classify(
     least: NDArray[np.int64],
     most: NDArray[np.int64],
     outputs: ClassSets,
+    shown: NDArray[np.bool_],
 ) -> None:
     held = ANY_CLASS
     for window in range(len(results)):
@@ -83,6 +100,7 @@ def _meta_classify(
                 output |= inside
             if inside and least[subgroup] < end:
                 output |= held
+                shown[window] = False
             most[subgroup] = min(most[subgroup] + 1, end + 1) if inside else max(most[subgroup] - 1, 0)
             certain = inside == results[window]
             least[subgroup] = min(least[subgroup] + 1, end + 1) if certain else max(least[subgroup] - 1, 0)

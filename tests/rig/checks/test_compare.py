@@ -183,7 +183,7 @@ def test_marginal_windows_neither_fail_nor_count_as_evidence(tilt):
 
 
 def test_too_many_marginal_windows_are_inconclusive(tilt):
-    motion = steady((0, 0, 1000, 39), (700, 0, 700, 39), (150, 0, 990, 260))
+    motion = steady((0, 0, 1000, 39), (700, 0, 700, 39), (0, 0, 1000, 26), (150, 0, 990, 260))
     recording = record(tilt, motion)
     coarse = replace(recording, samples={s: replace(held, rounding=1.0) for s, held in recording.samples.items()})
     assert "more than the limit of 50%" in rig.compare(tilt, coarse).reason
@@ -191,7 +191,7 @@ def test_too_many_marginal_windows_are_inconclusive(tilt):
 
 
 def test_coverage_is_counted_and_held_to_its_minimums(tilt):
-    recording = record(tilt, steady((-700, 0, 700, 39), (700, 0, 700, 26)))
+    recording = record(tilt, steady((-700, 0, 700, 26), (700, 0, 700, 26), (-700, 0, 700, 13)))
     (coverage,) = rig.compare(tilt, recording, min_nodes=0.5, min_leaves=0.4, min_classes=0.4).details["coverage"]
     assert coverage["node_windows"] == [5, 2, 0, 0]
     assert [coverage[kind]["seen"] for kind in ("nodes", "leaves", "classes")] == [2, 2, 2]
@@ -203,8 +203,8 @@ def test_coverage_is_counted_and_held_to_its_minimums(tilt):
 
 @pytest.mark.parametrize(("value", "verdict"), [(8, "pass"), (4, "pass"), (12, "fail")])
 def test_a_poll_that_straddles_a_window_end_must_fit_one_side(tilt, value, verdict):
-    recording = record(tilt, steady((-700, 0, 700, 39), (700, 0, 700, 39), (0, 0, 1000, 39)))
-    polls = Outputs(np.array([13, 54, 55, 91]), np.array([49, 50, 90, 117]), np.uint8([8, value, 4, 0]))
+    recording = record(tilt, steady((-700, 0, 700, 39), (700, 0, 700, 39), (0, 0, 1000, 39), (700, 0, 700, 13)))
+    polls = Outputs(np.array([13, 54, 55, 91, 130]), np.array([49, 50, 90, 129, 130]), np.uint8([8, value, 4, 0, 4]))
     assert rig.compare(tilt, replace(recording, outputs={0: polls})).verdict == verdict
 
 
@@ -226,15 +226,14 @@ def test_a_long_stretch_without_the_output_is_no_pass(tilt, healthy, unread, ver
     assert (result.verdict, "lacks tree 1's output" in result.reason) == (verdict, verdict != "pass")
 
 
-@pytest.mark.parametrize(
-    ("late", "first", "verdict"), [(0, 6, "inconclusive"), (1, 6, "inconclusive"), (0, 19, "pass")]
-)
-def test_readings_that_miss_every_change_cannot_show_a_chip_on_time(tilt, late, first, verdict):
-    recording = record(tilt, steady((-700, 0, 700, 130), (700, 0, 700, 130)), late=late)
+@pytest.mark.parametrize(("late", "first", "word"), [(0, 6, "late"), (1, 6, "late"), (0, 19, "early")])
+def test_readings_that_miss_every_change_cannot_show_a_chip_on_time(tilt, late, first, word):
+    recording = record(tilt, steady(*[(-700, 0, 700, 130), (700, 0, 700, 130)] * 2), late=late)
     rows = np.arange(first, recording.rows, 26)
     outputs = Outputs.from_readings(rows + 1, rows + 1, output_rows(recording)[rows], 13)
     result = rig.compare(tilt, replace(recording, outputs={0: outputs}))
-    assert (result.verdict, "a window late" in result.reason) == (verdict, verdict != "pass")
+    assert (result.verdict, f"a window {word}" in result.reason) == ("inconclusive", True)
+    assert "Read the output more often" in result.reason
 
 
 def test_readings_that_all_straddle_windows_call_for_a_faster_bus(tilt):
@@ -253,10 +252,10 @@ def test_probing_that_gave_no_values_is_no_pass(activity, kept):
 
 
 @pytest.mark.parametrize(
-    ("second_starts", "expect", "verdict"), [(65, 4, "pass"), (65, 8, "fail"), (120, 4, "inconclusive")]
+    ("second_starts", "expect", "verdict"), [(91, 4, "pass"), (91, 8, "fail"), (146, 4, "inconclusive")]
 )
 def test_a_step_must_reach_the_class_it_expects(tilt, second_starts, expect, verdict):
-    recording = record(tilt, steady((0, 0, 1000, 65), (700, 0, 700, 65)))
+    recording = record(tilt, steady((-700, 0, 700, 26), (0, 0, 1000, 65), (700, 0, 700, 65)))
     steps = [(0, {"name": "rest", "expect": None}), (second_starts, {"name": "tip", "expect": expect})]
     events = tuple(Event(STEP_EVENT, 0.0, position, details) for position, details in steps)
     assert rig.compare(tilt, replace(recording, events=events)).verdict == verdict

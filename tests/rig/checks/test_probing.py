@@ -34,10 +34,9 @@ def test_a_healthy_chip_passes_with_no_marginal_window(config):
     assert all(probe["words"] and not probe["differing"] for probe in result.details["probes"])
 
 
-def test_feature_words_are_evidence_where_the_class_never_changes(config):
+def test_feature_words_alone_do_not_pass_a_tree(config):
     still = {ACC: np.tile([0.0, 0, 1000], (600, 1))}
-    assert rig.compare(config, record(config, still)).verdict == "inconclusive"
-    assert rig.compare(config, record(config, still, probe=True)).verdict == "pass"
+    assert rig.compare(config, record(config, still, probe=True)).verdict == "inconclusive"
 
 
 def test_input(config):
