@@ -4,7 +4,7 @@ import numpy as np
 
 from rig.mlc.bounds.intervals import Floats
 
-_KINDS = 11
+_KINDS = 12
 
 
 def changed_waves(waves: Floats, others: Floats, step: float, reach: float, random: np.random.Generator) -> Floats:
@@ -60,6 +60,11 @@ def _change(
             change = np.fft.irfft(spectra, period, axis=1)
         case 8:  # Part or all of the way to the other wave.
             change = (others - means - swings) * np.where(chances < 0.5, 1, np.abs(shares))
+        case 9:  # An offset of the squared norm, which keeps its swing but not its rounding.
+            waves = means + swings
+            squares = (waves**2).sum(axis=2, keepdims=True)
+            offsets = squares.min(axis=1, keepdims=True) * np.where(chances < 0.5, -2 * chances, np.tanh(shares))
+            change = waves * (np.sqrt(1 + offsets / np.maximum(squares, 1e-30)) - 1)
         case _:
             change = sinusoids(count, period, random) * along * sizes
     return change
