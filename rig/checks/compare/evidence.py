@@ -69,7 +69,7 @@ def _gross_fault_that_fits(findings: Findings) -> str | None:
     for windows, word in ((1, "late"), (-1, "early")):
         if late_chip_fits_any_phase(inputs, windows):
             return f"A chip whose results come a window {word} would fit the recording too. {remedy}"
-    if length := other_window_that_fits(inputs, findings.decided_changes):
+    if length := other_window_that_fits(inputs):
         other = f"A window of {counted(length, 'sample')}, not {inputs.program.window},"
         return f"{other} would fit the recording too. {remedy}"
     for tree in inputs.trees:

@@ -68,10 +68,6 @@ class Findings:
         """The compared windows that are not marginal."""
         return self.windows - self.marginal
 
-    @property
-    def decided_changes(self) -> int:
-        return sum(coverage.changes for coverage in self.coverage.values())
-
     def to_json(self) -> dict[str, Any]:
         label = self.inputs.config.label
         return {

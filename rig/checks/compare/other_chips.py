@@ -17,17 +17,18 @@ from rig.mlc.reach import spans_subgroups, subgroup_of
 _CHANGES_TRIED = 256
 
 
-def other_window_that_fits(inputs: ComparisonInput, decided_changes: int) -> int | None:
-    """The nearest other window length that explains the recording too.
+def other_window_that_fits(inputs: ComparisonInput) -> int | None:
+    """The nearest other window length that explains the recording too: a near one, or half, or double.
 
-    Three changes seldom fit a length that is far off, unless they are evenly spaced. A stimulus of equal steps must be
-    able to pass, so from then on only the near lengths, half and double are tried.
+    Not every length is tried. Evenly spaced changes often fit some length that is far off, such as 4/3 of the true one,
+    and a stimulus of equal steps must be able to pass.
     """
     window = inputs.program.window
-    lengths = sorted(set(_lengths_that_fit_the_changes(inputs)) - {window}, key=lambda length: abs(length - window))
-    if decided_changes > 2:
-        near = max(2, window // 10)
-        lengths = [x for x in lengths if abs(x - window) <= near or x in (window // 2, 2 * window)]
+    lengths = [
+        length
+        for length in sorted(_lengths_that_fit_the_changes(inputs), key=lambda length: abs(length - window))
+        if 0 < abs(length - window) <= max(2, window // 10) or length in (window / 2, 2 * window)
+    ]
     return next((length for length in lengths if _fits(inputs, replace(inputs.config.program, window=length))), None)
 
 

@@ -21,7 +21,7 @@ def decide_verdict(findings: Findings, minimums: Minimums) -> tuple[Verdict, str
         return Verdict.INCONCLUSIVE, reason
     if reason := _step_too_short(findings) or thin_evidence(findings) or _below_minimums(findings, minimums):
         return Verdict.INCONCLUSIVE, reason
-    changes = counted(findings.decided_changes, "change")
+    changes = counted(sum(coverage.changes for coverage in findings.coverage.values()), "change")
     reason = f"Chip and emulator agree over {counted(findings.decided, 'window')}, with {changes} of output."
     return Verdict.PASS, reason + (f" Another {findings.marginal:,} could go either way." if findings.marginal else "")
 

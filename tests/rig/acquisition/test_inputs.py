@@ -17,7 +17,7 @@ from tests.rig.virtual.boards import BOTH, HG, SOX, Board, extended
 
 RATES = {SOX: 26, HG: 30}
 HUB = {"address": 0x1E, "register": 0x68, "write": {"register": 0x60, "value": 0x8C}}
-FIELD = np.repeat([(0.3, 0.1, -0.4), (-0.3, 0.1, -0.4)], [37, 43], axis=0)
+FIELD = np.repeat([(0.3, 0.1, -0.4), (-0.3, 0.1, -0.4)], [37, 46], axis=0)
 TURNING = Recording(Origin("motion"), {Sensor.EXTERNAL: Samples(FIELD)}, rate_hz=26)
 
 

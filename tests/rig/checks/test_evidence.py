@@ -51,10 +51,10 @@ def test_what_release_768b291_passed_is_inconclusive(shared_cases, st_data, cli,
     assert reason.format(decided=result["windows"] - result["marginal"]) in result["reason"]
 
 
-def test_a_start_that_is_mostly_settling_asks_for_time_and_not_for_motion():
-    config = rig.load_config(FIXTURES / "configs/activity_lsm6dsox.ucf")
-    result = rig.compare(config, cut(record(config, tour(config, 20)), 200, 228))
-    assert result.reason == "1 of 2 windows was still settling; record for 20 s."
+def test_a_start_that_is_mostly_settling_asks_for_time_and_not_for_motion(tilt):
+    config = with_end_counters(tilt, 9, 0, 0, 0)
+    result = rig.compare(config, record(config, steady((*FLAT, 130))))
+    assert result.reason == "9 of 10 windows were still settling; record for 30 s."
 
 
 def test_results_that_the_meta_classifier_holds_back_ask_for_longer_holds(tilt):
@@ -70,7 +70,7 @@ def test_a_chip_with_another_window_never_passes(tilt, window):
     for held in range(20, 200, 13):
         motion = steady((*FLAT, 40), (*UP, held), (*FLAT, 40))
         verdicts.add(rig.compare(tilt, record(tilt, motion, program=replace(tilt.program, window=window))).verdict)
-    assert verdicts == {"fail", "inconclusive"}
+    assert "pass" not in verdicts
 
 
 def test_an_early_result_that_marginal_windows_would_hide_is_no_pass(tilt):
