@@ -30,6 +30,8 @@ class Counts:
     marginal: Flags
     settling: int
     """Whole windows at the start whose output still depends on the time before the recording."""
+    resting_on_the_past: int
+    """Those, and the ones that are decided only because the chip holds an output from that time."""
     unobserved: int
     """Later windows into which no reading of the output fell."""
     longest_gap: Gap
@@ -50,14 +52,16 @@ def count_windows(inputs: ComparisonInput, alignment: Alignment) -> Counts:
     observed = np.logical_or.reduce([tree.seen != 0 for tree in trees])
     first_whole = alignment.grid.first_whole_window - alignment.windows.start
     slowest_counter = max(max(inputs.program.trees[tree].end_counters) for tree in inputs.trees)
-    early = uncertain[first_whole:][: inputs.history + slowest_counter]
-    settling = int(np.cumprod(early).sum())
+    early = slice(first_whole, first_whole + inputs.history + slowest_counter)
+    settling = int(np.cumprod(uncertain[early]).sum())
+    open_by_samples = np.logical_or.reduce([~is_single(tree.expected[early]) for tree in trees])
     settled = np.arange(len(alignment.windows)) >= first_whole + settling
     compared = settled & observed | alignment.mismatch
     return Counts(
         compared=compared,
         marginal=compared & uncertain & ~alignment.mismatch,
         settling=settling,
+        resting_on_the_past=int(np.cumprod(open_by_samples).sum()),
         unobserved=int((settled & ~compared).sum()),
         longest_gap=max(_longest_gap(alignment, tree, settled) for tree in inputs.trees),
         changes_by_tree={tree: _count_changes(inputs, alignment, tree) for tree in inputs.trees},

@@ -30,8 +30,8 @@ def _too_few_windows(findings: Findings) -> str | None:
         unread = f"{counts.unobserved:,} of {counted(total, 'window')}"
         return f"No reading of the output fell clearly inside {unread}. {_READ_FASTER}"
     longer = f"record for {_seconds_needed(findings)} s."
-    if counts.settling >= max(findings.windows, 1):
-        return f"{counts.settling:,} of {counted(total, 'window')} {_were(counts.settling)} still settling; {longer}"
+    if (settling := min(counts.resting_on_the_past, total)) >= max(total / 2, 1):
+        return f"{settling:,} of {counted(total, 'window')} {_were(settling)} still settling; {longer}"
     if findings.windows <= _FEWEST_CHANGES + max(max(tree.end_counters) for tree in findings.inputs.program.trees):
         return f"Only {counted(findings.decided, 'window')} {_were(findings.decided)} decided; {longer}"
     return None

@@ -1,5 +1,7 @@
 """A comparison as one self-contained page."""
 
+from collections import defaultdict
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -42,12 +44,20 @@ def _context(findings: Findings) -> dict[str, Any]:
 
 
 def _marks(findings: Findings, tree: int) -> TreeMarks:
-    coverage = findings.coverage[tree].leaf_windows
-    first = next((each for each in findings.explanations if each.tree == tree + 1), None)
-    if first is None:
-        return TreeMarks(coverage)
-    return TreeMarks(
-        coverage,
+    node_notes, leaf_notes = defaultdict(list), {}
+    visits = findings.coverage[tree].leaf_windows
+    for fault in findings.strength.unchecked:
+        if fault.tree != tree or fault.node is None:
+            continue
+        if fault.value is not None:
+            node_notes[fault.node].append(f"unchecked: threshold {fault.value:.4g}")
+        elif visits[leaf := leaf_id(fault.node, fault.greater)]:  # Any other leaf already says that it was not seen.
+            leaf_notes[leaf] = ["unchecked: another class"]
+    marks = TreeMarks(visits, node_notes=node_notes, leaf_notes=leaf_notes)
+    if (first := next((each for each in findings.explanations if each.tree == tree + 1), None)) is None:
+        return marks
+    return replace(
+        marks,
         path_to=leaf_id(first.path[-1].node, first.path[-1].greater),
         path_values={step.node: step.value for step in first.path},
         caption=f"The emulator's path at the first mismatch, {first.seconds:.2f} s, is marked.",

@@ -17,6 +17,8 @@ def comparison_lines(result: Result) -> Iterator[str]:
         )
         missing = ", ".join(coverage["classes_missing"])
         yield f"tree {coverage['tree']} saw {seen}" + (f"; not seen: {missing}" if missing else "")
+    total, unchecked = result.details["small_faults"], len(result.details["unchecked_faults"])
+    yield f"strength {result.details['strength']:.2f}: it would catch {total - unchecked} of {total} small faults"
     if probes := result.details["probes"]:
         words, differing = (sum(probe[key] for probe in probes) for key in ("words", "differing"))
         yield f"probed {words:,} filter and feature values, of which {differing:,} differ"

@@ -10,7 +10,6 @@ from rig.checks.compare.judge import judge_comparison
 from rig.checks.minimums import Minimums
 from rig.mlc.small_faults import small_faults
 from tests.paths import FIXTURES
-from tests.rig.checks.sweeps import cut
 from tests.rig.checks.synthetic import record, tour, with_outputs
 from tests.rig.checks.test_compare import steady
 

@@ -77,7 +77,7 @@ def test_every_config_of_sts_passes(on_board, st_data):
     verdicts = {}
     for config in (path for path in configs if path.parent.name != "magnetometer"):
         motion = [str(log) for log in sorted(config.parent.glob("logs/*"))] or TOUR
-        longer = {"activity_mobile": 170, "vehicle": 170, "asset_tracking": 130, "head_gestures": 110}
+        longer = {"activity_mobile": 170, "vehicle": 250, "asset_tracking": 130, "head_gestures": 160}
         seconds = longer.get(config.parent.name, 60)
         chip = config.parent.parent.name
         finished = on_board("validate", "--seconds", seconds, "--json", chip=chip, config=config, motion=motion)

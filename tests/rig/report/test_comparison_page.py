@@ -10,6 +10,7 @@ from rig.report.compare.text import comparison_lines
 from rig.report.terminal import print_result
 from tests.paths import FIXTURES
 from tests.rig.checks.synthetic import output_rows, record, tour, with_outputs
+from tests.rig.checks.test_compare import steady
 from tests.rig.report.helpers import without_script
 
 SOURCE = (FIXTURES / "configs/tilt_lsm6dsox.ucf").read_bytes()
@@ -41,3 +42,12 @@ def test_a_long_recording_gives_a_small_page_that_shows_one_mismatch_and_loads_n
     assert ">14,976 s<" in page, "the close-up has true times"
     assert "Virtual board" in page
     assert not re.search(r"https?://|\bsrc=", without_script(page))
+
+
+def test_unchecked_faults_show_on_the_tree(tmp_path):
+    config = parse_config(SOURCE, "tilt.ucf")
+    motion = steady((0, 0, 1000, 39), (158, 0, 990, 26), (0, 0, 1000, 39))
+    page = page_of(judge_comparison(config, record(config, motion), Minimums()), tmp_path)
+    node = re.search(r'data-node="1".*?</summary>', page, re.DOTALL)[0]
+    assert re.findall(r"unchecked: threshold ([\d.]+)", node) == ["0.135"]
+    assert "Unchecked: an end counter of 1 for classes 8 to 11, in tree 1." in page
