@@ -15,6 +15,7 @@ from rig.checks.result import Outcome, Result, Verdict
 from rig.plugin.assertions import CallSite, call_sites, is_about_a_result
 from rig.plugin.boards import BoardChoice
 from rig.plugin.outcomes import count_as_error, embedded_page
+from rig.report.facts import known_facts
 from rig.text import VIRTUAL_MEANING, plain
 from rig_drivers.errors import BenchError, ChipFaultError, InputError, RigError
 
@@ -119,5 +120,6 @@ def check_page(use: BoardUse, outcome: Outcome, folder: Path) -> str:
     folder.mkdir(parents=True, exist_ok=True)
     number = use.outcomes.index(outcome) + 1
     path = folder / f"report-{number}.html"
-    kind_of(outcome).write_page(outcome, f"{type(outcome).__name__} {number} on {use.board.name}", path)
+    with known_facts(Board=use.board.name, Bus=use.board.spec.bus.description):
+        kind_of(outcome).write_page(outcome, f"{type(outcome).__name__} {number} on {use.board.name}", path)
     return path.read_text(encoding="utf-8")

@@ -59,6 +59,8 @@ def command(
     )
     if html:
         from rig.report.compare.page import write_comparison_page
+        from rig.report.facts import known_facts, report_facts
 
-        write_comparison_page(comparison, f"{Path(loaded.name).name} against {recording.name}", html)
+        with known_facts(**report_facts(loaded, [recorded.origin])):
+            write_comparison_page(comparison, f"{Path(loaded.name).name} against {recording.name}", html)
     finish(comparison, as_json=as_json, report=html)

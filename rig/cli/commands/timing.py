@@ -91,10 +91,12 @@ def _judge_again(stored: Path, assume: list[str] | None, folder: Path | None, as
     timing = judge_timing(replace(capture, recording=recording))
     if folder is None:
         finish(timing, as_json=as_json)
+    from rig.report.facts import known_facts, report_facts
     from rig.report.timing.page import write_timing_page
     from rig.results.folder import make_folder
     from rig.results.names import REPORT_NAME
 
     make_folder(folder)
-    write_timing_page(timing, f"Timing in {stored.name}", folder / REPORT_NAME)
+    with known_facts(**report_facts(capture.config, [recording.origin])):
+        write_timing_page(timing, f"Timing in {stored.name}", folder / REPORT_NAME)
     finish(timing, as_json=as_json, report=folder / REPORT_NAME)

@@ -1,12 +1,14 @@
 """A comparison as one self-contained page."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from rig.checks.compare.findings import Findings
 from rig.checks.compare.judge import Comparison
+from rig.mlc.assumptions import ASSUMPTIONS, spelled
 from rig.mlc.bounds.decisions import leaf_id
 from rig.report.compare.timeline import comparison_timeline
 from rig.report.facts import report_facts
@@ -38,9 +40,26 @@ def _context(findings: Findings) -> dict[str, Any]:
         "config": inputs.config,
         "seconds": inputs.seconds(inputs.recording.rows),
         "whole": whole_view(timeline),
+        "assumptions": list(_assumptions(findings)),
         "close_up": around_first,
         "trees": {tree: tree_view(inputs.config, tree, _marks(findings, tree)) for tree in inputs.trees},
     }
+
+
+def _assumptions(findings: Findings) -> Iterator[tuple[str, str, str]]:
+    """Those that differ from the default: each with its value, its part in the verdict, and its meaning."""
+    origin = findings.inputs.recording.origin
+    roles = {
+        "would explain the mismatches": findings.cause.assumptions if findings.cause else {},
+        "chosen by hand": origin.assumed,
+        "from the board's profile": {
+            name: value for name, value in origin.profile.items() if name not in origin.assumed
+        },
+    }
+    for role, choices in roles.items():
+        for (name, value), text in zip(choices.items(), spelled(choices), strict=True):
+            if value != ASSUMPTIONS[name].default:
+                yield text, role, ASSUMPTIONS[name].meaning
 
 
 def _marks(findings: Findings, tree: int) -> TreeMarks:

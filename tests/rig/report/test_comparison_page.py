@@ -1,3 +1,4 @@
+import json
 import re
 
 import numpy as np
@@ -51,3 +52,13 @@ def test_unchecked_faults_show_on_the_tree(tmp_path):
     node = re.search(r'data-node="1".*?</summary>', page, re.DOTALL)[0]
     assert re.findall(r"unchecked: threshold ([\d.]+)", node) == ["0.135"]
     assert "Unchecked: an end counter of 1 for classes 8 to 11, in tree 1." in page
+
+
+def test_the_page_names_the_assumption_that_would_explain_a_mismatch(cli, tmp_path):
+    virtual = {"motion": str(FIXTURES / "motions/tour.csv"), "traits": {"alignment": 2}}
+    board = {"chip": "ism6hg256x", "bus": {"type": "direct"}, "virtual": virtual}
+    (tmp_path / "rig.yaml").write_text(json.dumps({"version": 1, "boards": {"b": board}}))
+    arguments = [FIXTURES / "configs/tilt_ism6hg256x.json", "--bench", tmp_path / "rig.yaml", "--board", "b", "--probe"]
+    for extra, role in ([], "would explain the mismatches"), (["--assume", "alignment=2"], "chosen by hand"):
+        cli("validate", *arguments, "--seconds", 8, "-o", tmp_path / "out", *extra)
+        assert f"<code>alignment=2</code>, {role}." in (tmp_path / "out/report.html").read_text()
