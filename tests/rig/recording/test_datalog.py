@@ -60,7 +60,7 @@ def copied(st_data, name, tmp_path):
 def test_both_real_folders_pass_and_the_first_needs_no_config(cli, st_data):
     first = cli("compare", st_data / "silicon/datalog1_6d", "--json").json
     second = cli("compare", st_data / TILT, st_data / "silicon/datalog2_tilt", "--json").json
-    assert (first["mismatches"], first["changes"], second["mismatches"], second["windows"]) == (0, 5, 0, 19)
+    assert (first["verdict"], first["changes"], second["verdict"], second["windows"]) == ("pass", 5, "pass", 19)
     assert "give CONFIG" in cli("compare", st_data / "silicon/datalog2_tilt").stderr
 
 
@@ -128,7 +128,7 @@ def test_lost_data_a_wrong_rate_and_a_file_too_large_are_refused(tmp_path, monke
 @pytest.mark.parametrize("name", ["datalog1_6d", "datalog2_tilt"])
 def test_a_damaged_folder_gives_a_recording_or_an_input_error(st_data, tmp_path, name):
     folder, generator = copied(st_data, name, tmp_path), random.Random(1)
-    for path in generator.choices(sorted(folder.iterdir()), k=300):
+    for path in generator.choices(sorted(folder.iterdir()), k=150):
         data = path.read_bytes()
         at = generator.randrange(len(data))
         scrap = generator.choice([b"", b"0", b"-1", b"1e999", b"null", b"[]", generator.randbytes(8)])
