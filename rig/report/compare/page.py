@@ -63,15 +63,16 @@ def _assumptions(findings: Findings) -> Iterator[tuple[str, str, str]]:
 
 
 def _marks(findings: Findings, tree: int) -> TreeMarks:
-    node_notes, leaf_notes = defaultdict(list), {}
+    thresholds, leaf_notes = defaultdict(list), {}
     visits = findings.coverage[tree].leaf_windows
     for fault in findings.strength.unchecked:
         if fault.tree != tree or fault.node is None:
             continue
         if fault.value is not None:
-            node_notes[fault.node].append(f"unchecked: threshold {fault.value:.4g}")
+            thresholds[fault.node].append(f"{fault.value:.4g}")
         elif visits[leaf := leaf_id(fault.node, fault.greater)]:  # Any other leaf already says that it was not seen.
             leaf_notes[leaf] = ["unchecked: another class"]
+    node_notes = {node: [f"unchecked: threshold {' or '.join(values)}"] for node, values in thresholds.items()}
     marks = TreeMarks(visits, node_notes=node_notes, leaf_notes=leaf_notes)
     if (first := next((each for each in findings.explanations if each.tree == tree + 1), None)) is None:
         return marks
