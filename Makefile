@@ -26,10 +26,10 @@ bench: .venv/installed
 lowest:
 	$(PYTHON) -m venv --clear .venv-lowest
 	sed -n 's/^    "\([a-z0-9-]*\)>=\([0-9.]*\).*/\1==\2/p' pyproject.toml > .venv-lowest/constraints.txt
-	.venv-lowest/bin/pip install --quiet -c .venv-lowest/constraints.txt --editable '.[dev]' httpx
+	.venv-lowest/bin/pip install --quiet -c .venv-lowest/constraints.txt --editable '.[dev,train]' httpx
 	.venv-lowest/bin/pytest --numprocesses auto --maxprocesses 4 --dist loadfile -k 'not published_schema'
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev,train]'
 	touch $@

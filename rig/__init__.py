@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from rig.mlc.config import Config
     from rig.recording.load import load_recording
     from rig.recording.model import Recording
+    from rig.training.api import train
+    from rig.training.result import Training
     from rig_drivers.bus.protocol import BusSpeed
     from rig_drivers.errors import BenchError, BusError, ChipFaultError, InputError, RigError
 
@@ -37,6 +39,7 @@ __all__ = [
     "Result",
     "RigError",
     "Score",
+    "Training",
     "Verdict",
     "compare",
     "emulate",
@@ -44,6 +47,7 @@ __all__ = [
     "load_recording",
     "open_board",
     "score",
+    "train",
 ]
 
 # Imported on first use: pytest loads this package in every project, and `rig --help` must not wait for numba.
@@ -62,6 +66,7 @@ _HOMES = {
     "Result": "rig.checks.result",
     "RigError": "rig_drivers.errors",
     "Score": "rig.analysis.score",
+    "Training": "rig.training.result",
     "Verdict": "rig.checks.result",
     "compare": "rig.checks.compare.judge",
     "emulate": "rig.analysis.api",
@@ -69,6 +74,7 @@ _HOMES = {
     "load_recording": "rig.recording.load",
     "open_board": "rig.board.board",
     "score": "rig.analysis.api",
+    "train": "rig.training.api",
 }
 
 

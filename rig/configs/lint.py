@@ -16,7 +16,7 @@ from rig_drivers.chips.common import EMBEDDED_TO_PIN, TREES_TO_PIN
 from rig_drivers.chips.hub import HUB_ON
 from rig_drivers.chips.model import Sensor
 
-_LAST_PAGE_SEEN_IN_USE = 6
+LAST_PAGE_SEEN_IN_USE = 6
 _NEVER_NEGATIVE = (FeatureKind.VARIANCE, FeatureKind.ENERGY, FeatureKind.PEAK_TO_PEAK, FeatureKind.RECURSIVE_RMS)
 _WITHIN_THE_SIGNAL = (FeatureKind.MEAN, FeatureKind.MINIMUM, FeatureKind.MAXIMUM)
 
@@ -35,10 +35,10 @@ def find_warnings(config: Config) -> list[str]:
     named = chip_of_part(config.file.part) if config.file.part else config.part
     if conflict := differing_scales(named, config.part, config.snapshot.registers):
         warnings.append(f"The file {conflict}.")
-    if (page := (end_address(config.program, config.layout) - 1) >> 8) > _LAST_PAGE_SEEN_IN_USE:
+    if (page := (end_address(config.program, config.layout) - 1) >> 8) > LAST_PAGE_SEEN_IN_USE:
         warnings.append(
             f"The program reaches page {page} of the MLC's memory. Where that memory ends is not published, and no "
-            f"known config goes beyond page {_LAST_PAGE_SEEN_IN_USE}: validate this one on a real board."
+            f"known config goes beyond page {LAST_PAGE_SEEN_IN_USE}: validate this one on a real board."
         )
     return warnings
 

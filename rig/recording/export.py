@@ -40,14 +40,17 @@ class HeldColumn(NamedTuple):
         return cells
 
 
-def export_csv(recording: Recording, path: Path, extra: Sequence[HeldColumn] = ()) -> None:
+def export_csv(
+    recording: Recording, path: Path, extra: Sequence[HeldColumn] = (), labels: NDArray[np.str_] | None = None
+) -> None:
+    """`labels` has a plain word for each row, or an empty one."""
     if not recording.rows:
         raise InputError("holds no samples to export", recording.origin.name)
     outputs = [recording.outputs[tree].per_row(recording.rows) for tree in sorted(recording.outputs)]
     with atomic_write(path) as file:
         for line in (
             *remarks_for(recording.origin),
-            ",".join([*_titles(recording), *(column.title for column in extra)]),
+            ",".join([*_titles(recording), *(column.title for column in extra), *["label"] * (labels is not None)]),
         ):
             file.write(f"{line}\n")
         for start in range(0, recording.rows, _CHUNK_ROWS):
@@ -55,6 +58,7 @@ def export_csv(recording: Recording, path: Path, extra: Sequence[HeldColumn] = (
             columns = [*_sample_columns(recording, start, stop)]
             columns += [_OUTPUT_CELLS[output[start:stop]].tolist() for output in outputs]
             columns += [column.cells(start, stop) for column in extra]
+            columns += [] if labels is None else [labels[start:stop].tolist()]
             file.write("\n".join(map(",".join, zip(*columns, strict=True))) + "\n")
 
 

@@ -33,7 +33,6 @@ def score_page(score: Score, result: Result | None = None, title: str | None = N
         subject=subject(score),
         names=names,
         tables=class_tables(score),
-        shares=(score.confusion / np.maximum(1, score.confusion.sum(axis=1, keepdims=True))).tolist(),
         pictures=[
             (each, whole_view(_timeline(score, each.track, names), timelines_on_page=len(worst)))
             for each in score.tracks

@@ -1,0 +1,88 @@
+"""The command `rig baselines`."""
+
+import json
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from rig.cli import training_options as shared
+from rig.cli.log_options import with_log_options
+from rig.cli.options import ArrayOption, ChipOption, JsonOption
+from rig.cli.progress import step_progress
+from rig.cli.training_options import flag
+from rig.results.output_guard import FileKind
+from rig.text import plain
+from rig.training.defaults import DEFAULT_FOLDS
+from rig.training.extra import require_extra
+from rig_drivers.textfile import atomic_write
+
+if TYPE_CHECKING:
+    from rig.recording.logs import LogOptions
+
+
+@with_log_options
+def command(
+    logs: shared.LabelledLogs,
+    tests: shared.TestOption = None,
+    config: Annotated[Path | None, flag("--config", "CONFIG", "A config to score beside the others.")] = None,
+    header: Annotated[
+        Path | None, FileKind.TEXT, flag("--header", "FILE", "Write the LDA + SVM model as a C header.")
+    ] = None,
+    methods: Annotated[
+        str | None,
+        flag("--methods", "LIST", "Only these of lda_svm, knn, centroid, bayes, tree, forest, kmeans and gru."),
+    ] = None,
+    window: Annotated[
+        int | None, flag("--window", "N", "The window, in rows. By default it follows from the labels.")
+    ] = None,
+    raw: Annotated[bool, typer.Option("--no-normalise", help="Leave each feature on its own scale.")] = False,
+    best: Annotated[int | None, flag("--best", "K", "Keep the K features with the most mutual information.")] = None,
+    pca: Annotated[int | None, flag("--pca", "N", "Keep N principal components.")] = None,
+    reject: Annotated[
+        float, flag("--reject", "SHARE", "Give the null class below this confidence, from 0 to 1.")
+    ] = 0.0,
+    null_class: Annotated[str | None, flag("--null-class", "CLASS", "The logs' own class for rejected rows.")] = None,
+    labels: shared.LabelsOption = None,
+    classes: shared.ClassesOption = None,
+    group_by: shared.GroupByOption = None,
+    sensors: shared.SensorsOption = None,
+    folds: shared.FoldsOption = DEFAULT_FOLDS,
+    ignore_initial: shared.InitialOption = False,
+    seed: shared.SeedOption = 0,
+    jobs: shared.JobsOption = None,
+    chip: ChipOption = None,
+    array: ArrayOption = None,
+    as_json: JsonOption = False,
+    *,
+    log_options: "LogOptions",
+) -> None:
+    """Score classifiers that a microcontroller or a host could run.
+
+    They use the same folds as `rig train`, and are scored by row in the same way.
+    """
+    require_extra()
+    from rig.configs.load import load_config
+    from rig.report.training.baselines import HEADER_MARK, baselines_json, baselines_text, header_text
+    from rig.training.baselines.compare import compare_baselines
+    from rig.training.baselines.options import BaselineOptions, Method
+    from rig.training.dataset import read_dataset
+    from rig.training.files import check_is_ours
+    from rig.training.options import DataOptions
+    from rig.training.values import parse_words
+
+    data = DataOptions.parse(log_options, labels, classes, group_by, sensors, folds, seed, ignore_initial, jobs)
+    chosen = parse_words("--methods", methods, Method) or tuple(Method)
+    options = BaselineOptions(chosen, window, not raw, pca, best, reject, null_class, header is not None)
+    if header:
+        check_is_ours(header, HEADER_MARK, "name another file, or delete it")
+    loaded = load_config(config, chip, array) if config else None
+    with step_progress() as progress:
+        found = compare_baselines(read_dataset(logs, tests or (), data, loaded), data, options, loaded, progress)
+    if header and found.header:
+        with atomic_write(header) as file:
+            file.write(header_text(found, found.header, header))
+    print(json.dumps(baselines_json(found), indent=2) if as_json else baselines_text(found))
+    for warning in found.warnings:
+        print(f"warning: {plain(warning)}", file=sys.stderr)

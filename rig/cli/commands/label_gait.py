@@ -1,0 +1,61 @@
+"""The command `rig label-gait`."""
+
+import json
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from rig.cli.log_options import with_log_options
+from rig.cli.options import HtmlOption, JsonOption
+from rig.cli.training_options import flag
+from rig.results.output_guard import FileKind
+from rig.text import plain
+from rig.training.extra import require_extra
+from rig_drivers.textfile import atomic_write
+
+if TYPE_CHECKING:
+    from rig.recording.logs import LogOptions
+
+
+@with_log_options
+def command(
+    log: Annotated[Path, typer.Argument(metavar="LOG", help="A log or capture of walking, from a shank or a foot.")],
+    output: Annotated[
+        Path, FileKind.TEXT, typer.Option("--output", "-o", metavar="FILE", help="The CSV log to write.")
+    ],
+    axis: Annotated[
+        str, flag("--axis", "AXIS", "The axis about which the leg swings: gyro_x, gyro_y or gyro_z.")
+    ] = "gyro_z",
+    invert: Annotated[bool, typer.Option("--invert", help="The forward swing is negative on that axis.")] = False,
+    light: Annotated[float, flag("--light", "SHARE", "The light filter's cut-off, as a share of half the rate.")] = 0.3,
+    heavy: Annotated[float, flag("--heavy", "SHARE", "The heavy filter's cut-off.")] = 0.15,
+    peak_share: Annotated[
+        float, flag("--peak-share", "SHARE", "The share of the highest rate in the threshold.")
+    ] = 0.3,
+    stance_floor: Annotated[float, flag("--stance-floor", "DPS", "Mid-stance lies above this rate.")] = -60.0,
+    html: HtmlOption = None,
+    as_json: JsonOption = False,
+    *,
+    log_options: "LogOptions",
+) -> None:
+    """Label four gait phases by a rule on the gyroscope.
+
+    The labels are rule-made. Check them on the plot that --html writes.
+    """
+    require_extra()
+    from rig.recording.export import export_csv
+    from rig.recording.load import read_recording
+    from rig.report.training.gait import gait_json, gait_page, gait_text
+    from rig.training.gait import GaitRule, label_gait
+
+    rule = GaitRule(axis.lower(), invert, light, heavy, peak_share, stance_floor)
+    labels = label_gait(read_recording(log, None, log_options), rule)
+    export_csv(labels.recording, output, labels=labels.recording.truth[0])
+    if html:
+        with atomic_write(html) as page:
+            page.write(gait_page(labels))
+    print(json.dumps(gait_json(labels, output), indent=2) if as_json else gait_text(labels, output))
+    for warning in labels.warnings:
+        print(f"warning: {plain(warning)}", file=sys.stderr)

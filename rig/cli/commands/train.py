@@ -1,0 +1,115 @@
+"""The command `rig train`."""
+
+import json
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from rig.cli import training_options as shared
+from rig.cli.log_options import with_log_options
+from rig.cli.options import HtmlOption, JsonOption
+from rig.cli.progress import step_progress
+from rig.cli.training_options import flag
+from rig.results.output_guard import FileKind
+from rig.text import plain
+from rig.training.defaults import DEFAULT_FOLDS, DEFAULT_LATENCY, DEFAULT_NODES
+from rig.training.extra import require_extra
+from rig_drivers.chips import CHIPS
+from rig_drivers.textfile import atomic_write
+
+if TYPE_CHECKING:
+    from rig.recording.logs import LogOptions
+
+
+@with_log_options
+def command(
+    logs: shared.LabelledLogs,
+    chip: Annotated[str, flag("--chip", "CHIP", f"The chip to train for: {', '.join(CHIPS)}.")],
+    output: Annotated[
+        Path,
+        FileKind.CONFIG,
+        typer.Option("--output", "-o", metavar="CONFIG", help="The .ucf, .json or .h file to write."),
+    ],
+    spec: Annotated[
+        Path | None, FileKind.SPEC, flag("--spec", "FILE", "The build spec to write. By default beside CONFIG.")
+    ] = None,
+    html: HtmlOption = None,
+    tests: shared.TestOption = None,
+    labels: shared.LabelsOption = None,
+    classes: shared.ClassesOption = None,
+    group_by: shared.GroupByOption = None,
+    sensors: shared.SensorsOption = None,
+    rate: Annotated[
+        float | None, flag("--rate", "HZ", "The MLC's rate. By default the highest that the logs allow.")
+    ] = None,
+    full_scale: Annotated[
+        str | None, flag("--full-scale", "LIST", "The sensors to use, with their full scales: acc=4,gyro=500.")
+    ] = None,
+    window: Annotated[int | None, flag("--window", "N", "Fix the window, in samples.")] = None,
+    filters: Annotated[str | None, flag("--filters", "LIST", "Use only these kinds of filter, or none.")] = None,
+    features: Annotated[
+        str | None, flag("--features", "LIST", "Use only these kinds of feature: mean,variance.")
+    ] = None,
+    features_from: Annotated[
+        Path | None, flag("--features-from", "CONFIG", "Take the filters and features of a config or build spec.")
+    ] = None,
+    nodes: Annotated[int | None, flag("--nodes", "N", "Fix the size to which the tree is grown.")] = None,
+    max_nodes: Annotated[int, flag("--max-nodes", "N", "The largest tree to try.")] = DEFAULT_NODES,
+    end_counters: Annotated[
+        str | None, flag("--end-counters", "LIST", "Fix the end counters: one number, or four.")
+    ] = None,
+    max_latency: Annotated[
+        float, flag("--max-latency", "S", "The most time that window and end counters may take.")
+    ] = DEFAULT_LATENCY,
+    allow_inferred: Annotated[
+        bool,
+        typer.Option("--allow-inferred", help="Also use low-pass filters and absolute values, which are not verified."),
+    ] = False,
+    folds: shared.FoldsOption = DEFAULT_FOLDS,
+    ignore_initial: shared.InitialOption = False,
+    seed: shared.SeedOption = 0,
+    jobs: shared.JobsOption = None,
+    as_json: JsonOption = False,
+    *,
+    log_options: "LogOptions",
+) -> None:
+    """Train a config on labelled logs.
+
+    It searches the window, filters, features, tree and meta-classifier, and scores the search on logs that it left out.
+    """
+    require_extra()
+    from rig.report.training.text import notes, training_json, training_text
+    from rig.training.files import check_outputs, write_outputs
+    from rig.training.options import DataOptions, TrainOptions
+    from rig.training.trainer import train_config
+
+    data = DataOptions.parse(log_options, labels, classes, group_by, sensors, folds, seed, ignore_initial, jobs)
+    options = TrainOptions.parse(
+        chip=chip,
+        rate=rate,
+        full_scale=full_scale,
+        window=window,
+        filters=filters,
+        features=features,
+        features_from=features_from,
+        nodes=nodes,
+        max_nodes=max_nodes,
+        end_counters=end_counters,
+        max_latency=max_latency,
+        allow_inferred=allow_inferred,
+    )
+    spec = check_outputs(output, spec, [*logs, *(tests or ()), *filter(None, (features_from, html))])
+    with step_progress() as progress:
+        training = train_config(logs, tests or (), data, options, output, progress)
+    write_outputs(training, output, spec)
+    if html:
+        from rig.report.training.page import training_page
+
+        with atomic_write(html) as page:
+            page.write(training_page(training))
+    print(json.dumps(training_json(training, spec), indent=2) if as_json else training_text(training, spec))
+    for kind, lines in (("note", notes(training)), ("warning", training.warnings)):
+        for line in lines:
+            print(f"{kind}: {plain(line)}", file=sys.stderr)

@@ -1,0 +1,1 @@
+"""Reports of a training, of its baselines, and of gait labels."""

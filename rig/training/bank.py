@@ -1,0 +1,81 @@
+"""The filters and features that a search may choose from, and the chip's limits on a choice."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+
+from scipy.signal import butter
+
+from rig.mlc.format import FILTERS, nearest_half
+from rig.mlc.program import (
+    AXES,
+    CROSSING_COUNTS,
+    PEAK_COUNTS,
+    Coefficients,
+    Component,
+    Feature,
+    FeatureKind,
+    Filter,
+    FilterKind,
+    Program,
+)
+from rig.training.options import SEARCHED_FEATURES, TrainOptions
+
+_VERIFIED_FILTERS = (FilterKind.HIGH_PASS, FilterKind.BAND_PASS)
+_ONE_SIDED = (*CROSSING_COUNTS[1:], *PEAK_COUNTS[1:])
+_VERIFIED_FEATURES = tuple(kind for kind in SEARCHED_FEATURES if kind not in _ONE_SIDED)
+_FOR_SHORT_WINDOWS = (FeatureKind.MEAN, FeatureKind.ENERGY)
+_SHORT_WINDOW = 4
+_SIGNED = (FeatureKind.MEAN, FeatureKind.MINIMUM, FeatureKind.MAXIMUM)
+
+# As shares of the MLC's rate. The first band is the lowest that is stable in half precision; it acts as a memory.
+_BANDS = ((0.0005, 0.01), (0.005, 0.015), (0.015, 0.04), (0.04, 0.1), (0.1, 0.25))
+_LOW_PASSES = {FilterKind.IIR1: (1, (0.003, 0.015)), FilterKind.IIR2: (2, (0.06,))}
+
+
+def candidate_program(blank: Program, window: int, options: TrainOptions) -> Program:
+    """Every feature to choose from, in one program. The emulator runs it, though no chip could hold it."""
+    kinds = options.filters if options.filters is not None else _VERIFIED_FILTERS
+    if options.filters is None and options.allow_inferred:
+        kinds = tuple(FilterKind)
+    filters = tuple(
+        Filter(kind, sensor, components, coefficients)
+        for sensor in blank.used_sensors
+        for kind in kinds
+        for coefficients in _designs(kind)
+        for components in (AXES, (Component.NORM,))
+    )
+    program = replace(blank, window=window, filters=filters, trees=())
+    wanted = options.features or (_VERIFIED_FEATURES if window >= _SHORT_WINDOW else _FOR_SHORT_WINDOWS)
+    signals = [signal for signal in program.signals if signal.sensor in blank.used_sensors]
+    features = [Feature(kind, signal) for signal in signals for kind in wanted]
+    if options.allow_inferred:
+        features += [replace(each, absolute=True) for each in features if each.kind in _SIGNED and each.signal.signed]
+    return replace(program, features=tuple(features))
+
+
+def narrowed(program: Program, chosen: Iterable[int]) -> Program:
+    """The program with only these features, and only the filters that they read."""
+    features = [program.features[index] for index in chosen]
+    kept = sorted({feature.signal.filter for feature in features if feature.signal.filter is not None})
+    places: dict[int | None, int] = {old: new for new, old in enumerate(kept)}
+    moved = (replace(each, signal=replace(each.signal, filter=places.get(each.signal.filter))) for each in features)
+    return replace(program, filters=tuple(program.filters[index] for index in kept), features=tuple(moved))
+
+
+def turning_changes(features: Sequence[Feature]) -> list[bool]:
+    """For each feature, whether it depends on how the sensor is turned. A norm does not."""
+    return [feature.signal.component in AXES for feature in features]
+
+
+def _designs(kind: FilterKind) -> Iterator[Coefficients]:
+    if kind is FilterKind.HIGH_PASS:
+        yield FILTERS[kind].fixed
+    elif kind is FilterKind.BAND_PASS:
+        for band in _BANDS:
+            b, a = butter(1, band, "bandpass", fs=1)
+            yield replace(FILTERS[kind].fixed, a2=nearest_half(a[1]), a3=nearest_half(a[2]), gain=nearest_half(b[0]))
+    else:
+        order, cutoffs = _LOW_PASSES[kind]
+        for cutoff in cutoffs:
+            b, a = butter(order, cutoff, fs=1)
+            yield Coefficients(*map(nearest_half, [*b, 0][:3] + [*a, 0][1:3]))
