@@ -89,6 +89,8 @@ class TrainOptions:
     features: Sequence[FeatureKind] | None = None
     features_from: Path | None = None
     """A build spec or config whose filters and features are taken as they are."""
+    array: str | None = None
+    """Which array of `features_from` to read, in a C header with several."""
     nodes: int | None = None
     max_nodes: int = DEFAULT_NODES
     end_counters: Sequence[int] | None = None
@@ -106,6 +108,8 @@ class TrainOptions:
             raise InputError(f"--end-counters takes one number, or {SUBGROUPS}")
         for counter in self.end_counters or ():
             check_range("--end-counters", counter, 0, MAX_END_COUNTER)
+        if self.array is not None and not self.features_from:
+            raise InputError("--array goes with --features-from")
         if self.features_from and (self.filters is not None or self.features is not None):
             raise InputError("--features-from fixes the filters and features, so leave out --filters and --features")
 

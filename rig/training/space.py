@@ -51,13 +51,13 @@ class SearchSpace:
         blank = self.target.blank_config(list(self.target.full_scales)).program
         if self.options.features_from is None:
             return [candidate_program(blank, window, self.options) for window in self._windows()]
-        given = load_config(self.options.features_from).program
+        given = load_config(self.options.features_from, array=self.options.array).program
         for sensor in (*given.used_sensors, *(stage.sensor for stage in given.filters)):
             if sensor not in blank.used_sensors:
                 raise InputError(
                     f"reads {sensor}, which is not among the sensors to train on", self.options.features_from
                 )
-        features = tuple(replace(each, batched=False) for each in given.features)
+        features = tuple(replace(each, batched=False) for each in given.features if each.missing_slot is None)
         filters = tuple(replace(each, batched=False) for each in given.filters)
         return [
             replace(blank, window=window, filters=filters, features=features, trees=()) for window in self._windows()

@@ -9,7 +9,7 @@ import typer
 
 from rig.cli import training_options as shared
 from rig.cli.log_options import with_log_options
-from rig.cli.options import HtmlOption, JsonOption
+from rig.cli.options import ArrayOption, HtmlOption, JsonOption
 from rig.cli.progress import step_progress
 from rig.cli.training_options import flag
 from rig.results.output_guard import FileKind
@@ -55,6 +55,7 @@ def command(
     features_from: Annotated[
         Path | None, flag("--features-from", "CONFIG", "Take the filters and features of a config or build spec.")
     ] = None,
+    array: ArrayOption = None,
     nodes: Annotated[int | None, flag("--nodes", "N", "Fix the size to which the tree is grown.")] = None,
     max_nodes: Annotated[int, flag("--max-nodes", "N", "The largest tree to try.")] = DEFAULT_NODES,
     end_counters: Annotated[
@@ -94,6 +95,7 @@ def command(
         filters=filters,
         features=features,
         features_from=features_from,
+        array=array,
         nodes=nodes,
         max_nodes=max_nodes,
         end_counters=end_counters,

@@ -60,8 +60,21 @@ def test_a_config_that_names_no_part_runs_on_a_sibling_s_board(cli, tmp_path):
 
 def test_every_command_with_a_config_has_the_array_flag():
     for name, command in typer.main.get_command(app).commands.items():
-        takes_config = any(it.param_type_name == "argument" and it.name in ("config", "a") for it in command.params)
+        takes_config = any(it.name in ("config", "a", "features_from") for it in command.params)
         assert any("--array" in it.opts for it in command.params) == takes_config, name
+
+
+def test_train_takes_its_features_from_an_array(cli, tmp_path, header):
+    for name, z in (("up", 1000), ("down", -1000)):
+        for copy in "ab":
+            (tmp_path / f"{name}_{copy}.csv").write_text(
+                "acc_x[mg],acc_y[mg],acc_z[mg],label\n" + f"0,0,{z},{name}\n" * 260
+            )
+    flags = "--chip", "lsm6dso32x", "--log-rate", 26, "--window", 13, "--jobs", 1, "-o", tmp_path / "trained.h"
+    assert cli("train", *tmp_path.glob("*_?.csv"), *flags, "--features-from", header, "--array", ARRAY).exit_code == 0
+    trained = load_config(tmp_path / "trained.h")
+    assert trained.chip.name == "lsm6dso32x"
+    assert set(trained.program.features) <= set(load_config(SPEC).program.features)
 
 
 def test_diff_takes_an_array_for_one_config_or_for_each(cli, header):
