@@ -18,7 +18,7 @@ from execnet.gateway_base import Popen2IO, get_execmodel
 from execnet.gateway_bootstrap import bootstrap
 from execnet.gateway_io import popen_bootstrapline
 
-from rig.runs.forked import ForkedProcess
+from rig.runs.forked import ForkedProcess, ForkRole
 from rig.runs.plan import Host
 from rig_drivers.errors import BenchError
 
@@ -45,7 +45,7 @@ class AgentProcess(Popen2IO):
 
     def __init__(self, host: Host | None, folder: Path, stopped: Callable[[], bool]) -> None:
         self._errors = tempfile.TemporaryFile("a+b")  # noqa: SIM115  (closed by `end`)
-        forked = None if host else ForkedProcess.request(self._errors, stopped)
+        forked = None if host else ForkedProcess.request(ForkRole.AGENT, self._errors.fileno(), stopped)
         self._process = forked or self._start(agent_command(host), folder)
         # Naming a python makes execnet send its own source, which a fork has imported already.
         self._kind = "popen" if forked else "popen//python=any"

@@ -13,10 +13,11 @@ import pytest
 
 from rig.results.names import REPORT_NAME
 from rig.results.record import Job, now
-from rig.runs.forked import start_fork_server
+from rig.runs.forked import ForkRole, start_fork_server
 from rig.runs.html_page import RunPage
 from rig.runs.plan import PLAN_NAME, RunPlan, read_plan
 from rig.runs.supervisor import kill_group
+from rig.runs.worker_process import fork_workers
 
 # Every worker pays for every plugin, so those of pytest that a run does not use are left out.
 _UNUSED = "cacheprovider doctest junitxml logging pastebin stepwise threadexception unittest unraisableexception"
@@ -75,7 +76,10 @@ def main() -> None:
         signal.signal(signal.SIGTTIN, signal.SIG_IGN)
         signal.signal(signal.SIGTTOU, signal.SIG_IGN)
     plan = read_plan(private)
-    start_fork_server(plan)
+    if not all(task.host for task in plan.tasks):
+        start_fork_server(ForkRole.AGENT, plan.working_folder)
+    if plan.workers > 1:
+        fork_workers()
     (private / "pytest.ini").write_text("[pytest]\nrender_collapsed = all\n")
     sys.exit(pytest.main(_arguments(plan), plugins=[Relay(plan, events), RunPage(plan)]))
 

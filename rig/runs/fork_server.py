@@ -1,61 +1,66 @@
-"""One process that loads the rig and the emulator once, and forks every local agent of a run from itself.
+"""A process that does the slow imports once, and forks the workers or the local agents of a run from itself.
 
-A new interpreter needs about two seconds of CPU before it can judge a case, and a fork almost none. The server never
+A new interpreter needs about two seconds of CPU before it can judge a case, and a fork almost none. A server never
 opens an adapter, so each agent still starts with fresh bus libraries. `rig.runs.forked` is the other side.
 """
 
 import gc
 import os
+import platform
 import select
 import signal
 import socket
 import sys
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 from typing import NoReturn
 
-from rig.runs.forked import NUMBER
-from rig.runs.plan import read_plan
+from rig.runs.forked import NUMBER, ForkRole
+from rig.runs.plan import RunPlan, read_plan
 
 _POLL_SECONDS = 0.05
 
 
-def _load(private: Path) -> None:
-    gc.disable()  # Imports make many objects and no garbage.
-    import rig.runs.agent
+def _load_worker() -> None:
+    for module in ("pytest", "xdist.plugin", "xdist.remote", "pytest_html.plugin", "rig.runs.items"):
+        import_module(module)
+    platform.platform()  # Each worker reports it, and the first call starts a program.
+
+
+def _load_agent(plan: RunPlan) -> None:
+    import_module("rig.runs.agent")
+    if any(task.project and not task.host for task in plan.tasks):
+        import_module("rig.plugin.one_test")
     from rig.runs.warm_up import warm_up
 
-    if any(task.project and not task.host for task in read_plan(private).tasks):
-        import rig.plugin.one_test  # noqa: F401
     warm_up()
-    gc.freeze()  # Else the collector writes to every page, and the agents could share none.
-    gc.enable()
 
 
 def _serve(listener: socket.socket) -> NoReturn:
-    """A worker connects and sends three files. It gets the agent's process id, and later its exit status."""
-    workers: dict[int, socket.socket] = {}
+    """A client connects and sends three files. It gets the child's process id, and later its exit status."""
+    clients: dict[int, socket.socket] = {}
     while True:
         if select.select([listener], [], [], _POLL_SECONDS)[0]:
-            worker, _ = listener.accept()
-            if files := socket.recv_fds(worker, 1, 3)[1]:
+            client, _ = listener.accept()
+            if files := socket.recv_fds(client, 1, 3)[1]:
                 if not (pid := os.fork()):
-                    _become_agent(files, [listener, worker, *workers.values()])
-                workers[pid] = worker
-                _tell(worker, pid)
+                    _become_child(files, [listener, client, *clients.values()])
+                clients[pid] = client
+                _tell(client, pid)
             for file in files:
                 os.close(file)
-        while workers and (ended := os.waitpid(-1, os.WNOHANG))[0]:
-            with workers.pop(ended[0]) as worker:
-                _tell(worker, os.waitstatus_to_exitcode(ended[1]))
+        while clients and (ended := os.waitpid(-1, os.WNOHANG))[0]:
+            with clients.pop(ended[0]) as client:
+                _tell(client, os.waitstatus_to_exitcode(ended[1]))
 
 
-def _tell(worker: socket.socket, number: int) -> None:
+def _tell(client: socket.socket, number: int) -> None:
     with suppress(OSError):
-        worker.sendall(NUMBER.pack(number))
+        client.sendall(NUMBER.pack(number))
 
 
-def _become_agent(files: list[int], inherited: list[socket.socket]) -> NoReturn:
+def _become_child(files: list[int], inherited: list[socket.socket]) -> NoReturn:
     """From here on it is like a new `python -c` that execnet started."""
     try:
         for each in inherited:
@@ -67,15 +72,21 @@ def _become_agent(files: list[int], inherited: list[socket.socket]) -> NoReturn:
         from execnet.gateway_io import popen_bootstrapline
 
         exec(popen_bootstrapline, {"__name__": "__main__"})
-    except BaseException:  # noqa: BLE001  (the agent must never return to the server's loop)
+    except BaseException:  # noqa: BLE001  (the child must never return to the server's loop)
         sys.excepthook(*sys.exc_info())
     finally:
         os._exit(1)
 
 
-def main(listener: str, private: str) -> NoReturn:
+def main(role: str, listener: str, private: str) -> NoReturn:
     signal.signal(signal.SIGTERM, signal.SIG_IGN)  # The supervisor ends the whole process group when the run is over.
-    _load(Path(private))
+    gc.disable()  # Imports make many objects and no garbage.
+    if role == ForkRole.WORKER:
+        _load_worker()
+    else:
+        _load_agent(read_plan(Path(private)))
+    gc.freeze()  # Else the collector writes to every page, and the children could share none.
+    gc.enable()
     _serve(socket.socket(fileno=int(listener)))
 
 
