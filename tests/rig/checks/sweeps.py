@@ -114,10 +114,10 @@ def faulty_run(example, seed, folder, flaw):
     config, motion = example.config, motion_for(example, random)
     healthy = judge_comparison(config, run(config, motion, seed, folder), Minimums()).findings
     recording = run(config, motion, seed, folder, **flaw(healthy, random)).assuming(asdict(DEFAULTS))
-    return judge_comparison(config, recording, Minimums()).result, _contradicts(recording.outputs[0], healthy.alignment)
+    return judge_comparison(config, recording, Minimums()).result, contradicts(recording.outputs[0], healthy.alignment)
 
 
-def _contradicts(outputs, alignment):
+def contradicts(outputs, alignment):
     """Whether a sighting falls in a window for which the healthy twin certainly showed another class."""
     judged = alignment.trees[0]
     firsts, lasts = (
@@ -139,7 +139,7 @@ def _half(value):
 
 
 def shift_threshold(healthy, random):
-    program = healthy.inputs.program
+    program = healthy.inputs.config.program
     index = random.choice(
         np.flatnonzero(healthy.coverage[0].node_windows) if any(healthy.coverage[0].node_windows) else [0]
     )
@@ -148,7 +148,7 @@ def shift_threshold(healthy, random):
 
 
 def change_leaf(healthy, random):
-    program, visits = healthy.inputs.program, healthy.coverage[0].leaf_windows
+    program, visits = healthy.inputs.config.program, healthy.coverage[0].leaf_windows
     index, greater = divmod(random.choice([leaf for leaf in visits if visits[leaf]] or list(visits)), 2)
     side = "greater" if greater else "less_or_equal"
     others = set(program.trees[0].results) - {getattr(program.trees[0].nodes[index], side).result}
@@ -157,7 +157,7 @@ def change_leaf(healthy, random):
 
 def change_coefficient(healthy, random):
     """Needs a filter with coefficients of its own."""
-    program = healthy.inputs.program
+    program = healthy.inputs.config.program
     filters = list(program.filters)
     index = random.choice([i for i, stage in enumerate(filters) if stage.kind is not FilterKind.HIGH_PASS])
     name = random.choice(["a2", "gain"] if filters[index].kind is FilterKind.BAND_PASS else ["a2", "b1"])
@@ -167,7 +167,7 @@ def change_coefficient(healthy, random):
 
 
 def change_end_counter(healthy, random):
-    program = healthy.inputs.program
+    program = healthy.inputs.config.program
     tree = program.trees[0]
     ends, subgroup = list(tree.end_counters), random.choice(tree.results) // 4
     nearby = {ends[subgroup] + step for step in (-2, -1, 1, 2)} & set(range(MAX_END_COUNTER + 1))

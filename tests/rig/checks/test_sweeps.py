@@ -10,6 +10,8 @@ from rig.recording.model import Samples
 from rig.virtual.faults import Fault
 from tests.rig.checks import sweeps
 from tests.rig.checks.synthetic import row_by_row
+from tests.rig.checks.trait_sweeps import RandomBoard, own_examples
+from tests.rig.virtual.boards import BOTH
 
 
 @pytest.mark.parametrize("seed", [0, 3, 5])
@@ -31,6 +33,16 @@ def test_a_flaw_that_changes_an_output_is_caught(st_data, tmp_path, flaw):
     examples = sweeps.st_examples(st_data)[list(FLAWS).index(flaw) % 3 :: 3]
     runs = [sweeps.faulty_run(example, 1, tmp_path, FLAWS[flaw]) for example in examples]
     assert {result.verdict for result, showed in runs if showed} == {"fail"}
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_board_with_random_traits_never_fails_and_its_profile_restores_the_verdicts(tmp_path, seed):
+    board = RandomBoard(BOTH[seed % 2], seed, tmp_path)
+    example = board.choose(own_examples())
+    without, with_profile = board.healthy_run(example)
+    assert (board.wrongly_measured, without.verdict != "fail", with_profile.verdict) == ([], True, "pass")
+    showed, without, with_profile = board.faulty_run(example, FLAWS["late"])
+    assert (showed, without.passed, with_profile.verdict) == (True, False, "fail")
 
 
 def test_a_changed_coefficient_is_caught(st_data, tmp_path):
