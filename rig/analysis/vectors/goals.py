@@ -16,9 +16,7 @@ from rig.mlc.small_faults import SmallFault, small_faults
 MET = 0.1
 """A smaller distance meets the goal. Below it, the distance still falls as the margins grow."""
 
-_PATH_WEIGHT = 3
-"""The healthy path matters most: where it is in doubt, a comparison accepts the faulty result too."""
-_MARGIN_COST = 1e-4
+_MARGIN_COST = 2e-4
 _GOOD_MARGIN = 0.05
 _GOOD_MARGIN_IN_COUNTS = 2.5
 
@@ -55,7 +53,6 @@ class _TreeDistances:
         nodes = np.array([goal.node for goal in goals])
         greater = np.array([[goal.greater] for goal in goals])
         found: Floats = self._from_root()[nodes] + np.where(greater, self._sides[1][nodes], self._sides[0][nodes])
-        found *= _PATH_WEIGHT
         if moved := [row for row, goal in enumerate(goals) if goal.value is not None]:
             # Such a goal lies on the side that the threshold moves to, but short of the faulty threshold.
             at, faulty = nodes[moved], np.array([[goals[row].value] for row in moved])

@@ -86,7 +86,13 @@ def make_vectors(config: Config, seed: int = 0, effort: float = 1.0) -> Vectors:
     entries = playlist(program, search(config, source, Effort(_WORK * effort, _PATIENCE * effort), seed), timing)
     # A comparison knows nothing of the time before its first row, so the first pattern stays until that is forgotten.
     entries.insert(0, entries[0]._replace(periods=history_windows(program) + 1))
-    parts = [source.samples(entry.found.pattern[np.newaxis], entry.periods, random) for entry in entries]
+    played = [(entry.found.pattern, entry.periods) for entry in entries]
+    sure = {goal for entry in entries for goal in entry.found.sure}
+    # Whether a window is marginal depends on where it starts, so a doubtful pattern gets more chances.
+    for shift in (timing.period // 3, 2 * timing.period // 3):
+        doubtful = (entry for entry in entries if entry.found.met - sure)
+        played += [(np.roll(entry.found.pattern, shift, axis=1), entry.periods) for entry in doubtful]
+    parts = [source.samples(pattern[np.newaxis], periods, random) for pattern, periods in played]
     samples = {sensor: np.concatenate([part[sensor][0] for part in parts]) for sensor in program.used_sensors}
     inputs = {sensor: to_mlc_units(program, sensor, values) for sensor, values in samples.items()}
     features = [Bounds(values, values) for values in Emulator(program).feed(inputs).features.T.astype(np.float64)]
@@ -94,9 +100,9 @@ def make_vectors(config: Config, seed: int = 0, effort: float = 1.0) -> Vectors:
     thresholds = {goal for goal in goals_of(program) if goal.value is not None}
     return Vectors(
         recording=Recording(Origin("vectors"), rows),
-        seconds=sum(entry.periods for entry in entries) * timing.seconds,
+        seconds=sum(periods for _, periods in played) * timing.seconds,
         leaves=list(_leaf_reaches(config, features)),
-        thresholds_checked=len(thresholds & {goal for entry in entries for goal in entry.found.sure}),
+        thresholds_checked=len(thresholds & sure),
         thresholds=len(thresholds),
     )
 

@@ -11,16 +11,17 @@ import numpy as np
 
 from rig.analysis.vectors.goals import MET, distances, goals_of
 from rig.analysis.vectors.patterns import Pattern, PatternSource, PatternTiming
-from rig.analysis.vectors.trials import emulated_features, feature_limits
+from rig.analysis.vectors.trials import UNDECIDED, emulated_features, trial_distances
 from rig.mlc.bounds.intervals import Floats
 from rig.mlc.config import Config
 from rig.mlc.small_faults import SmallFault
 
 _SMALLEST_BATCH, _LARGEST_BATCH = 48, 384
 _CHILDREN_PER_NEW_PATTERN = 16
-_BATCHES_PER_TRIAL = 8
+_BATCHES_PER_TRIAL = 4
 _MOST_ON_TRIAL = 96
-_TRIALS = 2
+_MORE_TRIALS = 3
+_WAIT_WHEN_CAUGHT = 8
 _WORK_PER_PATTERN = 2500
 _WORK_THROUGH_LIMITS = 8
 """Work is counted in feature updates by the emulator. These are the rough costs of the other steps."""
@@ -109,7 +110,8 @@ class _Search:
             for row in np.flatnonzero(met & (tried[:, column] < self._trial_distance)):
                 self.best[row], self._trial_distance[row] = found, tried[row, column]
                 self._best_patterns[row] = pattern
-        self._failed_trials[rows] += 1
+        # A goal whose fault would already be caught can wait, since only the proof of that is missing.
+        self._failed_trials[rows] += np.where(self._trial_distance[rows] < 2 * MET, _WAIT_WHEN_CAUGHT, 1)
         self._distance[rows] = MET  # Any other pattern that meets the goal now takes its place.
         self.fruitless *= len(self.open_goals) == still_open
         return True
@@ -132,11 +134,20 @@ class _Search:
         return distances(self._config.program, [self.goals[row] for row in rows], features, features)
 
     def _try(self, patterns: Pattern) -> Floats:
-        samples = self._source.disturbed(np.concatenate([patterns] * _TRIALS), self._timing.settling + 1, self._random)
-        found = distances(self._config.program, self.goals, *feature_limits(self._config, samples))
-        self.work += len(patterns) * _TRIALS * self._updates_per_pattern * _WORK_THROUGH_LIMITS
-        worst: Floats = found.reshape(len(self.goals), _TRIALS, -1).max(axis=1)
-        return worst
+        """The mean distance over several trials. It is below `MET` only if each was. Most drop out at the first."""
+        found = self._one_trial(patterns)
+        if len(good := np.flatnonzero((found[self.open_goals] < UNDECIDED).any(axis=0))):
+            more = self._one_trial(np.concatenate([patterns[good]] * _MORE_TRIALS))
+            trials = np.hstack([found[:, good], more]).reshape(len(self.goals), -1, len(good))
+            failed = trials.max(axis=1) >= MET
+            found = np.maximum(found, UNDECIDED)
+            found[:, good] = np.maximum(trials.mean(axis=1), MET * failed)
+        return found
+
+    def _one_trial(self, patterns: Pattern) -> Floats:
+        samples = self._source.disturbed(patterns, self._timing.settling + 1, self._random)
+        self.work += len(patterns) * self._updates_per_pattern * _WORK_THROUGH_LIMITS
+        return trial_distances(self._config, self.goals, samples)
 
     @property
     def _updates_per_pattern(self) -> int:

@@ -32,7 +32,7 @@ def spec_with(tmp_path, *lines):
 
 
 @pytest.mark.parametrize("name", ["activity_lsm6dsox.ucf", "turn_ism6hg256x.json", "shock_ism6hg256x.json"])
-def test_a_chip_with_any_small_fault_of_a_tree_fails_on_the_vectors(name):
+def test_a_chip_with_any_small_fault_of_a_tree_mismatches_on_the_vectors(name):
     config = rig.load_config(FIXTURES / "configs" / name)
     vectors, missed = make_vectors(config), []
     motion = {sensor: samples.values for sensor, samples in vectors.recording.samples.items()}
@@ -41,7 +41,7 @@ def test_a_chip_with_any_small_fault_of_a_tree_fails_on_the_vectors(name):
     for fault in (fault for fault in small_faults(config.program) if fault.node is not None):
         for tree in fault.faulty_trees(trees[fault.tree]):
             program = replace(config.program, trees=(*trees[: fault.tree], tree, *trees[fault.tree + 1 :]))
-            if rig.compare(config, record(config, motion, skip=5, program=program)).verdict != "fail":
+            if not rig.compare(config, record(config, motion, skip=5, program=program)).mismatches:
                 missed.append(fault.describe())
     # Only an odd count of crossings tells 6.3 from 7, and a pattern that repeats gives an even one.
     assert missed == ["a threshold of 6.301 in node 1"] * ("activity" in name)
