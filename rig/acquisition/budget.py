@@ -23,6 +23,9 @@ _MEASURED_SHARE = 0.95
 _LONGEST_PAUSE_SECONDS = 0.2
 _LONGEST_TIMESTAMP_GAP_SECONDS = 0.35
 _POLLS_PER_WINDOW = 8
+_SWITCH_SHARE = 0.25
+"""The most of the bus's time that switching the self-test may take."""
+_HOST_JITTER_SECONDS = 0.005
 
 
 class BusTooSlowError(BenchError):
@@ -84,6 +87,11 @@ def _measured_capacity(chip: Chip, speed: BusSpeed) -> float:
 def drain_words(chip: Chip) -> float:
     """The most that a drain is planned to read."""
     return _FILL * chip.fifo.depth
+
+
+def shortest_switch_seconds(speed: BusSpeed, sensors: int) -> float:
+    """Between two switches of the self-test. Each sensor takes a read and a write."""
+    return max(sensors * 2 * speed.seconds_to_read(1) / _SWITCH_SHARE, _HOST_JITTER_SECONDS)
 
 
 def check_can_be_recorded(config: Config) -> None:

@@ -9,8 +9,10 @@ from rig.cases.assume import AssumingCase
 from rig.cases.spec import CaseBoard
 from rig.checks.minimums import Minimums
 from rig.fields import BenchPath, Share
+from rig.mlc.assumptions import Assumptions
 from rig.mlc.config import Config
 from rig.recording.capture.reader import Capture
+from rig.recording.model import Recording
 from rig_drivers.errors import InputError
 
 if TYPE_CHECKING:
@@ -33,6 +35,8 @@ class CompareCase(AssumingCase):
     """Inconclusive below this share of a tree's classes."""
     max_marginal: Share = Minimums.max_marginal
     """Inconclusive above this share of marginal windows."""
+    min_strength: Share = Minimums.min_strength
+    """Inconclusive if the recording would catch less than this share of small faults."""
 
     def problems(self, config: Config) -> Iterator[tuple[str, str]]:
         if self.probe and config.chip.fifo.mlc_probes is None:
@@ -55,19 +59,28 @@ class CompareCase(AssumingCase):
         return None
 
     def record(self, board: CaseBoard, config: Config, path: Path, command_folder: Path) -> None:
-        with board.assuming(self.assume):
-            if self.inject:
-                from rig.acquisition.injection.samples import read_injection_log
-
-                board.inject(config, read_injection_log(self.inject, config), path)
+        with board.assuming(self.assume) as assumptions:
+            if log := self._log_to_inject(config, assumptions):
+                board.inject(config, log, path)
                 return
             hooks = stimulus_hooks(self.stimulus, config, self.seconds, board.name, command_folder)
             board.capture(config, self.seconds, path, probe=self.probe, hooks=hooks)
 
+    def _log_to_inject(self, config: Config, assumptions: Assumptions) -> Recording | None:
+        """The case's own log, or the test vectors for `auto` on a board that is known to take injected samples."""
+        if not self.inject and (self.stimulus != "auto" or assumptions.injection != "yes" or self.probe):
+            return None
+        from rig.acquisition.injection.samples import obstacle, read_injection_log
+        from rig.acquisition.stimulus.auto import vectors_to_inject
+
+        if self.inject:
+            return read_injection_log(self.inject, config)
+        return None if obstacle(config) else vectors_to_inject(config)
+
     def judge(self, config: Config, capture: Capture) -> "Comparison":
         from rig.checks.compare.judge import judge_comparison
 
-        minimums = Minimums(self.min_nodes, self.min_leaves, self.min_classes, self.max_marginal)
+        minimums = Minimums(self.min_nodes, self.min_leaves, self.min_classes, self.max_marginal, self.min_strength)
         return judge_comparison(config, capture.recording, minimums)
 
     @staticmethod

@@ -59,6 +59,7 @@ def _share(flag: str, meaning: str) -> Any:
 MinNodesOption = Annotated[float, _share("--min-nodes", "below this share of a tree's nodes")]
 MinLeavesOption = Annotated[float, _share("--min-leaves", "below this share of a tree's leaves")]
 MinClassesOption = Annotated[float, _share("--min-classes", "below this share of a tree's classes")]
+MinStrengthOption = Annotated[float, _share("--min-strength", "below this share of small faults caught")]
 MaxMarginalOption = Annotated[float, _share("--max-marginal", "above this share of marginal windows")]
 
 AssumeOption = Annotated[
@@ -69,7 +70,7 @@ AssumeOption = Annotated[
 ]
 
 StimulusOption = Annotated[
-    str, typer.Option("--stimulus", metavar="PATTERN", help="none, self-test, or prompts for a person.")
+    str, typer.Option("--stimulus", metavar="PATTERN", help="none, auto, self-test, or prompts for a person.")
 ]
 StepOption = Annotated[
     list[str] | None,

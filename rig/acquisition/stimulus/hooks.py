@@ -19,6 +19,10 @@ def stimulus_hooks(
     spec: Pattern | Sequence[StepSpec], config: Config, seconds: float, board: str, folder: Path, rounds: int = 1
 ) -> list[AcquisitionHook]:
     """Commands run in `folder`. Prompts, which stretch to fill the time, are gone through `rounds` times."""
+    if spec == "auto":
+        from rig.acquisition.stimulus.auto import AutoPlayer  # loads numba
+
+        return [AutoPlayer()]
     stimulus = plan_stimulus(spec, config, seconds / rounds if spec == "prompts" else seconds, folder)
     if not stimulus.cycle:
         return []

@@ -37,7 +37,7 @@ class StepSpec(Section):
     """The tree that `expect` speaks of."""
 
 
-Pattern = Literal["none", "self-test", "prompts"]
+Pattern = Literal["none", "auto", "self-test", "prompts"]
 StimulusSpec = Annotated[
     Annotated[Pattern, BeforeValidator(lower_case), Tag("pattern")] | Annotated[tuple[StepSpec, ...], Tag("steps")],
     Discriminator(lambda value: "steps" if isinstance(value, list | tuple) else "pattern"),

@@ -32,6 +32,7 @@ def command(
     min_leaves: options.MinLeavesOption = Minimums.min_leaves,
     min_classes: options.MinClassesOption = Minimums.min_classes,
     max_marginal: options.MaxMarginalOption = Minimums.max_marginal,
+    min_strength: options.MinStrengthOption = Minimums.min_strength,
     assume: options.AssumeOption = None,
     html: options.HtmlOption = None,
     as_json: options.JsonOption = False,
@@ -45,7 +46,7 @@ def command(
     from rig.mlc.assumptions import parse_choices
     from rig.recording.load import read_recording, read_with_config
 
-    minimums = Minimums(min_nodes, min_leaves, min_classes, max_marginal)
+    minimums = Minimums(min_nodes, min_leaves, min_classes, max_marginal, min_strength)
     if recording is None:
         if array is not None:
             raise InputError("--array needs a CONFIG")

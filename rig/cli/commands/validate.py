@@ -24,6 +24,7 @@ def command(
     min_leaves: options.MinLeavesOption = Minimums.min_leaves,
     min_classes: options.MinClassesOption = Minimums.min_classes,
     max_marginal: options.MaxMarginalOption = Minimums.max_marginal,
+    min_strength: options.MinStrengthOption = Minimums.min_strength,
     assume: options.AssumeOption = None,
     output: options.FolderOption = None,
     bench: options.BenchOption = options.DEFAULT_BENCH,
@@ -56,6 +57,7 @@ def command(
         min_leaves=min_leaves,
         min_classes=min_classes,
         max_marginal=max_marginal,
+        min_strength=min_strength,
         assume=parse_choices(assume),
     )
     run_and_finish(loaded, case, "validate", output, trace=trace, as_json=as_json)

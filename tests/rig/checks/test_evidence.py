@@ -10,6 +10,8 @@ from rig.checks.compare.judge import judge_comparison
 from rig.checks.minimums import Minimums
 from rig.mlc.small_faults import small_faults
 from tests.paths import FIXTURES
+from tests.rig.checks import gross_faults
+from tests.rig.checks.sweeps import st_examples
 from tests.rig.checks.synthetic import record, tour, with_outputs
 from tests.rig.checks.test_compare import steady
 
@@ -124,3 +126,18 @@ def test_strength_is_held_to_its_minimum(tilt):
     assert rig.compare(tilt, recording, min_strength=strength)
     weak = rig.compare(tilt, recording, min_strength=strength + 0.01)
     assert (weak.verdict, "strength is too low" in weak.reason) == ("inconclusive", True)
+
+
+@pytest.mark.parametrize("fault", gross_faults.FAULTS)
+def test_no_short_run_with_a_gross_fault_passes(st_data, fault):
+    examples = [example for example in st_examples(st_data) if example.name.endswith(("6d", "asset_tracking", "door"))]
+    assert gross_faults.verdicts(examples, fault, 12)["pass"] == 0
+
+
+def test_the_flag_and_the_key_set_the_minimum_strength(cli, tmp_path):
+    config, bench = FIXTURES / "configs/tilt_lsm6dsox.ucf", tmp_path / "rig.yaml"
+    bench.write_text("version: 1\nboards: {a: {chip: lsm6dsox, bus: {type: direct}}}")
+    options = ("--bench", bench, "--board", "a", "--seconds", 10, "--stimulus", "self-test", "-o", tmp_path / "out")
+    assert "strength is too low" in cli("validate", config, *options, "--min-strength", 0.9, "--json").json["reason"]
+    capture = tmp_path / "out/capture.sqlite"
+    assert [cli("compare", config, capture, "--min-strength", share).exit_code for share in (0.2, 0.9, 2)] == [0, 4, 2]
