@@ -104,8 +104,10 @@ def time_ticks(start: float, stop: float) -> list[Tick]:
 
 def column_extremes(line: Curve, cuts: Cuts) -> tuple[Floats, Floats]:
     """The least and greatest value in each column, so that no spike is lost."""
-    first = np.maximum(np.searchsorted(line.edges, cuts[:-1], "right") - 1, 0)
-    last = np.minimum(np.searchsorted(line.edges, cuts[1:]), len(line.low)) - 1
+    # Whole numbers, or NumPy would copy all the edges as floats.
+    starts, stops = np.floor(cuts[:-1]).astype(np.int64), np.ceil(cuts[1:]).astype(np.int64)
+    first = np.maximum(np.searchsorted(line.edges, starts, "right") - 1, 0)
+    last = np.minimum(np.searchsorted(line.edges, stops), len(line.low)) - 1
     covered, found = first <= last, np.full((2, len(first)), np.nan)
     first, last = first[covered], last[covered]
     if covered.any():
