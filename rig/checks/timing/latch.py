@@ -8,6 +8,7 @@ from rig.checks.timing.check import Check, first_at, too_few
 from rig.checks.timing.data import Pulse, TimingData
 from rig.checks.timing.spans import Span
 from rig.checks.timing.stored import TimedRead
+from rig.mlc.assumptions import how_to_settle
 from rig.recording.pin_events import STATUS
 from rig.text import counted, short_time
 
@@ -26,11 +27,7 @@ def measure_holds(data: TimingData) -> list[Span]:
 def check_holds(data: TimingData) -> Check:
     ended = data.pulses.inside(data.modes[MODE])
     early = [pulse for pulse in ended if not _reads(data, pulse)]
-    if early and _outputs_could_clear(data) and all(data.output_reads.overlapping(pulse.end) for pulse in early):
-        reason = (
-            f"{data.name} went idle {counted(len(early), 'time')} just as the rig read the outputs. That such a read "
-            "leaves the latch alone is only inferred (latch_clear)."
-        )
+    if reason := _cleared_by_outputs(data):
         return Check(HOLDS, MODE, Verdict.INCONCLUSIVE, reason)
     if early:
         ends = [pulse.end for pulse in early]
@@ -60,6 +57,8 @@ def held_through_delay(data: TimingData, count: int) -> Check:
 
 def nothing_read(data: TimingData, name: str) -> Check:
     watched = data.modes[MODE]
+    if reason := _cleared_by_outputs(data):
+        return Check(name, MODE, Verdict.INCONCLUSIVE, reason)
     if data.reads.inside(watched) or not any(change.trees for change in data.changes.inside(watched)):
         return too_few(data, name, MODE)
     reason = "No latched interrupt was read before the recording ended; record for longer, or lower the latch delay."
@@ -117,6 +116,19 @@ def outputs_may_clear(data: TimingData, lost: Sequence[Span]) -> str | None:
     return (
         f"No latch was found for {counted(len(lost), 'change')}, but the rig read the outputs meanwhile, and that this "
         "leaves the latch alone is only inferred; a pin on a Linux GPIO line (type: gpiod) would tell."
+    )
+
+
+def _cleared_by_outputs(data: TimingData) -> str | None:
+    """The reason, if every latch that ended without a status read did so as the rig read the outputs."""
+    early = [pulse for pulse in data.pulses.inside(data.modes[MODE]) if not _reads(data, pulse)]
+    if not early or not _outputs_could_clear(data) or not all(data.output_reads.overlapping(p.end) for p in early):
+        return None
+    said = f"{data.name} went idle {counted(len(early), 'time')} just as the rig read the outputs."
+    if data.capture.recording.origin.assumptions.latch_clear == "outputs":
+        return f"{said} That clears this chip's latch, so latched mode cannot be measured; use --mode pulsed."
+    return (
+        f"{said} That such a read leaves the latch alone is only inferred. {how_to_settle({'latch_clear': 'outputs'})}"
     )
 
 

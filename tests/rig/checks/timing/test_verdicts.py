@@ -114,7 +114,9 @@ def test_the_shortfall_is_allowed_where_it_is_a_large_share_of_the_period(measur
 
 def test_a_latch_that_a_read_of_the_outputs_clears_fails_only_once_that_is_settled(measure):
     traits = {"latch_clear": "outputs"}
-    assert measure(traits=traits).result.verdict == "inconclusive"
+    for assume, advice in (({}, "--assume latch_clear=outputs"), (traits, "use --mode pulsed")):
+        result = measure(traits=traits, assume=assume).result
+        assert (result.verdict, advice in result.reason) == ("inconclusive", True)
     assert measure(traits=traits, assume={"latch_clear": "status"}).failed_with("Latch released early")
 
 
