@@ -2,13 +2,14 @@
 
 vectors  `rig vectors` makes a log for each config, in its own process. A virtual board replays it, once healthy and
          once with each threshold moved up and down by 10 %. Moves that can change no result are left out. A move is
-         caught if the comparison finds a mismatch. Of activity_mobile's moves, every fourth is tried.
+         caught if the comparison finds a mismatch. The log of activity_mobile is too long to replay for every move:
+         there the emulator stands for the faulty chip, with a board's noise, and is judged at the true phase.
 auto     A board that lies flat records for 15 minutes at most with `auto` and with `self-test`, at three deflections.
 faults   Each gross fault is seeded until it has changed an output in 500 runs of 3 to 60 windows, on random stretches
          of the config's logs. These runs use the emulator as the chip, with no bus; every second one is read as a
          poller would. A change counts even in a marginal or settling window.
 
-Give the names of parts as arguments to run only those, and a number below 1 to run that share of the slow ones.
+Give the names of parts as arguments to run only those, and a number below 1 to run that share of the faults' runs.
 """
 
 import json
@@ -16,6 +17,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from itertools import product
@@ -26,6 +28,9 @@ import rig
 from benchmarks.targets import Targets
 from rig.acquisition.acquire import acquire
 from rig.acquisition.stimulus.hooks import stimulus_hooks
+from rig.checks.compare.judge import judge_comparison
+from rig.checks.compare.outputs import judge
+from rig.checks.minimums import Minimums
 from rig.mlc.small_faults import SmallFaultKind, small_faults
 from rig.recording.auto_plan import AutoPlan
 from rig.recording.capture.reader import read_capture
@@ -39,7 +44,7 @@ from rig.virtual.link import Link
 from rig_drivers.chips.model import Sensor
 from rig_drivers.imu.device import Imu
 from tests.paths import SHARED
-from tests.rig.checks import gross_faults, sweeps
+from tests.rig.checks import gross_faults, sweeps, synthetic
 
 ACTIVITY = "lsm6dsox/activity_mobile"
 DEFLECTIONS_MG = (150, 450, 900)
@@ -69,8 +74,20 @@ def replay(name, log, seconds, fault):
     return result.verdict, result.mismatches, result.details["strength"]
 
 
-def report_vectors(targets, pool, share, folder):
-    caught = failed = tried = 0
+def caught_without_a_board(config, log, moves):
+    sensor, tree = Sensor.ACCELEROMETER, config.program.trees[0]
+    motion = read_motion(log).samples[sensor].values[config.program.window // 3 :]
+    healthy = judge_comparison(config, synthetic.record(config, {sensor: motion}), Minimums()).findings.alignment
+    caught = 0
+    for move in moves:
+        program = replace(config.program, trees=tuple(move.faulty_trees(tree)))
+        shown = synthetic.record(config, {sensor: motion}, program=program).outputs[0]
+        caught += judge(tree, healthy.trees[0].results, shown, healthy.grid, healthy.windows.start).mismatch.any()
+    return int(caught)
+
+
+def report_vectors(targets, pool, folder):
+    caught, tried, verdicts = 0, 0, Counter()
     for name, example in examples().items():
         began, log = time.perf_counter(), folder / "vectors.csv"
         command = [sys.executable, "-m", "rig", "vectors", example.config.name, "-o", log, "--json"]
@@ -81,18 +98,16 @@ def report_vectors(targets, pool, share, folder):
         if name == ACTIVITY:
             targets.at_most(f"{name}: time", took, 30, "s")
         moves = [fault for fault in small_faults(example.config.program) if fault.kind is SmallFaultKind.THRESHOLD]
-        sample = moves[:: round(4 / share) if name == ACTIVITY else 1]
-        jobs = [(name, log, made["seconds"], fault) for fault in (None, *sample)]
+        jobs = [(name, log, made["seconds"], fault) for fault in (None, *([] if name == ACTIVITY else moves))]
         (verdict, _, strength), *runs = pool.map(replay, *zip(*jobs, strict=True))
         found = sum(mismatches > 0 for _, mismatches, _ in runs)
-        targets.note(f"{name}: healthy {verdict}, strength {strength:.2f}; of {len(runs)} moves, caught", found)
-        weight = len(moves) / len(sample)
-        caught, tried = caught + weight * found, tried + len(moves)
-        failed += weight * sum(verdict == "fail" for verdict, _, _ in runs)
+        found += caught_without_a_board(example.config, log, moves) if name == ACTIVITY else 0
+        healthy = f"{made['seconds']:.0f} s, healthy {verdict}, strength {strength:.2f}"
+        targets.note(f"{name}: {healthy}; of {len(moves)} moves, caught", found)
+        caught, tried = caught + found, tried + len(moves)
+        verdicts.update(verdict.value for verdict, _, _ in runs)
     targets.at_least(f"caught, of all {tried} moves", 100 * caught / tried, 90, "%")
-    targets.note(
-        "given `fail`; the other caught ones are inconclusive, naming an assumption", 100 * failed / tried, "%"
-    )
+    targets.note(f"of {verdicts.total()} moves on a board, {verdicts['pass']} passed; failed", verdicts["fail"])
 
 
 def still_board(name, stimulus, deflection):
@@ -143,7 +158,7 @@ def main():
     share = next((float(word) for word in sys.argv[1:] if not word.isalpha()), 1.0)
     with ProcessPoolExecutor() as pool, tempfile.TemporaryDirectory() as folder:
         if "vectors" in parts:
-            report_vectors(targets, pool, share, Path(folder))
+            report_vectors(targets, pool, Path(folder))
         if "auto" in parts:
             report_auto(targets, pool)
         if "faults" in parts:

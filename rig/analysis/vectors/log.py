@@ -24,8 +24,9 @@ from rig.mlc.reach import leaves
 from rig.recording.model import Origin, Recording, Samples
 from rig_drivers.errors import InputError
 
-_WORK = 2e9
-_PATIENCE = 1000
+_WORK = 1.5e9
+_PATIENCE = 400
+_CHANCES = 4
 
 
 class Reach(StrEnum):
@@ -89,8 +90,8 @@ def make_vectors(config: Config, seed: int = 0, effort: float = 1.0) -> Vectors:
     played = [(entry.found.pattern, entry.periods) for entry in entries]
     sure = {goal for entry in entries for goal in entry.found.sure}
     # Whether a window is marginal depends on where it starts, so a doubtful pattern gets more chances.
-    for shift in (timing.period // 3, 2 * timing.period // 3):
-        doubtful = (entry for entry in entries if entry.found.met - sure)
+    for turn in range(1, _CHANCES):
+        shift, doubtful = turn * timing.period // _CHANCES, (entry for entry in entries if entry.found.doubtful)
         played += [(np.roll(entry.found.pattern, shift, axis=1), entry.periods) for entry in doubtful]
     parts = [source.samples(pattern[np.newaxis], periods, random) for pattern, periods in played]
     samples = {sensor: np.concatenate([part[sensor][0] for part in parts]) for sensor in program.used_sensors}

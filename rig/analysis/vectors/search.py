@@ -20,7 +20,9 @@ _SMALLEST_BATCH, _LARGEST_BATCH = 48, 384
 _CHILDREN_PER_NEW_PATTERN = 16
 _BATCHES_PER_TRIAL = 4
 _MOST_ON_TRIAL = 96
-_MORE_TRIALS = 3
+_MANY_GOALS = 200
+_SURE, _CAUGHT = 1.1 * MET, 2.2 * MET
+"""Distances after the trials. Below the second, the fault would have been caught in each, though not provably."""
 _WAIT_WHEN_CAUGHT = 8
 _WORK_PER_PATTERN = 2500
 _WORK_THROUGH_LIMITS = 8
@@ -42,10 +44,12 @@ class FoundPattern:
     """A pattern that the search kept."""
 
     pattern: Pattern
-    sure: frozenset[SmallFault]
-    """The goals that it met beyond doubt in every trial."""
     met: frozenset[SmallFault]
-    """Those, and the ones that it met in the emulator only."""
+    """The goals that it meets about as well as any other pattern."""
+    sure: frozenset[SmallFault]
+    """Those of them that it met beyond doubt in every trial."""
+    doubtful: bool
+    """Whether it was marginal in some trial for one of them."""
 
 
 def search(config: Config, source: PatternSource, effort: Effort, seed: int) -> list[FoundPattern]:
@@ -58,7 +62,7 @@ def search(config: Config, source: PatternSource, effort: Effort, seed: int) -> 
         state.hold_trials()
     while state.hold_trials(untried_only=True):
         pass
-    return list(dict.fromkeys(found for found in state.best if found is not None))
+    return state.kept()
 
 
 class _Search:
@@ -69,7 +73,9 @@ class _Search:
         self._timing = PatternTiming.of(config)
         self.goals = goals_of(config.program)
         self.work = self.fruitless = 0
-        self.best: list[FoundPattern | None] = [None] * len(self.goals)
+        self._more_trials = 2 if len(self.goals) > _MANY_GOALS else 8
+        self._tried: list[tuple[Pattern, Floats]] = []
+        """Each pattern that was the best for some goal, with its distance from every goal."""
         self._nearest = source.new(len(self.goals), random)
         self._best_patterns = self._nearest.copy()
         self._distance, self._trial_distance = np.full((2, len(self.goals)), np.inf)
@@ -94,7 +100,8 @@ class _Search:
 
     def hold_trials(self, *, untried_only: bool = False) -> bool:
         """Try the patterns that meet open goals, those with the fewest failures first. False if there are none."""
-        rows = [row for row in self.open_goals if self._distance[row] < MET and not (untried_only and self.best[row])]
+        wanted = np.isinf(self._trial_distance) if untried_only else self._trial_distance >= MET
+        rows = np.flatnonzero(wanted & (self._distance < MET)).tolist()
         rows = sorted(rows, key=self._failed_trials.__getitem__)[:_MOST_ON_TRIAL]
         if not rows:
             return False
@@ -103,18 +110,29 @@ class _Search:
         for column, pattern in enumerate(patterns):
             met = emulated[:, column] < MET
             met[rows[column]] = True
-            sure = met & (tried[:, column] < MET)
-            found = FoundPattern(
-                pattern, *(frozenset(self.goals[row] for row in np.flatnonzero(f)) for f in (sure, met))
-            )
-            for row in np.flatnonzero(met & (tried[:, column] < self._trial_distance)):
-                self.best[row], self._trial_distance[row] = found, tried[row, column]
-                self._best_patterns[row] = pattern
+            found = np.where(met, tried[:, column], np.inf)
+            if (better := found < self._trial_distance).any():
+                self._best_patterns[better], self._trial_distance[better] = pattern, found[better]
+                self._tried.append((pattern, found))
         # A goal whose fault would already be caught can wait, since only the proof of that is missing.
-        self._failed_trials[rows] += np.where(self._trial_distance[rows] < 2 * MET, _WAIT_WHEN_CAUGHT, 1)
+        self._failed_trials[rows] += np.where(self._trial_distance[rows] < _CAUGHT, _WAIT_WHEN_CAUGHT, 1)
         self._distance[rows] = MET  # Any other pattern that meets the goal now takes its place.
         self.fruitless *= len(self.open_goals) == still_open
         return True
+
+    def kept(self) -> list[FoundPattern]:
+        best = self._trial_distance
+        good_enough = np.where(best < _SURE, np.where(best < MET, MET, _SURE), np.nextafter(best, np.inf))
+
+        def goals(flags: Pattern) -> frozenset[SmallFault]:
+            return frozenset(self.goals[row] for row in np.flatnonzero(flags))
+
+        chosen = ((pattern, found < good_enough) for pattern, found in self._tried)
+        return [
+            FoundPattern(pattern, goals(met), goals(met & (best < _SURE)), bool((best[met] >= _CAUGHT).any()))
+            for pattern, met in chosen
+            if met.any()
+        ]
 
     def _children(self, rows: Pattern) -> Pattern:
         random, parents = self._random, self._nearest[rows]
@@ -134,20 +152,28 @@ class _Search:
         return distances(self._config.program, [self.goals[row] for row in rows], features, features)
 
     def _try(self, patterns: Pattern) -> Floats:
-        """The mean distance over several trials. It is below `MET` only if each was. Most drop out at the first."""
-        found = self._one_trial(patterns)
-        if len(good := np.flatnonzero((found[self.open_goals] < UNDECIDED).any(axis=0))):
-            more = self._one_trial(np.concatenate([patterns[good]] * _MORE_TRIALS))
-            trials = np.hstack([found[:, good], more]).reshape(len(self.goals), -1, len(good))
-            failed = trials.max(axis=1) >= MET
-            found = np.maximum(found, UNDECIDED)
-            found[:, good] = np.maximum(trials.mean(axis=1), MET * failed)
+        """Each goal's distance after several trials. Most patterns drop out at the first.
+
+        Below `_SURE`, every trial met the goal. Below `MET`, that also holds for a chip that rounds otherwise, so a
+        fault would fail and not be put down to that assumption.
+        """
+        found = np.maximum(first := self._one_trial(patterns), UNDECIDED)
+        if len(
+            good := np.flatnonzero(
+                (first < np.minimum(self._trial_distance, UNDECIDED)[:, None])[self.open_goals].any(axis=0)
+            )
+        ):
+            more = self._one_trial(np.concatenate([patterns[good]] * self._more_trials))
+            trials = np.hstack([first[:, good], more]).reshape(len(self.goals), -1, len(good))
+            loose = self._one_trial(patterns[good], rounding="either")
+            firm = np.where(loose < UNDECIDED, trials.mean(axis=1), MET + np.minimum(loose, 10) * (_SURE - MET) / 11)
+            found[:, good] = np.where(trials.max(axis=1) < MET, firm, _SURE + trials.mean(axis=1))
         return found
 
-    def _one_trial(self, patterns: Pattern) -> Floats:
+    def _one_trial(self, patterns: Pattern, **assumed: str) -> Floats:
         samples = self._source.disturbed(patterns, self._timing.settling + 1, self._random)
         self.work += len(patterns) * self._updates_per_pattern * _WORK_THROUGH_LIMITS
-        return trial_distances(self._config, self.goals, samples)
+        return trial_distances(self._config, self.goals, samples, assumed)
 
     @property
     def _updates_per_pattern(self) -> int:

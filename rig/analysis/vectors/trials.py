@@ -9,6 +9,7 @@ from rig.analysis.vectors.goals import MET, distances
 from rig.checks.compare.alignment import features_of
 from rig.checks.compare.inputs import ComparisonInput
 from rig.checks.compare.probes import ProbeTally
+from rig.mlc.assumptions import Choices
 from rig.mlc.bounds.decisions import is_single, tree_results
 from rig.mlc.bounds.features import history_windows
 from rig.mlc.bounds.intervals import Bounds, Floats
@@ -25,13 +26,15 @@ UNDECIDED = 1.0
 _NO_OUTPUTS = Outputs(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0, np.uint8))
 
 
-def trial_distances(config: Config, goals: Sequence[SmallFault], samples: Mapping[Sensor, Floats]) -> Floats:
+def trial_distances(
+    config: Config, goals: Sequence[SmallFault], samples: Mapping[Sensor, Floats], assumed: Choices
+) -> Floats:
     """A row for each goal and a column for each pattern.
 
     Below `MET`, the limits lie within the goal. Below `UNDECIDED` they do not, but the emulator's values do, and the
     limits allow only one class. A chip with the fault would then be caught all the same.
     """
-    program, limits = config.program, feature_limits(config, samples)
+    program, limits = config.program, _feature_limits(config, samples, assumed)
     values = emulated_features(program, samples)
     by_limits = distances(program, goals, np.array([x.low for x in limits]), np.array([x.high for x in limits]))
     decided = np.array([is_single(tree_results(tree, limits)[0]) for tree in program.trees])
@@ -47,7 +50,7 @@ def emulated_features(program: Program, samples: Mapping[Sensor, Floats]) -> Flo
     return Emulator(program).feed(inputs).features[each - 1 :: each].T.astype(np.float64)
 
 
-def feature_limits(config: Config, samples: Mapping[Sensor, Floats]) -> list[Bounds]:
+def _feature_limits(config: Config, samples: Mapping[Sensor, Floats], assumed: Choices) -> list[Bounds]:
     """The limits that a comparison would find: for each feature, with an entry for each pattern."""
     program = config.program
     each, lead = _windows_each(program, samples), history_windows(program)
@@ -56,7 +59,9 @@ def feature_limits(config: Config, samples: Mapping[Sensor, Floats]) -> list[Bou
         for sensor, values in samples.items()
     }
     held = {sensor: Samples(values) for sensor, values in rows.items()}
-    inputs = ComparisonInput(config, Recording(Origin("trial"), held, {0: _NO_OUTPUTS}, row_ticks=config.sample_ticks))
+    inputs = ComparisonInput(
+        config, Recording(Origin("trial", assumed=assumed), held, {0: _NO_OUTPUTS}, row_ticks=config.sample_ticks)
+    )
     windows = range(lead, inputs.recording.rows // program.window)
     found = features_of(inputs, inputs.grid(program.window), windows, defaultdict(ProbeTally)).bounds
     return [bounds[each - 1 :: each] for bounds in found]

@@ -15,6 +15,8 @@ from rig_drivers.chips.model import Sensor
 _LARGEST_COUNT, _LARGEST_24_BIT_COUNT = 2**15 - 1, 2**23 - 1
 _UNITS = {Sensor.ACCELEROMETER: 1000, Sensor.GYROSCOPE: 1, Sensor.HIGH_G: 1000}
 """A sensor's unit for each unit of its full scale."""
+_UNCLIPPED = 0.99
+"""Of the full scale. What a chip does with a clipped sample is only assumed."""
 _GRAVITY_MG = 1000.0
 
 
@@ -34,7 +36,7 @@ class SensorRange:
             return cls(step, step * (_LARGEST_COUNT if program.external_offset is None else _LARGEST_24_BIT_COUNT))
         setting = config.settings.sensors.get(sensor)
         scale = setting.scale if setting else next(iter(config.chip.sensors[sensor].scales.values()))
-        return cls(scale.sensitivity, min(scale.sensitivity * _LARGEST_COUNT, scale.full_scale * _UNITS[sensor]))
+        return cls(scale.sensitivity, _UNCLIPPED * scale.full_scale * _UNITS[sensor])
 
     def rounded(self, values: Floats) -> Floats:
         most = self.reach // self.step
