@@ -74,7 +74,8 @@ def report_healthy(targets, runs):
         targets.note(f"marginal, {name}", 100 * marginal[name] / windows[name], "%")
     shares = [marginal[name] / windows[name] for name in windows]
     targets.note("marginal, mean of the configs", 100 * sum(shares) / len(shares), "%")
-    targets.note("marginal, all windows (the aim is 2 %)", 100 * marginal.total() / windows.total(), "%")
+    targets.at_most("marginal, all windows", 100 * marginal.total() / windows.total(), 2, "%")
+    targets.at_most("marginal, the worst config", 100 * max(shares), 10, "%")
 
 
 def main():

@@ -7,12 +7,14 @@ from rig.recording.model import Origin
 
 _VIRTUAL = "mlc-rig: virtual board"
 _REPLAYED = "mlc-rig: replayed from a trace"
+_UNFINISHED = "mlc-rig: unfinished capture"
 _FAULT = "mlc-rig: bench fault:"
 
 
 def remarks_for(origin: Origin) -> list[str]:
     remarks = [f"# {_VIRTUAL} (simulated data from no real chip)"] if origin.virtual else []
     remarks += [f"# {_REPLAYED}"] * origin.replayed
+    remarks += [f"# {_UNFINISHED}"] * (not origin.finished)
     if origin.fault is not None:
         # With no separator or quote in it, the text stays in one cell of a spreadsheet, behind the `#`.
         words = re.sub(r'[,;|"\0]', " ", origin.fault).split()
@@ -21,11 +23,12 @@ def remarks_for(origin: Origin) -> list[str]:
 
 
 def origin_from(name: str, preamble: Iterable[str]) -> Origin:
-    virtual, replayed, fault = False, False, None
+    virtual, replayed, finished, fault = False, False, True, None
     for line in preamble:
         text = " ".join(line.split())
         virtual |= _VIRTUAL in text.lower()
         replayed |= _REPLAYED in text.lower()
+        finished &= _UNFINISHED not in text.lower()
         if match := re.search(f"{_FAULT}(.*)", text, re.IGNORECASE):
             fault = match[1].strip(' ,;|"') or "the bench failed"
-    return Origin(name, virtual=virtual, fault=fault, replayed=replayed)
+    return Origin(name, virtual=virtual, fault=fault, finished=finished, replayed=replayed)

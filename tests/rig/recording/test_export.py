@@ -58,3 +58,7 @@ def test_a_virtual_board_and_a_fault_survive_export_and_a_spreadsheet(tmp_path):
     path = exported(tmp_path, virtual=True, fault='FIFO overrun,\n"samples" lost')
     path.write_text("".join(f"{line};;\n" for line in path.read_text().replace(",", ";").splitlines()))
     assert read_log(path).origin == Origin(str(path), virtual=True, fault="FIFO overrun samples lost")
+
+
+def test_an_unfinished_capture_stays_unfinished(tmp_path):
+    assert not read_log(exported(tmp_path, finished=False)).origin.finished
