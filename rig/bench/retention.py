@@ -19,7 +19,7 @@ class RetentionSpec(Section):
     gigabytes: Annotated[float, Field(gt=0, le=1e6, strict=True)] | None = None
     """Keep this much in all. The oldest passes go first, and failures last."""
     report_days: Days | None = None
-    """Keep HTML reports, waveforms and logs this long. By default they stay."""
+    """Keep HTML reports and logs this long. By default they stay."""
 
     @model_validator(mode="after")
     def _keeps_failures_longest(self) -> Self:

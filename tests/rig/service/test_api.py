@@ -8,8 +8,9 @@ from rig.bench.locks import FOLDER_VARIABLE, lock_board
 from rig.history.intake import record_run, under_way
 from rig.service import queue
 from rig.service.queue import RunQueue, RunState
+from rig.service.requests import UploadRequest
 from tests.paths import FIXTURES, ROOT
-from tests.rig.history.helpers import CONFIGS, Past
+from tests.rig.history.helpers import CONFIGS, Past, virtual_board
 from tests.rig.service.helpers import client_for
 
 TILT = CONFIGS[0].read_bytes()
@@ -92,6 +93,14 @@ def test_a_bad_upload_is_refused_with_its_cause(past, client, keys, message):
     assert response.status_code == 400
     assert message in response.json()["error"].lower()
     assert RunQueue(past.reports).unfinished() == []
+
+
+def test_an_upload_keeps_its_probe_and_stimulus_in_the_queue(tmp_path):
+    past = Past(tmp_path, {"a": virtual_board(), "hg": {**virtual_board(), "chip": "ism6hg256x"}})
+    config = (FIXTURES / "configs/tilt_ism6hg256x.json").read_bytes()
+    run_id = upload(client_for(past), "tilt.json", config, board="hg", probe="true", stimulus="auto").json()["id"]
+    request = UploadRequest.model_validate_json(RunQueue(past.reports).get(run_id).request)
+    assert request.case_keys == {"seconds": 30, "stimulus": "auto", "probe": True}
 
 
 def test_a_path_cannot_stand_for_the_config(client):
