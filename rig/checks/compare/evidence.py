@@ -32,8 +32,9 @@ def _too_few_windows(findings: Findings) -> str | None:
     longer = f"record for {_seconds_needed(findings)} s."
     if (settling := min(counts.resting_on_the_past, total)) >= max(total / 2, 1):
         return f"{settling:,} of {counted(total, 'window')} {_were(settling)} still settling; {longer}"
-    if findings.windows <= _FEWEST_CHANGES + max(max(tree.end_counters) for tree in findings.inputs.program.trees):
-        return f"Only {counted(findings.decided, 'window')} {_were(findings.decided)} decided; {longer}"
+    if findings.windows <= _FEWEST_CHANGES + (slowest := _settling_windows(findings)):
+        only = f"Only {counted(findings.decided, 'window')} {_were(findings.decided)} decided"
+        return f"{only}, and settling after a change can take {slowest}; {longer}" if slowest else f"{only}; {longer}"
     return None
 
 
@@ -89,11 +90,15 @@ def _more_changes(findings: Findings, by_hand: str) -> str:
 
 def _seconds_needed(findings: Findings) -> int:
     """Enough to settle, and then for a few classes to pass the meta-classifier. Rounded up, and longer than it was."""
-    inputs = findings.inputs
-    settling = inputs.history + max(max(tree.end_counters) for tree in inputs.program.trees)
+    inputs, settling = findings.inputs, _settling_windows(findings)
     windows = settling + (_FEWEST_CHANGES + 1) * (settling + 2)
     seconds = max(windows * inputs.config.window_seconds, 2 * inputs.seconds(inputs.recording.rows))
     return next((whole for whole in _ROUND_SECONDS if whole >= seconds), 60 * math.ceil(seconds / 60))
+
+
+def _settling_windows(findings: Findings) -> int:
+    """For the filters to forget, and the slowest meta-classifier to follow."""
+    return findings.inputs.history + max(max(tree.end_counters) for tree in findings.inputs.program.trees)
 
 
 def _were(count: int) -> str:

@@ -56,6 +56,8 @@ def test_a_start_that_is_mostly_settling_asks_for_time_and_not_for_motion(tilt):
     config = with_end_counters(tilt, 9, 0, 0, 0)
     result = rig.compare(config, record(config, steady((*FLAT, 130))))
     assert result.reason == "9 of 10 windows were still settling; record for 30 s."
+    result = rig.compare(config, record(config, steady((*UP, 130))))
+    assert result.reason == "Only 10 windows were decided, and settling after a change can take 9; record for 30 s."
 
 
 def test_results_that_the_meta_classifier_holds_back_ask_for_longer_holds(tilt):
