@@ -24,9 +24,9 @@ from rig.mlc.reach import leaves
 from rig.recording.model import Origin, Recording, Samples
 from rig_drivers.errors import InputError
 
-_WORK = 1.5e9
+_WORK = 1.4e9
 _PATIENCE = 400
-_CHANCES = 4
+_CHANCES = 5
 
 
 class Reach(StrEnum):
@@ -89,9 +89,9 @@ def make_vectors(config: Config, seed: int = 0, effort: float = 1.0) -> Vectors:
     entries.insert(0, entries[0]._replace(periods=history_windows(program) + 1))
     played = [(entry.found.pattern, entry.periods) for entry in entries]
     sure = {goal for entry in entries for goal in entry.found.sure}
-    # Whether a window is marginal depends on where it starts, so a doubtful pattern gets more chances.
+    # Whether a window is marginal depends on where it starts, so a pattern that was in doubt gets more chances.
     for turn in range(1, _CHANCES):
-        shift, doubtful = turn * timing.period // _CHANCES, (entry for entry in entries if entry.found.doubtful)
+        shift, doubtful = turn * timing.period // _CHANCES, (entry for entry in entries if entry.found.met - sure)
         played += [(np.roll(entry.found.pattern, shift, axis=1), entry.periods) for entry in doubtful]
     parts = [source.samples(pattern[np.newaxis], periods, random) for pattern, periods in played]
     samples = {sensor: np.concatenate([part[sensor][0] for part in parts]) for sensor in program.used_sensors}

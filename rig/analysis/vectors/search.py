@@ -8,25 +8,23 @@ its work and never reads a clock, so a seed always gives the same patterns.
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
-from rig.analysis.vectors.goals import MET, distances, goals_of
-from rig.analysis.vectors.patterns import Pattern, PatternSource, PatternTiming
-from rig.analysis.vectors.trials import UNDECIDED, emulated_features, trial_distances
+from rig.analysis.vectors.goals import MET
+from rig.analysis.vectors.patterns import Pattern, PatternSource
+from rig.analysis.vectors.trials import CAUGHT, SURE, PatternScorer
 from rig.mlc.bounds.intervals import Floats
 from rig.mlc.config import Config
 from rig.mlc.small_faults import SmallFault
 
+Rows = NDArray[np.intp]
+
 _SMALLEST_BATCH, _LARGEST_BATCH = 48, 384
 _CHILDREN_PER_NEW_PATTERN = 16
-_BATCHES_PER_TRIAL = 4
+_BATCHES_PER_ROUND = 2
 _MOST_ON_TRIAL = 96
-_MANY_GOALS = 200
-_SURE, _CAUGHT = 1.1 * MET, 2.2 * MET
-"""Distances after the trials. Below the second, the fault would have been caught in each, though not provably."""
-_WAIT_WHEN_CAUGHT = 8
-_WORK_PER_PATTERN = 2500
-_WORK_THROUGH_LIMITS = 8
-"""Work is counted in feature updates by the emulator. These are the rough costs of the other steps."""
+_ROUNDS_OFF_WHEN_CAUGHT = 8
+"""A goal whose fault would already be caught can wait, since only the proof of that is missing."""
 
 
 @dataclass(frozen=True)
@@ -48,134 +46,88 @@ class FoundPattern:
     """The goals that it meets about as well as any other pattern."""
     sure: frozenset[SmallFault]
     """Those of them that it met beyond doubt in every trial."""
-    doubtful: bool
-    """Whether it was marginal in some trial for one of them."""
 
 
 def search(config: Config, source: PatternSource, effort: Effort, seed: int) -> list[FoundPattern]:
     """The best pattern for each goal that was met."""
-    state = _Search(config, source, np.random.default_rng(seed))
-    patience = effort.patience * len(state.goals)
-    while len(state.open_goals) and state.work < effort.work and state.fruitless < patience:
-        for _ in range(_BATCHES_PER_TRIAL):
-            state.breed()
-        state.hold_trials()
-    while state.hold_trials(untried_only=True):
+    random = np.random.default_rng(seed)
+    scorer = PatternScorer(config, source, random)
+    state, patience = _Search(scorer, source, random), effort.patience * len(scorer.goals)
+    while len(rows := state.next_round()) and scorer.work < effort.work and state.fruitless < patience:
+        for _ in range(_BATCHES_PER_ROUND):
+            state.breed(rows)
+        state.hold_trials(rows)
+    while state.hold_trials(np.flatnonzero(np.isinf(state.best_distance))):
         pass
     return state.kept()
 
 
 class _Search:
-    """A search in progress. The lists and arrays have an entry for each goal."""
+    """A search in progress. The arrays have a row for each goal."""
 
-    def __init__(self, config: Config, source: PatternSource, random: np.random.Generator) -> None:
-        self._config, self._source, self._random = config, source, random
-        self._timing = PatternTiming.of(config)
-        self.goals = goals_of(config.program)
-        self.work = self.fruitless = 0
-        self._more_trials = 2 if len(self.goals) > _MANY_GOALS else 8
-        self._tried: list[tuple[Pattern, Floats]] = []
-        """Each pattern that was the best for some goal, with its distance from every goal."""
-        self._nearest = source.new(len(self.goals), random)
-        self._best_patterns = self._nearest.copy()
-        self._distance, self._trial_distance = np.full((2, len(self.goals)), np.inf)
-        self._failed_trials = np.zeros(len(self.goals))
-        self._is_leaf = np.array([goal.value is None for goal in self.goals])
+    def __init__(self, scorer: PatternScorer, source: PatternSource, random: np.random.Generator) -> None:
+        self._scorer, self._source, self._random, count = scorer, source, random, len(scorer.goals)
+        self._is_leaf = np.array([goal.value is None for goal in scorer.goals])
+        # The nearest pattern is the emulator's choice, and the best one that of the trials.
+        self._nearest, self._nearest_distance = source.new(count, random), np.full(count, np.inf)
+        self._best, self.best_distance = self._nearest.copy(), np.full(count, np.inf)
+        self._once_best: list[tuple[Pattern, Floats]] = []
+        self._due, self._round = np.zeros(count), 0.0
+        self.fruitless = 0
 
-    @property
-    def open_goals(self) -> Pattern:
-        return np.flatnonzero(self._trial_distance >= MET)
+    def next_round(self) -> Rows:
+        """The open goals whose turn it is."""
+        rows = np.flatnonzero(self.best_distance >= MET)
+        self._round = max(self._round + 1, self._due[rows].min(initial=np.inf))
+        return rows[self._due[rows] <= self._round]
 
-    def breed(self) -> None:
-        rows, random = self.open_goals, self._random
-        size = int(np.clip(4 * len(rows), _SMALLEST_BATCH, _LARGEST_BATCH))
-        weights = np.where(self._distance[rows] > MET, np.where(self._is_leaf[rows], 8.0, 2.0), 0.5)
-        patterns = self._children(random.choice(rows, size, p=weights / weights.sum()))
-        found = self._emulate(patterns, rows)
+    def breed(self, rows: Rows) -> None:
+        size, unmet = int(np.clip(4 * len(rows), _SMALLEST_BATCH, _LARGEST_BATCH)), self._nearest_distance[rows] > MET
+        weights = np.where(unmet, np.where(self._is_leaf[rows], 8.0, 2.0), 1.0)
+        patterns = self._children(self._random.choice(rows, size, p=weights / weights.sum()))
+        found = self._scorer.emulate(patterns, rows.tolist())
         winners, least = found.argmin(axis=1), found.min(axis=1)
-        first_met = (least < MET) & (self._distance[rows] > MET)
-        nearer = least <= self._distance[rows]
-        self._nearest[rows[nearer]], self._distance[rows[nearer]] = patterns[winners[nearer]], least[nearer]
-        self.fruitless = 0 if first_met.any() else self.fruitless + size
+        nearer = least <= self._nearest_distance[rows]
+        self._nearest[rows[nearer]], self._nearest_distance[rows[nearer]] = patterns[winners[nearer]], least[nearer]
+        self.fruitless = 0 if (unmet & (least < MET)).any() else self.fruitless + size
 
-    def hold_trials(self, *, untried_only: bool = False) -> bool:
-        """Try the patterns that meet open goals, those with the fewest failures first. False if there are none."""
-        wanted = np.isinf(self._trial_distance) if untried_only else self._trial_distance >= MET
-        rows = np.flatnonzero(wanted & (self._distance < MET)).tolist()
-        rows = sorted(rows, key=self._failed_trials.__getitem__)[:_MOST_ON_TRIAL]
-        if not rows:
+    def hold_trials(self, rows: Rows) -> bool:
+        """Try the nearest patterns that meet these goals, the longest due first. False if there are none."""
+        rows = rows[self._nearest_distance[rows] < MET]
+        if not len(rows := rows[np.argsort(self._due[rows], kind="stable")[:_MOST_ON_TRIAL]]):
             return False
-        patterns, still_open = self._nearest[rows], len(self.open_goals)
-        tried, emulated = self._try(patterns), self._emulate(patterns, np.arange(len(self.goals)))
-        for column, pattern in enumerate(patterns):
-            met = emulated[:, column] < MET
-            met[rows[column]] = True
-            found = np.where(met, tried[:, column], np.inf)
-            if (better := found < self._trial_distance).any():
-                self._best_patterns[better], self._trial_distance[better] = pattern, found[better]
-                self._tried.append((pattern, found))
-        # A goal whose fault would already be caught can wait, since only the proof of that is missing.
-        self._failed_trials[rows] += np.where(self._trial_distance[rows] < _CAUGHT, _WAIT_WHEN_CAUGHT, 1)
-        self._distance[rows] = MET  # Any other pattern that meets the goal now takes its place.
-        self.fruitless *= len(self.open_goals) == still_open
+        patterns, before = self._nearest[rows], self.best_distance.copy()
+        met = self._scorer.emulate(patterns, range(len(before))) < MET
+        met[rows, np.arange(len(rows))] = True
+        tried = np.where(met, self._scorer.try_out(patterns, np.where(before < MET, 0, before)), np.inf)
+        for pattern, found in zip(patterns, tried.T, strict=True):
+            if (better := found < self.best_distance).any():
+                self._best[better], self.best_distance[better] = pattern, found[better]
+                self._once_best.append((pattern, found))
+        self._due[rows] = self._round + np.where(self.best_distance[rows] < CAUGHT, _ROUNDS_OFF_WHEN_CAUGHT, 1)
+        self._nearest_distance[rows] = MET  # Any other pattern that meets the goal now takes its place.
+        if any(((self.best_distance < step) & (before >= step)).any() for step in (MET, SURE, CAUGHT)):
+            self.fruitless = 0
         return True
 
     def kept(self) -> list[FoundPattern]:
-        best = self._trial_distance
-        good_enough = np.where(best < _SURE, np.where(best < MET, MET, _SURE), np.nextafter(best, np.inf))
+        best = self.best_distance
+        good_enough = np.where(best < SURE, np.where(best < MET, MET, SURE), np.nextafter(best, np.inf))
 
-        def goals(flags: Pattern) -> frozenset[SmallFault]:
-            return frozenset(self.goals[row] for row in np.flatnonzero(flags))
+        def goals(flags: NDArray[np.bool_]) -> frozenset[SmallFault]:
+            return frozenset(self._scorer.goals[row] for row in np.flatnonzero(flags))
 
-        chosen = ((pattern, found < good_enough) for pattern, found in self._tried)
         return [
-            FoundPattern(pattern, goals(met), goals(met & (best < _SURE)), bool((best[met] >= _CAUGHT).any()))
-            for pattern, met in chosen
-            if met.any()
+            FoundPattern(pattern, goals(met), goals(met & (best < SURE)))
+            for pattern, found in self._once_best
+            if (met := found < good_enough).any()
         ]
 
-    def _children(self, rows: Pattern) -> Pattern:
+    def _children(self, rows: Rows) -> Pattern:
         random, parents = self._random, self._nearest[rows]
-        tried = np.isfinite(self._trial_distance[rows]) & (random.random(len(rows)) < 0.6)
-        parents[tried] = self._best_patterns[rows[tried]]
-        children = self._source.changed(
-            parents, self._nearest[random.integers(len(self.goals), size=len(rows))], random
-        )
-        new = len(rows) // _CHILDREN_PER_NEW_PATTERN if self.work else len(rows)
+        tried = np.isfinite(self.best_distance[rows]) & (random.random(len(rows)) < 0.6)
+        parents[tried] = self._best[rows[tried]]
+        children = self._source.changed(parents, random.choice(self._nearest, len(rows)), random)
+        new = len(rows) // _CHILDREN_PER_NEW_PATTERN if self._scorer.work else len(rows)
         children[:new] = self._source.new(new, random)
         return children
-
-    def _emulate(self, patterns: Pattern, rows: Pattern) -> Floats:
-        samples = self._source.samples(patterns, self._timing.settling + 1, self._random)
-        features = emulated_features(self._config.program, samples)
-        self.work += len(patterns) * (self._updates_per_pattern + _WORK_PER_PATTERN)
-        return distances(self._config.program, [self.goals[row] for row in rows], features, features)
-
-    def _try(self, patterns: Pattern) -> Floats:
-        """Each goal's distance after several trials. Most patterns drop out at the first.
-
-        Below `_SURE`, every trial met the goal. Below `MET`, that also holds for a chip that rounds otherwise, so a
-        fault would fail and not be put down to that assumption.
-        """
-        found = np.maximum(first := self._one_trial(patterns), UNDECIDED)
-        if len(
-            good := np.flatnonzero(
-                (first < np.minimum(self._trial_distance, UNDECIDED)[:, None])[self.open_goals].any(axis=0)
-            )
-        ):
-            more = self._one_trial(np.concatenate([patterns[good]] * self._more_trials))
-            trials = np.hstack([first[:, good], more]).reshape(len(self.goals), -1, len(good))
-            loose = self._one_trial(patterns[good], rounding="either")
-            firm = np.where(loose < UNDECIDED, trials.mean(axis=1), MET + np.minimum(loose, 10) * (_SURE - MET) / 11)
-            found[:, good] = np.where(trials.max(axis=1) < MET, firm, _SURE + trials.mean(axis=1))
-        return found
-
-    def _one_trial(self, patterns: Pattern, **assumed: str) -> Floats:
-        samples = self._source.disturbed(patterns, self._timing.settling + 1, self._random)
-        self.work += len(patterns) * self._updates_per_pattern * _WORK_THROUGH_LIMITS
-        return trial_distances(self._config, self.goals, samples, assumed)
-
-    @property
-    def _updates_per_pattern(self) -> int:
-        program = self._config.program
-        return (self._timing.settling + 1) * self._timing.period * (len(program.features) + len(program.signals))

@@ -1,11 +1,12 @@
-"""The features of many patterns at once. Each pattern is judged by its last window."""
+"""Scores many patterns at once, through the emulator or through the limits. Each is judged by its last window."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from rig.analysis.vectors.goals import MET, distances
+from rig.analysis.vectors.goals import MET, distances, goals_of
+from rig.analysis.vectors.patterns import Pattern, PatternSource, PatternTiming
 from rig.checks.compare.alignment import features_of
 from rig.checks.compare.inputs import ComparisonInput
 from rig.checks.compare.probes import ProbeTally
@@ -17,33 +18,69 @@ from rig.mlc.config import Config
 from rig.mlc.emulator import Emulator
 from rig.mlc.inputs import to_mlc_units
 from rig.mlc.program import Program
-from rig.mlc.small_faults import SmallFault
 from rig.recording.model import Origin, Outputs, Recording, Samples
 from rig_drivers.chips.model import Sensor
 
-UNDECIDED = 1.0
+SURE, CAUGHT, _UNDECIDED = 1.1 * MET, 2.2 * MET, 1.0
+"""The steps of a distance after trials.
 
+- Below `MET`: as the next, and the class is decided under any rounding, so the fault gives `fail`.
+- Below `SURE`: the limits lay within the goal in every trial.
+- Below `CAUGHT`: the emulator's values did, and the limits allowed one class only. The fault would be caught.
+- Below `_UNDECIDED`: that held in some trials.
+"""
+
+_MANY_GOALS = 200
+_WORK_PER_PATTERN = 2500
+_WORK_PER_TRIAL = 40_000
+_WORK_THROUGH_LIMITS = 8
+"""Work is counted in feature updates by the emulator. These are the rough costs of the other steps."""
 _NO_OUTPUTS = Outputs(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0, np.uint8))
 
 
-def trial_distances(
-    config: Config, goals: Sequence[SmallFault], samples: Mapping[Sensor, Floats], assumed: Choices
-) -> Floats:
-    """A row for each goal and a column for each pattern.
+class PatternScorer:
+    """Gives distances, with a row for each goal and a column for each pattern, and counts its work."""
 
-    Below `MET`, the limits lie within the goal. Below `UNDECIDED` they do not, but the emulator's values do, and the
-    limits allow only one class. A chip with the fault would then be caught all the same.
-    """
-    program, limits = config.program, _feature_limits(config, samples, assumed)
-    values = emulated_features(program, samples)
-    by_limits = distances(program, goals, np.array([x.low for x in limits]), np.array([x.high for x in limits]))
-    decided = np.array([is_single(tree_results(tree, limits)[0]) for tree in program.trees])
-    caught = decided[[goal.tree or 0 for goal in goals]] & (distances(program, goals, values, values) < MET)
-    found: Floats = np.where(caught, np.minimum(by_limits, MET + by_limits / 1000), UNDECIDED + by_limits / 10)
-    return found
+    def __init__(self, config: Config, source: PatternSource, random: np.random.Generator) -> None:
+        program, timing = config.program, PatternTiming.of(config)
+        self.goals, self.work = goals_of(program), 0
+        self._config, self._source, self._random, self._periods = config, source, random, timing.settling + 1
+        self._size = len(program.features) + len(program.signals)
+        self._updates = self._periods * timing.period * self._size
+
+    def emulate(self, patterns: Pattern, rows: Sequence[int]) -> Floats:
+        """For the goals in these rows."""
+        program = self._config.program
+        features = _emulated_features(program, self._source.samples(patterns, self._periods, self._random))
+        self.work += len(patterns) * (self._updates + _WORK_PER_PATTERN)
+        return distances(program, [self.goals[row] for row in rows], features, features)
+
+    def try_out(self, patterns: Pattern, to_beat: Floats) -> Floats:
+        """Only a pattern that beats some goal's distance in the first trial gets more trials."""
+        first = self._trial(patterns)
+        found = np.maximum(first, _UNDECIDED)
+        good = np.flatnonzero((first < np.minimum(to_beat, _UNDECIDED)[:, np.newaxis]).any(axis=0))
+        if len(good):
+            more = self._trial(np.concatenate([patterns[good]] * (2 if len(self.goals) > _MANY_GOALS else 8)))
+            trials = np.hstack([first[:, good], more]).reshape(len(self.goals), -1, len(good))
+            loose, mean = self._trial(patterns[good], rounding="either"), trials.mean(axis=1)
+            sure = np.where(loose < _UNDECIDED, mean, MET + (SURE - MET) * loose / (loose + 1))
+            found[:, good] = np.where(trials.max(axis=1) < MET, sure, SURE + mean)
+        return found
+
+    def _trial(self, patterns: Pattern, **assumed: str) -> Floats:
+        program, samples = self._config.program, self._source.disturbed(patterns, self._periods, self._random)
+        self.work += len(patterns) * self._updates * _WORK_THROUGH_LIMITS + _WORK_PER_TRIAL * self._size
+        limits, values = _feature_limits(self._config, samples, assumed), _emulated_features(program, samples)
+        ends = np.array([bounds.low for bounds in limits]), np.array([bounds.high for bounds in limits])
+        by_limits, by_values = distances(program, self.goals, *ends), distances(program, self.goals, values, values)
+        decided = np.array([is_single(tree_results(tree, limits)[0]) for tree in program.trees])
+        caught = decided[[goal.tree or 0 for goal in self.goals]] & (by_values < MET)
+        found: Floats = np.where(caught, np.minimum(by_limits, MET + by_limits / 1000), _UNDECIDED + by_limits / 10)
+        return found
 
 
-def emulated_features(program: Program, samples: Mapping[Sensor, Floats]) -> Floats:
+def _emulated_features(program: Program, samples: Mapping[Sensor, Floats]) -> Floats:
     """A row for each feature and a column for each pattern. The axes of `samples` are pattern, sample and X, Y, Z."""
     inputs = {sensor: to_mlc_units(program, sensor, values.reshape(-1, 3)) for sensor, values in samples.items()}
     each = _windows_each(program, samples)
