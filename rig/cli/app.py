@@ -13,6 +13,7 @@ import typer
 
 from rig.checks.result import EXIT_BAD_INPUT, Verdict
 from rig.cli import commands
+from rig.cli.help import CommandHelp, GroupedHelp
 from rig.cli.shared import with_shared_behaviour
 from rig.version import rig_version
 from rig_drivers.errors import BenchError, ChipFaultError, InputError
@@ -22,11 +23,13 @@ _SIGPIPE = 13
 _OBJECTS_PER_COLLECTION = 100_000
 """At Python's default of 700, importing numba and writing tables spend a tenth of their time looking for cycles."""
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+app = typer.Typer(
+    cls=GroupedHelp, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+)
 
 for _module in pkgutil.iter_modules(commands.__path__):
     _command = importlib.import_module(f"{commands.__name__}.{_module.name}").command
-    app.command(_module.name.replace("_", "-"))(with_shared_behaviour(_command))
+    app.command(_module.name.replace("_", "-"), cls=CommandHelp)(with_shared_behaviour(_command))
 
 
 def _show_version(wanted: bool) -> None:
@@ -41,17 +44,14 @@ def _rig(
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
     ] = False,
 ) -> None:
-    """Test the machine learning core of ST's LSM6DSOX and ISM6HG256X against an emulator.
-
-    Exit codes: 0 pass, 1 fail, 2 bad file or usage, 3 bench error, 4 inconclusive.
-    """
+    """Test the machine learning core (MLC) of ST's LSM6DSOX and ISM6HG256X against an emulator."""
 
 
 def main(arguments: list[str] | None = None) -> None:
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # Labels may not fit the terminal's code page.
-    # Unwind on SIGTERM as on Ctrl-C, so that the chip is left quiet and the adapter released.
+    # Unwind on SIGTERM as on Ctrl-C, so that the chip is stopped and the adapter released.
     earlier_handler = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(_KILLED_BY + number))
     try:
         app(arguments, prog_name="rig")

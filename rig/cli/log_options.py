@@ -9,41 +9,33 @@ import typer
 from rig.cli.shared import with_parameters
 
 
+def _flag(name: str, meaning: str, metavar: str | None = None) -> Any:
+    return typer.Option(name, metavar=metavar, help=meaning, rich_help_panel="Options for reading logs")
+
+
 def _log_options(
-    units: Annotated[
-        str, typer.Option("--units", metavar="LIST", help="Units of log columns that name none, such as g,rad/s.")
-    ] = "",
-    columns: Annotated[
-        str,
-        typer.Option("--columns", metavar="LIST", help="Names for all the log's columns, in place of its header."),
-    ] = "",
+    units: Annotated[str, _flag("--units", "Units for columns that have none, such as g,rad/s.", "LIST")] = "",
+    columns: Annotated[str, _flag("--columns", "Names for all the log's columns, instead of its header.", "LIST")] = "",
     log_rate: Annotated[
         float | None,
-        typer.Option(
-            "--log-rate", metavar="HZ", help="The log's rate, if not the config's. A faster log is decimated."
-        ),
+        _flag("--log-rate", "The log's sample rate, if not the config's. A faster log is decimated.", "HZ"),
     ] = None,
     ignore_timestamps: Annotated[
-        bool, typer.Option("--ignore-timestamps", help="Take the log's rows as evenly spaced, whatever their times.")
+        bool, _flag("--ignore-timestamps", "Ignore the time column, and treat the rows as evenly spaced.")
     ] = False,
     empty_cells: Annotated[
         str | None,
-        typer.Option(
-            "--empty-cells", metavar="repeat|skip", help="For an empty sensor cell, use the one above or drop the row."
-        ),
+        _flag("--empty-cells", "For an empty sensor cell, repeat the value above or skip the row.", "repeat|skip"),
     ] = None,
     decimal_mark: Annotated[
-        str | None,
-        typer.Option("--decimal-mark", metavar=".|,", help="The log's decimal mark; the other separates thousands."),
+        str | None, _flag("--decimal-mark", "The log's decimal mark. The other one separates thousands.", ".|,")
     ] = None,
     encoding: Annotated[
-        str | None, typer.Option("--encoding", metavar="NAME", help="The log's encoding, such as gbk, if not UTF-8.")
+        str | None, _flag("--encoding", "The log's encoding, such as gbk, if not UTF-8.", "NAME")
     ] = None,
-    skip_torn_rows: Annotated[
-        bool, typer.Option("--skip-torn-rows", help="Drop the log's rows that cannot be read, with a note.")
-    ] = False,
+    skip_torn_rows: Annotated[bool, _flag("--skip-torn-rows", "Skip rows that cannot be read, with a note.")] = False,
     split_recordings: Annotated[
-        bool, typer.Option("--split-recordings", help="Start afresh wherever the log repeats its header.")
+        bool, _flag("--split-recordings", "Start a new recording wherever the log repeats its header.")
     ] = False,
 ) -> object:
     from rig.recording.logs import LogOptions

@@ -17,7 +17,8 @@ ArrayOption = Annotated[
     str | None, typer.Option("--array", metavar="NAME", help="Which array to read, in a C header with several.")
 ]
 ChipOption = Annotated[
-    str | None, typer.Option("--chip", metavar="CHIP", help=f"When the config does not tell: {', '.join(CHIPS)}.")
+    str | None,
+    typer.Option("--chip", metavar="CHIP", help=f"The chip, if the config does not name it: {', '.join(CHIPS)}."),
 ]
 ClassOption = Annotated[
     list[str] | None,
@@ -25,7 +26,7 @@ ClassOption = Annotated[
         "--class", metavar="NAME=NUMBER", help="Name a class; NAME=2:4 is class 4 of tree 2. May be repeated."
     ),
 ]
-JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print the result as one JSON document.")]
 BenchOption = Annotated[Path, typer.Option("--bench", metavar="FILE", help="The bench file.")]
 BoardOption = Annotated[str, typer.Option("--board", metavar="NAME", help="A board in the bench file.")]
 ReportsOption = Annotated[
@@ -33,50 +34,62 @@ ReportsOption = Annotated[
     FileKind.FOLDER,
     typer.Option("--reports", metavar="DIR", help="Where runs are kept. By default reports/ beside the bench file."),
 ]
-SecondsOption = Annotated[float, typer.Option("--seconds", metavar="S", help="How long to record.")]
+SecondsOption = Annotated[float, typer.Option("--seconds", metavar="S", help="How long to record, in seconds.")]
 TraceOption = Annotated[
-    Path | None, FileKind.TRACE, typer.Option("--trace", metavar="FILE", help="Record all bus traffic there.")
+    Path | None, FileKind.TRACE, typer.Option("--trace", metavar="FILE", help="Record all bus traffic in this file.")
 ]
 ProbeOption = Annotated[
     bool, typer.Option("--probe", help="Also record the chip's filter and feature values (ISM6HG256X only).")
 ]
 HtmlOption = Annotated[
-    Path | None, FileKind.TEXT, typer.Option("--html", metavar="FILE", help="Write a self-contained report.")
+    Path | None, FileKind.TEXT, typer.Option("--html", metavar="FILE", help="Write an HTML report, as one file.")
 ]
 FolderOption = Annotated[
     Path | None,
     FileKind.FOLDER,
     typer.Option(
-        "-o", "--output", metavar="DIR", help="Where to leave the files. By default a new folder in reports/."
+        "-o",
+        "--output",
+        metavar="DIR",
+        help="The folder for the capture and the report. By default a new folder in reports/.",
     ),
 ]
 
 
 def _share(flag: str, meaning: str) -> Any:
-    return typer.Option(flag, metavar="SHARE", help=f"Inconclusive {meaning}, from 0 to 1.")
+    return typer.Option(flag, metavar="SHARE", help=f"The verdict is inconclusive if {meaning}. From 0 to 1.")
 
 
-MinNodesOption = Annotated[float, _share("--min-nodes", "below this share of a tree's nodes")]
-MinLeavesOption = Annotated[float, _share("--min-leaves", "below this share of a tree's leaves")]
-MinClassesOption = Annotated[float, _share("--min-classes", "below this share of a tree's classes")]
-MinStrengthOption = Annotated[float, _share("--min-strength", "below this share of small faults caught")]
-MaxMarginalOption = Annotated[float, _share("--max-marginal", "above this share of marginal windows")]
+MinNodesOption = Annotated[float, _share("--min-nodes", "less than this share of a tree's nodes is reached")]
+MinLeavesOption = Annotated[float, _share("--min-leaves", "less than this share of a tree's leaves is reached")]
+MinClassesOption = Annotated[float, _share("--min-classes", "less than this share of a tree's classes is seen")]
+MinStrengthOption = Annotated[
+    float, _share("--min-strength", "the recording would catch less than this share of small faults")
+]
+MaxMarginalOption = Annotated[
+    float, _share("--max-marginal", "more than this share of windows is marginal (too close to a threshold to judge)")
+]
 
 AssumeOption = Annotated[
     list[str] | None,
     typer.Option(
-        "--assume", metavar="NAME=VALUE", help="Settle an assumption by hand, such as latency=1.5. Repeat for more."
+        "--assume", metavar="NAME=VALUE", help="Set an assumption about the chip, such as latency=1.5. May be repeated."
     ),
 ]
 
 StimulusOption = Annotated[
-    str, typer.Option("--stimulus", metavar="PATTERN", help="none, auto, self-test, or prompts for a person.")
+    str,
+    typer.Option(
+        "--stimulus",
+        metavar="PATTERN",
+        help="How to move the board: none, auto, self-test, or prompts (for a person to follow).",
+    ),
 ]
 StepOption = Annotated[
     list[str] | None,
     typer.Option(
         "--step",
         metavar="KEYS",
-        help="A stimulus step, such as 'seconds=5 command=\"shaker --hz 20\" expect=shaking'. Repeat for more.",
+        help="A stimulus step, such as 'seconds=5 command=\"shaker --hz 20\" expect=shaking'. May be repeated.",
     ),
 ]

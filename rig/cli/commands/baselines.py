@@ -26,24 +26,26 @@ if TYPE_CHECKING:
 def command(
     logs: shared.LabelledLogs,
     tests: shared.TestOption = None,
-    config: Annotated[Path | None, flag("--config", "CONFIG", "A config to score beside the others.")] = None,
+    config: Annotated[Path | None, flag("--config", "CONFIG", "Also score this config.")] = None,
     header: Annotated[
         Path | None, FileKind.TEXT, flag("--header", "FILE", "Write the LDA + SVM model as a C header.")
     ] = None,
     methods: Annotated[
         str | None,
-        flag("--methods", "LIST", "Only these of lda_svm, knn, centroid, bayes, tree, forest, kmeans and gru."),
+        flag("--methods", "LIST", "Run only these methods: lda_svm, knn, centroid, bayes, tree, forest, kmeans, gru."),
     ] = None,
     window: Annotated[
-        int | None, flag("--window", "N", "The window, in rows. By default it follows from the labels.")
+        int | None, flag("--window", "N", "The window length, in rows. By default chosen from the labels.")
     ] = None,
-    raw: Annotated[bool, typer.Option("--no-normalise", help="Leave each feature on its own scale.")] = False,
+    raw: Annotated[bool, typer.Option("--no-normalise", help="Do not normalise the features.")] = False,
     best: Annotated[int | None, flag("--best", "K", "Keep the K features with the most mutual information.")] = None,
     pca: Annotated[int | None, flag("--pca", "N", "Keep N principal components.")] = None,
     reject: Annotated[
         float, flag("--reject", "SHARE", "Give the null class below this confidence, from 0 to 1.")
     ] = 0.0,
-    null_class: Annotated[str | None, flag("--null-class", "CLASS", "The logs' own class for rejected rows.")] = None,
+    null_class: Annotated[
+        str | None, flag("--null-class", "CLASS", "The class in the logs that rejected rows are given.")
+    ] = None,
     labels: shared.LabelsOption = None,
     classes: shared.ClassesOption = None,
     group_by: shared.GroupByOption = None,
@@ -58,7 +60,7 @@ def command(
     *,
     log_options: "LogOptions",
 ) -> None:
-    """Score classifiers that a microcontroller or a host could run.
+    """Score classifiers that a microcontroller or host could run.
 
     They use the same folds as `rig train`, and are scored by row in the same way.
     """

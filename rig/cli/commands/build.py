@@ -18,7 +18,7 @@ def command(
     ],
     as_json: JsonOption = False,
 ) -> None:
-    """Turn a YAML spec into a config."""
+    """Build a config from a YAML build spec."""
     from rig.configs.build import build_config
     from rig.configs.describe import describe
     from rig_drivers.textfile import atomic_write

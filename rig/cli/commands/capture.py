@@ -28,7 +28,7 @@ def command(
     trace: options.TraceOption = None,
     as_json: options.JsonOption = False,
 ) -> None:
-    """Load a config into a board and stream into a capture file."""
+    """Load a config into a board, and record a capture file."""
     from rig.bench.file import load_bench
     from rig.checks.result import Outcome
     from rig.cli.finish import finish

@@ -24,7 +24,10 @@ def command(
     bench: options.BenchOption = options.DEFAULT_BENCH,
     as_json: options.JsonOption = False,
 ) -> None:
-    """Measure what the rig only assumes, on a board that lies still. Takes about two minutes."""
+    """Measure the chip behaviour that the rig otherwise assumes.
+
+    The board must lie still. It takes about two minutes, and writes a profile to name in the bench file.
+    """
     from rig.bench.file import load_bench
     from rig.doctor.characterize.files import characterize
     from rig.report.terminal import print_result

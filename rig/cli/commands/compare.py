@@ -39,7 +39,7 @@ def command(
     *,
     log_options: "LogOptions",
 ) -> None:
-    """Judge a recorded chip against the emulator."""
+    """Compare a chip's recorded outputs with the emulator."""
     from rig.checks.compare.judge import judge_comparison
     from rig.configs.class_names import with_class_flags
     from rig.configs.load import load_config

@@ -18,9 +18,9 @@ if TYPE_CHECKING:
 @with_log_options
 def command(
     a: Annotated[Path, typer.Argument(metavar="A", help=options.CONFIG_HELP)],
-    b: Annotated[Path, typer.Argument(metavar="B", help="Another one.")],
+    b: Annotated[Path, typer.Argument(metavar="B", help="The config to compare it with.")],
     logs: Annotated[
-        list[Path] | None, typer.Argument(metavar="[LOG]...", help="Logs or captures to run both on.")
+        list[Path] | None, typer.Argument(metavar="[LOG]...", help="Logs or captures to run both configs on.")
     ] = None,
     chip: options.ChipOption = None,
     classes: options.ClassOption = None,
@@ -33,7 +33,10 @@ def command(
     *,
     log_options: "LogOptions",
 ) -> None:
-    """Show what differs between two configs, and on which windows of a log."""
+    """Show the differences between two configs.
+
+    With logs, also show the windows in which their outputs differ.
+    """
     from rig.analysis.diff.configs import config_differences
     from rig.analysis.diff.result import ConfigDiff
     from rig.analysis.diff.windows import LogDiff

@@ -23,7 +23,10 @@ def command(
     trace: options.TraceOption = None,
     as_json: options.JsonOption = False,
 ) -> None:
-    """Find adapters, check every board, and say how to fix it. Boards must lie still."""
+    """List adapters, check each board, and suggest fixes.
+
+    The boards must lie still.
+    """
     from rig.bench.file import load_bench
     from rig.buses.registry import find_adapters
     from rig.doctor.examine import examine_board
@@ -63,7 +66,7 @@ def _choose_boards(bench: "Bench | None", board: str | None) -> tuple[list[str],
         if spec.host:
             notes.append(f"{name} was not checked: it is attached to {spec.host}, so check it there, without 'host'")
         elif spec.is_replay:
-            notes.append(f"{name} was not checked: it is a replay; if of `rig doctor`, name it with --board")
+            notes.append(f"{name} was not checked: it is a replay; to replay a `rig doctor` trace, give --board")
         else:
             names.append(name)
     return names, notes

@@ -22,19 +22,24 @@ if TYPE_CHECKING:
 def command(
     config: ConfigArgument,
     log: Annotated[Path, typer.Argument(metavar="LOG", help="A text log, a data logger's folder or a capture.")],
-    as_csv: Annotated[bool, typer.Option("--csv", help="A row a window: sample, f1…, tree1…, out1….")] = False,
+    as_csv: Annotated[
+        bool, typer.Option("--csv", help="Print CSV with one row per window: sample, f1…, tree1…, out1….")
+    ] = False,
     as_json: JsonOption = False,
-    as_arff: Annotated[bool, typer.Option("--arff", help="Features and a class, to train a tree on.")] = False,
+    as_arff: Annotated[bool, typer.Option("--arff", help="Print features and classes as ARFF, for Weka.")] = False,
     output: Annotated[
         Path | None,
         FileKind.TEXT,
-        typer.Option("-o", "--output", metavar="FILE", help="Write there; the suffix can name the format."),
+        typer.Option("-o", "--output", metavar="FILE", help="Write to this file. Its suffix can choose the format."),
     ] = None,
     label: Annotated[
         str | None, typer.Option("--label", metavar="NAME", help="The class of every window in the ARFF file.")
     ] = None,
     input_rounding: Annotated[
-        str, typer.Option("--input-rounding", metavar="chip|unico", help="With unico, give the values in Unico's ARFF.")
+        str,
+        typer.Option(
+            "--input-rounding", metavar="chip|unico", help="Round inputs as the chip does, or as Unico does for ARFF."
+        ),
     ] = "chip",
     chip: ChipOption = None,
     classes: ClassOption = None,
@@ -42,7 +47,10 @@ def command(
     *,
     log_options: "LogOptions",
 ) -> None:
-    """Run the emulator over a log, from a fresh start."""
+    """Run a config on a log, in the emulator.
+
+    The emulator starts as a chip does just after the config is loaded.
+    """
     form = _chosen_form({"csv": as_csv, "json": as_json, "arff": as_arff}, output)
     if label is not None and (form != "arff" or not label):
         raise InputError("--label needs a name, and goes with --arff")

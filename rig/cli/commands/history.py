@@ -10,12 +10,15 @@ from rig.cli import options
 
 def command(
     bench: options.BenchOption = options.DEFAULT_BENCH,
-    board: Annotated[str | None, typer.Option(metavar="NAME", help="Only this board, with each result.")] = None,
-    case: Annotated[str | None, typer.Option(metavar="NAME", help="Only this case, with each result.")] = None,
+    board: Annotated[str | None, typer.Option(metavar="NAME", help="Show only this board, with every result.")] = None,
+    case: Annotated[str | None, typer.Option(metavar="NAME", help="Show only this case, with every result.")] = None,
     reports: options.ReportsOption = None,
     as_json: options.JsonOption = False,
 ) -> None:
-    """Show what broke, since when and why, and what is fixed, flaky or drifting."""
+    """Show what fails, since when, and the likely cause.
+
+    Also shows cases that are fixed, that pass only sometimes (flaky), or whose measurements drift.
+    """
     from rig.bench.file import load_bench
     from rig.history.document import overview_json
     from rig.history.overview import read_overview

@@ -7,8 +7,12 @@ from typing import Annotated
 import typer
 
 
-def command(folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to write it.")] = Path()) -> None:
-    """Write a working starter bench."""
+def command(
+    folder: Annotated[
+        Path, typer.Argument(metavar="[DIR]", help="The folder to write. By default the current one.")
+    ] = Path(),
+) -> None:
+    """Write a starter bench with virtual boards."""
     from rig.starter.write import write_starter
 
     for path in write_starter(folder):

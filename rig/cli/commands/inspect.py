@@ -19,11 +19,11 @@ def command(
     spec: Annotated[
         Path | None,
         FileKind.SPEC,
-        typer.Option("--spec", metavar="FILE", help="Also write the program there as a build spec."),
+        typer.Option("--spec", metavar="FILE", help="Also write the program to this file, as a build spec."),
     ] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Show the program in a config, and warn of what would stop it working."""
+    """Show the MLC program in a config, and warn of problems."""
     from rig.configs.class_names import with_class_flags
     from rig.configs.describe import describe
     from rig.configs.load import load_config

@@ -29,20 +29,24 @@ def command(
         str, flag("--axis", "AXIS", "The axis about which the leg swings: gyro_x, gyro_y or gyro_z.")
     ] = "gyro_z",
     invert: Annotated[bool, typer.Option("--invert", help="The forward swing is negative on that axis.")] = False,
-    light: Annotated[float, flag("--light", "SHARE", "The light filter's cut-off, as a share of half the rate.")] = 0.3,
-    heavy: Annotated[float, flag("--heavy", "SHARE", "The heavy filter's cut-off.")] = 0.15,
-    peak_share: Annotated[
-        float, flag("--peak-share", "SHARE", "The share of the highest rate in the threshold.")
+    light: Annotated[
+        float, flag("--light", "SHARE", "The light low-pass filter's cut-off, as a share of half the sample rate.")
     ] = 0.3,
-    stance_floor: Annotated[float, flag("--stance-floor", "DPS", "Mid-stance lies above this rate.")] = -60.0,
+    heavy: Annotated[float, flag("--heavy", "SHARE", "The same for the heavy low-pass filter.")] = 0.15,
+    peak_share: Annotated[
+        float, flag("--peak-share", "SHARE", "The weight of the highest angular rate in the swing threshold.")
+    ] = 0.3,
+    stance_floor: Annotated[
+        float, flag("--stance-floor", "DPS", "The lowest angular rate of a mid-stance peak.")
+    ] = -60.0,
     html: HtmlOption = None,
     as_json: JsonOption = False,
     *,
     log_options: "LogOptions",
 ) -> None:
-    """Label four gait phases by a rule on the gyroscope.
+    """Label four gait phases in a gyroscope log of walking.
 
-    The labels are rule-made. Check them on the plot that --html writes.
+    A fixed rule makes the labels. Check them on the plot that --html writes.
     """
     require_extra()
     from rig.recording.export import export_csv

@@ -12,22 +12,22 @@ import typer
 from rig.cli import options
 
 
-def _narrowing(flag: str, metavar: str, what: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=f"Only {what}. May be repeated.")
+def _filter_option(flag: str, metavar: str, what: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=f"Run only {what}. May be repeated.")
 
 
 def command(
     bench: options.BenchOption = options.DEFAULT_BENCH,
-    boards: Annotated[list[str] | None, _narrowing("--board", "NAME", "this board")] = None,
-    chips: Annotated[list[str] | None, _narrowing("--chip", "CHIP", "boards with this chip")] = None,
-    tags: Annotated[list[str] | None, _narrowing("--tag", "TAG", "boards with this tag")] = None,
-    cases: Annotated[list[str] | None, _narrowing("--case", "NAME", "this case")] = None,
+    boards: Annotated[list[str] | None, _filter_option("--board", "NAME", "this board")] = None,
+    chips: Annotated[list[str] | None, _filter_option("--chip", "CHIP", "boards with this chip")] = None,
+    tags: Annotated[list[str] | None, _filter_option("--tag", "TAG", "boards with this tag")] = None,
+    cases: Annotated[list[str] | None, _filter_option("--case", "NAME", "this case")] = None,
     jobs: Annotated[int | None, typer.Option(metavar="N", min=1, help="Run this many boards at once.")] = None,
     reports: options.ReportsOption = None,
-    run_id: Annotated[str | None, typer.Option(metavar="ID", help="Names the run and its folder.")] = None,
+    run_id: Annotated[str | None, typer.Option(metavar="ID", help="A name for the run and its folder.")] = None,
     as_json: options.JsonOption = False,
 ) -> None:
-    """Run every case on every board that it fits."""
+    """Run every case on every board that has its chip."""
     with _stop_on_signals() as stop, ExitStack() as stack:
         from rig.bench.file import load_bench
         from rig.bench.selection import Selection

@@ -15,15 +15,18 @@ from rig_drivers.errors import InputError
 if TYPE_CHECKING:
     from rig.recording.logs import LogOptions
 
-Logs = Annotated[list[Path], typer.Argument(metavar="LOG", help="Logs, data loggers' folders or captures.")]
-SourceOption = Annotated[str, typer.Option("--source", metavar="emulator|chip", help="Whose output to score.")]
+Logs = Annotated[list[Path], typer.Argument(metavar="LOG...", help="Logs, data loggers' folders or captures.")]
+SourceOption = Annotated[
+    str,
+    typer.Option("--source", metavar="emulator|chip", help="Score the emulator's output, or the chip's recorded one."),
+]
 TreeOption = Annotated[int, typer.Option("--tree", metavar="N", help="Which tree, counted from 1.")]
 LabelOption = Annotated[
     list[str] | None,
     typer.Option("--label", metavar="CLASS", help="The true class: give it once for all logs, or once for each."),
 ]
 IgnoreInitialOption = Annotated[
-    bool, typer.Option("--ignore-initial", help="Leave out the 0 that the output holds before the first decision.")
+    bool, typer.Option("--ignore-initial", help="Do not score the rows before the first decision.")
 ]
 
 

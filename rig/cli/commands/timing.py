@@ -15,17 +15,24 @@ _OFFLINE_PARAMETERS = ("stored", "assume", "output", "as_json", "verbose")
 
 def command(
     context: typer.Context,
-    config: Annotated[Path | None, typer.Argument(metavar="CONFIG", help=options.CONFIG_HELP)] = None,
+    config: Annotated[
+        Path | None, typer.Argument(metavar="[CONFIG]", help=f"{options.CONFIG_HELP} Not needed with --from.")
+    ] = None,
     board: Annotated[str | None, typer.Option("--board", metavar="NAME", help="A board in the bench file.")] = None,
     seconds: options.SecondsOption = options.DEFAULT_SECONDS,
     mode: Annotated[
-        str, typer.Option("--mode", metavar="MODE", help="pulsed, latched, or both for half of the time each.")
+        str,
+        typer.Option(
+            "--mode", metavar="MODE", help="The interrupt mode: pulsed, latched, or both (half of the time each)."
+        ),
     ] = "both",
     pin: Annotated[
-        str | None, typer.Option("--pin", metavar="PIN", help="int1, int2 or status. By default one that is wired.")
+        str | None,
+        typer.Option("--pin", metavar="PIN", help="int1, int2, or status (the register). By default a wired pin."),
     ] = None,
     polarity: Annotated[
-        str | None, typer.Option("--polarity", metavar="LEVEL", help="Active high or low. By default as in the config.")
+        str | None,
+        typer.Option("--polarity", metavar="LEVEL", help="The active level: high or low. By default as in the config."),
     ] = None,
     latch_delay: Annotated[
         float, typer.Option("--latch-delay", metavar="S", help="How long to leave a latched interrupt unread.")
@@ -35,7 +42,7 @@ def command(
     assume: options.AssumeOption = None,
     stored: Annotated[
         Path | None,
-        typer.Option("--from", metavar="CAPTURE", help="Judge an earlier measurement again, with no board."),
+        typer.Option("--from", metavar="CAPTURE", help="Check an earlier measurement again, with no board."),
     ] = None,
     output: options.FolderOption = None,
     bench: options.BenchOption = options.DEFAULT_BENCH,

@@ -34,7 +34,10 @@ def command(
     trace: options.TraceOption = None,
     as_json: options.JsonOption = False,
 ) -> None:
-    """Load a config into a board, record it, and compare with the emulator."""
+    """Run a config on a board, and compare with the emulator.
+
+    It does `rig capture` and `rig compare` in one step, and writes a report.
+    """
     from rig.bench.file import load_bench
     from rig.cli.single_case import case_from_options, run_and_finish
     from rig.mlc.assumptions import parse_choices

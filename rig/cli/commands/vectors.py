@@ -18,14 +18,20 @@ def command(
     output: Annotated[Path, FileKind.TEXT, typer.Option("-o", "--output", metavar="LOG", help="The CSV log to write.")],
     seed: Annotated[int, typer.Option("--seed", metavar="N", min=0, help="The same seed gives the same log.")] = 0,
     effort: Annotated[
-        float, typer.Option("--effort", metavar="FACTOR", help=f"Search so many times as long, up to {_MOST_EFFORT}.")
+        float,
+        typer.Option(
+            "--effort", metavar="FACTOR", help=f"Multiply the search time by this factor, up to {_MOST_EFFORT}."
+        ),
     ] = 1.0,
     chip: ChipOption = None,
     classes: ClassOption = None,
     array: ArrayOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Make samples that reach every leaf and both sides of each threshold."""
+    """Generate test samples that reach every leaf of each tree.
+
+    They also come close to each threshold from both sides.
+    """
     if not 0 < effort <= _MOST_EFFORT:
         raise InputError(f"--effort is a factor above 0 and up to {_MOST_EFFORT}, not {effort:g}")
 

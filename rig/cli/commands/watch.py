@@ -31,7 +31,9 @@ def command(
     step: options.StepOption = None,
     probe: options.ProbeOption = False,
     output: Annotated[
-        Path | None, FileKind.CAPTURE, typer.Option("-o", "--output", metavar="FILE", help="Keep the capture there.")
+        Path | None,
+        FileKind.CAPTURE,
+        typer.Option("-o", "--output", metavar="FILE", help="Keep the capture in this file."),
     ] = None,
     bench: options.BenchOption = options.DEFAULT_BENCH,
     chip: options.ChipOption = None,
@@ -40,7 +42,10 @@ def command(
     trace: options.TraceOption = None,
     as_json: options.JsonOption = False,
 ) -> None:
-    """Plot a board's signals, features and classes as they come. Ctrl-C ends it."""
+    """Plot a board's signals, features and classes live.
+
+    Ctrl-C stops it.
+    """
     from rig.bench.file import load_bench
     from rig.checks.result import Outcome
     from rig.cli.finish import finish
