@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from rig.analysis.vectors.goals import goals_of
-from rig.analysis.vectors.patterns import PatternTiming
-from rig.analysis.vectors.playlist import playlist
+from rig.analysis.vectors.patterns import Pattern, PatternTiming
+from rig.analysis.vectors.playlist import PlaylistEntry, playlist
 from rig.analysis.vectors.search import Effort, search
 from rig.analysis.vectors.unreachable import is_unreachable
 from rig.analysis.vectors.waves import FreeWaves
@@ -27,6 +27,7 @@ from rig_drivers.errors import InputError
 _WORK = 1.4e9
 _PATIENCE = 400
 _CHANCES = 5
+_MOST_MARGINAL = 0.25
 
 
 class Reach(StrEnum):
@@ -87,12 +88,8 @@ def make_vectors(config: Config, seed: int = 0, effort: float = 1.0) -> Vectors:
     entries = playlist(program, search(config, source, Effort(_WORK * effort, _PATIENCE * effort), seed), timing)
     # A comparison knows nothing of the time before its first row, so the first pattern stays until that is forgotten.
     entries.insert(0, entries[0]._replace(periods=history_windows(program) + 1))
-    played = [(entry.found.pattern, entry.periods) for entry in entries]
+    played = _with_more_chances(entries, timing.period)
     sure = {goal for entry in entries for goal in entry.found.sure}
-    # Whether a window is marginal depends on where it starts, so a pattern that was in doubt gets more chances.
-    for turn in range(1, _CHANCES):
-        shift, doubtful = turn * timing.period // _CHANCES, (entry for entry in entries if entry.found.met - sure)
-        played += [(np.roll(entry.found.pattern, shift, axis=1), entry.periods) for entry in doubtful]
     parts = [source.samples(pattern[np.newaxis], periods, random) for pattern, periods in played]
     samples = {sensor: np.concatenate([part[sensor][0] for part in parts]) for sensor in program.used_sensors}
     inputs = {sensor: to_mlc_units(program, sensor, values) for sensor, values in samples.items()}
@@ -106,6 +103,21 @@ def make_vectors(config: Config, seed: int = 0, effort: float = 1.0) -> Vectors:
         thresholds_checked=len(thresholds & sure),
         thresholds=len(thresholds),
     )
+
+
+def _with_more_chances(entries: list[PlaylistEntry], period: int) -> list[tuple[Pattern, int]]:
+    """Whether a window is marginal depends on where it starts, so a pattern in doubt comes again at other phases.
+
+    Not so often that a healthy chip would have too many marginal windows to pass.
+    """
+    played = [(entry.found.pattern, entry.periods) for entry in entries]
+    marginal = sum(entry.found.marginal for entry in entries)
+    for turn in range(1, _CHANCES):
+        for found, periods in entries:
+            if found.met != found.sure and not (found.marginal and marginal >= _MOST_MARGINAL * len(played)):
+                played.append((np.roll(found.pattern, turn * period // _CHANCES, axis=1), periods))
+                marginal += found.marginal
+    return played
 
 
 def _leaf_reaches(config: Config, features: list[Bounds]) -> Iterator[LeafReach]:

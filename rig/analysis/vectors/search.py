@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from rig.analysis.vectors.goals import MET
 from rig.analysis.vectors.patterns import Pattern, PatternSource
-from rig.analysis.vectors.trials import CAUGHT, SURE, PatternScorer
+from rig.analysis.vectors.trials import CAUGHT, SURE, UNDECIDED, PatternScorer
 from rig.mlc.bounds.intervals import Floats
 from rig.mlc.config import Config
 from rig.mlc.small_faults import SmallFault
@@ -46,6 +46,8 @@ class FoundPattern:
     """The goals that it meets about as well as any other pattern."""
     sure: frozenset[SmallFault]
     """Those of them that it met beyond doubt in every trial."""
+    marginal: bool
+    """Whether no trial decided its class."""
 
 
 def search(config: Config, source: PatternSource, effort: Effort, seed: int) -> list[FoundPattern]:
@@ -118,7 +120,7 @@ class _Search:
             return frozenset(self._scorer.goals[row] for row in np.flatnonzero(flags))
 
         return [
-            FoundPattern(pattern, goals(met), goals(met & (best < SURE)))
+            FoundPattern(pattern, goals(met), goals(met & (best < SURE)), bool(found.min() >= UNDECIDED))
             for pattern, found in self._once_best
             if (met := found < good_enough).any()
         ]

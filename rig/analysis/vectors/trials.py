@@ -21,15 +21,16 @@ from rig.mlc.program import Program
 from rig.recording.model import Origin, Outputs, Recording, Samples
 from rig_drivers.chips.model import Sensor
 
-SURE, CAUGHT, _UNDECIDED = 1.1 * MET, 2.2 * MET, 1.0
+SURE, CAUGHT, UNDECIDED = 1.1 * MET, 2.2 * MET, 1.0
 """The steps of a distance after trials.
 
 - Below `MET`: as the next, and the class is decided under any rounding, so the fault gives `fail`.
 - Below `SURE`: the limits lay within the goal in every trial.
 - Below `CAUGHT`: the emulator's values did, and the limits allowed one class only. The fault would be caught.
-- Below `_UNDECIDED`: that held in some trials.
+- Below `UNDECIDED`: that held in some trials.
 """
 
+_SIZE_COST = 3e-3
 _MANY_GOALS = 200
 _WORK_PER_PATTERN = 2500
 _WORK_PER_TRIAL = 40_000
@@ -51,20 +52,25 @@ class PatternScorer:
     def emulate(self, patterns: Pattern, rows: Sequence[int]) -> Floats:
         """For the goals in these rows."""
         program = self._config.program
-        features = _emulated_features(program, self._source.samples(patterns, self._periods, self._random))
+        samples = self._source.samples(patterns, self._periods, self._random)
+        features = _emulated_features(program, samples)
         self.work += len(patterns) * (self._updates + _WORK_PER_PATTERN)
-        return distances(program, [self.goals[row] for row in rows], features, features)
+        # Rounding grows with the values, so of two patterns that meet a goal the smaller has the tighter limits.
+        sizes = [np.abs(values[:, -program.window :]).sum(axis=(1, 2)) + 1e-9 for values in samples.values()]
+        cost = _SIZE_COST * sum(np.sqrt(np.sqrt(size / size.max())) for size in sizes)
+        found: Floats = distances(program, [self.goals[row] for row in rows], features, features) + cost
+        return found
 
     def try_out(self, patterns: Pattern, to_beat: Floats) -> Floats:
         """Only a pattern that beats some goal's distance in the first trial gets more trials."""
         first = self._trial(patterns)
-        found = np.maximum(first, _UNDECIDED)
-        good = np.flatnonzero((first < np.minimum(to_beat, _UNDECIDED)[:, np.newaxis]).any(axis=0))
+        found = np.maximum(first, UNDECIDED)
+        good = np.flatnonzero((first < np.minimum(to_beat, UNDECIDED)[:, np.newaxis]).any(axis=0))
         if len(good):
             more = self._trial(np.concatenate([patterns[good]] * (2 if len(self.goals) > _MANY_GOALS else 8)))
             trials = np.hstack([first[:, good], more]).reshape(len(self.goals), -1, len(good))
             loose, mean = self._trial(patterns[good], rounding="either"), trials.mean(axis=1)
-            sure = np.where(loose < _UNDECIDED, mean, MET + (SURE - MET) * loose / (loose + 1))
+            sure = np.where(loose < UNDECIDED, mean, MET + (SURE - MET) * loose / (loose + 1))
             found[:, good] = np.where(trials.max(axis=1) < MET, sure, SURE + mean)
         return found
 
@@ -76,7 +82,7 @@ class PatternScorer:
         by_limits, by_values = distances(program, self.goals, *ends), distances(program, self.goals, values, values)
         decided = np.array([is_single(tree_results(tree, limits)[0]) for tree in program.trees])
         caught = decided[[goal.tree or 0 for goal in self.goals]] & (by_values < MET)
-        found: Floats = np.where(caught, np.minimum(by_limits, MET + by_limits / 1000), _UNDECIDED + by_limits / 10)
+        found: Floats = np.where(caught, np.minimum(by_limits, MET + by_limits / 1000), UNDECIDED + by_limits / 10)
         return found
 
 

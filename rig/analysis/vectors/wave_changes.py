@@ -4,7 +4,7 @@ import numpy as np
 
 from rig.mlc.bounds.intervals import Floats
 
-_KINDS = 12
+_KINDS = 13
 
 
 def changed_waves(waves: Floats, others: Floats, step: float, reach: float, random: np.random.Generator) -> Floats:
@@ -65,6 +65,9 @@ def _change(
             squares = (waves**2).sum(axis=2, keepdims=True)
             offsets = squares.min(axis=1, keepdims=True) * np.where(chances < 0.5, -2 * chances, np.tanh(shares))
             change = waves * (np.sqrt(1 + offsets / np.maximum(squares, 1e-30)) - 1)
+        case 10:  # The same for the norm itself.
+            norms = np.linalg.norm(means + swings, axis=2, keepdims=True)
+            change = -(means + swings) * norms.min(axis=1, keepdims=True) * chances**0.5 / np.maximum(norms, 1e-15)
         case _:
             change = sinusoids(count, period, random) * along * sizes
     return change

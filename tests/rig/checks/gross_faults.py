@@ -7,10 +7,13 @@ from itertools import count, islice
 import numpy as np
 
 import rig
+from rig.mlc.assumptions import ASSUMPTIONS
 from rig.mlc.program import MAX_WINDOW, SUBGROUPS, Leaf
 from rig.recording.model import Outputs
 from tests.rig.checks.sweeps import cut, motion_for
 from tests.rig.checks.synthetic import output_rows, record
+
+_SETTLED = {name: ASSUMPTIONS[name].default for name in ("alignment", "sensor_skew", "latency", "rounding", "clipping")}
 
 
 def wrong_window(config, motion, random, **run):
@@ -69,4 +72,5 @@ def _verdict(example, fault, seed):
     if seed % 2:
         polls = np.arange(0, rows, max(window // 8, 1))
         faulty = replace(faulty, outputs={0: Outputs.from_readings(polls + 1, polls + 1, shown[polls], window)})
-    return rig.compare(config, faulty).verdict.value
+    # Trying other assumptions takes most of a failure's time, and can never turn it into a pass.
+    return rig.compare(config, faulty, assume=_SETTLED).verdict.value
