@@ -104,7 +104,7 @@ def _recording_notes(emulation: Emulation) -> Iterator[str]:
     if step > 1:
         yield f"The MLC is given the last of every {step} rows; which of them a chip takes is not known."
     if config.row_rate.ticks > config.settings.mlc_rate.ticks:
-        yield "The MLC is set faster than its sensors; that it then runs at their rate is inferred."
+        yield "The MLC is set faster than its sensors. It is inferred that it then runs at their rate."
 
 
 def _range_notes(emulation: Emulation) -> Iterator[str]:

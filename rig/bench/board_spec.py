@@ -106,13 +106,13 @@ class BoardSpec(Section):
     @model_validator(mode="after")
     def _host_keys_have_a_host(self) -> Self:
         if self.host is None and (stray := sorted({"host_python", "ssh_config"} & self.model_fields_set)):
-            raise ValueError(f"'{stray[0]}' means nothing without 'host'")
+            raise ValueError(f"'{stray[0]}' has no effect without 'host'")
         return self
 
     @model_validator(mode="after")
     def _can_be_reached(self) -> Self:
         if self.virtual and isinstance(self.bus, ReplaySpec):
-            raise ValueError("a replay has no chip behind it; remove 'virtual'")
+            raise ValueError("a replay uses no chip; remove 'virtual'")
         if not self.simulation and self.bus.missing_key:
             raise ValueError(f"a real board's bus needs '{self.bus.missing_key}'; a virtual one needs 'virtual: {{}}'")
         if self.virtual:

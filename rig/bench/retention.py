@@ -24,7 +24,7 @@ class RetentionSpec(Section):
     @model_validator(mode="after")
     def _keeps_failures_longest(self) -> Self:
         if self.failure_days is not None and (self.days is None or self.days > self.failure_days):
-            raise ValueError("failures go last, so 'failure_days' needs a 'days' that is no larger")
+            raise ValueError("failures are kept longest, so 'failure_days' needs a 'days' that is not larger")
         if self.days is None and self.gigabytes is None and self.report_days is None:
             raise ValueError("needs 'days' or 'gigabytes', or 'report_days'")
         return self

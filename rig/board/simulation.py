@@ -44,4 +44,6 @@ def _read(path: Path) -> Recording:
     try:
         return read_motion(path)
     except InputError as error:
-        raise InputError(f"as a motion, which takes no log flags: {error.cause}", path, error.line) from None
+        raise InputError(
+            f"cannot be used as a motion (log flags do not apply here): {error.cause}", path, error.line
+        ) from None

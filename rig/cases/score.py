@@ -69,7 +69,7 @@ class ScoreCase(CaseSpec):
         if self.logs and "stimulus" in self.model_fields_set and self.stimulus != "none":
             raise ValueError("a score takes 'logs' or 'stimulus', not both")
         if self.log_options and not self.logs:
-            raise ValueError("'log_options' means nothing without 'logs'")
+            raise ValueError("'log_options' has no effect without 'logs'")
         steps = () if isinstance(self.stimulus, str) else self.stimulus
         if not self.logs and not any(step.expect is not None and step.tree == self.tree for step in steps):
             raise ValueError(f"a score needs 'logs', or 'stimulus' steps with 'expect' for tree {self.tree}")

@@ -42,7 +42,7 @@ def _with_self_test(result: Result, recording: Recording) -> Result:
         reason = "This board's MLC does not see the self-test, so its classes cannot be judged. Use another stimulus."
         return _resting_on(result, reason, {"self_test": settled})
     if settled is None and result.mismatches and not result.changes:
-        return _noting(result, "That the MLC sees the self-test is assumed. `rig characterize` checks it.")
+        return _noting(result, "It is assumed that the MLC sees the self-test. `rig characterize` checks it.")
     return result
 
 

@@ -89,9 +89,7 @@ def clock_error(board: Board) -> Iterator[DoctorFinding]:
     hz, uncertainty = tick_rate(first, last)
     error, uncertainty = hz / imu.chip.tick_hz - 1, uncertainty / imu.chip.tick_hz
     measured = {"clock_error_percent": 100 * error, "clock_uncertainty_percent": 100 * uncertainty}
-    said = (
-        f"{100 * error:+.2f} % from nominal, give or take {100 * uncertainty:.2f}; its trim says {100 * trimmed:+.2f} %"
-    )
+    said = f"{100 * error:+.2f} % from nominal, ±{100 * uncertainty:.2f} %; its trim says {100 * trimmed:+.2f} %"
     if abs(error) - uncertainty > CLOCK_TOLERANCE:  # the rig's own assumption, so not grounds to fail a chip
         limit = f"the rig can only time a chip within {100 * CLOCK_TOLERANCE:g} %, so check the part and its supply"
         yield DoctorFinding(Verdict.INCONCLUSIVE, f"{said}; {limit}", measured)
@@ -108,7 +106,7 @@ def throughput(board: Board) -> Iterator[DoctorFinding]:
     planned = _TIMED_WORDS / imu.bus.speed.seconds_to_read(_TIMED_WORDS * WORD_SIZE)
     said = f"{measured:,.0f} FIFO words a second; a config may use {bus_capacity(imu.chip, imu.bus.speed):,.0f}"
     if measured < 0.95 * planned:
-        said += f". The rig counts on {planned:,.0f}, so samples may be lost: check `frequency`, and avoid USB hubs"
+        said += f". The rig expects {planned:,.0f}, so samples may be lost: check `frequency`, and avoid USB hubs"
     yield DoctorFinding(None, said, {"words_per_second": measured, "planned_words_per_second": planned})
 
 

@@ -52,7 +52,7 @@ def find_culprit(streak: FailureStreak, other_boards: set[Verdict], other_cases:
             return Culprit.CONFIG, "The errors began when the config changed, and the board runs its other cases."
         return Culprit.BENCH, "The bench failed, so nothing is known about the chip."
     if streak.config_changed and Verdict.PASS not in other_boards:
-        return Culprit.CONFIG, "The evidence has been too thin since the config changed."
+        return Culprit.CONFIG, "There has been too little evidence since the config changed."
     return Culprit.BENCH, "The recording holds too little evidence; look at the stimulus and the case's length."
 
 

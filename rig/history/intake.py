@@ -95,7 +95,7 @@ def _unrecorded(reports: Path, known: set[str]) -> Iterator[Path]:
 
 
 def _left_out(error: InputError) -> str:
-    return f"A run is left out until its folder is mended or removed: {error}"
+    return f"A run is left out until its folder is repaired or removed: {error}"
 
 
 def _lock_name(run_id: str) -> str:

@@ -139,7 +139,7 @@ def _diagnoses(shown: list[Cell], cells: list[Cell], changes: Mapping[Series, tu
             other_boards = _verdicts_since(cell, streak, by_test[_test(cell)])
             other_cases = _verdicts_since(cell, streak, by_board[cell.series.board])
             if not cell.uses_board:
-                found = Culprit.CONFIG, "No board takes part; look at the config, the logs and the limits."
+                found = Culprit.CONFIG, "This case uses no board; check the config, the logs and the limits."
             elif isinstance(cell.case, PytestCase):
                 found = find_test_culprit(streak, other_boards)
             else:

@@ -61,7 +61,7 @@ def _delete_reports(reports: Path, run_id: str) -> None:
             for name in filter(names.__contains__, _REPORT_FILES):
                 Path(folder, name).unlink()
         except OSError as error:
-            raise BenchError(f"{error.filename} cannot be pruned: {error.strerror}") from error
+            raise BenchError(f"{error.filename} cannot be cleaned up: {error.strerror}") from error
         with suppress(OSError):
             Path(folder).rmdir()  # Only if it is empty.
 
@@ -97,7 +97,7 @@ def _delete(reports: Path, captures: list[StoredCapture]) -> None:
                 path.unlink(missing_ok=True)
             deleted.append(capture)
         except OSError as error:
-            refusal = BenchError(f"{error.filename} cannot be pruned: {error.strerror}")
+            refusal = BenchError(f"{error.filename} cannot be cleaned up: {error.strerror}")
     with open_history(reports, write=True) as history:
         for capture in deleted:
             history.forget(capture)

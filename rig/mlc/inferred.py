@@ -31,9 +31,9 @@ def _input_rules(program: Program) -> Iterator[str]:
         yield "Not verified on a chip: the conversion of gyroscope input."
     for sensor in program.used_sensors:
         if sensor in _INPUT_NAMES:
-            yield f"How {_INPUT_NAMES[sensor]} input is rounded is inferred."
+            yield f"The rounding of {_INPUT_NAMES[sensor]} input is inferred."
     if Sensor.HIGH_G in program.used_sensors and program.third_sensor_sensitivity != _SEEN_HIGH_G_SENSITIVITY:
-        yield "The high-g sensitivity rests on one file at 80 g, and is inferred for other ranges below 256 g."
+        yield "The high-g sensitivity is known from one file at 80 g, and is inferred for other ranges below 256 g."
     if program.external_offset is not None:
         yield "The encoding of 24-bit external input is inferred: no known config uses it."
 
@@ -60,16 +60,16 @@ def _feature_rules(feature: Feature) -> Iterator[str]:
     if feature.kind in RECURSIVE_EXTREMES:
         yield "The start and rounding of recursive maximum, minimum and peak-to-peak are inferred from AN6355."
     if feature.absolute and feature.signal.signed:
-        yield "That 'absolute' applies to a feature's value, and not to each sample, is inferred."
+        yield "It is inferred that 'absolute' applies to a feature's value, and not to each sample."
 
 
 def _tree_rules(program: Program) -> Iterator[str]:
     if any(tree.relative_links for tree in program.trees):
-        yield "That a chip follows links counted from each node, as this tree's are, is inferred and doubtful."
+        yield "This tree's links are counted from each node. It is inferred, and doubtful, that a chip follows them."
     if len(program.trees) > 1 and any(any(tree.end_counters) for tree in program.trees):
-        yield "The place of end counters among several trees rests on one file, for the sibling chip ASM330LHHX."
+        yield "The place of end counters among several trees is known from one file, for the sibling chip ASM330LHHX."
     if len(program.trees) > 2:
         yield (
-            "How the nodes of more than two trees are counted rests on one file for each generation: "
+            "The node count for more than two trees is known from one file for each generation: "
             "ASM330LHHX for LSM6DSOX's, and LIS2DUX12 for ISM6HG256X's."
         )

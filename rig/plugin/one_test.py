@@ -97,7 +97,7 @@ class OneTestPlugin(SessionPlugin):
         if error is None:
             return self._result(Verdict.FAIL, report.longreprtext.strip().partition("\n")[0])
         if report.skipped:
-            advice = "A skip is no pass; choose a test's boards with @pytest.mark.rig."
+            advice = "A skipped test does not pass; choose a test's boards with @pytest.mark.rig."
             return self._result(Verdict.INCONCLUSIVE, f"The test was skipped ({describe(error)}). {advice}")
         if isinstance(error, BenchError | ChipFaultError):
             self.bench_failed |= isinstance(error, BenchError)

@@ -41,7 +41,7 @@ def read_with_config(path: Path, chip: str | None, options: LogOptions) -> tuple
         return capture.config, capture.recording
     elif not path.exists():
         raise InputError("there is no such file or folder", path)
-    raise InputError("is no recording that holds its config; give CONFIG and then RECORDING", path)
+    raise InputError("is not a recording that holds its config; give CONFIG and then RECORDING", path)
 
 
 def holds_capture(path: Path) -> bool:

@@ -40,7 +40,7 @@ def make_run_folder(reports: Path, run_id: str) -> Path:
     latest, folder = reports / LATEST_NAME, reports / run_id
     check_output(folder, FileKind.FOLDER)
     if latest.exists() and not latest.is_symlink() and not (latest / PROGRESS_NAME).exists():
-        raise InputError("is in the way, and no run wrote it; move it, or choose another folder with --reports", latest)
+        raise InputError("exists, and no run wrote it; move it, or choose another folder with --reports", latest)
     try:
         folder.mkdir(parents=True)
     except FileExistsError:

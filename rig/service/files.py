@@ -48,7 +48,7 @@ def _inside(folder: Path, path: str) -> Path:
             return file
     except (OSError, ValueError, RuntimeError):  # Too long, a NUL, or a loop of links.
         pass
-    raise NotFoundError("this run has no such file; a capture may have been pruned")
+    raise NotFoundError("this run has no such file; old captures are deleted, as 'retention' sets")
 
 
 def _whole_copy(capture: Path) -> tuple[Path, BackgroundTask]:

@@ -109,5 +109,5 @@ def _value(parts: list[Any], line: int) -> Any:
     *before, last = parts
     if before and not (all(isinstance(part, str) for part in before) and _TYPE_NAME.fullmatch("".join(before))):
         stray = next((part.line for part in parts if isinstance(part, Record)), line)
-        raise InputError("a comma is missing beside an entry, or stray text stands there", line=stray)
+        raise InputError("a comma is missing beside an entry, or there is stray text", line=stray)
     return last

@@ -28,7 +28,7 @@ def parse_config_file(data: bytes, name: str, array: str | None = None) -> Confi
     parse = partial(parse_header, name=array) if is_c_source(name) else _PARSERS.get(suffix)
     if parse is None:
         raise InputError(
-            "is not a config: the name of one ends in .ucf, .json or .h, and a build spec's in .yaml", name
+            "is not a config: a config's name ends in .ucf, .json or .h, and a build spec's in .yaml", name
         )
     if len(data) > MAX_BYTES:
         raise InputError(f"is larger than the limit of {MAX_BYTES // MEBIBYTE} MiB", name)

@@ -68,7 +68,9 @@ class Continuity:
         for sensor in self.strides:
             self._check_delivery(sensor, slot)
         if slot - self.proven.stop > self._longest_gap + _LAG_SAMPLES:
-            raise SamplesLostError(f"the FIFO gave no timestamp after sample {self.proven.stop}, so a gap could hide")
+            raise SamplesLostError(
+                f"the FIFO gave no timestamp after sample {self.proven.stop}, so a gap cannot be ruled out"
+            )
 
     def _check_delivery(self, sensor: Sensor, slot: int) -> None:
         stride = self.strides[sensor]

@@ -52,7 +52,7 @@ class FifoDecoder:
 
     def feed(self, data: bytes) -> FifoWords:
         if len(data) % WORD_SIZE:
-            raise SamplesLostError(f"the FIFO stream breaks off inside a word after sample {self.slot}")
+            raise SamplesLostError(f"the FIFO stream ends inside a word after sample {self.slot}")
         if not data:
             return FifoWords()
         words = np.frombuffer(data, np.uint8).reshape(-1, WORD_SIZE)

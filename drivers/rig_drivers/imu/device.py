@@ -170,4 +170,4 @@ def _identity_advice(found: int) -> str:
         return f"that is {names[0].upper()}'s, so set `chip: {names[0]}` for this board{siblings}"
     if found in (0x00, 0xFF):
         return "nothing drives the data line, so check power, wiring, chip select and that the board is seated"
-    return "this is another part, or bits are slipping, so check the address and try a slower bus clock"
+    return "this is another part, or the bus corrupts bits, so check the address and try a slower bus clock"

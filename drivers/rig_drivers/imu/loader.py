@@ -39,7 +39,7 @@ def load_program(
     if place is None or not _bus_carries(imu, second[place][0]):
         raise BusError(
             f"the config read back wrong twice, at {next(iter(first))} and then at {next(iter(second))}, "
-            "and the bus seems to blame; shorten the wires or lower the bus clock"
+            "probably because of the bus; shorten the wires or lower the bus clock"
         )
     written, read = second[place]
     others = f", and {len(second) - 1} more are wrong" if len(second) > 1 else ""

@@ -21,7 +21,7 @@ _MOST_READS = 8
 _REMEDIES: dict[int | None, str] = {
     errno.ENOENT: "there is no such GPIO chip; `gpiodetect` lists them",
     errno.EACCES: "permission denied; join the group that owns the device, usually `gpio`",
-    errno.EBUSY: "the line is in use; `gpioinfo` shows by what",
+    errno.EBUSY: "the line is in use; `gpioinfo` shows what uses it",
     errno.ENOTTY: "this is not a GPIO chip; `gpiodetect` lists them",
     errno.EINVAL: "the kernel refused the line; check its number with `gpioinfo`, and that Linux is 5.10 or newer",
     errno.ENXIO: "this line cannot raise interrupts; choose another",

@@ -44,7 +44,7 @@ def prove_injection(imu: Imu, config: Config | None = None) -> str | None:
     scale = config.recorded_sensors[Sensor.ACCELEROMETER].scale if config else accelerometer.scales[0]
     memory, layout = encode(_MIRROR, chip)
     identifiers = [layout.feature_address(index) for index in range(len(AXES))]
-    _log.info("inject: proof with %d samples", _SAMPLES)
+    _log.info("inject: test with %d samples", _SAMPLES)
     imu.check_identity()
     with afterwards(imu.quiet):
         load(imu, load_sequence(chip, _registers(chip, rate, scale), memory), {})

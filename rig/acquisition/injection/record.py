@@ -35,7 +35,7 @@ def inject(imu: Imu, config: Config, recording: Recording, path: Path, origin: O
         extend_deadline(2 * (seconds + load_seconds(config, imu.bus.speed)))
         if failure := prove_injection(imu, config):
             raise BenchError(
-                f"injection, which is experimental, failed its proof on this board: {failure}. That is no fault of "
+                f"injection, which is experimental, failed its test on this board: {failure}. That is not a fault of "
                 "the chip, which is back in normal mode; use --stimulus instead"
             )
         with afterwards(imu.quiet):

@@ -31,7 +31,7 @@ def read_injection_log(path: Path, config: Config) -> Recording:
     try:
         return read_recording(path, config, LogOptions())
     except InputError as error:
-        raise InputError(f"as a log to inject, which takes no log flags: {error.cause}", path, error.line) from None
+        raise InputError(f"cannot be injected (log flags do not apply here): {error.cause}", path, error.line) from None
 
 
 def injected_samples(config: Config, recording: Recording) -> NDArray[np.int32]:

@@ -55,7 +55,7 @@ def _choose_pin(routes: Mapping[str, int], wired: Collection[str]) -> str:
 
 def _rerouting(routes: Mapping[str, int], output: str) -> list[str]:
     if not routes[output]:
-        return [f"The config sends no tree to {output.upper()}, so the rig did."]
+        return [f"The config routes no tree to {output.upper()}, so the rig did."]
     return [
         f"The config also uses {other.upper()}, which the rig left unrouted; --pin {other} measures it."
         for other in PINS

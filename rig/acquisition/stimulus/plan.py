@@ -78,7 +78,9 @@ def _self_test_pattern(config: Config) -> tuple[Step, ...]:
 def _prompt_for_each_class(config: Config, seconds: float) -> tuple[Step, ...]:
     """A person needs time to react, so these steps expect nothing."""
     labels = [config.label(tree, result) for tree, held in enumerate(config.program.trees) for result in held.results]
-    return tuple(Step(label, seconds / len(labels), prompt=f"Make the chip say {label}") for label in labels)
+    return tuple(
+        Step(label, seconds / len(labels), prompt=f"Move the board until the class is {label}") for label in labels
+    )
 
 
 def _resolve(spec: StepSpec, number: int, config: Config) -> Step:

@@ -35,7 +35,7 @@ class Classes:
         if match := _NUMBER.fullmatch(text):
             number = int(match[1]) if match[1] else int(match[2], 16)
             if number >= CLASSES:
-                raise InputError(f"the label {text} is no class: a tree's results run from 0 to {CLASSES - 1}")
+                raise InputError(f"the label {text} is not a class: a tree's results run from 0 to {CLASSES - 1}")
             return number
         numbers = self._by_words.get(name_words(text), set())
         if len(numbers) != 1:

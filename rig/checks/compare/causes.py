@@ -55,7 +55,7 @@ def likely_cause(inputs: ComparisonInput, alignment: Alignment, choice: Choices)
 def _assumption(inputs: ComparisonInput, choice: Choices) -> Cause:
     text = would_explain(choice)
     if late_chip_fits_any_phase(inputs, 1):
-        text += ", as would one whose results come a window late"
+        text += ", and so would a faulty chip whose results come a window late"
     return Cause("assumption", text, choice)
 
 

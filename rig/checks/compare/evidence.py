@@ -28,7 +28,7 @@ def _too_few_windows(findings: Findings) -> str | None:
     total = findings.windows + counts.settling + counts.unobserved
     if counts.unobserved > max(findings.windows, FEW_UNOBSERVED):
         unread = f"{counts.unobserved:,} of {counted(total, 'window')}"
-        return f"No reading of the output fell clearly inside {unread}. {_READ_FASTER}"
+        return f"No reading of the output could be assigned to {unread}. {_READ_FASTER}"
     longer = f"record for {_seconds_needed(findings)} s."
     if (settling := min(counts.resting_on_the_past, total)) >= max(total / 2, 1):
         return f"{settling:,} of {counted(total, 'window')} {_were(settling)} still settling; {longer}"
@@ -46,13 +46,14 @@ def _too_few_changes(findings: Findings, index: int) -> str:
         return f"{output} can never change, since every leaf has the same class. Give the tree a second class."
     if not coverage.classes_seen or findings.counts.changes_by_tree[index] >= _FEWEST_CHANGES:
         doubtful = f"{int((compared & ~judgement.agreed).sum()):,} of {counted(findings.windows, 'window')}"
-        return f"{output} could go either way in {doubtful}, which leaves too few decided changes. " + _more_changes(
-            findings, "Move the board well clear of the thresholds"
+        return f"{output} is marginal in {doubtful}, so too few changes are certain. " + _more_changes(
+            findings, "Move the board so that its features are far from the thresholds"
         )
     decided = counted(int((compared & judgement.agreed).sum()), "window")
     if coverage.changes:
-        return f"{output} changed only once in {decided}, which cannot fix the window's length. " + _more_changes(
-            findings, "Record more changes of class"
+        return (
+            f"{output} changed only once in {decided}, which is too little to check the window length. "
+            + _more_changes(findings, "Record more changes of class")
         )
     never = f"{output} never changed from {inputs.config.label(index, coverage.classes_seen[0])} in {decided}"
     if len(classes_of(judgement.results[compared & is_single(judgement.results)])) > 1 and any(tree.end_counters):

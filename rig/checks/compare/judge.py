@@ -84,16 +84,16 @@ def _notes(findings: Findings) -> tuple[str, ...]:
         if tree not in findings.coverage:
             notes.append(f"Tree {tree + 1} was not compared: the recording lacks its output.")
     if findings.counts.unobserved > FEW_UNOBSERVED:
-        notes.append(f"{findings.counts.unobserved:,} windows were not compared: no reading fell clearly inside them.")
+        notes.append(f"{findings.counts.unobserved:,} windows were not compared: no reading could be assigned to them.")
     if config.row_rate.ticks > config.settings.mlc_rate.ticks:
-        notes.append("The MLC is set faster than its sensors. That it then runs at their rate is inferred.")
+        notes.append("The MLC is set faster than its sensors. It is inferred that it then runs at their rate.")
     if auto := AutoPlan.of(findings.inputs.recording):
         total = sum(len(coverage.leaf_windows) for coverage in findings.coverage.values())
         reach = f"On this board its patterns reach {auto.leaves} of {total} leaves."
         notes.append(f"The auto stimulus needs {auto.seconds:,} s for its full coverage. {reach}")
     for event in findings.inputs.recording.events:
         if event.kind == "reloaded":
-            notes.append("The program read back wrong once, and right after it was loaded again.")
+            notes.append("The program read back wrong once. After a reload it was correct.")
         elif event.kind == "switched_off":
             notes.append(f"The config's {event.details.get('setting')} was switched off, to record what the MLC sees.")
     return (*notes, *inferred_rules(config.program))

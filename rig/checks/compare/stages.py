@@ -71,7 +71,7 @@ def describe_probe_mismatch(inputs: ComparisonInput, alignment: Alignment, point
     if not example:
         return f"{when} the chip stopped reporting {point.name}"
     limits = f"{example['low']:.5g} to {example['high']:.5g}"
-    worst = f"up to {point.tally.worst_ulps} units of the last place out"
+    worst = f"off by up to {point.tally.worst_ulps} units in the last place"
     return f"{when} the chip gave {example['chip']:.5g} for {point.name} where the emulator gives {limits} ({worst})"
 
 

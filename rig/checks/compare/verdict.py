@@ -23,7 +23,9 @@ def decide_verdict(findings: Findings, minimums: Minimums) -> tuple[Verdict, str
         return Verdict.INCONCLUSIVE, reason
     changes = counted(sum(coverage.changes for coverage in findings.coverage.values()), "change")
     reason = f"Chip and emulator agree over {counted(findings.decided, 'window')}, with {changes} of output."
-    return Verdict.PASS, reason + (f" Another {findings.marginal:,} could go either way." if findings.marginal else "")
+    return Verdict.PASS, reason + (
+        f" Marginal windows, not judged: {findings.marginal:,}." if findings.marginal else ""
+    )
 
 
 def _unsettled_assumption(findings: Findings) -> str | None:
@@ -53,7 +55,7 @@ def _unexpected_class(findings: Findings) -> str | None:
         if step.shown is not None and not step.met:
             return (
                 f"Step '{step.step}' at {step.seconds:.1f} s expects {step.expected}, but the chip gave {step.shown}. "
-                "The emulator allows that, so look at the config or the stimulus."
+                "The emulator agrees with the chip, so check the config or the stimulus."
             )
     return None
 
@@ -72,7 +74,7 @@ def _other_run(findings: Findings) -> str | None:
 def _output_missing(findings: Findings) -> str | None:
     """The chip may have done anything meanwhile. Scattered windows, which a slow bus misses, hide far less."""
     if absent := set(range(len(findings.inputs.program.trees))) - set(findings.inputs.trees):
-        return f"The recording lacks tree {min(absent) + 1}'s output. What it has shows no mismatch."
+        return f"The recording lacks tree {min(absent) + 1}'s output. The rest shows no mismatch."
     gap, total = findings.counts.longest_gap, findings.windows + findings.counts.unobserved
     # A logger that writes only changes is silent while the output holds.
     if findings.inputs.recording.outputs_on_change or gap.windows <= max(FEW_UNOBSERVED, _LONGEST_GAP_SHARE * total):
@@ -80,7 +82,7 @@ def _output_missing(findings: Findings) -> str | None:
     since = findings.inputs.seconds(findings.alignment.grid.end(gap.first))
     return (
         f"The recording lacks tree {gap.tree + 1}'s output for {gap.windows:,} of {total:,} windows in a row, "
-        f"from {since:.2f} s on. Cut that stretch out, or record again."
+        f"from {since:.2f} s on. Cut that part out, or record again."
     )
 
 
@@ -95,7 +97,7 @@ def _probes_missing(findings: Findings) -> str | None:
 def _below_minimums(findings: Findings, minimums: Minimums) -> str | None:
     if findings.counts.marginal_share > minimums.max_marginal:
         marginal = f"{findings.marginal:,} of {counted(findings.windows, 'window')}"
-        return f"{marginal} could go either way, which is more than the limit of {minimums.max_marginal:.0%}."
+        return f"{marginal} are marginal, which is more than the limit of {minimums.max_marginal:.0%}."
     for name, share in minimums.coverage().items():
         for tree, coverage in findings.coverage.items():
             seen, total = coverage.counts()[name]

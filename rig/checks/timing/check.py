@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from rig.checks.result import Verdict
 from rig.checks.timing.data import TimingData
+from rig.checks.timing.names import CheckName
 from rig.checks.timing.spans import Span
 
 USE_GPIOD = "wire the pin to a Linux GPIO line (type: gpiod), which timestamps every edge"
@@ -18,7 +19,7 @@ _CROWD = 4
 class Check:
     """The verdict of one timing rule."""
 
-    name: str
+    name: CheckName
     mode: str | None
     verdict: Verdict | None
     """None for an observation, which has no published rule to be judged by."""
@@ -33,15 +34,15 @@ def first_at(data: TimingData, faults: Sequence[Span]) -> str:
     return f"the first {when}" if len(faults) > 1 else when
 
 
-def too_few(data: TimingData, name: str, mode: str) -> Check:
+def too_few(data: TimingData, name: CheckName, mode: str) -> Check:
     """For a rule that found nothing to apply to."""
     changes = data.changes.inside(data.modes[mode])
     crowded = not any(burst.lone for burst in data.bursts.inside(data.modes[mode]))
     if crowded and sum(change.most for change in changes) > _CROWD:
         reason = (
-            f"In {mode} mode no change of class could be told from its neighbours; "
-            "use a longer window, a calmer motion or a faster bus."
+            f"In {mode} mode the changes of class came too close together to be separated; "
+            "use a longer window, slower motion or a faster bus."
         )
     else:
-        reason = f"No change of class could be followed in {mode} mode; {MORE_CHANGES}."
+        reason = f"No change of class could be checked in {mode} mode; {MORE_CHANGES}."
     return Check(name, mode, Verdict.INCONCLUSIVE, reason)

@@ -7,6 +7,7 @@ from rig.checks.minimums import Minimums
 from rig.checks.result import Verdict
 from rig.checks.timing.check import Check
 from rig.checks.timing.data import TimingData
+from rig.checks.timing.names import CheckName
 from rig.mlc.assumptions import Choices
 
 
@@ -19,6 +20,6 @@ def check_classes(data: TimingData) -> tuple[Check, Choices]:
 
     result = judge_comparison(data.config, data.capture.recording, Minimums()).result
     verdict = result.verdict if result.mismatches or result.verdict is Verdict.FAIL else None
-    return Check("classes", None, verdict, result.reason, excused=verdict is Verdict.INCONCLUSIVE), result.details.get(
-        "assumptions", {}
-    ) if verdict else {}
+    return Check(
+        CheckName.CLASSES, None, verdict, result.reason, excused=verdict is Verdict.INCONCLUSIVE
+    ), result.details.get("assumptions", {}) if verdict else {}

@@ -4,10 +4,9 @@ from rig.checks.result import Verdict
 from rig.checks.timing.check import USE_GPIOD, Check, first_at, too_few
 from rig.checks.timing.data import TimingData
 from rig.checks.timing.latch import outputs_may_clear, replays
+from rig.checks.timing.names import CheckName
 from rig.checks.timing.spans import Span
 from rig.text import counted, short_time
-
-EACH, NONE_WITHOUT = "one for each change", "none without"
 
 _MOST_UNWATCHED = 0.5
 """The share of the time beyond which a source sees pulses only by luck."""
@@ -22,19 +21,19 @@ def check_each_change(data: TimingData, mode: str) -> Check:
     unseen = [change for change in changes if not data.pulses.overlapping(change.widened(mlc_period))]
     missed = [change for change in unseen if not data.unwatched.overlapping(change.widened(mlc_period + width))]
     if missed and mode == "latched" and data.setup.polled and (reason := outputs_may_clear(data, missed)):
-        return Check(EACH, mode, Verdict.INCONCLUSIVE, reason)
+        return Check(CheckName.NONE_MISSED, mode, Verdict.INCONCLUSIVE, reason)
     if missed:
-        return Check(EACH, mode, Verdict.FAIL, _missed(data, mode, list(missed), len(changes)), missed)
+        return Check(CheckName.NONE_MISSED, mode, Verdict.FAIL, _missed(data, mode, list(missed), len(changes)), missed)
     if unseen or is_too_coarse(data, mode):
-        lost = f"{len(unseen):,} of {counted(len(changes), 'change')} showed none"
-        return Check(EACH, mode, Verdict.INCONCLUSIVE, too_coarse(data, lost if unseen else ""))
+        lost = f"{len(unseen):,} of {counted(len(changes), 'change')} showed no pulse"
+        return Check(CheckName.NONE_MISSED, mode, Verdict.INCONCLUSIVE, too_coarse(data, lost if unseen else ""))
     if not any(data.starts.overlapping(change.widened(mlc_period)) for change in changes):
-        return too_few(data, EACH, mode)
-    reason = f"{counted(len(changes), 'change')} of class made {data.name} active, or found it so."
-    return Check(EACH, mode, Verdict.PASS, reason)
+        return too_few(data, CheckName.NONE_MISSED, mode)
+    reason = f"{counted(len(changes), 'change')} of class made {data.name} active, or came while it was active."
+    return Check(CheckName.NONE_MISSED, mode, Verdict.PASS, reason)
 
 
-def check_none_without(data: TimingData, mode: str) -> Check:
+def check_spurious(data: TimingData, mode: str) -> Check:
     watched = data.modes[mode]
     excused = set(replays(data)) if mode == "latched" else set()
     starts = [start for start in data.starts.inside(watched) if start not in excused]
@@ -47,14 +46,17 @@ def check_none_without(data: TimingData, mode: str) -> Check:
             f"Spurious interrupt: in {mode} mode {data.name} went active {counted(len(spurious), 'time')} with no "
             f"change of class to explain it, {first_at(data, spurious)}."
         )
-        return Check(NONE_WITHOUT, mode, Verdict.FAIL, reason, spurious)
+        return Check(CheckName.NONE_SPURIOUS, mode, Verdict.FAIL, reason, spurious)
     if is_too_coarse(data, mode):
-        return Check(NONE_WITHOUT, mode, Verdict.INCONCLUSIVE, too_coarse(data))
+        return Check(CheckName.NONE_SPURIOUS, mode, Verdict.INCONCLUSIVE, too_coarse(data))
     quiet = watched.length - _time_within(watched, list(data.bursts.overlapping(watched)))
     if quiet <= 0:
-        return too_few(data, NONE_WITHOUT, mode)
+        return too_few(data, CheckName.NONE_SPURIOUS, mode)
     return Check(
-        NONE_WITHOUT, mode, Verdict.PASS, f"No interrupt was seen to start in {quiet:.1f} s of steady classes."
+        CheckName.NONE_SPURIOUS,
+        mode,
+        Verdict.PASS,
+        f"No interrupt was seen to start in {quiet:.1f} s of steady classes.",
     )
 
 
@@ -80,4 +82,4 @@ def _missed(data: TimingData, mode: str, missed: list[Span], changes: int) -> st
     )
     if data.setup.polled and mode == "pulsed":
         reason += ", or was active too briefly for polling to see"
-    return reason + ("." if any(data.pulses) else "; it never moved, so check the wire with `rig doctor`.")
+    return reason + ("." if any(data.pulses) else "; its level never changed, so check the wire with `rig doctor`.")

@@ -9,7 +9,7 @@ from rig.checks.timing import latch
 from rig.checks.timing.check import Check
 from rig.checks.timing.classes import check_classes
 from rig.checks.timing.data import TimingData
-from rig.checks.timing.delivery import check_each_change, check_none_without
+from rig.checks.timing.delivery import check_each_change, check_spurious
 from rig.checks.timing.latency import measure_latencies, observe_latency
 from rig.checks.timing.rules import rows_per_window
 from rig.checks.timing.spread import TimeStatistics
@@ -100,7 +100,7 @@ def _pin_checks(data: TimingData) -> Iterator[Check]:
         yield latch.check_clears(data)
         yield latch.check_holds(data)
         yield check_each_change(data, "latched")
-        yield check_none_without(data, "latched")
+        yield check_spurious(data, "latched")
         yield check_bits(data)
         yield latch.observe_while_held(data)
 
@@ -115,7 +115,7 @@ def _register_checks(data: TimingData) -> Iterator[Check]:
 
 
 def _pulsed_checks(data: TimingData) -> tuple[Check, ...]:
-    return check_width(data), check_each_change(data, "pulsed"), check_none_without(data, "pulsed")
+    return check_width(data), check_each_change(data, "pulsed"), check_spurious(data, "pulsed")
 
 
 def _as_inferred(data: TimingData, check: Check) -> Check:

@@ -6,13 +6,14 @@ from itertools import pairwise
 from rig.checks.result import Verdict
 from rig.checks.timing.check import Check, first_at, too_few
 from rig.checks.timing.data import Pulse, TimingData
+from rig.checks.timing.names import CheckName
 from rig.checks.timing.spans import Span
 from rig.checks.timing.stored import TimedRead
 from rig.mlc.assumptions import how_to_settle
 from rig.recording.pin_events import STATUS
 from rig.text import counted, short_time
 
-HOLDS, CLEARS, WHILE_HELD, MODE = "latch holds", "latch clears", "changes while held", "latched"
+MODE = "latched"
 
 _SHORTEST_DELAY_PULSES = 1.5
 
@@ -28,14 +29,14 @@ def check_holds(data: TimingData) -> Check:
     ended = data.pulses.inside(data.modes[MODE])
     early = [pulse for pulse in ended if not _reads(data, pulse)]
     if reason := _cleared_by_outputs(data):
-        return Check(HOLDS, MODE, Verdict.INCONCLUSIVE, reason)
+        return Check(CheckName.LATCH_HOLDS, MODE, Verdict.INCONCLUSIVE, reason)
     if early:
         ends = [pulse.end for pulse in early]
         reason = (
             f"Latch released early: {data.name} went idle {counted(len(early), 'time')} with no status read, "
             f"{first_at(data, ends)}, after {short_time(early[0].end.since(early[0].start).middle)}."
         )
-        return Check(HOLDS, MODE, Verdict.FAIL, reason, ends)
+        return Check(CheckName.LATCH_HOLDS, MODE, Verdict.FAIL, reason, ends)
     delay = data.setup.latch_delay
     begun = [pulse for pulse in data.pulses if data.modes[MODE].contains(pulse.start)]
     first_reads = (
@@ -49,13 +50,18 @@ def held_through_delay(data: TimingData, count: int) -> Check:
     delay, width = data.setup.latch_delay, data.pulse.longest / data.fit.hz
     if delay < _SHORTEST_DELAY_PULSES * width:
         reason = f"A delay of {short_time(delay)} cannot tell a latch from a pulse of {short_time(width)}; raise it."
-        return Check(HOLDS, MODE, Verdict.INCONCLUSIVE, reason)
+        return Check(CheckName.LATCH_HOLDS, MODE, Verdict.INCONCLUSIVE, reason)
     if not count:
-        return nothing_read(data, HOLDS)
-    return Check(HOLDS, MODE, Verdict.PASS, f"{counted(count, 'interrupt')} held for {short_time(delay)} until read.")
+        return nothing_read(data, CheckName.LATCH_HOLDS)
+    return Check(
+        CheckName.LATCH_HOLDS,
+        MODE,
+        Verdict.PASS,
+        f"{counted(count, 'interrupt')} held for {short_time(delay)} until read.",
+    )
 
 
-def nothing_read(data: TimingData, name: str) -> Check:
+def nothing_read(data: TimingData, name: CheckName) -> Check:
     watched = data.modes[MODE]
     if reason := _cleared_by_outputs(data):
         return Check(name, MODE, Verdict.INCONCLUSIVE, reason)
@@ -72,21 +78,33 @@ def check_clears(data: TimingData) -> Check:
             f"Latch stuck: {data.name} stayed active through {counted(len(stuck), 'status read')}, "
             f"{first_at(data, stuck)}."
         )
-        return Check(CLEARS, MODE, Verdict.FAIL, reason, stuck)
+        return Check(CheckName.LATCH_CLEARS, MODE, Verdict.FAIL, reason, stuck)
     cleared = [pulse for pulse in data.pulses.inside(data.modes[MODE]) if _reads(data, pulse)]
     if not cleared:
-        return nothing_read(data, CLEARS)
-    return Check(CLEARS, MODE, Verdict.PASS, f"A status read ended {counted(len(cleared), 'interrupt')}.")
+        return nothing_read(data, CheckName.LATCH_CLEARS)
+    return Check(
+        CheckName.LATCH_CLEARS, MODE, Verdict.PASS, f"A status read ended {counted(len(cleared), 'interrupt')}."
+    )
 
 
 def observe_while_held(data: TimingData) -> Check:
     pulses = data.pulses.overlapping(data.modes[MODE])
     merged = sum(_changes_while_held(data, pulse) for pulse in pulses)
     if not merged:
-        return Check(WHILE_HELD, MODE, None, "No class changed during a hold; a longer latch delay would show that.")
+        return Check(
+            CheckName.WHILE_LATCHED,
+            MODE,
+            None,
+            "No class changed while the interrupt was latched; try a longer latch delay.",
+        )
     again = len(list(replays(data)))
     outcome = f"the pin rose again after {counted(again, 'read')}" if again else "none got an edge of its own"
-    return Check(WHILE_HELD, MODE, None, f"{counted(merged, 'change')} came while the latch was held, and {outcome}.")
+    return Check(
+        CheckName.WHILE_LATCHED,
+        MODE,
+        None,
+        f"{counted(merged, 'change')} came while the latch was held, and {outcome}.",
+    )
 
 
 def replays(data: TimingData) -> Iterator[Span]:
@@ -114,8 +132,8 @@ def outputs_may_clear(data: TimingData, lost: Sequence[Span]) -> str | None:
     if not all(data.output_reads.overlapping(change.widened(reach)) for change in lost):
         return None
     return (
-        f"No latch was found for {counted(len(lost), 'change')}, but the rig read the outputs meanwhile, and that this "
-        "leaves the latch alone is only inferred; a pin on a Linux GPIO line (type: gpiod) would tell."
+        f"No latch was found for {counted(len(lost), 'change')}, but the rig read the outputs in that time. It is "
+        "only inferred that such a read does not clear the latch; to check, use a Linux GPIO line (type: gpiod)."
     )
 
 
@@ -127,9 +145,8 @@ def _cleared_by_outputs(data: TimingData) -> str | None:
     said = f"{data.name} went idle {counted(len(early), 'time')} just as the rig read the outputs."
     if data.capture.recording.origin.assumptions.latch_clear == "outputs":
         return f"{said} That clears this chip's latch, so latched mode cannot be measured; use --mode pulsed."
-    return (
-        f"{said} That such a read leaves the latch alone is only inferred. {how_to_settle({'latch_clear': 'outputs'})}"
-    )
+    advice = how_to_settle({"latch_clear": "outputs"})
+    return f"{said} It is only inferred that such a read does not clear the latch. {advice}"
 
 
 def _outputs_could_clear(data: TimingData) -> bool:

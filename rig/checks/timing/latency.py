@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 
 from rig.checks.timing.check import Check
 from rig.checks.timing.data import TimingData
+from rig.checks.timing.names import CheckName
 from rig.checks.timing.rules import rows_per_window
 from rig.checks.timing.spans import Span
 from rig.text import short_time
 
-_NAME = "latency"
 _VAGUEST_SECONDS = 1.0
 
 
@@ -55,12 +55,12 @@ def observe_latency(data: TimingData, latencies: Latencies) -> Check:
     """ST publishes no limit, so this is never a verdict."""
     if latencies.seconds:
         limit = short_time(latencies.assumed_periods * data.mlc_period)
-        reason = f"Window ends were placed by taking each interrupt to come within {limit} of one, which is inferred."
+        reason = f"The window ends are inferred, assuming that each interrupt comes within {limit} of one."
     elif any(data.lone_pulses(mode) for mode in data.modes):
-        reason = "The interrupts do not keep within an MLC period of any regular window ends, so none is given."
+        reason = "No latency is given: the interrupts do not follow regular window ends to within one MLC period."
     else:
         reason = "No interrupt could be timed."
-    return Check(_NAME, None, None, reason)
+    return Check(CheckName.LATENCY, None, None, reason)
 
 
 def _rows_before(data: TimingData, start: Span, periods: float) -> NDArray[np.int64]:

@@ -8,14 +8,12 @@ from rig.checks.result import Verdict
 from rig.checks.timing.changes import ClassChange
 from rig.checks.timing.check import Check, first_at
 from rig.checks.timing.data import TimingData
-from rig.checks.timing.delivery import NONE_WITHOUT
-from rig.checks.timing.latch import CLEARS, MODE, WHILE_HELD, held_through_delay, nothing_read, outputs_may_clear
+from rig.checks.timing.latch import MODE, held_through_delay, nothing_read, outputs_may_clear
+from rig.checks.timing.names import CheckName
 from rig.checks.timing.spans import Span
 from rig.checks.timing.stored import TimedRead
 from rig.text import counted
 from rig_drivers.chips.common import MAX_TREES
-
-_BITS = "status bits"
 
 
 class _Run(NamedTuple):
@@ -32,20 +30,20 @@ def check_bits(data: TimingData) -> Check:
     answered = list(_answered(data))
     if lost := [change for change, read in answered if change.trees & ~read.value]:
         if reason := outputs_may_clear(data, lost):
-            return Check(_BITS, MODE, Verdict.INCONCLUSIVE, reason)
+            return Check(CheckName.STATUS_BITS, MODE, Verdict.INCONCLUSIVE, reason)
         reason = (
             f"Missed interrupt: the latched status register lacked the tree's bit after {len(lost):,} of "
             f"{counted(len(answered), 'change')} of class, {first_at(data, lost)}."
         )
-        return Check(_BITS, MODE, Verdict.FAIL, reason, lost)
+        return Check(CheckName.STATUS_BITS, MODE, Verdict.FAIL, reason, lost)
     if not answered:
-        return nothing_read(data, _BITS)
+        return nothing_read(data, CheckName.STATUS_BITS)
     # A bit is seen once, however many changes of its tree came before the read.
     seen = len({(read, tree) for change, read in answered for tree in range(MAX_TREES) if change.trees >> tree & 1})
     reason = f"The status named the right tree for {counted(seen, 'change')}."
     if shared := sum(change.trees.bit_count() for change, _ in answered) - seen:
         reason += f" {shared:,} more shared a read with those, so their bits were not seen."
-    return Check(_BITS, MODE, Verdict.PASS, reason)
+    return Check(CheckName.STATUS_BITS, MODE, Verdict.PASS, reason)
 
 
 def check_register_latch(data: TimingData) -> Iterator[Check]:
@@ -53,14 +51,16 @@ def check_register_latch(data: TimingData) -> Iterator[Check]:
     runs = [run for tree in data.setup.tree_indexes for run in _runs(data, 1 << tree)]
     yield _clears(data, runs)
     yield check_bits(data)
-    yield _none_without(data, runs)
+    yield _check_spurious(data, runs)
     delay = data.setup.latch_delay
     held = {
         read for change, read in _answered(data) if change.trees & read.value and read.latest - change.earliest >= delay
     }
     yield held_through_delay(data, len(held))
     merged = sum(max(sum(bool(change.trees) for change in run.changes) - len(run.reads), 0) for run in runs)
-    yield Check(WHILE_HELD, MODE, None, f"{counted(merged, 'change')} shared a status bit with an earlier one.")
+    yield Check(
+        CheckName.WHILE_LATCHED, MODE, None, f"{counted(merged, 'change')} shared a status bit with an earlier one."
+    )
 
 
 def _clears(data: TimingData, runs: list[_Run]) -> Check:
@@ -70,10 +70,10 @@ def _clears(data: TimingData, runs: list[_Run]) -> Check:
             f"Latch stuck: a status bit was still set in {counted(len(stuck), 'read')} after the one that should have "
             f"cleared it, {first_at(data, stuck)}."
         )
-        return Check(CLEARS, MODE, Verdict.FAIL, reason, stuck)
+        return Check(CheckName.LATCH_CLEARS, MODE, Verdict.FAIL, reason, stuck)
     if not (cleared := sum(run.cleared for run in runs)):
-        return nothing_read(data, CLEARS)
-    return Check(CLEARS, MODE, Verdict.PASS, f"A read cleared a status bit {counted(cleared, 'time')}.")
+        return nothing_read(data, CheckName.LATCH_CLEARS)
+    return Check(CheckName.LATCH_CLEARS, MODE, Verdict.PASS, f"A read cleared a status bit {counted(cleared, 'time')}.")
 
 
 def _beyond_its_changes(data: TimingData, run: _Run) -> list[TimedRead]:
@@ -83,16 +83,18 @@ def _beyond_its_changes(data: TimingData, run: _Run) -> list[TimedRead]:
     return []
 
 
-def _none_without(data: TimingData, runs: list[_Run]) -> Check:
+def _check_spurious(data: TimingData, runs: list[_Run]) -> Check:
     if spurious := [run.reads[0] for run in runs if not run.changes]:
         reason = (
             f"Spurious interrupt: a status bit was set {counted(len(spurious), 'time')} with no change of its tree, "
             f"{first_at(data, spurious)}."
         )
-        return Check(NONE_WITHOUT, MODE, Verdict.FAIL, reason, spurious)
+        return Check(CheckName.NONE_SPURIOUS, MODE, Verdict.FAIL, reason, spurious)
     if not runs:
-        return nothing_read(data, NONE_WITHOUT)
-    return Check(NONE_WITHOUT, MODE, Verdict.PASS, "Every status bit that was read had a change behind it.")
+        return nothing_read(data, CheckName.NONE_SPURIOUS)
+    return Check(
+        CheckName.NONE_SPURIOUS, MODE, Verdict.PASS, "Every status bit that was read followed a change of class."
+    )
 
 
 def _reads(data: TimingData) -> list[TimedRead]:

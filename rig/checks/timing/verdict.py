@@ -10,7 +10,7 @@ from rig.recording.pin_events import STATUS
 from rig.text import counted
 from rig_drivers.chips.model import Sensor
 
-INFERRED_PULSE = "That a status bit lasts as long as the pulse is only inferred."
+INFERRED_PULSE = "It is only inferred that a status bit lasts as long as the pulse."
 
 _FEWEST_CHANGES = 2
 _NOISE_RANGES = {Sensor.ACCELEROMETER: 15, Sensor.GYROSCOPE: 1.5, Sensor.HIGH_G: 500}

@@ -6,11 +6,12 @@ from rig.checks.result import Verdict
 from rig.checks.timing.check import USE_GPIOD, Check, first_at, too_few
 from rig.checks.timing.data import Pulse, TimingData
 from rig.checks.timing.delivery import is_too_coarse, too_coarse
+from rig.checks.timing.names import CheckName
 from rig.checks.timing.rules import COARSEST_WIDTH, WIDTH_TOLERANCE, width_is_known
 from rig.checks.timing.spans import Span
 from rig.text import counted, short_time
 
-_NAME, _MODE = "pulse width", "pulsed"
+_NAME, _MODE = CheckName.PULSE_WIDTH, "pulsed"
 _HOST_HICCUP_SECONDS = 1e-3
 """A busy kernel may stamp an odd edge this late, which must not fail a chip."""
 
@@ -59,8 +60,8 @@ def check_width(data: TimingData) -> Check:
         return Check(_NAME, _MODE, Verdict.FAIL, _describe(data, widths, wrong), [pulse.start for pulse in wrong])
     if wrong:
         reason = (
-            f"{len(wrong):,} of {counted(len(widths), 'pulse')} were off by no more than a late timestamp could "
-            "explain; use a less busy host."
+            f"{len(wrong):,} of {counted(len(widths), 'pulse')} did not fit, but a late timestamp could explain "
+            "that; use a less busy host."
         )
         return Check(_NAME, _MODE, Verdict.INCONCLUSIVE, reason)
     if is_too_coarse(data, _MODE):

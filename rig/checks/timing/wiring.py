@@ -3,6 +3,7 @@
 from rig.checks.result import Verdict
 from rig.checks.timing.check import MORE_CHANGES, Check, first_at
 from rig.checks.timing.data import TimingData
+from rig.checks.timing.names import CheckName
 from rig.recording.pin_events import STATUS
 from rig.text import counted
 
@@ -16,10 +17,12 @@ def check_polarity(data: TimingData) -> Check:
                 f"Wrong polarity: {line.upper()} is {active} with nothing routed to it, but is set active {active}; "
                 "`rig doctor` checks the wiring."
             )
-            return Check("polarity", None, Verdict.FAIL, reason)
+            return Check(CheckName.POLARITY, None, Verdict.FAIL, reason)
     if not any(data.pulses):
-        return Check("polarity", None, Verdict.INCONCLUSIVE, f"{data.name} idles {idle} but was never seen active.")
-    return Check("polarity", None, Verdict.PASS, f"{data.name} idles {idle} and goes {active}.")
+        return Check(
+            CheckName.POLARITY, None, Verdict.INCONCLUSIVE, f"{data.name} idles {idle} but was never seen active."
+        )
+    return Check(CheckName.POLARITY, None, Verdict.PASS, f"{data.name} idles {idle} and goes {active}.")
 
 
 def check_pin(data: TimingData) -> Check:
@@ -30,11 +33,13 @@ def check_pin(data: TimingData) -> Check:
                 f"Wrong pin: {line.upper()} had {counted(len(edges), 'edge')}, {first_at(data, edges)}, though the "
                 f"interrupt is routed to {data.name} alone; `rig doctor` finds swapped wires."
             )
-            return Check("pin", None, Verdict.FAIL, reason, edges)
+            return Check(CheckName.PIN, None, Verdict.FAIL, reason, edges)
     if not any(data.pulses):
-        return Check("pin", None, Verdict.INCONCLUSIVE, f"No interrupt was seen on {data.name}; {MORE_CHANGES}.")
+        return Check(
+            CheckName.PIN, None, Verdict.INCONCLUSIVE, f"No interrupt was seen on {data.name}; {MORE_CHANGES}."
+        )
     other = f"none was seen on {others[0].upper()}" if others else "the other pin is not wired"
-    return Check("pin", None, Verdict.PASS, f"Interrupts came on {data.name}; {other}.")
+    return Check(CheckName.PIN, None, Verdict.PASS, f"Interrupts came on {data.name}; {other}.")
 
 
 def unwired(data: TimingData) -> Check:
@@ -44,4 +49,4 @@ def unwired(data: TimingData) -> Check:
         f"GPIO line or a spare FTDI pin, and give the board '{pin}:' in the bench file. To judge the register alone, "
         "use --pin status."
     )
-    return Check("pin", None, Verdict.INCONCLUSIVE, reason)
+    return Check(CheckName.PIN, None, Verdict.INCONCLUSIVE, reason)

@@ -53,7 +53,7 @@ def measure_delays(run: Experiments, accelerometer: Levels, gyroscope: Levels) -
     latency = next((value for value in latencies if fits(alignment, max(value - margin, 0.0))), latencies[-1])
     run.settle("alignment", alignment, f"The greatest lag that fits {counted(count, 'change')} of class.")
     allowance = f", with {margin:.1f} periods allowed for this slow bus" if margin else ""
-    run.settle("latency", latency, f"The least that fits those changes, at {rate:g} Hz{allowance}.")
+    run.settle("latency", latency, f"The smallest latency that fits those changes, at {rate:g} Hz{allowance}.")
     run.settle_if_one("sensor_skew", run.fitting(plain, 1, "sensor_skew"), "the gyroscope's tree")
 
 
@@ -74,7 +74,7 @@ def _unexplained(captures: tuple[Capture, ...]) -> CannotContinueError:
     results = (judge_comparison(capture.config, capture.recording, Minimums()).result for capture in captures)
     if (failed := next((result for result in results if result.verdict is Verdict.FAIL), None)) is not None:
         return CannotContinueError(Verdict.FAIL, f"No alternative explains this chip. {failed.reason}")
-    return CannotContinueError(Verdict.INCONCLUSIVE, "No one lag and latency fit both with and without decimation.")
+    return CannotContinueError(Verdict.INCONCLUSIVE, "No single lag and latency fit both with and without decimation.")
 
 
 def _vagueness(capture: Capture) -> float:

@@ -67,7 +67,9 @@ def measure_latch_clear(run: Experiments, accelerometer: Levels) -> None:
     if not clears or not all(untouched for untouched, _ in trials) or len(survived) > 1:
         run.leave_open("latch_clear", "The status bit did not latch and clear reliably. `rig timing` tells more.")
     elif survived.pop():
-        run.settle("latch_clear", "status", f"The latch outlasted a read of the outputs in {_LATCH_TRIALS} trials.")
+        run.settle(
+            "latch_clear", "status", f"The latch stayed set after a read of the outputs in {_LATCH_TRIALS} trials."
+        )
     else:
         run.settle("latch_clear", "outputs", f"A read of the outputs cleared the latch in {_LATCH_TRIALS} trials.")
 

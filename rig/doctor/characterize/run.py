@@ -55,7 +55,7 @@ def _measure(run: Experiments) -> None:
     unverified = not is_verified(read_capture(run.board.captures[-1]).recording)
     measure_delays(run, accelerometer, gyroscope)
     if unverified:  # Only now is it known that the programs do arrive.
-        run.settle("page_readback", "zeros", "The program read back as zeros, and ran correctly all the same.")
+        run.settle("page_readback", "zeros", "The program read back as zeros, but ran correctly.")
     else:
         run.settle("page_readback", "as_written", "The program read back as it was written.")
     for name, with_levels in _WITH_A_PROGRAM.items():

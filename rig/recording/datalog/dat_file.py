@@ -40,7 +40,7 @@ def read_rows(dat: DatFile) -> Rows:
     seconds = np.ascontiguousarray(blocks[:, rows_bytes:]).view("<f8").reshape(-1)
     with np.errstate(invalid="ignore"):
         if not (np.abs(seconds) < _MAX_SECONDS).all() or (np.diff(seconds) < 0).any():
-            raise InputError("its times are no times, or go backwards: it is damaged, or not as described", dat.path)
+            raise InputError("its times are not valid, or go backwards: it is damaged, or not as described", dat.path)
     ends = dat.rows_per_time * np.arange(1, len(seconds) + 1, dtype=np.int64)
     return Rows((values.view("<i2") if dat.sensor else values).reshape(-1, dat.width), ends, seconds)
 

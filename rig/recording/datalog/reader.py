@@ -122,7 +122,7 @@ def _row_ticks(rate_hz: float, config: Config, options: LogOptions, folder: Path
     ticks = row_ticks(rate_hz, config, folder) if options.rate_hz else fitting_ticks(rate_hz, config)
     if ticks is None:
         cause = f"was recorded at {rate_hz:.4g} Hz, but the config samples at {config.row_rate.hz:g} Hz"
-        raise InputError(f"{cause}; --ignore-timestamps takes the rows as they come", folder)
+        raise InputError(f"{cause}; --ignore-timestamps treats the rows as evenly spaced", folder)
     return ticks
 
 
@@ -135,7 +135,7 @@ def _notes(
     if config and not rate_hz:
         yield assumed_rate_note(config)
     if len(samples) > 1:
-        yield "The sensors were logged apart and are matched by time, which may be wrong by a sample."
+        yield "The sensors were logged separately and are matched by time, which may be wrong by a sample."
     if None in dat_files and dat_files[None].packet_bytes is not None:
         yield "This logger polls the outputs, so each record counts as one reading."
     for sensor in samples if config else ():

@@ -53,7 +53,7 @@ class Breaks:
             self.torn.append(error.line or 0)
         self._waiting.clear()
         if len(self.torn) > MAX_TORN_ROWS:
-            raise InputError(f"has more than the limit of {MAX_TORN_ROWS:,} torn rows", self.path, self.torn[-1])
+            raise InputError(f"has more than the limit of {MAX_TORN_ROWS:,} unreadable rows", self.path, self.torn[-1])
 
     def finish(self, rows: int) -> None:
         """Where most rows are bad, the cause is not a torn line."""

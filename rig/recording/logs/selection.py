@@ -98,7 +98,7 @@ def _axes(sensor: Sensor, columns: Sequence[Column], sensitivity: float | None, 
     if not columns:
         raise InputError(
             f"has no {name} columns, such as {example}, and the config reads that sensor;"
-            " if they go by other names, give --columns"
+            " if they have other names, give --columns"
         )
     # Physical columns come first: they do not depend on the full scale.
     unit = min((column.unit for column in columns), key=lambda unit: (unit is None, unit == LSB))
@@ -125,7 +125,7 @@ def _unit(sensor: Sensor, unit: str | None, title: str, sensitivity: float | Non
         raise InputError(f"column {title} has no unit; write it as in {example}, or give it as in --units {usual}")
     if unit == LSB:
         if sensitivity is None:
-            raise InputError(f"column {title} is in LSB, which takes a config that sets the {name}'s full scale")
+            raise InputError(f"column {title} is in LSB, which needs a config that sets the {name}'s full scale")
         return Unit(factor=sensitivity)
     if unit not in SENSOR_UNITS[sensor]:
         known = ", ".join((*SENSOR_UNITS[sensor], LSB))

@@ -144,7 +144,7 @@ class TableReader:
             try:
                 row.append(self._read_cell(cell, column, shift, line))
             except InputError as error:
-                advice = "; --ignore-timestamps does without this column" if column.holds is Role.TIME else ""
+                advice = "; --ignore-timestamps ignores this column" if column.holds is Role.TIME else ""
                 raise type(error)(f"column {column.title}: {error.cause}{advice}") from None
         return row
 

@@ -14,7 +14,7 @@ from rig_drivers.errors import InputError
 
 # ST's own logs are up to 7 % off their nominal rate; 26 Hz and 30 Hz are 15 % apart.
 RATE_TOLERANCE = 0.10
-_IGNORE = "--ignore-timestamps takes the rows as they come"
+_IGNORE = "--ignore-timestamps treats the rows as evenly spaced"
 _MAX_HALVINGS = 9
 
 
@@ -116,7 +116,9 @@ def _check_spacing(table: Table, steps: Floats) -> float:
     if short == 0:
         longest = max(longest, 1.5 * tick)
     elif not steps.all():
-        raise table.error(f"the time is that of the row before, so a row may be doubled; {_IGNORE}", steps.argmin() + 1)
+        raise table.error(
+            f"the time is the same as in the row before, so a row may be doubled; {_IGNORE}", steps.argmin() + 1
+        )
     if (steps > longest).any():
         row = (steps > longest).argmax()
         cause = f"the time jumps by {steps[row] / period:.1f} sample periods, so rows are missing"

@@ -29,7 +29,5 @@ def comparison_lines(result: Result) -> Iterator[str]:
 
 def _node_line(step: Mapping[str, Any]) -> str:
     test = f"{step['feature']} = {step['value']:.5g} {'>' if step['greater'] else '<='} {step['threshold']:.5g}"
-    margin = (
-        "could go either way" if step["low"] <= step["threshold"] < step["high"] else f"margin {step['margin']:.3g}"
-    )
+    margin = "marginal" if step["low"] <= step["threshold"] < step["high"] else f"margin {step['margin']:.3g}"
     return f"  node {step['node']}: {test} ({margin})"

@@ -25,7 +25,7 @@ def diff_lines(diff: ConfigDiff) -> Iterator[str]:
 def diff_headline(diff: ConfigDiff) -> str:
     if not diff.same:
         return f"The configs differ in {counted(len(diff.differences), 'place')}."
-    return "The configs do the same." + " Only names differ." * bool(diff.differences)
+    return "The configs behave the same." + " Only names differ." * bool(diff.differences)
 
 
 def log_headline(log: LogDiff) -> str:

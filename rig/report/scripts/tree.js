@@ -20,7 +20,7 @@ function markPath(tree, leafId, time, lineOf) {
   for (let node; (node = branch.parentElement.closest("details[data-node]")); branch = node) {
     const feature = Number(node.dataset.feature), threshold = Number(node.dataset.threshold);
     const line = lineOf(feature), step = stepAt(line, time), value = valueText(line, time);
-    const doubt = !line.joined[step] && line.low[step] <= threshold && threshold < line.high[step] ? " (could go either way)" : "";
+    const doubt = !line.joined[step] && line.low[step] <= threshold && threshold < line.high[step] ? " (marginal)" : "";
     node.classList.add("on-path");
     node.open = true;
     node.querySelector(".value").textContent = `= ${value}`;

@@ -11,6 +11,7 @@ import numpy as np
 from rig.checks.result import Verdict
 from rig.checks.timing.data import TimingData
 from rig.checks.timing.judge import Timing
+from rig.checks.timing.names import TITLES
 from rig.checks.timing.spans import Span
 from rig.checks.timing.spread import TimeStatistics
 from rig.report.facts import report_facts
@@ -62,6 +63,7 @@ def _context(timing: Timing, data: TimingData) -> dict[str, Any]:
         "headings": HEADINGS,
         "rows": list(timing_rows(timing.result.details)),
         "not_passed": not_passed,
+        "titles": TITLES,
         "other_checks": [check for check in timing.checks if check not in not_passed],
         "names": {
             tree: {value: config.label(tree, value) for value in sorted({value for _, value in classes})}

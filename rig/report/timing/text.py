@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from rig.checks.timing.names import TITLES, CheckName
 from rig.text import NOTHING, aligned, short_time
 
 HEADINGS = ("", "count", "expected", "min", "median", "p99", "max", "uncertainty")
@@ -28,5 +29,12 @@ def timing_lines(details: Mapping[str, Any]) -> Iterator[str]:
         yield from aligned([HEADINGS, *rows], right=range(1, len(HEADINGS)))
     checks = details["checks"]
     yield from aligned(
-        [(each["verdict"] or "observed", each["mode"] or "", each["name"], each["reason"]) for each in checks]
+        [
+            (each["verdict"] or "observed", each["mode"] or "", check_label(each["name"]), each["reason"])
+            for each in checks
+        ]
     )
+
+
+def check_label(name: CheckName) -> str:
+    return f"{TITLES[name]} ({name})" if name in TITLES else name

@@ -73,13 +73,13 @@ def test_one_bad_transfer_is_cured_by_a_reload():
 def test_errors_that_wander_are_blamed_on_the_bus():
     size = sum(step.address == 0x09 for step in operations(SOX))
     board = Board(SOX, bus=corrupting(lambda address, earlier: address == 0x09 and earlier in (0, size + 1)))
-    with pytest.raises(BusError, match="bus seems to blame"):
+    with pytest.raises(BusError, match="because of the bus"):
         load_program(board.imu, operations(SOX))
 
 
 def test_a_bus_that_always_spoils_the_same_byte_is_not_taken_for_a_bad_chip():
     board = Board(SOX, bus=corrupting(lambda address, _: address in (0x07, 0x09)))
-    with pytest.raises(BusError, match="bus seems to blame"):
+    with pytest.raises(BusError, match="because of the bus"):
         load_program(board.imu, operations(SOX))
 
 

@@ -59,7 +59,7 @@ def test_a_fault_fails(validate, fault):
 def test_a_part_that_takes_no_samples_is_an_error(validate):
     finished = validate(traits={})
     assert (finished.exit_code, finished.json["verdict"]) == (3, "error")
-    assert "failed its proof" in finished.json["reason"]
+    assert "failed its test" in finished.json["reason"]
 
 
 def test_a_failed_proof_leaves_the_chip_normal_and_is_kept_in_the_capture(tmp_path):

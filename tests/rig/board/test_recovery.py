@@ -47,7 +47,7 @@ def test_a_real_board_is_given_time_to_return(tmp_path, monkeypatch):
         ({"host": "far\n"}, "should be a host name"),
         ({"host": "far:22"}, "cannot hold a port"),
         ({"host": "far", "host_python": "-v"}, "path of a program"),
-        ({"host_python": "python"}, "means nothing without 'host'"),
+        ({"host_python": "python"}, "has no effect without 'host'"),
         ({"power_cycle": "uhubctl -a cycle"}, "should be a list"),
         ({"power_cycle": []}, "at least 1"),
     ],

@@ -60,7 +60,10 @@ def test_counts_cannot_follow_milligravities(tmp_path):
 
 
 def test_a_refusal_does_not_leave_the_user_looking_for_a_flag(tmp_path):
-    with pytest.raises(InputError, match=r"line 1: as a motion, which takes no log flags: column acc_x has no unit"):
+    with pytest.raises(
+        InputError,
+        match=r"line 1: cannot be used as a motion \(log flags do not apply here\): column acc_x has no unit",
+    ):
         load_motion([write(tmp_path / "log.csv", "acc_x,acc_y,acc_z", "0,0,1")])
 
 

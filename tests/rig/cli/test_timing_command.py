@@ -52,6 +52,7 @@ def test_the_table_and_the_checks_are_printed(timing):
     assert finished.exit_code == 0
     assert re.search(r"expected +min +median +p99 +max", finished.stdout)
     assert all(words in finished.stdout for words in ("pulse width", "latency", "latch clears", "is virtual"))
+    assert "no spurious interrupt (none without)" in finished.stdout
 
 
 @pytest.mark.parametrize("fault", [None, "missed_interrupt"])

@@ -160,7 +160,7 @@ def test_a_program_that_reads_back_as_zeros_passes_only_once_that_is_settled(cli
 def test_an_mlc_that_does_not_see_the_self_test_is_not_failed_under_its_profile(cli, bench):
     validate = ("validate", FIXTURES / "configs/tilt_ism6hg256x.json", "--board", "b", "--stimulus", "self-test")
     bench(traits={"self_test": "unseen"})
-    assert "That the MLC sees the self-test is assumed" in cli(*validate).stdout
+    assert "It is assumed that the MLC sees the self-test" in cli(*validate).stdout
     assert settled(cli(*CHARACTERIZE).json) == {"self_test": "unseen"}
     bench(board={"profile": "b.yaml"}, traits={"self_test": "unseen"})
     assert cli(*validate).exit_code == 4

@@ -93,7 +93,7 @@ def test_a_run_that_reuses_an_id_is_not_pruned_for_the_age_of_the_earlier_one(pa
         ({}, "needs 'days' or 'gigabytes'"),
         ({"days": 0}, "greater than 0"),
         ({"days": True}, "valid number"),
-        ({"days": 30, "failure_days": 7}, "failures go last"),
+        ({"days": 30, "failure_days": 7}, "failures are kept longest"),
         ({"day": 30}, "did you mean 'days'"),
     ],
 )

@@ -94,7 +94,7 @@ def test_a_run_id_must_be_a_new_plain_name(run, run_id):
 def test_a_folder_named_latest_that_no_run_wrote_is_left_alone(run, tmp_path):
     (tmp_path / "reports" / "latest").mkdir(parents=True)
     finished = run()
-    assert (finished.exit_code, "is in the way" in finished.stderr) == (2, True)
+    assert (finished.exit_code, "no run wrote it" in finished.stderr) == (2, True)
 
 
 @pytest.mark.parametrize(

@@ -43,7 +43,7 @@ def find_stream(trace: Trace, chip: Chip) -> TracedStream:
         cause = f"; the run failed first: {follower.failure}" if follower.failure else ""
         raise InputError(f"holds no recording, since the FIFO was never started in it{cause}", trace.path)
     if follower.stream.injected == []:
-        raise InputError("holds no recording, since the run ended at the proof of injection", trace.path)
+        raise InputError("holds no recording, since the run ended at the injection test", trace.path)
     follower.stream.failure = follower.failure
     return follower.stream
 

@@ -29,7 +29,7 @@ def test_the_live_view_shows_samples_the_class_and_the_leaves_still_unvisited(tm
 def test_the_prompts_pattern_asks_for_each_class_in_turn():
     steps = list(plan_stimulus("prompts", rig.load_config(TILT), 50, Path()).steps(50))
     assert [(step.seconds, step.expect) for step in steps] == [(10, None)] * 5
-    assert steps[2].prompt == "Make the chip say x_up (4)"
+    assert steps[2].prompt == "Move the board until the class is x_up (4)"
 
 
 def test_steps_repeat_and_one_cut_short_expects_nothing():

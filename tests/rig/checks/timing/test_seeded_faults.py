@@ -40,7 +40,7 @@ def test_a_pin_that_ignores_the_polarity_bit_fails(measure, reroute):
 def test_swapped_pins_fail(measure, reroute):
     reroute(lambda routing: replace(routing, trees=routing.trees[::-1]))
     assert measure(pins={"int1": "direct", "int2": "gpiod"}).failed_with("Wrong pin")
-    assert "never moved" in measure().result.reason
+    assert "level never changed" in measure().result.reason
 
 
 @pytest.mark.parametrize(("factor", "words"), [(1.2, "Long pulse"), (0.8, "Short pulse"), (1000, "Long pulse")])

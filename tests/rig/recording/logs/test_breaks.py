@@ -59,7 +59,7 @@ def test_breaks_are_found_in_a_log_long_enough_for_the_scanner(tmp_path, monkeyp
         ("1,2\n1\n", 3, "more than half"),
         ("acc_z[mg],acc_y[mg],acc_x[mg]\n1,2,3\n", 3, "other columns"),
         (f"{HEADER}\n1,2,3\n" * 3, 7, "limit of 3 recordings"),
-        ("1\n1,2,3\n" * 4, 9, "limit of 3 torn rows"),
+        ("1\n1,2,3\n" * 4, 9, "limit of 3 unreadable rows"),
     ],
 )
 def test_the_flags_have_limits(tmp_path, monkeypatch, below, line, cause):
