@@ -27,8 +27,12 @@ _FOR_SHORT_WINDOWS = (FeatureKind.MEAN, FeatureKind.ENERGY)
 _SHORT_WINDOW = 4
 _SIGNED = (FeatureKind.MEAN, FeatureKind.MINIMUM, FeatureKind.MAXIMUM)
 
-# As shares of the MLC's rate. The first band is the lowest that is stable in half precision; it acts as a memory.
-_BANDS = ((0.0005, 0.01), (0.005, 0.015), (0.015, 0.04), (0.04, 0.1), (0.1, 0.25))
+_BANDS = ((0.015, 0.04), (0.04, 0.1), (0.1, 0.25))
+"""As shares of the MLC's rate."""
+_SLOW_BANDS = ((0.0005, 0.01), (0.005, 0.015))
+"""They remember a change of posture, which a norm does not show. The first is the lowest that is stable."""
+_MORE_BANDS = ((0.002, 0.03), (0.003, 0.12), (0.007, 0.011), (0.014, 0.021))
+"""For short windows, where the filters are the only memory."""
 _LOW_PASSES = {FilterKind.IIR1: (1, (0.003, 0.015)), FilterKind.IIR2: (2, (0.06,))}
 
 
@@ -41,8 +45,8 @@ def candidate_program(blank: Program, window: int, options: TrainOptions) -> Pro
         Filter(kind, sensor, components, coefficients)
         for sensor in blank.used_sensors
         for kind in kinds
-        for coefficients in _designs(kind)
         for components in (AXES, (Component.NORM,))
+        for coefficients in _designs(kind, window, components == AXES)
     )
     program = replace(blank, window=window, filters=filters, trees=())
     wanted = options.features or (_VERIFIED_FEATURES if window >= _SHORT_WINDOW else _FOR_SHORT_WINDOWS)
@@ -67,11 +71,11 @@ def turning_changes(features: Sequence[Feature]) -> list[bool]:
     return [feature.signal.component in AXES for feature in features]
 
 
-def _designs(kind: FilterKind) -> Iterator[Coefficients]:
+def _designs(kind: FilterKind, window: int, on_axes: bool) -> Iterator[Coefficients]:
     if kind is FilterKind.HIGH_PASS:
         yield FILTERS[kind].fixed
     elif kind is FilterKind.BAND_PASS:
-        for band in _BANDS:
+        for band in _BANDS + (_SLOW_BANDS + _MORE_BANDS * (window < _SHORT_WINDOW)) * on_axes:
             b, a = butter(1, band, "bandpass", fs=1)
             yield replace(FILTERS[kind].fixed, a2=nearest_half(a[1]), a3=nearest_half(a[2]), gain=nearest_half(b[0]))
     else:

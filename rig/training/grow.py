@@ -5,6 +5,7 @@ affordable to repeat the whole search for each group that is left out.
 """
 
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,13 +25,15 @@ _ROUGH_BINS = 8
 
 @dataclass(frozen=True, eq=False)
 class GrownTree:
-    """A tree whose first `n` splits are the best tree of `n` nodes that was found. The arrays have a row for each part.
+    """A tree that can be cut back to any size. The arrays have a row for each part.
 
     Part 0 is all the windows. Split `k` divides a part into the parts `2k + 1` (up to its bin) and `2k + 2`.
     """
 
     split: Indices
     """Which split divides the part, or `NEVER`."""
+    rank: Indices
+    """The part is divided in every tree with more nodes than this."""
     feature: Indices
     bin: Indices
     gain: Gains
@@ -38,8 +41,11 @@ class GrownTree:
     counts: Indices
     """The part's windows, by class."""
 
+    def cut_to(self, nodes: int) -> Self:
+        return replace(self, rank=np.where(self.rank < nodes, self.rank, NEVER))
+
     def classify(self, bins: Bins, windows: Indices, nodes: int) -> NDArray[np.uint8]:
-        parts = _descend(bins, windows, self.split, self.feature, self.bin, nodes)
+        parts = _descend(bins, windows, self.split, self.rank < nodes, self.feature, self.bin)
         return np.asarray(self.counts.argmax(axis=1)[parts], np.uint8)
 
 
@@ -54,17 +60,11 @@ def grow(
     smallest_leaf = min(_SMALLEST_LEAF, 1 + len(windows) // 200)
     parts = 2 * nodes + 1
     numbers = np.arange(len(windows) + 1, dtype=np.float64)
-    tree = GrownTree(
-        np.full(parts, NEVER),
-        np.zeros(parts, np.int64),
-        np.zeros(parts, np.int64),
-        np.zeros(parts),
-        np.zeros((parts, targets.max() + 1), np.int64),
-    )
     n_log_n = numbers * np.log(np.maximum(numbers, 1))
-    found = (tree.split, tree.feature, tree.bin, tree.gain, tree.counts)
-    _grow(own, targets[windows], BINS // joined, smallest_leaf, n_log_n, *found)
-    return replace(tree, feature=features[tree.feature], bin=(tree.bin + 1) * joined - 1)
+    split, gain, counts = np.full(parts, NEVER), np.zeros(parts), np.zeros((parts, targets.max() + 1), np.int64)
+    row_of, last_bin = np.zeros((2, parts), np.int64)
+    _grow(own, targets[windows], BINS // joined, smallest_leaf, n_log_n, split, row_of, last_bin, gain, counts)
+    return GrownTree(split, split, features[row_of], (last_bin + 1) * joined - 1, gain, counts)
 
 
 @compiled
@@ -149,11 +149,13 @@ def _best_bin(histogram: Indices, counts: Indices, smallest_leaf: int, n_log_n: 
 
 
 @compiled
-def _descend(bins: Bins, windows: Indices, split: Indices, feature: Indices, last_bin: Indices, nodes: int) -> Indices:
+def _descend(
+    bins: Bins, windows: Indices, split: Indices, divided: NDArray[np.bool_], feature: Indices, last_bin: Indices
+) -> Indices:
     parts = np.empty(len(windows), np.int64)
     for index, window in enumerate(windows):
         part = 0
-        while split[part] < nodes:
+        while divided[part]:
             part = 2 * split[part] + 1 + (bins[feature[part], window] > last_bin[part])
         parts[index] = part
     return parts

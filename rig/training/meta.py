@@ -21,8 +21,10 @@ _COUNTERS = np.dtype([("output", "i8"), ("ends", "i8", SUBGROUPS), ("counters", 
 
 # Row accuracy alone rewards an output that flickers, and one that is late costs nothing in a log of one class.
 _COST_OF_EXTRA_EVENTS = 0.01
-_TOO_MANY_EVENTS, _COST_OF_TOO_MANY = 2.0, 0.05
-_COST_OF_A_SECOND = 0.001
+_TOO_MANY_EVENTS, _COST_OF_TOO_MANY = 2.6, 0.05
+_COST_OF_A_SECOND = 0.0001
+_FULL_WEIGHT = 64
+"""Of a row. One that comes while the chip must still wait for its first decision has the weight 1."""
 _LEAST_GAIN = 1e-3
 
 
@@ -71,17 +73,15 @@ class ResultSequence:
         return accuracy_of(self._confusion(setting, limits)[0]) or 0.0
 
     def best_setting(self, limits: MetaLimits, start: MetaSetting | None = None) -> tuple[float, MetaSetting]:
-        """Makes one small change after another, for as long as that helps."""
+        """Makes the best small change, for as long as that helps."""
         starts = [start] if start else _even_settings(self.held_rows.shape[1], limits)
         merit, best = max(((self.merit(each, limits), each) for each in starts), key=lambda pair: pair[0])
-        tried = {best}
-        while untried := [each for each in _neighbours(best, limits) if each not in tried]:
-            for setting in untried:
-                tried.add(setting)
-                if (found := self.merit(setting, limits)) > merit + _LEAST_GAIN:
-                    merit, best = found, setting
-                    break
-        return merit, best
+        while True:
+            changes = [(self.merit(each, limits), each) for each in dict.fromkeys(_neighbours(best, limits))]
+            found, setting = max(changes, key=lambda pair: pair[0], default=(merit, best))
+            if found < merit + _LEAST_GAIN:
+                return merit, best
+            merit, best = found, setting
 
     def _confusion(self, setting: MetaSetting, limits: MetaLimits) -> tuple[Indices, int]:
         """With a last column for rows that have no decision; and the number of output events."""
@@ -127,22 +127,18 @@ def _neighbours(setting: MetaSetting, limits: MetaLimits) -> Iterator[MetaSettin
 
 @compiled
 def _play(states: Any, results: Indices, position: Indices, held_rows: NDArray[np.uint8], counts: Indices) -> int:
-    """Add up the rows by output and true class, and return the number of output events.
-
-    The rows before a first decision are left out for as long as a decision must take. After that they are errors.
-    """
+    """Add up the weights of the rows by output and true class, and return the number of output events."""
     state, events, shown = states[0], 0, _UNDECIDED
-    wait = state.ends.max()
+    wait = 2 * state.ends.max()
     for window in range(len(results)):
         if position[window] == 0:
             state.counters[:] = 0
             state.output = shown = _UNDECIDED
         meta_classify(state, results[window])
-        if state.output == _UNDECIDED and position[window] < wait:
-            continue
+        weight = 1 if state.output == _UNDECIDED and position[window] < wait else _FULL_WEIGHT
         rows = 0
         for each in range(held_rows.shape[1]):
-            counts[state.output, each] += held_rows[window, each]
+            counts[state.output, each] += weight * held_rows[window, each]
             rows += held_rows[window, each]
         output = state.output if rows else _UNDECIDED
         events += output != shown and output != _UNDECIDED

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from enum import StrEnum
 from pathlib import Path
 from typing import Any, Self
 
@@ -31,6 +32,13 @@ from rig_drivers.chips.model import Sensor
 from rig_drivers.errors import InputError
 
 SEARCHED_FEATURES = tuple(kind for kind in FeatureKind if kind not in (*RECURSIVE_MOMENTS, *RECURSIVE_EXTREMES))
+
+
+class SignalChoice(StrEnum):
+    """Which signals of a sensor features may read."""
+
+    NORMS = "norms"
+    ALL = "all"
 
 
 @dataclass(frozen=True)
@@ -87,6 +95,7 @@ class TrainOptions:
     window: int | None = None
     filters: Sequence[FilterKind] | None = None
     features: Sequence[FeatureKind] | None = None
+    signals: SignalChoice | None = None
     features_from: Path | None = None
     """A build spec or config whose filters and features are taken as they are."""
     array: str | None = None
@@ -110,8 +119,8 @@ class TrainOptions:
             check_range("--end-counters", counter, 0, MAX_END_COUNTER)
         if self.array is not None and not self.features_from:
             raise InputError("--array goes with --features-from")
-        if self.features_from and (self.filters is not None or self.features is not None):
-            raise InputError("--features-from fixes the filters and features, so leave out --filters and --features")
+        if self.features_from and (self.filters is not None or self.features is not None or self.signals):
+            raise InputError("--features-from fixes the features, so leave out --filters, --features and --signals")
 
     @classmethod
     def parse(
@@ -120,6 +129,7 @@ class TrainOptions:
         full_scale: str | Mapping[str, float] | None,
         filters: str | Iterable[str] | None,
         features: str | Iterable[str] | None,
+        signals: str | None,
         features_from: Path | str | None,
         end_counters: str | int | Sequence[int] | None,
         **plain: Any,
@@ -129,6 +139,7 @@ class TrainOptions:
             full_scales=parse_full_scales(full_scale),
             filters=() if filters in ("none", (), []) else parse_words("--filters", filters, FilterKind),
             features=parse_words("--features", features, SEARCHED_FEATURES),
+            signals=next(iter(parse_words("--signals", signals and [signals], SignalChoice) or ()), None),
             features_from=Path(features_from) if features_from else None,
             end_counters=parse_end_counters(end_counters),
             **plain,

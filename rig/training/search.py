@@ -6,11 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from rig.analysis.score.classes import NO_CLASS
-from rig.mlc.program import MAX_END_COUNTER, Program
+from rig.mlc.program import Program
 from rig.training.bank import turning_changes
 from rig.training.folds import Numbers, assign_folds, in_several_folds
 from rig.training.grow import GrownTree, Indices, grow
 from rig.training.meta import MetaLimits, ResultSequence
+from rig.training.options import SignalChoice
+from rig.training.prune import grow_and_prune
 from rig.training.result import SizeScore
 from rig.training.selection import nodes_that_fit, select_features
 from rig.training.space import SearchSpace
@@ -21,9 +23,11 @@ _FOLDS = 3
 _TRIAL_WINDOWS, _FINAL_WINDOWS = 10_000, 80_000
 _TRIAL_NODES = 64
 _SIZES = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192)
-_COST_OF_A_NODE = 2e-5
-_COST_OF_AXES = 0.01
-"""Norms do not depend on how the sensor is mounted, so the axes must do clearly better to be used."""
+_COST_OF_A_NODE = 6e-5
+_CLEARLY_FEWER_ERRORS = 0.85
+"""A score on a few groups is noisy. A short window gives more to learn from, so a longer one must clearly beat it."""
+_COST_OF_AXES, _GOOD_ENOUGH = 0.005, 0.94
+"""Logs of few people make axes look better than they are. Norms do not depend on how the sensor is mounted."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,9 +46,11 @@ def search(space: SearchSpace, logs: Numbers, seed: Sequence[int]) -> SearchResu
     folds = np.full(len(space.groups), -1)
     folds[logs] = assign_folds(space.groups[logs], space.dataset.class_rows[logs], _FOLDS, random)
     trials = [_Trial(space, table, folds, random) for table in space.tables]
-    middle = trials[len(trials) // 2]
-    norms_only = middle.norms_are_enough()
-    best = max(trials, key=lambda trial: trial.quick_merit(norms_only)) if len(trials) > 1 else middle
+    best = trials[0]
+    norms_only = _norms_are_enough(space, trials)
+    for longer in trials[1:]:
+        if 1 - longer.quick_merit(norms_only) < _CLEARLY_FEWER_ERRORS * (1 - best.quick_merit(norms_only)):
+            best = longer
     return best.result(norms_only)
 
 
@@ -58,19 +64,16 @@ class _Trial:
         self._checked = np.flatnonzero((self._folds >= 0) & (table.copy < table.whole_copies))
         self._merits: dict[bool, float] = {}
         window, options = table.program.window, space.options
-        highest = min(MAX_END_COUNTER, max(0, int(space.latency_samples / window) - 1))
+        highest = space.highest_counter(window)
         self._limits = MetaLimits(space.dataset.classes.fixed, options.end_counters, highest, window / space.rate_hz)
-
-    def norms_are_enough(self) -> bool:
-        if self._space.keeps_features or not len(self._candidates(True)):
-            return False
-        return self.quick_merit(True) > self.quick_merit(False) - _COST_OF_AXES
 
     def quick_merit(self, norms_only: bool) -> float:
         """From small trees on few windows, with no limit on features."""
         if norms_only not in self._merits:
             nodes = min(_TRIAL_NODES, self._space.most_nodes)
-            trees = self._fold_trees(self._candidates(norms_only), nodes, rough=True)
+            table, features = self._table, self._candidates(norms_only)
+            samples = self._fold_windows(_TRIAL_WINDOWS)
+            trees = [grow(table.bins, table.target, each, features, nodes, rough=True) for each in samples]
             self._merits[norms_only] = self._sequence(trees, nodes).best_setting(self._limits)[0]
         return self._merits[norms_only]
 
@@ -80,25 +83,29 @@ class _Trial:
         if not space.keeps_features:
             features = select_features(table, windows, features, space.most_nodes, space.target.chip)
         most = min(space.most_nodes, nodes_that_fit(table.program, features, space.target.chip))
-        trees = self._fold_trees(features, most, rough=False)
+        samples = self._fold_windows(_FINAL_WINDOWS)
+        trees = [grow_and_prune(table.bins, table.target, each, features, most) for each in samples]
         sequences = {size: self._sequence(trees, size) for size in (*(size for size in _SIZES if size < most), most)}
         _, setting = sequences[most].best_setting(self._limits)
-        merits = {size: each.merit(setting, self._limits) - _COST_OF_A_NODE * size for size, each in sequences.items()}
+        tree = grow_and_prune(table.bins, table.target, windows, features, most)
+        # Folds alone choose a size by chance when groups are few, and the fit alone always chooses the largest.
+        fits = {size: np.mean(tree.classify(table.bins, windows, size) == table.target[windows]) for size in sequences}
+        merits = {
+            size: sequences[size].merit(setting, self._limits) + fits[size] - _COST_OF_A_NODE * size for size in fits
+        }
         nodes = most if space.options.nodes else max(merits, key=merits.__getitem__)
         _, setting = sequences[nodes].best_setting(self._limits, setting)
         numbers = setting.numbers(self._limits.fixed_numbers)
-        tree = grow(table.bins, table.target, windows, features, nodes)
-        program = tree_program(table, tree, numbers, setting.end_counters, space.keeps_features)
+        program = tree_program(table, tree.cut_to(nodes), numbers, setting.end_counters, space.keeps_features)
         sizes = [SizeScore(size, each.accuracy(setting, self._limits)) for size, each in sequences.items()]
         return SearchResult(program, numbers, sizes)
 
     def _candidates(self, norms_only: bool) -> Indices:
         return np.flatnonzero(~(np.array(turning_changes(self._table.program.features)) & norms_only))
 
-    def _fold_trees(self, features: Indices, nodes: int, rough: bool) -> list[GrownTree]:
-        table, most = self._table, _TRIAL_WINDOWS if rough else _FINAL_WINDOWS
-        kept = (self._labelled[self._folds[self._labelled] != fold] for fold in range(_FOLDS))
-        return [grow(table.bins, table.target, self._sample(each, most), features, nodes, rough) for each in kept]
+    def _fold_windows(self, most: int) -> list[Indices]:
+        """For each fold, a sample of the windows of the others."""
+        return [self._sample(self._labelled[self._folds[self._labelled] != fold], most) for fold in range(_FOLDS)]
 
     def _sequence(self, trees: Sequence[GrownTree], nodes: int) -> ResultSequence:
         """Each window's result, from the tree that did not learn from it."""
@@ -118,6 +125,13 @@ class _Trial:
         shares = np.sqrt(counts) / max(np.sqrt(counts).sum(), 1)
         repeats = (min(most, len(windows)) * shares / np.maximum(counts, 1))[targets]
         return np.repeat(windows, (repeats + self._random.random(len(windows))).astype(int))
+
+
+def _norms_are_enough(space: SearchSpace, trials: Sequence[_Trial]) -> bool:
+    if space.keeps_features or space.options.signals:
+        return space.options.signals is SignalChoice.NORMS
+    norms, axes = (max(trial.quick_merit(norms_only) for trial in trials) for norms_only in (True, False))
+    return norms > min(axes - _COST_OF_AXES, _GOOD_ENOUGH)
 
 
 def _window_folds(table: WindowTable, folds: Numbers, class_rows: Numbers) -> Numbers:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rig.configs.load import load_config
-from rig.mlc.program import MAX_WINDOW, Program
+from rig.mlc.program import MAX_END_COUNTER, MAX_WINDOW, Program
 from rig.training.bank import candidate_program
 from rig.training.dataset import Dataset
 from rig.training.folds import Numbers
@@ -37,6 +37,14 @@ class SearchSpace:
     def latency_samples(self) -> float:
         """The longest that the output may take to follow a change."""
         return self.options.max_latency * self.rate_hz
+
+    def highest_counter(self, window: int) -> int:
+        """The output must also follow well within a usual event."""
+        return min(MAX_END_COUNTER, max(0, int(min(self.latency_samples, self._share_of_an_event) / window) - 1))
+
+    @property
+    def _share_of_an_event(self) -> float:
+        return self.dataset.event_rows / self.target.step / _WINDOWS_IN_AN_EVENT
 
     @property
     def most_nodes(self) -> int:
@@ -71,7 +79,8 @@ class SearchSpace:
             raise InputError(f"the window and end counters take {seconds:.3g} s, so --max-latency must be that or more")
         if options.window:
             return [options.window]
-        events = self.dataset.event_rows / self.target.step / _WINDOWS_IN_AN_EVENT
         # The longest window leaves room for an end counter of 1.
-        longest = min(MAX_WINDOW, events, self.latency_samples / (waits if options.end_counters else 2))
+        longest = min(
+            MAX_WINDOW, self._share_of_an_event, self.latency_samples / (waits if options.end_counters else 2)
+        )
         return sorted({max(1, int(each)) for each in longest * np.array(_WINDOW_SHARES)})

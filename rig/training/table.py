@@ -16,7 +16,7 @@ from rig.training.copies import SampleRun
 from rig.training.grow import BINS, Bins, Indices
 
 _SCORED_WINDOWS = 50_000
-"""The first copy of each log is scored beside it, if both together have no more windows than this."""
+"""Copies are scored beside their logs, for as long as all of them have no more windows than this."""
 _COPY_WINDOWS = 100_000
 """The most windows that are kept of the other copies."""
 _EDGE_WINDOWS = 4000
@@ -47,7 +47,7 @@ class WindowTable:
 
 def window_table(program: Program, runs: Sequence[SampleRun], classes: int) -> WindowTable:
     counts, copies = np.array([len(run.truth) // program.window for run in runs]), np.array([run.copy for run in runs])
-    whole = 2 if counts[copies < 2].sum() <= _SCORED_WINDOWS else 1
+    whole = max(1, int((np.bincount(copies, counts).cumsum() <= _SCORED_WINDOWS).sum()))
     stride = -(-counts[copies >= whole].sum() // _COPY_WINDOWS)
     kept = [np.arange(0, count, 1 if copy < whole else stride) for count, copy in zip(counts, copies, strict=True)]
     lengths, fresh = np.array([len(each) for each in kept]), Emulator(program)

@@ -22,8 +22,9 @@ def tree_program(
     """`numbers` has each class's result. Unused features are dropped, unless they are to be kept."""
 
     def pruned(part: int) -> _Fork | Leaf:
-        if (split := int(tree.split[part])) == NEVER:
+        if tree.rank[part] == NEVER:
             return Leaf(numbers[tree.counts[part].argmax()])
+        split = int(tree.split[part])
         sides, feature = (pruned(2 * split + 1), pruned(2 * split + 2)), int(tree.feature[part])
         if sides[0] == sides[1]:
             return sides[0]

@@ -52,11 +52,14 @@ def command(
     features: Annotated[
         str | None, flag("--features", "LIST", "Use only these kinds of feature: mean,variance.")
     ] = None,
+    signals: Annotated[str | None, flag("--signals", "norms|all", "Use only norms, or the axes too.")] = None,
     features_from: Annotated[
         Path | None, flag("--features-from", "CONFIG", "Take the filters and features of a config or build spec.")
     ] = None,
     array: ArrayOption = None,
-    nodes: Annotated[int | None, flag("--nodes", "N", "Fix the size to which the tree is grown.")] = None,
+    nodes: Annotated[
+        int | None, flag("--nodes", "N", "Fix the tree's size. Nodes that correct no error are still dropped.")
+    ] = None,
     max_nodes: Annotated[int, flag("--max-nodes", "N", "The largest tree to try.")] = DEFAULT_NODES,
     end_counters: Annotated[
         str | None, flag("--end-counters", "LIST", "Fix the end counters: one number, or four.")
@@ -94,6 +97,7 @@ def command(
         window=window,
         filters=filters,
         features=features,
+        signals=signals,
         features_from=features_from,
         array=array,
         nodes=nodes,

@@ -33,6 +33,7 @@ def training_page(training: Training) -> str:
         virtual=training.fit.virtual,
         training=training,
         text=text,
+        file_name=lambda path: PurePath(path).name,
         score=score,
         scored_on=scored_on.lower(),
         names=class_labels(score),

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 from sklearn.tree import DecisionTreeClassifier
 
-from rig.training.grow import BINS, grow
+from rig.training.grow import BINS, NEVER, grow
 from rig.training.meta import MetaLimits, MetaSetting, ResultSequence
+from rig.training.prune import grow_and_prune
 from rig.training.ranking import feature_information, mutual_information
 
 
@@ -30,6 +31,20 @@ def test_a_tree_of_each_size_is_the_one_that_scikit_learn_grows(nodes):
     theirs = DecisionTreeClassifier(criterion="entropy", max_leaf_nodes=nodes + 1, min_samples_leaf=10)
     ours = grow(bins, targets, windows, np.arange(5), 12).classify(bins, windows, nodes)
     assert (ours == theirs.fit(bins.T, targets).predict(bins.T)).all()
+
+
+def test_pruning_keeps_the_split_that_corrects_errors():
+    """Feature 0 only makes class 0 purer. Feature 1 finds a small part in which class 1 is the majority."""
+    bins = np.repeat([[0, 0], [1, 0], [1, 0], [1, 1]], [1000, 600, 400, 30], axis=0).T.astype(np.uint8)
+    targets, windows, features = (
+        np.repeat([0, 0, 1, 1], [1000, 600, 400, 30]).astype(np.int16),
+        np.arange(2030),
+        np.arange(2),
+    )
+    bins[0, -30:-15] = 0
+    pruned = grow_and_prune(bins, targets, windows, features, 3)
+    assert (pruned.classify(bins, windows, 3) != targets).sum() == 400
+    assert (grow_and_prune(bins[:, :2000], targets[:2000], windows[:2000], features, 3).rank == NEVER).all()
 
 
 def test_classes_that_are_confused_get_subgroups_of_their_own_and_end_counters():

@@ -49,7 +49,7 @@ def test_the_spec_builds_the_config_and_other_commands_take_it(cli, training, lo
     assert cli("vectors", training.config.name, "-o", tmp_path / "vectors.csv").exit_code == 0
     bench = tmp_path / "rig.yaml"
     bench.write_text("version: 1\nboards: {b: {chip: lsm6dsox, bus: {type: direct}, virtual: {motion: vectors.csv}}}\n")
-    assert cli("validate", training.config.name, "--bench", bench, "--board", "b").exit_code == 0
+    assert cli("validate", training.config.name, "--bench", bench, "--board", "b", "--seconds", 120).exit_code == 0
 
 
 def test_the_report_has_every_part(training):
@@ -78,7 +78,7 @@ def test_a_label_that_only_names_the_log_cannot_be_learned(tmp_path):
             0,
         )
         paths.append(write_log(tmp_path / f"{index}.csv", values, [label] * 300))
-    training = rig.train(paths, "lsm6dsox", **{**QUICK, "folds": 8}, nodes=16, sensors="acc")
+    training = rig.train(paths, "lsm6dsox", **{**QUICK, "folds": 8}, nodes=16, sensors="acc", end_counters=0)
     assert training.fit.accuracy > 0.9
     assert training.accuracy < 0.5
 
@@ -121,6 +121,20 @@ def test_one_log_for_each_class_gives_a_config_but_no_score(cli, tmp_path):
     assert finished.json["accuracy"] is None
     assert finished.json["fit"]["accuracy"] > 0.9
     assert "In one group only: shake, still" in finished.stderr
+
+
+def test_norms_are_preferred_unless_only_the_axes_tell_the_classes_apart(training, tmp_path):
+    def reads_axes(trained):
+        return any(feature.signal.component in ("x", "y", "z") for feature in trained.config.program.features)
+
+    logs = []
+    for seed in range(2):
+        values = movement("still", 400, np.random.default_rng(seed))
+        values[200:] *= -1
+        logs.append(write_log(tmp_path / f"{seed}.csv", values, np.repeat(["up", "down"], 200)))
+    assert not reads_axes(training)
+    assert reads_axes(rig.train(logs, "lsm6dsox", **QUICK))
+    assert not reads_axes(rig.train(logs, "lsm6dsox", signals="norms", **QUICK))
 
 
 def test_labels_stay_text_in_the_report(tmp_path):
