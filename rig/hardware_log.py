@@ -14,7 +14,7 @@ _WITH_TIME = logging.Formatter("%(asctime)s.%(msecs)03d %(message)s", "%Y-%m-%d 
 
 
 def log_to_terminal(*, verbose: bool) -> AbstractContextManager[None]:
-    """Warnings are always shown."""
+    """Log to standard error. Warnings are always shown."""
     handler = _StandardError()
     if verbose:
         handler.setFormatter(_WITH_TIME)
@@ -22,7 +22,7 @@ def log_to_terminal(*, verbose: bool) -> AbstractContextManager[None]:
 
 
 def log_to_file(path: Path) -> AbstractContextManager[None]:
-    """The file is made at the first step."""
+    """Log the steps to a file. The file is made at the first step."""
     handler = _LogFile(path, "w", "utf-8", delay=True, errors="replace")
     handler.setFormatter(_WITH_TIME)
     return _logging_to(handler, logging.INFO)

@@ -19,7 +19,7 @@ def aligned(rows: Sequence[Sequence[str]], *, right: Container[int] = ()) -> lis
 
 
 def plain(text: str) -> str:
-    """With every character that does not print shown as its escape."""
+    """The text with every character that does not print shown as its escape."""
     return "".join(character if character.isprintable() else repr(character)[1:-1] for character in text)
 
 
@@ -38,7 +38,7 @@ def count(value: int) -> str:
 
 
 def percent(ratio: float | None) -> str:
-    """Only all is 100.0 %, and only none is 0.0 %."""
+    """A ratio as a percentage. Only exactly 1 shows as 100.0 %, and only 0 as 0.0 %."""
     if ratio is None:
         return NOTHING
     return f"{100 * (min(max(ratio, 0.001), 0.999) if 0 < ratio < 1 else ratio):.1f} %"
@@ -53,7 +53,7 @@ def duration(seconds: float | None) -> str:
 
 
 def figure(value: float) -> str:
-    """About three significant digits."""
+    """A number with about three significant digits."""
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
 

@@ -1,4 +1,4 @@
-"""The source of time for every driver, so that a simulated one can stand in."""
+"""The source of time for every driver, so that a simulated clock can replace it."""
 
 import time
 from typing import Protocol

@@ -27,7 +27,7 @@ class TickRate(NamedTuple):
 
 
 def time_reading(began: float, ended: float, data: bytes, last_count: int, tick_hz: float) -> TimeReading:
-    """From the counter's four bytes, read between two host times. `last_count` is the reading before."""
+    """A reading from the counter's four bytes, read between two host times. `last_count` is the reading before."""
     count = unwrap(int.from_bytes(data, "little"), last_count)
     return TimeReading(began, ended, lowest_meaning(count, most_ticks(ended - began, tick_hz)), count)
 
@@ -49,7 +49,7 @@ def most_ticks(seconds: float, tick_hz: float) -> int:
 
 
 def lowest_meaning(count: int, ticks_to_read: int) -> int:
-    """What the counter had surely reached by the end of a read that gave `count`.
+    """The lowest true count. What the counter had surely reached by the end of a read that gave `count`.
 
     The bytes come lowest first and may not be latched together, so a carry during the read makes it too high.
     """

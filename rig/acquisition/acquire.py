@@ -43,7 +43,7 @@ def acquire(
     probe: bool = False,
     hooks: Sequence[AcquisitionHook] = (),
 ) -> None:
-    """Reset, load, verify, and record for `seconds`. The chip is left quiet.
+    """Reset, load, verify, and record for `seconds`. The chip is stopped afterwards.
 
     `probe` also records the values of the program's filters and features. A `BenchError` or `ChipFaultError` is noted
     in the capture and raised. A file already at `path` is replaced only once there are samples.
@@ -78,7 +78,7 @@ def acquire(
 
 
 def _start_missing_inputs(session: AcquisitionSession, hub_ticks: int | None) -> None:
-    """What ST's tools leave to the firmware: the accelerometer that clocks the MLC, and the sensor hub."""
+    """Start what ST's tools leave to the firmware: the accelerometer that clocks the MLC, and the sensor hub."""
     imu, config = session.imu, session.config
     if Sensor.ACCELEROMETER not in config.settings.sensors:
         fields = imu.chip.sensors[Sensor.ACCELEROMETER]
@@ -105,7 +105,7 @@ def noting_faults(writer: CaptureWriter) -> Iterator[None]:
 
 @contextmanager
 def afterwards(cleanup: Callable[[], None]) -> Iterator[None]:
-    """Clean up in any case, but do not let a dead bus hide the failure that came first."""
+    """Run `cleanup` when the block ends. If the block failed, an error in `cleanup` does not hide that failure."""
     try:
         yield
     except BaseException:

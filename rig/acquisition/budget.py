@@ -48,7 +48,10 @@ class StreamPlan:
 def plan_stream(
     config: Config, speed: BusSpeed, probed: Program | None = None, *, measured: BusSpeed | None = None
 ) -> StreamPlan:
-    """`probed` is the program with the filters and features to batch marked. `measured` is for reads only."""
+    """Plan a recording on this bus.
+
+    `probed` is the program with the filters and features to batch marked. `measured` is for reads only.
+    """
     check_can_be_recorded(config)
     chip, batching = config.chip, batching_of(config)
     pace_seconds, sample_seconds = batching.pace_ticks / chip.tick_hz, config.sample_ticks / chip.tick_hz
@@ -74,12 +77,12 @@ def plan_stream(
 
 
 def bus_capacity(chip: Chip, speed: BusSpeed) -> float:
-    """In FIFO words a second."""
+    """The most that the bus carries, in FIFO words a second."""
     return _DRAIN_SHARE * drain_words(chip) / _drain_cost(speed, drain_words(chip))
 
 
 def _measured_capacity(chip: Chip, speed: BusSpeed) -> float:
-    """The chip's time is read only a few times a second, which the spare share covers."""
+    """The same by the measured speed. The spare share covers the few timestamp reads a second."""
     share, words = _MEASURED_SHARE if chip.fifo.mlc_results else _DRAIN_SHARE, drain_words(chip)
     return share * words / (speed.seconds_to_read(2) + speed.seconds_to_read(round(words * WORD_SIZE)))
 
@@ -90,7 +93,7 @@ def drain_words(chip: Chip) -> float:
 
 
 def shortest_switch_seconds(speed: BusSpeed, sensors: int) -> float:
-    """Between two switches of the self-test. Each sensor takes a read and a write."""
+    """The shortest time between two switches of the self-test. Each sensor takes a read and a write."""
     return max(sensors * 2 * speed.seconds_to_read(1) / _SWITCH_SHARE, _HOST_JITTER_SECONDS)
 
 
@@ -123,12 +126,15 @@ def _hub_obstacle(config: Config) -> str | None:
 
 
 def _drain_cost(speed: BusSpeed, words: float) -> float:
-    """The level, the words, and the chip's time."""
+    """The seconds that a drain takes to read the FIFO level, the words and the timestamp."""
     return speed.seconds_to_read(2) + speed.seconds_to_read(round(words * WORD_SIZE)) + speed.seconds_to_read(4)
 
 
 def _poll_seconds(config: Config, speed: BusSpeed, spare_share: float) -> float:
-    """A poll is unambiguous if it fits between the latest that a result may come and the next sample."""
+    """The time between polls.
+
+    A poll is unambiguous if it fits between the latest that a result may come and the next sample.
+    """
     cost = 2 * speed.seconds_to_read(4) + 2 * speed.seconds_to_read(1)
     cost += speed.seconds_to_read(len(config.program.trees))
     period = config.sample_ticks / (config.chip.tick_hz * FAST_CLOCK)

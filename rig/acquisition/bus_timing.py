@@ -29,7 +29,7 @@ def plan_for_bus(imu: Imu, config: Config, probed: Program | None = None) -> Str
 
 
 def measure_speed(imu: Imu) -> BusSpeed:
-    """From the slowest of a few short reads, and of a few reads as long as a drain."""
+    """The bus's speed, from the slowest of a few short reads, and of a few reads as long as a drain."""
     words = round(drain_words(imu.chip))
     short = max(_seconds_to_read(imu, common.WHO_AM_I, 1, 1) for _ in range(_READS))
     long = max(_seconds_to_read(imu, common.FIFO_DATA, WORD_SIZE, words) for _ in range(_READS))

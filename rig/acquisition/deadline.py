@@ -1,4 +1,4 @@
-"""Lets slow work on a bus ask for more time from whoever keeps a deadline. Only an open bus knows its speed."""
+"""Lets slow work on a bus extend the deadline of its case. Only an open bus knows its speed."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager

@@ -42,7 +42,7 @@ class AcquisitionSession:
         self._writer.add_event(self.clock.now() if at is None else at, kind, details)
 
     def report_progress(self, now: float) -> None:
-        """`now` is a time that was read for another purpose."""
+        """Report how far the recording is. `now` is a time that was already read for another purpose."""
         classes = tuple(self.config.label(tree, output) for tree, output in enumerate(self.outputs))
         self.on_progress(RecordingProgress(float(now - self.started), float(max(self.ends - now, 0)), classes))
 
@@ -54,7 +54,7 @@ class AcquisitionHook(Protocol):
     """
 
     def prepare(self, session: AcquisitionSession) -> None:
-        """The config is loaded and running. The sensors settle and the stream starts afterwards."""
+        """Called when the config is loaded and running, before the sensors settle and the stream starts."""
 
     def tick(self, session: AcquisitionSession, words: FifoWords) -> float | None:
         """Called as the stream starts, after each drain, and at the time last returned. `words` may be empty."""

@@ -29,7 +29,7 @@ class PollSchedule:
         self.polls = 0
 
     def pause_after(self, reading: OutputReading) -> float:
-        """In seconds."""
+        """The seconds to wait after this reading."""
         self.polls += 1
         if self._previous and self._previous.values != reading.values:
             self._change, self._changes = (self._previous.earliest, reading.latest), self._changes + 1

@@ -19,7 +19,7 @@ _listeners: list[ProgressListener] = []
 
 @contextmanager
 def progress_to(listener: ProgressListener) -> Iterator[None]:
-    """The recordings inside the block tell only this listener."""
+    """Send the progress of recordings inside the block to this listener only."""
     _listeners.append(listener)
     try:
         yield

@@ -27,7 +27,7 @@ def bar_table(rows: Mapping[str, RecordingProgress | None]) -> Table:
 
 
 def live_display(picture: Callable[[], RenderableType]) -> Live:
-    """It leaves no trace when it stops. What is logged meanwhile appears above it."""
+    """A display that is erased when it stops. Log lines appear above it."""
     return Live(console=Console(stderr=True), get_renderable=picture, transient=True, redirect_stdout=False)
 
 

@@ -77,7 +77,7 @@ class Stream:
         drain = now >= self._next_drain
         if now >= self._next_poll:
             self._poll()
-            # Straight after a poll is where a drain is least in the way of the next one.
+            # A drain straight after a poll is the least likely to delay the next poll.
             drain |= self._next_drain < self._next_poll < math.inf
         words = self._drain() if drain else _NO_WORDS
         for index, hook in enumerate(self._hooks):

@@ -56,7 +56,10 @@ def emulate(
     *,
     input_rounding: InputRounding = InputRounding.CHIP,
 ) -> Emulation:
-    """Where rows come faster than the MLC runs, it takes the last of each group. `progress` gets the share done."""
+    """Run the emulator over a recording.
+
+    Where rows come faster than the MLC runs, it takes the last of each group. `progress` gets the share done.
+    """
     program, step = config.program, config.decimation(recording.row_ticks)
     for sensor in program.used_sensors:
         if sensor not in recording.samples:

@@ -17,7 +17,7 @@ from rig_drivers.errors import InputError
 
 
 def emulator_columns(config: Config, recording: Recording, *, features: bool, classes: bool) -> Iterator[HeldColumn]:
-    """In the chip's own windows, as the comparison finds them."""
+    """The emulator's columns, in the chip's own windows, as the comparison finds them."""
     if not (features or classes):
         return
     inputs = ComparisonInput(config, recording)
@@ -49,6 +49,9 @@ def probe_columns(config: Config, recording: Recording) -> Iterator[HeldColumn]:
 
 
 def _feature_titles(config: Config) -> list[str]:
-    """Only letters and digits of a name are kept, so that no spreadsheet or log reader takes it for anything else."""
+    """The column title of each feature.
+
+    Only letters and digits of a name are kept, so that no spreadsheet or log reader takes it for anything else.
+    """
     names = (re.sub(r"\W+", "_", re.sub(r"^[Ff]\d+_", "", name)) for name in feature_names(config))
     return [f"f{number}_{name}" for number, name in enumerate(names, 1)]

@@ -19,7 +19,7 @@ from rig_drivers.errors import InputError
 
 
 def _ssh_destination(host: str) -> str:
-    """Nothing that ssh could take for an option, or a shell for syntax."""
+    """Check a host name. It must hold nothing that ssh could read as an option, or a shell as syntax."""
     if not re.fullmatch(r"(\w[\w.-]*@)?\w[\w.:-]*", host, re.ASCII):
         raise ValueError("should be a host name or user@host; ports and keys go in the file that 'ssh_config' names")
     if host.count(":") == 1:

@@ -26,7 +26,10 @@ class Collection:
 
 
 def collect(bench_path: Path) -> Collection:
-    """Raises `InputError` if a file cannot be imported, or its marks do not fit the bench."""
+    """Collect the bench's tests.
+
+    Raises `InputError` if a file cannot be imported, or its marks do not fit the bench.
+    """
     with tempfile.TemporaryDirectory(prefix="mlc-rig-") as scratch, tempfile.TemporaryFile() as output:
         answer = Path(scratch, "collection.json")
         command = [sys.executable, "-P", "-m", "rig.plugin.collector", str(bench_path.absolute()), str(answer)]
@@ -55,6 +58,6 @@ def unlisted_files(folder: Path, listed: Iterable[Path]) -> list[str]:
 
 
 def changed_at(listed: Iterable[Path]) -> list[tuple[Path, int]]:
-    """Differs once a Python file at or beside the listed paths is added, changed or removed."""
+    """The times of the Python files at or beside the listed paths, to detect any change to them."""
     files = (file for path in listed for file in (path.rglob("*.py") if path.is_dir() else path.parent.glob("*.py")))
     return sorted((file, file.lstat().st_mtime_ns) for file in files)

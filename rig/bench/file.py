@@ -103,7 +103,7 @@ class Bench:
         return self.boards[name]
 
     def load_cases(self) -> list[Case]:
-        """Apart from `load_bench`, so that one broken config does not stop commands that never use it."""
+        """Load the cases. Separate from `load_bench`, so a broken config does not stop commands that never use it."""
         cases = [self._load_case(position, case) for position, case in enumerate(self.spec.cases)]
         taken: set[tuple[str, str]] = set()
         for position, case in enumerate(cases):
@@ -115,7 +115,7 @@ class Bench:
         return cases
 
     def load_tests(self) -> Collection:
-        """pytest is asked only once, however often this is called."""
+        """Collect the user's tests. pytest is asked only once, however often this is called."""
         if isinstance(self._collected, InputError):
             raise self._collected.with_traceback(None)
         return self._collected
@@ -129,7 +129,7 @@ class Bench:
         return [*cases, *tests]
 
     def notes_on_tests(self) -> list[str]:
-        """So that nobody believes that a test runs at night when it does not."""
+        """Notes on tests that are not run, so that nobody believes that they are."""
         notes = [
             f"{name} is not run, because 'tests' in {self.path.name} does not list it."
             for name in unlisted_files(self.path.parent, self.spec.tests)

@@ -37,7 +37,7 @@ class LockError(BenchError):
 
 
 def lock_key(bench: Bench, name: str) -> str | None:
-    """Equal for boards that cannot be used at once. A replay has none."""
+    """The name of a board's lock. Boards that cannot be used at once share it. A replay has none."""
     spec = bench.board(name)
     return f"virtual:{bench.path.resolve()}:{name}" if spec.simulation else spec.bus.adapter_id
 
@@ -50,7 +50,7 @@ def lock_board(bench: Bench, name: str) -> Iterator[None]:
 
 @contextmanager
 def reserve_board(bench: Bench, name: str) -> Iterator[None]:
-    """Keep the lock across the openings within this block, so that nobody gets in between them."""
+    """Hold the board's lock for the whole block, also between the times that it is opened."""
     with _holding_keys(bench, name) as keys:
         token = _reserved.set(keys)
         try:
@@ -61,7 +61,10 @@ def reserve_board(bench: Bench, name: str) -> Iterator[None]:
 
 @contextmanager
 def _holding_keys(bench: Bench, name: str) -> Iterator[frozenset[str]]:
-    """An adapter that was plugged in during the wait may have another key, so the key is looked up again."""
+    """Hold the board's locks.
+
+    An adapter that was plugged in during the wait may have another key, so the key is looked up again.
+    """
     held = _reserved.get()
     with ExitStack() as stack:
         while (key := lock_key(bench, name)) and key not in held:
@@ -109,7 +112,7 @@ def lock_holder(bench: Bench, name: str) -> str | None:
 
 
 def lock_folder() -> Path:
-    """Never under TMPDIR, which differs from user to user."""
+    """The folder of the lock files. Never under TMPDIR, which differs from user to user."""
     if chosen := os.environ.get(FOLDER_VARIABLE):
         return Path(chosen)
     if sys.platform == "win32":
@@ -126,7 +129,7 @@ def _lock_files(key: str) -> tuple[Path, Path]:
 
 
 def _shared_lock(path: Path) -> BaseFileLock:
-    """Any user may take it, where files have modes at all."""
+    """A lock that any user may take."""
     if hasattr(os, "fchmod"):
         return FileLock(path, mode=0o666, thread_local=False)
     return FileLock(path, thread_local=False)
@@ -152,7 +155,7 @@ def _acquire(lock: BaseFileLock, note: Path, what: str, wait: float) -> None:
 
 
 def _write_note(note: Path) -> None:
-    """The lock is good without its note, so a failure here stops nothing."""
+    """Write who holds the lock. The lock works without this note, so errors are ignored."""
     command = shlex.join([Path(sys.argv[0]).name, *sys.argv[1:]]) if sys.argv else ""
     text = f"{_user()} (process {os.getpid()}, since {time.strftime('%Y-%m-%d %H:%M:%S')}): {command}"
     with suppress(OSError):

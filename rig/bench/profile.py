@@ -36,7 +36,7 @@ class Profile(Section):
     assumptions: dict[str, ProfileEntry]
 
     def text(self, path: Path) -> str:
-        """As JSON if the file's name asks for that, and otherwise as YAML."""
+        """The file's text: JSON if its name asks for that, and otherwise YAML."""
         if path.suffix.lower() == ".json":
             return json.dumps(self.model_dump(), indent=2, ensure_ascii=False) + "\n"
         return yaml.safe_dump(self.model_dump(), sort_keys=False, allow_unicode=True, width=120)

@@ -50,6 +50,6 @@ class ScheduleSpec(Section):
         return [self._on(now.date() + timedelta(days)) for days in range(-3, 4)]
 
     def _on(self, day: date) -> datetime:
-        """One moment for every day, even if summer time skips or repeats the hour."""
+        """The scheduled time on this day. There is exactly one, even if summer time skips or repeats the hour."""
         zone = ZoneInfo(self.timezone) if self.timezone else None
         return datetime.fromtimestamp(datetime.combine(day, time.fromisoformat(self.at), zone).timestamp(), UTC)

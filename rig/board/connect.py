@@ -20,7 +20,7 @@ _log = logging.getLogger(__name__)
 
 @contextmanager
 def open_bus(spec: BusSpec, chip: Chip, link: Link | None = None, trace: Path | None = None) -> Iterator[Connection]:
-    """With a link the board is virtual."""
+    """Open a board's bus. With a link the board is virtual."""
     if trace is not None:
         check_output(trace, FileKind.TRACE, [spec.trace] if isinstance(spec, ReplaySpec) else [])
     _log.info("open: %s bus%s", spec.type, ", virtual" if link else f" at {spec.location}" if spec.location else "")

@@ -48,7 +48,7 @@ def cycle_power(bench: Bench, name: str) -> None:
 
 
 def _await_return(bench: Bench, name: str) -> None:
-    """If the board stays away, the attempt that follows will say how."""
+    """Wait for the adapter to appear again. If it does not, the next attempt reports the error."""
     deadline = time.monotonic() + RETURN_SECONDS
     while time.monotonic() < deadline:
         time.sleep(1)

@@ -26,7 +26,7 @@ def simulate(chip: Chip, spec: VirtualSpec) -> Link:
 
 
 def load_motion(paths: Sequence[Path]) -> Recording:
-    """The logs end to end, at the first one's rate."""
+    """The logs joined into one recording, at the first one's rate."""
     first, *others = logs = [_read(path) for path in paths]
     for log in others:
         if log.samples.keys() != first.samples.keys():

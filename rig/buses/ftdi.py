@@ -36,7 +36,7 @@ class _FtdiSection(BusSpec):
 
     @property
     def adapter_id(self) -> str | None:
-        """By the device that the URL resolves to, since pyftdi resets an adapter before it finds it busy."""
+        """The lock's name, from the device that the URL resolves to: pyftdi resets an adapter even if it is busy."""
         if self.url is None:
             return None
         url = split_url(self.url)

@@ -26,7 +26,7 @@ _ST_BOOTLOADER = (0x0483, 0xDF11)
 
 
 def _device_path(name: str, info: ValidationInfo) -> str:
-    """A bare name such as COM3 is left alone, and so is a Windows device path."""
+    """The port's path. A bare name such as COM3 is left alone, and so is a Windows device path."""
     return str(beside_bench_file(name, info)) if "/" in name else name
 
 

@@ -46,7 +46,7 @@ class BusSpec(Section):
 
     @property
     def description(self) -> str:
-        """As a report names it."""
+        """The bus's name in a report."""
         return f"{self.type} at {self.location}" if self.location else self.type
 
     @property
@@ -74,12 +74,12 @@ class BusSpec(Section):
 
     @contextmanager
     def connect(self, chip: Chip, link: Link | None) -> Iterator[Connection]:
-        """With a link the board is virtual, and `location` is not used."""
+        """Open the bus. With a link the board is virtual, and `location` is not used."""
         if link is None and self.missing_key:
             raise InputError(f"a real board's bus needs '{self.missing_key}'")
         with ExitStack() as stack:
             bus = self.open(chip) if link is None else self.open_virtual(chip, link, stack)
             stack.callback(bus.close)
             if link is not None and isinstance(bus, AdapterBus):
-                bus.name = f"virtual {self.type}"  # Its temporary path would make each run's error a new one.
+                bus.name = f"virtual {self.type}"  # Its temporary path would make the error differ in each run.
             yield Connection(bus, SystemClock() if link is None else link.clock, virtual=link is not None, link=link)

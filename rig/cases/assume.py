@@ -1,4 +1,4 @@
-"""The key `assume`, for the kinds of case whose verdict rests on assumptions."""
+"""The key `assume`, for the kinds of case whose verdict depends on assumptions."""
 
 from collections.abc import Iterator
 from typing import Any

@@ -12,7 +12,7 @@ from rig_drivers.errors import InputError
 
 @contextmanager
 def as_value_error() -> Iterator[None]:
-    """For a validator that calls a check of ours. pydantic then adds the key, and so the message gets its line."""
+    """Turn an `InputError` into a `ValueError`. In a validator, pydantic then adds the key, and so the line."""
     try:
         yield
     except InputError as error:

@@ -29,7 +29,7 @@ class PytestCase(BaseCase):
 
     @cached_property
     def digest(self) -> str:
-        """Changes with the test's file and its support files, as a config's digest does with the config."""
+        """A hash of the test's file and its support files. It has the role of a config's digest."""
         sources = (read_bytes(path, _MAX_SOURCE_BYTES) for path in (self.file, *self.support))
         return hashlib.sha256(b"\0".join(sources)).hexdigest()
 

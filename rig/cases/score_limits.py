@@ -42,7 +42,10 @@ def judge_chip_score(config: Config, recording: Recording, options: ScoreOptions
 def judge_log_score(
     config: Config, logs: Iterable[tuple[Recording, str | None]], options: ScoreOptions, limits: ScoreLimits
 ) -> Outcome:
-    """`logs` are recordings, each with the class of all its rows or None."""
+    """Score the emulator on logs, against the limits.
+
+    `logs` are recordings, each with the class of all its rows or None.
+    """
     scored = score(config, [make_track(config, recording, options, label) for recording, label in logs], options)
     result = _result(scored, limits, virtual=False)
     return ScoreOutcome(replace(result, notes=(_NO_BOARD_NOTE, *result.notes)), scored)

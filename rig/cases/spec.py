@@ -67,7 +67,7 @@ class CaseSpec(BaseCase):
 
     @property
     def uses_board(self) -> bool:
-        """A case that does not is run once, and is listed under its first board."""
+        """Whether the case needs a board. One that does not is run once, and is listed under its first board."""
         return True
 
     @property
@@ -91,7 +91,7 @@ class CaseSpec(BaseCase):
 
     @abstractmethod
     def judge(self, config: Config, capture: Capture) -> Outcome:
-        """Never touches a bus, so that a stored capture gives the same result."""
+        """Judge a capture. It never uses a bus, so a stored capture gives the same result."""
 
     def judge_without_board(self, config: Config) -> Outcome:
         """Called in place of `record` and `judge` where `uses_board` is false."""

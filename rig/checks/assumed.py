@@ -8,7 +8,7 @@ from rig.recording.model import STEP_EVENT, UNVERIFIED_EVENT, Recording
 
 
 def with_assumptions(result: Result, recording: Recording) -> Result:
-    """The result with a note of each alternative that it rests on, and no verdict that those do not support."""
+    """The result with a note of each alternative that it depends on, and no verdict that those do not support."""
     origin = recording.origin
     from_profile = {name: value for name, value in origin.profile.items() if name not in origin.assumed}
     for choices, source in ((from_profile, "from the board's profile"), (origin.assumed, "chosen by hand")):

@@ -9,7 +9,7 @@ _listeners: list[Callable[[Outcome], None]] = []
 
 
 def notify(outcome: Outcome) -> None:
-    """Tell the newest listener, if there is one."""
+    """Pass the outcome to the newest listener, if there is one."""
     for listener in _listeners[-1:]:
         listener(outcome)
 

@@ -24,7 +24,7 @@ class Verdict(StrEnum):
 
     @classmethod
     def worst(cls, verdicts: Iterable["Verdict"]) -> "Verdict":
-        """No verdicts at all is no evidence, and so not a pass."""
+        """The worst verdict. With none at all there is no evidence, so it is inconclusive."""
         return min(verdicts, key=list(cls).index, default=cls.INCONCLUSIVE)
 
 
@@ -40,7 +40,7 @@ class Result:
     mismatches: int = 0
     marginal: int = 0
     notes: tuple[str, ...] = ()
-    """What else a reader should know, such as an inferred rule that the verdict rests on."""
+    """What else a reader should know, such as an inferred rule that the verdict depends on."""
     measurements: Mapping[str, float] = field(default_factory=dict)
     """Figures worth following from night to night."""
     details: Mapping[str, Any] = field(default_factory=dict)
@@ -56,7 +56,7 @@ class Result:
         return self.verdict is Verdict.PASS
 
     def __bool__(self) -> bool:
-        """So that a bare `assert result` cannot pass on a failure."""
+        """True only for a pass, so that `assert result` fails otherwise."""
         return self.passed
 
     def to_json(self) -> dict[str, Any]:
@@ -84,6 +84,6 @@ class Outcome:
 
 
 def _as_sentence(message: str) -> str:
-    """A message that starts with a path or a name such as i2c-dev keeps its first letter."""
+    """The message as a sentence. One that starts with a path or a name such as i2c-dev gets no capital."""
     capital = message[:1].upper() if message.partition(" ")[0].isalpha() else message[:1]
     return f"{capital}{message[1:].removesuffix('.')}."

@@ -11,7 +11,7 @@ LONG_LOG_BYTES = 4 << 20
 
 @contextmanager
 def log_progress(log: Path) -> Iterator[Callable[[float], None] | None]:
-    """Pulses while the log is read, then shows the share that it is told of. Only on a terminal; it leaves no trace."""
+    """A progress bar for reading and emulating a long log. It shows only on a terminal, and is erased at the end."""
     if not (log.is_file() and log.stat().st_size >= LONG_LOG_BYTES):
         yield None
         return
@@ -21,7 +21,7 @@ def log_progress(log: Path) -> Iterator[Callable[[float], None] | None]:
 
 @contextmanager
 def step_progress() -> Iterator[Callable[[str, float], None] | None]:
-    """The same for work in several steps. It is told the name of a step, and the share of it that is done."""
+    """A progress bar for work in several steps. Call it with a step's name and the share that is done."""
     if not sys.stderr.isatty():
         yield None
         return

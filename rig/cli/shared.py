@@ -1,4 +1,4 @@
-"""What every command does without asking for it: the guard on its outputs, and `--verbose`."""
+"""What every command gets automatically: the check of its output paths, and `--verbose`."""
 
 import functools
 import inspect
@@ -16,7 +16,7 @@ VerboseOption = Annotated[bool, typer.Option("--verbose", "-v", help="Show each 
 
 
 def with_shared_behaviour(command: Callable[..., None]) -> Callable[..., None]:
-    """A path with a `FileKind` in its annotation is an output. Every other path is an input."""
+    """Wrap a command. A path with a `FileKind` in its annotation is an output. Every other path is an input."""
     parameters = inspect.signature(command).parameters
     kinds = {
         name: mark

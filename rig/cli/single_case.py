@@ -33,7 +33,7 @@ def case_from_options(
     class_flags: list[str] | None = None,
     **keys: Any,
 ) -> Case:
-    """`keys` are those of a case in rig.yaml, and each has the flag of the same name."""
+    """A case from a command's flags. `keys` are those of a case in rig.yaml, and each has the flag of the same name."""
     if steps and pattern != "none":
         raise InputError("give --stimulus or --step, not both")
     keys["stimulus"] = [parse_step(step) for step in steps] if steps else pattern
@@ -59,7 +59,7 @@ def run_and_finish(
 
 @contextmanager
 def _removed_if_refused(folder: Path) -> Iterator[None]:
-    """Bad input leaves no new folder behind, unless a capture was made in it."""
+    """Remove a new folder after bad input, unless a capture was made in it."""
     new = [path for path in (folder, *folder.parents) if not path.exists()]
     try:
         yield
@@ -73,12 +73,12 @@ def _removed_if_refused(folder: Path) -> Iterator[None]:
 
 
 def _new_folder(bench: Bench, command: str) -> Path:
-    """Under reports/, beside the bench file. It is not made yet."""
+    """A free folder name under reports/, beside the bench file. The folder is not made yet."""
     stem = f"{datetime.now():%Y%m%d-%H%M%S}"
     folders = (default_reports(bench.path) / command / (f"{stem}-{n}" if n > 1 else stem) for n in count(1))
     return next(folder for folder in folders if not folder.exists())
 
 
 def _modified(path: Path) -> int | None:
-    """To tell a file that a command wrote from one that was there before."""
+    """A file's modification time, to tell a file that the command wrote from an older one."""
     return path.stat().st_mtime_ns if path.is_file() else None

@@ -55,7 +55,7 @@ def build_design(document: Document, design: Design, output: Path) -> Config:
 
 
 def _with_whole_records(design: Design) -> Design:
-    """The chip computes recursive mean, variance and RMS together, so one of them brings the other two."""
+    """The design with whole recursive records: the chip computes recursive mean, variance and RMS together."""
     features: list[Feature] = []
     names: dict[int, str] = {}
     for feature, name in zip(design.program.features, design.feature_names, strict=True):

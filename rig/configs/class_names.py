@@ -16,7 +16,10 @@ GivenNames = Mapping[int, str] | Mapping[str, int]
 
 
 def with_class_names(config: Config, classes: GivenNames | Sequence[GivenNames], first_tree: int = 0) -> Config:
-    """One mapping names the classes of `first_tree`. A list has one for each tree. They replace the file's names."""
+    """The config with these class names.
+
+    One mapping names the classes of `first_tree`. A list has one for each tree. They replace the file's names.
+    """
     by_tree = dict(enumerate(classes)) if isinstance(classes, list | tuple) else {first_tree: classes}
     labels = dict(config.file.labels)
     for tree, given in by_tree.items():
@@ -62,7 +65,7 @@ def split_class_flag(text: str) -> tuple[str, int | None, int]:
 
 
 def with_class_flags(config: Config, flags: Iterable[str] | None) -> Config:
-    """With the names that `--class` gives. A flag that names no tree is for the first."""
+    """The config with the names that `--class` gives. A flag that names no tree is for the first."""
     trees: list[dict[int, str]] = [{} for _ in range(MAX_TREES)]
     for name, tree, number in map(split_class_flag, flags or ()):
         if trees[tree or 0].setdefault(number, name) != name:

@@ -28,7 +28,7 @@ def chip_of_part(part: str) -> Chip:
 
 
 def identify_chips(part: str | None, snapshot: Snapshot, wanted: Chip | None) -> tuple[Chip, Chip] | None:
-    """The chip that runs a config, and the chip whose scales apply. None if part, image and user are all silent."""
+    """The chip that runs a config, and the chip whose scales apply. None if nothing names a chip."""
     named = None if part is None else chip_of_part(part)
     if named and wanted not in (None, named, _stand_in(named)):
         raise InputError(f"is for {part}, so it cannot be used as a config for {wanted and wanted.name}")
@@ -63,7 +63,7 @@ def differing_scales(part: Chip, chip: Chip, registers: Registers) -> str | None
 
 
 def program_address(snapshot: Snapshot) -> int:
-    """0 where none is written."""
+    """The program's address in page memory. 0 where none is written."""
     return snapshot.memory.get(fmt.PROGRAM_POINTER, 0) | snapshot.memory.get(fmt.PROGRAM_POINTER + 1, 0) << 8
 
 
@@ -90,6 +90,6 @@ def _obstacle(part: str) -> str:
 
 
 def _chip_of_image(snapshot: Snapshot) -> Chip | None:
-    """The image does not tell a chip from its siblings, which come later in CHIPS."""
+    """The first chip whose layout fits. The image does not tell a chip from its siblings, which are later in CHIPS."""
     start = program_address(snapshot)
     return next((chip for chip in CHIPS.values() if start in chip.mlc_layout.program_addresses), None)

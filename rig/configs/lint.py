@@ -1,4 +1,4 @@
-"""What would stop a config from working as its author meant."""
+"""Warnings about what would stop a config from working as its author meant."""
 
 import math
 from collections.abc import Iterator, Mapping

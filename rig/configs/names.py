@@ -14,7 +14,7 @@ _FILTERS = {FilterKind.HIGH_PASS: "HP", FilterKind.BAND_PASS: "BP", FilterKind.I
 
 
 def feature_names(config: Config) -> tuple[str, ...]:
-    """The file's own names where it has them. Each is one word, and no two are alike."""
+    """A unique one-word name for each feature: the file's own where it has one."""
     defaults = [default_feature_name(index, feature) for index, feature in enumerate(config.program.features)]
     given = [config.file.identifiers.get(config.layout.feature_address(index), "") for index in range(len(defaults))]
     names = [name if re.fullmatch(NAME_PATTERN, name) else other for name, other in zip(given, defaults, strict=True)]
@@ -22,7 +22,7 @@ def feature_names(config: Config) -> tuple[str, ...]:
 
 
 def default_feature_name(index: int, feature: Feature) -> str:
-    """In the manner of MEMS Studio: F2_ABS_MEAN_ACC_V_FILTER_1."""
+    """A feature's name in the manner of MEMS Studio: F2_ABS_MEAN_ACC_V_FILTER_1."""
     signal = feature.signal
     name = f"F{index + 1}_{'ABS_' * feature.absolute}{feature.kind}_{_SENSORS[signal.sensor]}_{signal.component}"
     return name.upper() + ("" if signal.filter is None else f"_FILTER_{signal.filter + 1}")
@@ -33,7 +33,7 @@ def filter_output_name(stage: Filter, signal: Signal) -> str:
 
 
 def signal_input(signal: Signal) -> str:
-    """As a build spec writes it: acc_x, gyro_v2."""
+    """A signal's name as a build spec writes it: acc_x, gyro_v2."""
     return f"{signal.sensor}_{signal.component}"
 
 
@@ -46,7 +46,7 @@ def output_register(chip: Chip, tree: int) -> str:
 
 
 def leaf_name(config: Config, tree: int, node: int, greater: bool) -> str:
-    """Its class and the last test on its path: `walking (4) by mean_x > 0.15`."""
+    """A leaf's class and the last test on its path: `walking (4) by mean_x > 0.15`."""
     test = config.program.trees[tree].nodes[node]
     leaf = test.greater if greater else test.less_or_equal
     assert isinstance(leaf, Leaf)

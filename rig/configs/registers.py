@@ -21,7 +21,7 @@ def routed_pins(registers: Registers, tree: int) -> list[str]:
 
 
 def check_not_fsm_only(snapshot: Snapshot) -> None:
-    """Whatever the part, and even if the file also sets the MLC's enable bit."""
+    """Refuse a config with only an FSM program, on any part, even if it also sets the MLC's enable bit."""
     fsm_on = FSM_ENABLE.value_in(snapshot.registers) or _FSM_PROGRAMS_ON.value_in(snapshot.registers)
     if fsm_on and not program_address(snapshot):
         raise InputError(_FSM_ONLY)

@@ -19,7 +19,10 @@ from rig_drivers.config.model import Action, Operation
 
 
 def load_sequence(chip: Chip, registers: Registers, memory: Mapping[int, int]) -> tuple[Operation, ...]:
-    """The sensors stop first and start last: a full scale may change only while its sensor is off."""
+    """The operations that load a program.
+
+    The sensors stop first and start last: a full scale may change only while its sensor is off.
+    """
     rate_addresses = [sensor.rate.address for sensor in chip.sensors.values()]
     main = {address: value for (bank, address), value in registers.items() if bank is Bank.MAIN}
     writes = [

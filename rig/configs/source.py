@@ -14,7 +14,7 @@ def is_spec(path: Path) -> bool:
 
 
 def read_config(path: Path, chip: str | None = None, array: str | None = None, *, build: bool = True) -> Config:
-    """Without `build`, a spec gives just its own features, and can only be emulated."""
+    """Read a config or spec. Without `build`, a spec gives just its own features, and can only be emulated."""
     if not is_spec(path):
         return parse_config(read_bytes(path, MAX_BYTES), str(path), chip, array)
     if array is not None:

@@ -21,7 +21,10 @@ _MATLAB_FEATURE = re.compile(r"x(\d{1,3})(?= ?[<>])")
 
 
 def as_weka_lines(lines: Lines, names: Sequence[str], notes: list[str]) -> Lines:
-    """Lines in any other form stay as they are. What had to be assumed is added to `notes`."""
+    """The tree's lines in Weka's form.
+
+    Lines in any other form stay as they are. What had to be assumed is added to `notes`.
+    """
     if any(_MATLAB_NODE.fullmatch(line) for _, line in lines):
         return _from_matlab(lines, names)
     if any(_SCIKIT_LINE.fullmatch(line) for _, line in lines):
@@ -33,7 +36,7 @@ def as_weka_lines(lines: Lines, names: Sequence[str], notes: list[str]) -> Lines
 
 
 def _from_scikit_learn(lines: Lines, names: Sequence[str]) -> Lines:
-    """`export_text` puts each class on a line of its own, one level below its condition."""
+    """Convert `export_text`, which puts each class on its own line, one level below its condition."""
     rewritten: Lines = []
     open_depth = None
     for number, line in lines:
@@ -58,7 +61,7 @@ def _from_scikit_learn(lines: Lines, names: Sequence[str]) -> Lines:
 
 
 def _from_matlab(lines: Lines, names: Sequence[str]) -> Lines:
-    """`view(tree)` prints a numbered line for each node and leaf. Each must be reached once from node 1."""
+    """Convert `view(tree)`, which numbers each node and leaf. Each must be reached once from node 1."""
     rows: dict[int, tuple[int, re.Match[str]]] = {}
     for number, line in lines:
         if found := _MATLAB_NODE.fullmatch(line) or _MATLAB_LEAF.fullmatch(line):
@@ -88,7 +91,10 @@ def _from_matlab(lines: Lines, names: Sequence[str]) -> Lines:
 
 
 def _with_name(condition: str, numbered: re.Pattern[str], first: int, names: Sequence[str]) -> str:
-    """A tree that was trained without names numbers its features, in the order of the spec."""
+    """The condition with its feature's name.
+
+    A tree that was trained without names numbers its features, in the order of the spec.
+    """
     found = numbered.match(condition)
     if not found or found[0].casefold() in map(str.casefold, names) or not 0 <= int(found[1]) - first < len(names):
         return condition

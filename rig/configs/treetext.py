@@ -42,7 +42,7 @@ class _Split:
 def parse_tree(
     text: str, feature_names: Sequence[str], labels: Mapping[int, str], notes: list[str] | None = None
 ) -> Tree:
-    """Titles above the tree and statistics below it are ignored. Errors have a line but no path.
+    """Parse a tree. Titles above the tree and statistics below it are ignored. Errors have a line but no path.
 
     What had to be assumed is added to `notes`.
     """
@@ -109,7 +109,10 @@ def _condition(start: re.Match[str], line: str, number: int) -> _Condition:
 
 
 def _split(conditions: deque[_Condition], depth: int, labels: Mapping[int, str]) -> _Split:
-    """A node is two lines of one depth, in either order, each with a class or with a subtree below it."""
+    """Parse one node.
+
+    A node is two lines of one depth, in either order, each with a class or with a subtree below it.
+    """
     first = conditions.popleft()
     if first.depth != depth:
         raise InputError(f"the line has {first.depth} '|' marks, where {depth} should be", line=first.line)

@@ -25,7 +25,7 @@ typedef struct {
 
 
 def config_text(file: ConfigFile, chip: Chip, layout: Layout, path: PurePath) -> str:
-    """In the form that the suffix of `path` names."""
+    """The config as text, in the form that the suffix of `path` names."""
     match path.suffix.lower():
         case ".ucf":
             return ucf_text(file, chip)
@@ -40,7 +40,7 @@ def ucf_text(file: ConfigFile, chip: Chip) -> str:
 
 
 def header_text(file: ConfigFile, chip: Chip, stem: str) -> str:
-    """One array of the type in ST's driver examples. Its name ends with the chip, which is how a reader finds that."""
+    """A C header with one array, as in ST's driver examples. Its name ends with the chip, for readers to find."""
     words = [word for word in re.findall(r"[a-z0-9]+", stem.lower()) if word != chip.name]
     name = "_".join(["mlc", *words, chip.name])
     guard = f"{name.upper()}_H"
@@ -105,6 +105,6 @@ def json_text(file: ConfigFile, chip: Chip, layout: Layout) -> str:
 
 
 def _join_flat_objects(text: str) -> str:
-    """An operation a line, so that the file can be read and compared. JSON strings hold no raw line ends."""
+    """The JSON with one operation on each line, for reading and diffs. JSON strings hold no raw line ends."""
     flat_object = r'\{\n(?: +"\w+": ".*",?\n)+ +\}'
     return re.sub(flat_object, lambda found: re.sub(r"\n +", " ", found[0]), text)

@@ -52,7 +52,7 @@ def self_test(board: Board) -> Iterator[DoctorFinding]:
 
 
 def _self_test(imu: Imu, sensor: Sensor) -> DoctorFinding:
-    """Measured twice, since a movement could pass for a deflection or cancel one."""
+    """Check a sensor's self-test. It is measured twice, since a movement could imitate or cancel a deflection."""
     result, again = measure_self_test(imu, sensor), measure_self_test(imu, sensor)
     unit = sensor.unit
     measured = {f"{sensor}_{axis}_{unit}": value for axis, value in zip("xyz", result.deflection, strict=True)}

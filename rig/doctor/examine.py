@@ -44,7 +44,7 @@ class Examination:
 
 
 def examine_board(bench: Bench, name: str, trace: Path | None = None) -> Examination:
-    """Stops at the first error, after which nothing more could be trusted."""
+    """Run all checks on a board. Stops at the first error, since later results could not be trusted."""
     spec = bench.board(name)
     virtual = spec.is_virtual
     findings: list[tuple[str, DoctorFinding]] = []

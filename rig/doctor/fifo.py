@@ -20,7 +20,7 @@ _LEAST_SHARE = 0.7
 
 
 def fifo_data(board: Board) -> Iterator[DoctorFinding]:
-    """A second of samples is read at once, so that the read crosses the end of the FIFO's port many times."""
+    """Check FIFO reads. One second of samples is read at once, so the read address wraps many times."""
     imu, sensor = board.imu, Sensor.ACCELEROMETER
     fields = imu.chip.sensors[sensor]
     rate = fields.rates[fields.self_test.rate_code]

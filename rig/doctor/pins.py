@@ -15,7 +15,11 @@ _SETTLE_SECONDS = 0.1
 
 
 def pin_wiring(board: Board) -> Iterator[DoctorFinding]:
-    """The polarity bit moves both pins, which proves a wire. A data-ready signal moves one, which tells them apart."""
+    """Check the interrupt wires.
+
+    The polarity bit changes both pins, which shows that a wire is there. A data-ready signal changes one, which shows
+    which pin it is.
+    """
     if not board.spec.pins:
         yield DoctorFinding(None, "none is wired, so `rig timing` has only the status register")
         return

@@ -26,7 +26,7 @@ class Cell:
     """Newest first."""
     streak: FailureStreak | None
     stale_reason: str | None
-    """Why the latest result does not speak for today, if it does not."""
+    """Why the latest result is out of date, if it is."""
     case: AnyCase | None = None
 
     @property
@@ -47,7 +47,7 @@ class Cell:
 def read_cell(
     history: History, series: Series, case: AnyCase | None, schedule: ScheduleSpec | None, now: datetime
 ) -> Cell:
-    """`case` is as the bench has it now, if it can be loaded."""
+    """Read one cell. `case` is as the bench has it now, if it can be loaded."""
     entries = history.entries(series, WINDOW)
     return Cell(series, entries, _streak(history, series, entries), _stale_reason(entries, case, schedule, now), case)
 

@@ -28,7 +28,7 @@ _log = logging.getLogger(__name__)
 
 
 def tell_changes(bench: Bench, run: Run, folder: Path) -> None:
-    """Call this once the run is in the history."""
+    """Run `on_change` if the run changed anything. Call this once the run is in the history."""
     if not bench.spec.on_change:
         return
     try:
@@ -40,12 +40,12 @@ def tell_changes(bench: Bench, run: Run, folder: Path) -> None:
 
 
 def tell_refusal(bench: Bench, error: RigError) -> None:
-    """A night that cannot begin leaves no result to change, and must not go unseen."""
+    """Run `on_change` for a run that could not start. It leaves no result, and must not go unnoticed."""
     _run_command(bench, _error_summary(f"The bench cannot run: {error}"), Path(os.devnull))
 
 
 def _run_command(bench: Bench, summary: dict[str, Any], log: Path) -> None:
-    """A failure is only a warning. It changes no verdict, since the results are written already."""
+    """Run the command. A failure is only a warning. It changes no verdict, since the results are written already."""
     if not (command := bench.spec.on_change):
         return
     _log.info("on_change: %s", shlex.join(command))
@@ -100,7 +100,7 @@ def change_summary(overview: Overview, run_id: str, folder: Path) -> dict[str, A
 
 
 def _standing_problems(runs: list[PastRun]) -> list[str]:
-    """Those of the newest run and of the newest whole run."""
+    """The problems of the newest run and of the newest whole run."""
     whole = [run for run in runs if not run.left_out]
     return [problem for run in (*runs[:1], *whole[:1]) for problem in run.problems]
 
@@ -110,6 +110,6 @@ def _judged_in(cell: Cell, run_id: str) -> bool:
 
 
 def _verdict_before(cell: Cell) -> Verdict:
-    """A killed run told nobody, so its results do not count. A new case is expected to pass."""
+    """The last reported verdict. A killed run reported nothing, so it does not count. A new case counts as a pass."""
     told = (entry.verdict for entry in cell.judged[1:] if entry.run.ending is not RunEnding.KILLED)
     return next(told, Verdict.PASS)

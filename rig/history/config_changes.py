@@ -21,7 +21,7 @@ _SAME_MEANING = "the config's file, but not what it makes the chip do"
 
 
 def changes_since_pass(history: History, reports: Path, cell: Cell) -> tuple[str, ...]:
-    """As `rig diff` words them. Empty unless the case has passed before, with another config."""
+    """The config's changes, in the words of `rig diff`. Empty unless the case has passed with another config."""
     streak = cell.streak
     if not (streak and streak.last_pass) or isinstance(cell.case, PytestCase):
         return ()
@@ -33,7 +33,7 @@ def changes_since_pass(history: History, reports: Path, cell: Cell) -> tuple[str
 
 @lru_cache
 def _changes(before: StoredConfig, after: StoredConfig) -> tuple[str, ...]:
-    """Cached, since every board of a case asks, and so does every reload of a page."""
+    """The differences between two configs. Cached, since each board of a case and each page reload asks for them."""
     try:
         differences = config_differences(_parsed(before), _parsed(after))
     except InputError as error:
@@ -46,7 +46,7 @@ def _parsed(stored: StoredConfig) -> Config:
 
 
 def _find_config(history: History, reports: Path, cell: Cell, entry: Entry) -> StoredConfig | None:
-    """A run that was killed, or made by an older version, has its config only in its capture."""
+    """A result's config. A run that was killed, or made by an older version, has its config only in its capture."""
     if stored := history.config(entry.config_digest):
         return stored
     if isinstance(cell.case, Case) and cell.case.digest == entry.config_digest:

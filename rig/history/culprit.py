@@ -1,4 +1,4 @@
-"""Where to look first when a case does not pass: a guess from the results around it, given with its grounds."""
+"""The likely cause of a case that does not pass, guessed from the results around it, with the reason."""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -44,7 +44,7 @@ class FailureStreak:
 
 
 def find_culprit(streak: FailureStreak, other_boards: set[Verdict], other_cases: set[Verdict]) -> tuple[Culprit, str]:
-    """From the latest verdicts of this very config on the other boards, and of this board's other cases."""
+    """The likely cause, from this config's latest verdicts on other boards, and this board's other cases."""
     if streak.latest.verdict is Verdict.FAIL:
         return _behind_failure(streak, other_boards & _ABOUT_THE_CHIP, other_cases & _ABOUT_THE_CHIP)
     if streak.latest.verdict is Verdict.ERROR:
@@ -57,7 +57,7 @@ def find_culprit(streak: FailureStreak, other_boards: set[Verdict], other_cases:
 
 
 def find_test_culprit(streak: FailureStreak, other_boards: set[Verdict]) -> tuple[Culprit, str]:
-    """For one of the user's tests, whose result also depends on code and files that the history does not know."""
+    """The likely cause for a user's test, which also depends on code and files that the history does not know."""
     if Verdict.PASS in other_boards:
         culprit = Culprit.CHIP if streak.latest.verdict is Verdict.FAIL else Culprit.BENCH
         return culprit, "The same test passes on another board."

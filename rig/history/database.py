@@ -26,7 +26,10 @@ class Format:
 
 @contextmanager
 def transaction(path: Path, form: Format, *, write: bool = False) -> Iterator[sqlite3.Connection]:
-    """Only a write creates the file; until then it reads as empty. One that is not ours is refused, untouched."""
+    """Open the file for one transaction.
+
+    Only a write creates the file; until then it reads as empty. One that is not ours is refused, untouched.
+    """
     # SQLite would take a file of one byte for an empty database, and write over it.
     if path.exists() and (not path.is_file() or 0 < path.stat().st_size < _SMALLEST_FILE_BYTES):
         raise _foreign(path, form)

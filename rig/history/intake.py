@@ -20,7 +20,7 @@ from rig_drivers.errors import BenchError, InputError, RigError
 
 @contextmanager
 def under_way(folder: Path) -> Iterator[None]:
-    """Held by a run from before its first file to after `record_run`. The lock ends with its process."""
+    """A lock that a run holds from before its first file until after `record_run`. It ends with its process."""
     with suppress(RigError, OSError):  # The run goes ahead, and `record_run` reports what is wrong.
         catch_up(folder.parent)
     lock = FileLock(_lock_path(folder))
@@ -46,7 +46,7 @@ def is_under_way(folder: Path) -> bool:
 
 
 def record_run(run: Run, folder: Path, retention: RetentionSpec | None, configs: Iterable[Config] = ()) -> None:
-    """`configs` are kept, so that a later failure can be compared with them."""
+    """Add a run to the history. `configs` are kept, so that a later failure can be compared with them."""
     with open_history(folder.parent, write=True) as history:
         history.add(run, _captures(run, folder))
         history.add_configs(map(StoredConfig.of, configs))
@@ -107,7 +107,7 @@ def _lock_path(folder: Path) -> Path:
 
 
 def _captures(run: Run, folder: Path) -> dict[str, Verdict]:
-    """One in no result's folder is from an attempt that went wrong, or was cut off."""
+    """A run's captures, each with its verdict. One outside every result's folder is from a failed attempt."""
     verdicts = {Path(each.capture).parent: each.result.verdict for each in run.results if each.capture}
     paths = (path.relative_to(folder) for path in folder.rglob(CAPTURE_PATTERN) if path.is_file())
     return {path.as_posix(): verdicts.get(path.parent, Verdict.ERROR) for path in paths}

@@ -45,7 +45,7 @@ class Overview:
     """Worst first, and the newest of those first."""
     runs: list[PastRun]
     problems: list[str]
-    """What keeps the bench from being green, whatever its cells say."""
+    """What stops the bench from passing, whatever its cells show."""
     notes: list[str]
 
     @property
@@ -76,7 +76,7 @@ class Overview:
 def read_overview(
     bench: Bench, reports: Path, now: datetime, *, board: str | None = None, case: str | None = None
 ) -> Overview:
-    """`board` and `case` narrow what is shown, but not the evidence that culprits are drawn from."""
+    """Read the overview. `board` and `case` narrow what is shown, but not the evidence that culprits are drawn from."""
     Selection(boards=() if board is None else [board], cases=() if case is None else [case]).check_words(bench)
     try:
         notes, problems = catch_up(reports), []
@@ -150,11 +150,11 @@ def _diagnoses(shown: list[Cell], cells: list[Cell], changes: Mapping[Series, tu
 
 
 def _test(cell: Cell) -> tuple[str, str, bool]:
-    """Equal where boards were put to the same test. A virtual board is no evidence about a real one."""
+    """A key that is equal for comparable results. A virtual board is no evidence about a real one."""
     return cell.series.case, cell.judged[0].config_digest, cell.series.virtual
 
 
 def _verdicts_since(cell: Cell, streak: FailureStreak, others: list[Cell]) -> set[Verdict]:
-    """What the others said before the trouble began is no evidence about it."""
+    """The other cells' verdicts since the failures began. Earlier ones are no evidence about them."""
     after = streak.last_pass.run.number if streak.last_pass else 0
     return {each.judged[0].verdict for each in others if each is not cell and each.judged[0].run.number > after}

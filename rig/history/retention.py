@@ -51,7 +51,10 @@ def prune(reports: Path, rule: RetentionSpec, now: datetime) -> None:
 
 
 def _delete_reports(reports: Path, run_id: str) -> None:
-    """The run's own report goes last, so a finished run without one has been done already. No link is followed."""
+    """Delete a run's reports.
+
+    The run's own report goes last, so a finished run without one has been done already. No link is followed.
+    """
     run_folder = reports / run_id
     done = (run_folder / RESULTS_NAME).exists() and not (run_folder / REPORT_NAME).exists()
     if done or run_folder.resolve().parent != reports or run_folder.is_symlink():
@@ -72,7 +75,7 @@ def _expired(capture: StoredCapture, rule: RetentionSpec, now: datetime) -> bool
 
 
 def _files(reports: Path, capture: StoredCapture) -> list[Path]:
-    """No files if the way there leaves the run's folder or goes through a link."""
+    """A capture's files. None are given if the path leaves the run's folder or goes through a link."""
     run_folder = reports / capture.run.id
     folder, name = (run_folder / capture.path).parent, Path(capture.path).name
     inside = run_folder.parent == reports and folder.is_relative_to(run_folder) and folder.resolve() == folder

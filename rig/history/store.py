@@ -63,7 +63,7 @@ class History:
         self._runs: dict[int, PastRun] = {}
 
     def add(self, run: Run, captures: Mapping[str, Verdict], *, killed: bool = False) -> None:
-        """Adding a run again changes nothing."""
+        """Add a run. Adding a run again changes nothing."""
         ending = RunEnding.KILLED if killed else RunEnding.INTERRUPTED if run.interrupted else RunEnding.FINISHED
         verdict = Verdict.worst([run.verdict, Verdict.ERROR]) if killed else run.verdict
         times = run.started.astimezone(UTC).isoformat(), run.ended.astimezone(UTC).isoformat()
@@ -95,7 +95,7 @@ class History:
         return {run_id for (run_id,) in self._database.execute("SELECT id FROM runs")}
 
     def runs(self, limit: int, skip: int = 0) -> list[PastRun]:
-        """Newest first."""
+        """Past runs, newest first."""
         query = "SELECT number FROM runs ORDER BY number DESC LIMIT ? OFFSET ?"
         return [self._run(number) for (number,) in self._database.execute(query, (limit, skip))]
 
@@ -108,7 +108,7 @@ class History:
         return [Series(board, case, chip, bool(virtual)) for board, case, chip, virtual in rows]
 
     def entries(self, series: Series, limit: int) -> list[Entry]:
-        """Newest first."""
+        """The results of a series, newest first."""
         return self._entries(series, "ORDER BY run DESC LIMIT ?", limit)
 
     def last_judged(self, series: Series, verdict: Verdict) -> Entry | None:
@@ -116,12 +116,12 @@ class History:
         return found[0] if found else None
 
     def first_judged(self, series: Series, verdict: Verdict, after: int) -> Entry:
-        """There must be one after the run with this number."""
+        """The first result with this verdict after the run numbered `after`. There must be one."""
         rest = "AND verdict = ? AND judged = 1 AND run > ? ORDER BY run LIMIT 1"
         return self._entries(series, rest, verdict, after)[0]
 
     def captures(self) -> list[StoredCapture]:
-        """Those not yet pruned, oldest first."""
+        """The captures that have not been deleted, oldest first."""
         rows = self._database.execute("SELECT run, path, verdict FROM captures ORDER BY run, path")
         return [StoredCapture(self._run(run), path, _VERDICTS[verdict]) for run, path, verdict in rows]
 

@@ -23,7 +23,7 @@ class Measure:
     label: str
     show: Callable[[float], str]
     least: float
-    """The smallest change worth telling."""
+    """The smallest change worth reporting."""
     least_share: float = 0.0
     """The same, as a share of the earlier value."""
     follows_config: bool = True
@@ -69,7 +69,7 @@ def flakiness(entries: Sequence[Entry]) -> str | None:
 
 
 def drifts(entries: Sequence[Entry]) -> list[Drift]:
-    """Medians, so that one odd night is no drift."""
+    """The measurements that have drifted. Medians are compared, so one unusual run is not a drift."""
     found, same_config = [], _same_config(entries)
     for measure in MEASURES:
         comparable = same_config if measure.follows_config else entries

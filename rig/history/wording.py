@@ -1,4 +1,4 @@
-"""What the terminal and the pages say alike."""
+"""Text that the terminal and the pages share."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
@@ -68,7 +68,7 @@ def change_lines(group: Sequence[Diagnosis]) -> list[str]:
 
 
 def places(group: Sequence[Series]) -> str:
-    """Such as `tilt, turn on sox-a; tilt on sox-b (virtual)`."""
+    """Cases and boards as text, such as `tilt, turn on sox-a; tilt on sox-b (virtual)`."""
     cases_on, boards_with = defaultdict(list), defaultdict(list)
     for series in group:
         cases_on[board_label(series.board, series.virtual)].append(series.case)

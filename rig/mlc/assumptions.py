@@ -166,7 +166,7 @@ def check_choices(choices: Mapping[str, object], chip: Chip | None = None) -> di
 
 
 def parse_choices(flags: Sequence[str] | None, chip: Chip | None = None) -> dict[str, Value]:
-    """From the values of `--assume`."""
+    """The choices from the values of `--assume`."""
     given: dict[str, str] = {}
     for flag in flags or ():
         name, equals, value = (part.strip() for part in flag.lower().partition("="))

@@ -50,13 +50,13 @@ class Config:
 
     @property
     def digest(self) -> str:
-        """Identifies what the file does to a chip, whatever its form, comments or line ends."""
+        """A hash of what the file does to a chip, whatever its form, comments or line ends."""
         steps = "".join(f"{step.action} {step.address} {step.value}\n" for step in self.file.operations)
         return hashlib.sha256(steps.encode()).hexdigest()
 
     @property
     def recorded_sensors(self) -> dict[Sensor, SensorSetting]:
-        """Those that the program reads and the config turns on."""
+        """The sensors that the program reads and the config turns on."""
         running = self.settings.sensors
         return {sensor: running[sensor] for sensor in self.program.used_sensors if sensor in running}
 
@@ -73,7 +73,7 @@ class Config:
 
     @property
     def window_seconds(self) -> float:
-        """At the chip's nominal clock."""
+        """The length of a window, at the chip's nominal clock."""
         return self.program.window * self.sample_ticks / self.chip.tick_hz
 
     @property

@@ -36,7 +36,7 @@ class Cursor:
         return value
 
     def expect(self, known: bytes) -> None:
-        """Pass over bytes that have one value in every config we know. What another value does would be a guess."""
+        """Read bytes that have one value in every known config, and refuse any other value."""
         for wanted in known:
             if (found := self.byte()) != wanted:
                 raise InputError(

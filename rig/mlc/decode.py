@@ -22,7 +22,7 @@ _POINTERS = {
 
 
 def decode(memory: Mapping[int, int], chip: Chip) -> tuple[Program, Layout]:
-    """Bytes that the program does not use may be absent or hold anything."""
+    """Decode a program. Bytes that the program does not use may be absent or hold anything."""
     layout = Layout(**{name: _pointer(memory, name) for name in _POINTERS})
     window = Cursor(memory, fmt.WINDOW, "the window length").byte()
     if window == 0:
@@ -45,7 +45,7 @@ def decode(memory: Mapping[int, int], chip: Chip) -> tuple[Program, Layout]:
 
 
 def _with_stand_in_signals(program: Program) -> Program:
-    """A feature may read a signal that does not exist, if no node tests it. It gets one that is recorded anyway."""
+    """The program with a recorded signal in place of each one that does not exist. No node may test such a feature."""
     tested = sorted({node.feature for tree in program.trees for node in tree.nodes})
     for index in tested:
         if (slot := program.features[index].missing_slot) is not None:
@@ -107,7 +107,7 @@ def _with_third_sensor(program: Program, memory: Mapping[int, int], chip: Chip) 
 
 
 def _sensitivity(memory: Mapping[int, int], address: int) -> float | None:
-    """None where it was never written, which a whole memory shows as zeros."""
+    """The stored sensitivity. None where it was never written, which a whole memory shows as zeros."""
     if not (memory.get(address) or memory.get(address + 1)):
         return None
     return Cursor(memory, address, "the third sensor's sensitivity").half()

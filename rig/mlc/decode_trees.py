@@ -42,14 +42,17 @@ def _end_counters(state: Cursor) -> tuple[int, ...]:
 
 
 def _check_node_counts(stored: bytes, sizes: list[int]) -> None:
-    """Each way of counting rests on one file, so both are read on every chip."""
+    """Check the stored node counts. Each way of counting is known from one file, so both are accepted on every chip."""
     if stored not in (fmt.node_counts(sizes, running=False), fmt.node_counts(sizes, running=True)):
         index = next(index for index, count in enumerate(stored) if count != sizes[index])
         raise InputError(f"tree {index + 1} has {sizes[index]} nodes, but the tree state says {stored[index]}")
 
 
 def _tree(cursor: Cursor, features: int, room: int) -> Tree:
-    """Nodes lie depth first, so their flags alone give the shape. Links are checked against it, never followed."""
+    """Decode one tree.
+
+    Nodes lie depth first, so their flags alone give the shape. Links are checked against it, never followed.
+    """
     start = cursor.address
     nodes: list[Node] = []
     links: list[int] = []
@@ -81,7 +84,7 @@ def _checked(nodes: list[Node], links: list[int], start: int) -> Tree:
 
 
 def _links_are_relative(nodes: list[Node], links: list[int]) -> bool:
-    """Such a tree shows it in its unused nibbles too, which tells it from one with a damaged link."""
+    """Whether links count from their own node. The unused nibbles show this too, unlike with a damaged link."""
     steps = [
         (index, node.forks, node.greater - index) for index, node in enumerate(nodes) if isinstance(node.greater, int)
     ]

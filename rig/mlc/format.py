@@ -113,12 +113,12 @@ FEATURES = {
 
 
 def tree_state_size(trees: int) -> int:
-    """One byte of padding lies between the state and the nodes."""
+    """The size of the tree state in bytes. One byte of padding lies between the state and the nodes."""
     return 10 * trees + 1
 
 
 def end_counters_offset(trees: int, tree: int) -> int:
-    """Where in the tree state a tree's end counters are. For several trees, this rests on one file."""
+    """Where in the tree state a tree's end counters are. For several trees, this is known from one file."""
     return 2 * trees + 5 + 8 * tree
 
 

@@ -1,4 +1,4 @@
-"""Which of a program's parts rest on inference, with no file or recording of ST's to check them against."""
+"""The parts of a program that are only inferred, with no file or recording from ST to check them against."""
 
 from collections.abc import Iterator
 

@@ -103,7 +103,7 @@ class Signal:
 
     @property
     def signed(self) -> bool:
-        """Only a raw norm is never negative."""
+        """Whether it can be negative. Only a raw norm cannot."""
         return self.filter is not None or self.component in AXES
 
 
@@ -216,9 +216,9 @@ class Layout:
     nodes: int
 
     def signal_address(self, slot: int) -> int:
-        """Also the signal's identifier in FIFO words."""
+        """A signal's address, which is also its identifier in FIFO words."""
         return self.signals + 2 * slot
 
     def feature_address(self, index: int) -> int:
-        """Also the feature's identifier in FIFO words."""
+        """A feature's address, which is also its identifier in FIFO words."""
         return self.features + 2 * index

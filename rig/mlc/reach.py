@@ -35,12 +35,12 @@ _OF_THE_SIGNALS_SIGN = (FeatureKind.MEAN, FeatureKind.MINIMUM, FeatureKind.MAXIM
 
 
 def sides(node: Node) -> tuple[tuple[bool, Leaf | int], tuple[bool, Leaf | int]]:
-    """Each side, after whether it is the greater one."""
+    """Both sides of a node, as (is the greater side, target)."""
     return (False, node.less_or_equal), (True, node.greater)
 
 
 def leaves(tree: Tree) -> Iterator[tuple[int, bool, Leaf]]:
-    """Each leaf, after its node and whether it is on the greater side."""
+    """Every leaf, as (node index, is on the greater side, leaf)."""
     for index, node in enumerate(tree.nodes):
         yield from ((index, greater, side) for greater, side in sides(node) if isinstance(side, Leaf))
 
@@ -50,7 +50,10 @@ def subgroup_of(result: int) -> int:
 
 
 def spans_subgroups(tree: Tree) -> bool:
-    """With all classes in one subgroup no counter ever falls, so the meta-classifier acts only just after a reset."""
+    """Whether the tree's classes are in several subgroups.
+
+    If not, no counter ever falls, so the meta-classifier acts only just after a reset.
+    """
     return len(set(map(subgroup_of, tree.results))) > 1
 
 
@@ -97,7 +100,7 @@ def results_below(program: Program, tree: Tree, side: Leaf | int, region: Region
 
 
 def _absolute_values_agree(program: Program, region: Region, index: int) -> bool:
-    """A program may hold a feature twice: with its sign, and as an absolute value."""
+    """Whether the region is consistent for a feature that the program holds both signed and as an absolute value."""
     feature = program.features[index]
     for other, twin in enumerate(program.features):
         if twin.absolute != feature.absolute and replace(twin, absolute=feature.absolute) == feature:

@@ -30,7 +30,7 @@ def is_stable(coefficients: Coefficients) -> bool:
 
 
 def frequency_response(coefficients: Coefficients, rate_hz: float) -> Response | None:
-    """None for an unstable filter, which has none."""
+    """A filter's frequency response. None if the filter is unstable."""
     if not is_stable(coefficients):
         return None
     angles = sorted(
@@ -55,7 +55,7 @@ def _gain(of: Coefficients, angle: float) -> float:
 
 
 def _pole_angle(of: Coefficients) -> float:
-    """A narrow peak lies here, and the steps of the search could miss it."""
+    """The angle of the poles. A narrow peak lies there, which the steps of the search could miss."""
     return abs(cmath.phase(-of.a2 + cmath.sqrt(of.a2**2 - 4 * of.a3)))
 
 

@@ -67,7 +67,7 @@ class SmallFault:
 
 @lru_cache(maxsize=16)
 def small_faults(program: Program) -> tuple[SmallFault, ...]:
-    """Leaves out those that cannot change any result, such as 10 % of a threshold of 0."""
+    """All small faults, except those that cannot change a result, such as 10 % of a threshold of 0."""
     faults = [fault for index in range(len(program.trees)) for fault in _tree_faults(program, index)]
     windows = (length for length in (program.window - 1, program.window + 1) if 1 <= length <= MAX_WINDOW)
     return (*faults, *(SmallFault(SmallFaultKind.WINDOW, length > program.window, length) for length in windows))

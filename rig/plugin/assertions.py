@@ -40,7 +40,7 @@ def _statement_at(frame: FrameType, line: int) -> ast.Assert | ast.Raise | None:
 
 
 def _value_of(node: ast.AST, frame: FrameType) -> object:
-    """Of a name or an attribute. None of the user's code is run."""
+    """The value of a name or an attribute. None of the user's code is run."""
     if isinstance(node, ast.Name):
         return frame.f_locals.get(node.id, frame.f_globals.get(node.id))
     if isinstance(node, ast.Attribute):

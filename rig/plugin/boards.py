@@ -86,7 +86,7 @@ def _selection(config: pytest.Config) -> Selection:
 
 
 def marked_boards(bench: Bench, marks: Iterable[pytest.Mark]) -> list[str]:
-    """Every mark narrows further, so a module's and a test's combine."""
+    """The boards that the marks allow. Every mark narrows further, so a module's and a test's combine."""
     names = list(bench.boards)
     for mark in marks:
         if mark.args or not mark.kwargs.keys() <= {"name", "chip", "tag", "seconds"}:
@@ -125,5 +125,5 @@ def _words(mark: pytest.Mark, key: str) -> list[str]:
 
 
 def _group(bench: Bench, name: str) -> str:
-    """Under `--dist loadgroup`, boards on one adapter share a worker."""
+    """The board's xdist group. Under `--dist loadgroup`, boards on one adapter share a worker."""
     return safe_name(next(other for other in bench.boards if lock_key(bench, other) == lock_key(bench, name)))

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 def pytest_addoption(parser: pytest.Parser, pluginmanager: pytest.PytestPluginManager) -> None:
-    # Of two plugins with a `board`, the one loaded later wins. Ours should always lose.
+    # Of two plugins with a `board`, the one loaded later wins. The other one should always win.
     if not any(map(_has_board_fixture, pluginmanager.get_plugins())):
         pluginmanager.register(fixtures)
     group = parser.getgroup("mlc-rig", "boards for the `board` fixture (mlc-rig)")

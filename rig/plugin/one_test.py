@@ -24,7 +24,10 @@ _MAX_OUTPUT = 50_000
 def run_test(
     bench: Bench, board: str, case: PytestCase, folder: Path, scratch: Path, *, began: Callable[[], None]
 ) -> PytestOutcome:
-    """Captures go in `folder`, and `tmp_path` under `scratch`. `began` is called once the test's file is imported."""
+    """Run one test.
+
+    Captures go in `folder`, and `tmp_path` under `scratch`. `began` is called once the test's file is imported.
+    """
     plugin = OneTestPlugin(BoardChoice(bench, board, folder=folder), case, bench.board(board).is_virtual, began)
     status = plugin.run([case.file], f"--basetemp={scratch / 'tmp'}")
     result = plugin.result(status)
@@ -89,7 +92,10 @@ class OneTestPlugin(SessionPlugin):
         return replace(checks[-1], reason=f"The test passed, with {counted(len(checks), 'check')}. {checks[-1].reason}")
 
     def _problem(self, report: pytest.TestReport, error: BaseException | None) -> Result:
-        """Only a failed assertion or a chip's fault is `fail`. Any other exception says nothing about the chip."""
+        """The result of a test that did not pass.
+
+        Only a failed assertion or a chip's fault is `fail`. Any other exception says nothing about the chip.
+        """
         if hasattr(report, "wasxfail"):
             return self._result(
                 Verdict.INCONCLUSIVE, "The test is marked as an expected failure, so it proves nothing."
@@ -119,7 +125,7 @@ class OneTestPlugin(SessionPlugin):
 
 
 def _made_checks(use: BoardUse, scratch: Path) -> tuple[MadeCheck, ...]:
-    """The worst few get their whole report."""
+    """The checks that the test made. The worst few include their report."""
     worst_first = sorted(use.outcomes, key=lambda outcome: list(Verdict).index(outcome.result.verdict))
     return tuple(
         MadeCheck(outcome.result, check_page(use, outcome, scratch) if outcome in worst_first[:_MAX_PAGES] else None)

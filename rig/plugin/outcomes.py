@@ -9,7 +9,10 @@ from rig.checks.result import Verdict
 
 
 def count_as_error(report: pytest.TestReport, verdict: Verdict) -> None:
-    """A failure blames the chip. pytest, JUnit and pytest-html say "error" only of what fails in set-up."""
+    """Report the test as an error, since a failure would blame the chip.
+
+    pytest, JUnit and pytest-html use "error" only for what fails in set-up.
+    """
     if report.failed and verdict in (Verdict.ERROR, Verdict.INCONCLUSIVE):
         report.when = "setup"
 

@@ -106,7 +106,7 @@ def _describe(item: pytest.Item, report: pytest.TestReport, use: BoardUse, resul
 
 
 def _blame(report: pytest.TestReport, result: Result, error: BaseException) -> None:
-    """The result's reason, in place of the dump of objects that `assert` makes."""
+    """Show the result's reason in the report, in place of the objects that `assert` prints."""
     verdict, reason = result.verdict, plain(result.reason)
     own_message = f"\n{error}".partition("\nassert ")[0].rstrip()  # pytest appends the values from there on.
     frame = traceback.extract_tb(error.__traceback__)[-1]

@@ -1,1 +1,1 @@
-"""What a chip saw and said, and the files that hold it."""
+"""Recordings of a chip's samples and outputs, and the files that hold them."""

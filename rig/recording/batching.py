@@ -27,12 +27,15 @@ class Batching:
 
     @property
     def pace_ticks(self) -> int:
-        """A timestamp word comes every so many of these."""
+        """The period of the sensor by which timestamp words are counted."""
         return min(ticks for sensor, ticks in self.batched.items() if sensor in _CLOCKING)
 
 
 def batching_of(config: Config) -> Batching:
-    """An external sensor is recorded with the accelerometer, which clocks the MLC and so gives the rows."""
+    """What the FIFO holds for this config.
+
+    An external sensor is recorded with the accelerometer, which clocks the MLC and so gives the rows.
+    """
     recorded = {sensor: setting.rate.ticks for sensor, setting in config.recorded_sensors.items()}
     accelerometer = accelerometer_rate(config).ticks
     if Sensor.EXTERNAL in config.program.used_sensors:
@@ -46,12 +49,18 @@ def batching_of(config: Config) -> Batching:
 
 
 def accelerometer_rate(config: Config) -> Rate:
-    """Where a config leaves it off, the rig runs it at the MLC's rate, as ST's driver does."""
+    """The accelerometer's rate.
+
+    Where a config leaves it off, the rig runs it at the MLC's rate, as ST's driver does.
+    """
     setting = config.settings.sensors.get(Sensor.ACCELEROMETER)
     return setting.rate if setting else config.settings.mlc_rate
 
 
 def hub_setup(config: Config) -> hub.HubSetup:
-    """ST's tools leave the hub to the firmware. The rig then sets it up for the magnetometer of ST's boards."""
+    """The sensor hub's set-up.
+
+    ST's tools leave the hub to the firmware. The rig then sets it up for the magnetometer of ST's boards.
+    """
     own = hub.read_hub_setup(config.chip, config.snapshot.registers)
     return own or hub.lis2mdl(hub.rate_for(config.chip, config.settings.mlc_rate))

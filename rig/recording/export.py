@@ -43,7 +43,7 @@ class HeldColumn(NamedTuple):
 def export_csv(
     recording: Recording, path: Path, extra: Sequence[HeldColumn] = (), labels: NDArray[np.str_] | None = None
 ) -> None:
-    """`labels` has a plain word for each row, or an empty one."""
+    """Write a recording as CSV. `labels` has a plain word for each row, or an empty one."""
     if not recording.rows:
         raise InputError("holds no samples to export", recording.origin.name)
     outputs = [recording.outputs[tree].per_row(recording.rows) for tree in sorted(recording.outputs)]

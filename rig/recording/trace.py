@@ -78,7 +78,10 @@ def _copy(stream: TracedStream, writer: CaptureWriter) -> None:
 
 
 def _is_finished(stream: TracedStream, capture: Capture) -> bool:
-    """A run that ends in order reads the outputs once more, and drains the FIFO until its rows cover that reading."""
+    """Whether the traced run ended normally.
+
+    A run that ends in order reads the outputs once more, and drains the FIFO until its rows cover that reading.
+    """
     if stream.failure or not stream.stopped:
         return False
     if len(stream.readings) < 2:

@@ -22,7 +22,7 @@ _known: ContextVar[Mapping[str, str]] = ContextVar("known_facts")
 
 @contextmanager
 def known_facts(**facts: str) -> Iterator[None]:
-    """Every report that is made inside the block has these facts, even one about a recording that never began."""
+    """Give these facts to every report made inside the block, even one about a recording that never began."""
     token = _known.set({**_known.get({}), **facts})
     try:
         yield
@@ -31,7 +31,7 @@ def known_facts(**facts: str) -> Iterator[None]:
 
 
 def current_command() -> str:
-    """By default, the one that started this process."""
+    """The command line to show in reports. By default the one that started this process."""
     program = PurePath(sys.argv[0])
     name = program.parent.name if program.name == "__main__.py" else program.name or "python"
     command = _known.get({}).get("Command") or shlex.join([name, *sys.argv[1:]])
@@ -39,7 +39,7 @@ def current_command() -> str:
 
 
 def report_facts(config: Config | None = None, origins: Sequence[Origin] = ()) -> dict[str, str]:
-    """For the `facts` of a page. A fact that is not known is left out."""
+    """The `facts` of a page. A fact that is not known is left out."""
     own = {
         "Date": _date(datetime.now(UTC)),
         "Config": config and config_fact(config),
@@ -57,7 +57,7 @@ def config_fact(config: Config) -> str:
 
 
 def _date(moment: datetime) -> str:
-    """In UTC, since a report may be made on one host and read on another."""
+    """The date in UTC, since a report may be made on one host and read on another."""
     return f"{moment:%Y-%m-%d %H:%M:%S %Z}"
 
 

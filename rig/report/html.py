@@ -15,14 +15,17 @@ from rig_drivers.textfile import atomic_write
 
 
 def render_page(template: str, /, **context: object) -> str:
-    """Give `facts=report_facts(config, origins)`. Without it the page has only the date and the command."""
+    """Render a template.
+
+    Give `facts=report_facts(config, origins)`. Without it the page has only the date and the command.
+    """
     return _environment().get_template(template).render({"facts": report_facts(), **context})
 
 
 def write_outcome_page(
     outcome: Outcome, title: str, path: Path, template: str = "result_page.html", **context: object
 ) -> None:
-    """By default, a page with only the verdict, its reason and its notes."""
+    """Write a report. By default, a page with only the verdict, its reason and its notes."""
     page = render_page(template, title=title, result=outcome.result, virtual=outcome.result.virtual, **context)
     with atomic_write(path) as file:
         file.write(page)

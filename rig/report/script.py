@@ -23,7 +23,7 @@ def uplot_style() -> str:
 
 
 def _uplot_file(name: str) -> str:
-    """The package is not imported, because that would load IPython."""
+    """A file of uPlot. The package is not imported, because that would load IPython."""
     package = find_spec("uplot")
     if package is None or package.origin is None:
         raise ModuleNotFoundError("the package uplot-python is not installed", name="uplot")

@@ -128,7 +128,7 @@ class _TreeLayout:
         return replace(box, feature=node.feature, threshold=node.threshold, value=marks.path_values.get(child))
 
     def _unfolded(self) -> set[int]:
-        """The marked path, and then the nodes with most windows or leaves below them."""
+        """The nodes to show unfolded: the marked path, and then the nodes with most windows or leaves below them."""
         unfolded = {index for index, leaves in self._below.items() if self._marks.path_to in leaves}
         waiting = [(0, 0, 0)]
         while waiting:

@@ -19,12 +19,12 @@ def default_reports(bench_path: Path) -> Path:
 
 
 def new_run_id(started: datetime) -> str:
-    """Sorts by time, in UTC."""
+    """A new run id. Ids sort by time, in UTC."""
     return f"{started:%Y%m%d-%H%M%S}-{secrets.token_hex(2)}"
 
 
 def make_folder(folder: Path) -> None:
-    """A bad path is bad input. Any other failure, such as a full disk, is the bench's."""
+    """Make a folder. A bad path is bad input. Any other failure, such as a full disk, is the bench's."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except (FileExistsError, NotADirectoryError, PermissionError) as error:
@@ -53,7 +53,7 @@ def make_run_folder(reports: Path, run_id: str) -> Path:
 
 
 def point_latest_at(folder: Path) -> None:
-    """By a link. Where there are none, as for most users of Windows, `latest` is a copy."""
+    """Make `latest` a link to this run. Where links are not available, as for most Windows users, it is a copy."""
     latest = folder.with_name(LATEST_NAME)
     if latest.is_dir() and not latest.is_symlink():
         shutil.rmtree(latest)

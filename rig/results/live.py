@@ -42,7 +42,7 @@ class RecordingProgress:
 
     @classmethod
     def from_text(cls, text: str) -> Self | None:
-        """None for anything else, since progress is never worth an error."""
+        """Parse live.json. None if it is invalid, since progress must never cause an error."""
         with suppress(ValueError):
             match json.loads(text):
                 case {"version": 1, "recorded_s": float(done), "left_s": float(left), "classes": list(classes)}:
@@ -52,7 +52,7 @@ class RecordingProgress:
 
 
 def write_live(folder: Path, text: str | None) -> None:
-    """None removes the file. A full disk is reported for the capture, not here."""
+    """Write live.json. None removes the file. A full disk is reported for the capture, not here."""
     path = folder / LIVE_NAME
     draft = path.with_suffix(".part")
     with suppress(OSError):

@@ -27,12 +27,12 @@ _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|com\d|lpt\d")
 
 
 def job_folder(board: str, case: str) -> str:
-    """Within a run's folder. No two jobs of a run share one."""
+    """A job's folder within a run's folder. No two jobs of a run share one."""
     return f"{safe_name(board)}/{safe_name(case)}"
 
 
 def safe_name(name: str) -> str:
-    """Safe in paths, URLs and markup, and distinct for distinct names even where the disk ignores letter case."""
+    """A name that is safe in paths, URLs and markup. Distinct names stay distinct where the disk ignores case."""
     if _PLAIN.fullmatch(name) and not _WINDOWS_DEVICE.fullmatch(name):
         return name
     words = re.findall(r"[a-z0-9]+", name.lower())

@@ -26,7 +26,7 @@ class Progress:
     left_out: int = 0
     notes: tuple[str, ...] = ()
     running: dict[tuple[str, str], datetime] = field(default_factory=dict)
-    """When each job in hand began, by board and case."""
+    """When each running job began, by board and case."""
     results: dict[tuple[str, str], JobResult] = field(default_factory=dict)
     updated: datetime | None = None
 
@@ -65,7 +65,7 @@ def append_event(folder: Path, event: Event) -> None:
 
 
 def read_progress(folder: Path) -> Progress:
-    """Safe while the run goes on: a last line that is not yet whole is left out."""
+    """Read progress.jsonl. Safe while the run goes on: a last line that is not yet whole is left out."""
     path = folder / PROGRESS_NAME
     lines = read_bytes(path, MAX_BYTES).split(b"\n")[:-1]
     if not lines:

@@ -143,7 +143,7 @@ class Run:
 
     @property
     def virtual(self) -> bool:
-        """Whether any board was."""
+        """Whether any board was virtual."""
         return any(each.result.virtual for each in self.results)
 
     def to_json(self) -> dict[str, Any]:

@@ -49,7 +49,7 @@ def serve(channel: Channel) -> NoReturn:
 
 
 def _exit_within(seconds: float) -> None:
-    """Needs neither the worker nor the interpreter's lock, and writes down where each thread was stuck."""
+    """Exit after this many seconds, and write each thread's stack. It needs neither the worker nor Python's lock."""
     faulthandler.dump_traceback_later(seconds, exit=True, file=_errors())
 
 

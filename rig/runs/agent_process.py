@@ -60,7 +60,7 @@ class AgentProcess(Popen2IO):
             raise BenchError(f"{command[0]} cannot be run: {error.strerror}") from error
 
     def open_gateway(self) -> execnet.Gateway:
-        """Blocks until the interpreter answers."""
+        """Open the gateway. Blocks until the interpreter answers."""
         return bootstrap(cast(Any, self), execnet.XSpec(f"{self._kind}//id=agent//execmodel=main_thread_only"))
 
     @property
@@ -71,7 +71,10 @@ class AgentProcess(Popen2IO):
         return self._process.wait()
 
     def end(self) -> str:
-        """Closing its input lets it quiet the chip and close the capture. Returns what it wrote to standard error."""
+        """End the process, and return its standard error.
+
+        Closing its input lets it stop the chip and close the capture.
+        """
         # In a thread, since closing waits for any write that a frozen agent has left blocked.
         Thread(target=self._close_input, daemon=True).start()
         with suppress(subprocess.TimeoutExpired):

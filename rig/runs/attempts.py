@@ -58,7 +58,10 @@ class Runner:
         self._gateway = None
 
     def _recoveries(self, task: Task) -> list[Recovery]:
-        """A board that every step has failed to bring back gets one attempt a case, until it works again."""
+        """The recovery steps to try.
+
+        A board that every step has failed to bring back gets one attempt a case, until it works again.
+        """
         if task.job.board in self._beyond_recovery:
             return []
         return [step for step in Recovery if step is not Recovery.POWER_CYCLE or task.can_cycle_power]
@@ -91,12 +94,12 @@ class Runner:
         return self._gateway
 
     def _login_delay(self, task: Task) -> float:
-        """By default sshd drops logins beyond ten at a time."""
+        """The wait before an ssh login. By default sshd drops logins beyond ten at a time."""
         workers = sorted({other.worker for other in self._plan.tasks if other.job.host == task.job.host})
         return workers.index(task.worker) // _LOGINS_AT_ONCE * _LOGIN_SECONDS if task.host else 0
 
     def _capture(self, folder: Path) -> str | None:
-        """A test may make several, numbered from 1. This is the last."""
+        """The job's last capture. A test may make several, numbered from 1."""
         last = max(folder.glob(CAPTURE_PATTERN), key=lambda path: (len(path.name), path.name), default=None)
         return self._relative(last) if last else None
 

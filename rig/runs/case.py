@@ -16,7 +16,10 @@ from rig_drivers.errors import BenchError, ChipFaultError, RigError
 
 
 def run_case(bench: Bench, board_name: str, case: Case, folder: Path, *, trace: Path | None = None) -> Outcome:
-    """Leaves the capture and the report in `folder`. A failing bench or chip is an outcome, not an exception."""
+    """Run a case.
+
+    Leaves the capture and the report in `folder`. A failing bench or chip is an outcome, not an exception.
+    """
     make_folder(folder)
     try:
         if case.spec.uses_board:
@@ -53,7 +56,7 @@ def error_result(bench: Bench, board_name: str, error: BenchError | ChipFaultErr
 
 
 def _without_report(outcome: Outcome, error: RigError) -> Outcome:
-    """A full disk is the bench's failure, but must not hide an earlier one, or the chip's."""
+    """The outcome when its report cannot be written. That is a bench error, but must not hide an earlier failure."""
     result, lost = outcome.result, f"There is no report: {error}."
     if result.verdict in (Verdict.FAIL, Verdict.ERROR):
         return replace(outcome, result=replace(result, notes=(*result.notes, lost)))

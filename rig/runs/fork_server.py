@@ -38,7 +38,10 @@ def _load_agent(plan: RunPlan) -> None:
 
 
 def _serve(listener: socket.socket) -> NoReturn:
-    """A client connects and sends three files. It gets the child's process id, and later its exit status."""
+    """Fork a child for each client.
+
+    A client connects and sends three files. It gets the child's process id, and later its exit status.
+    """
     clients: dict[int, socket.socket] = {}
     while True:
         if select.select([listener], [], [], _POLL_SECONDS)[0]:
@@ -61,7 +64,7 @@ def _tell(client: socket.socket, number: int) -> None:
 
 
 def _become_child(files: list[int], inherited: list[socket.socket]) -> NoReturn:
-    """From here on it is like a new `python -c` that execnet started."""
+    """Continue in the child, like a new `python -c` that execnet started."""
     try:
         for each in inherited:
             each.close()

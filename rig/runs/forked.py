@@ -34,7 +34,10 @@ class ForkRole(StrEnum):
 
 
 def start_fork_server(role: ForkRole, folder: Path) -> None:
-    """It ends with the controller's process group. If it cannot start, each process is a new interpreter."""
+    """Start a fork server.
+
+    It ends with the controller's process group. If it cannot start, each process is a new interpreter.
+    """
     if sys.platform != "linux":
         return
     # With PYTEST_CURRENT_TEST, as a worker's own child has it, prompts go to the terminal.
@@ -62,7 +65,7 @@ class ForkedProcess:
 
     @classmethod
     def request(cls, role: ForkRole, errors: int, stopped: Callable[[], bool]) -> Self | None:
-        """None if there is no server, or it does not answer."""
+        """Ask for a forked process. None if there is no server, or it does not answer."""
         if sys.platform != "linux":
             return None
         with suppress(OSError), ExitStack() as stack:
@@ -117,6 +120,6 @@ def _is_readable(server: socket.socket, seconds: float) -> bool:
 
 
 def _read_number(server: socket.socket) -> int | None:
-    """None once the server has gone."""
+    """Read a number from the server. None once the server has gone."""
     data = server.recv(NUMBER.size, socket.MSG_WAITALL)
     return int(NUMBER.unpack(data)[0]) if data else None

@@ -73,7 +73,7 @@ class Gateway:
         return self._process.status is None
 
     def ask(self, request: dict[str, Any], folder: Path) -> AgentReply:
-        """Files from another machine are written to `folder`."""
+        """Send a request, and wait for the reply. Files from another machine are written to `folder`."""
         if not self._greeted:
             self._greet()
         self._requests.put(request)
@@ -128,7 +128,7 @@ class Gateway:
                 raise BenchError(f"Cannot reach {python}: {self._last_error(cause)}")
 
     def _receive(self, seconds: float, folder: Path | None = None) -> tuple[Any, ...]:
-        """Progress goes to `folder`, and does not move the deadline."""
+        """Wait for the next message. Progress goes to `folder`, and does not move the deadline."""
         deadline = time.monotonic() + seconds
         while True:
             with suppress(Empty):

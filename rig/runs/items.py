@@ -17,7 +17,7 @@ from rig.runs.plan import GO_NAME, PLAN_NAME, Task, read_plan
 
 
 def pytest_configure() -> None:
-    # A service manager signals every process at once. The supervisor hears it too, and winds us up in good order.
+    # A service manager signals every process at once. The supervisor hears it too, and stops us cleanly.
     signal.signal(signal.SIGTERM, lambda *_: None)
     gc.freeze()  # Walking all that is imported would be a large part of a worker's cost, most of it at its exit.
 

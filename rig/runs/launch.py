@@ -83,7 +83,7 @@ def run_bench(
 
 
 def _log_steps(each: JobResult, folder: Path) -> None:
-    """For `--verbose`. The steps were logged by the agent, and are repeated whole so that boards do not mix."""
+    """Show a job's hardware steps for `--verbose`. They are shown together at its end, so that boards do not mix."""
     if _log.isEnabledFor(logging.INFO):
         case_folder = folder / each.job.folder
         for path in (*sorted(case_folder.glob(f"*/{HARDWARE_LOG_NAME}")), *case_folder.glob(HARDWARE_LOG_NAME)):
@@ -91,7 +91,7 @@ def _log_steps(each: JobResult, folder: Path) -> None:
 
 
 def _begin(progress: Progress, folder: Path) -> None:
-    """`latest` moves now, so that a run which is killed cannot leave an older pass standing there."""
+    """Start the run's files. `latest` moves now, so that it does not point at an older pass if this run is killed."""
     try:
         append_event(folder, progress.plan_event())
         point_latest_at(folder)
@@ -101,7 +101,7 @@ def _begin(progress: Progress, folder: Path) -> None:
 
 
 def _finish(run: Run, bench: Bench, configs: list[Config], folder: Path, problems: list[str]) -> Run:
-    """results.json comes after the other reports: once it is there, the run is over."""
+    """Write the reports. results.json comes last: once it exists, the run is over."""
 
     def as_it_stands() -> Run:
         return replace(run, problems=tuple(dict.fromkeys(problems)))
@@ -119,7 +119,7 @@ def _finish(run: Run, bench: Bench, configs: list[Config], folder: Path, problem
 
 @contextmanager
 def _noting(problems: list[str], path: Path) -> Iterator[None]:
-    """A file that cannot be written makes the run an error, but must not lose its results."""
+    """Add a write error to `problems`. It makes the run an error, but must not lose its results."""
     try:
         yield
     except RigError as error:

@@ -43,7 +43,10 @@ class AgentReply:
 
 
 def pack_request(plan: RunPlan, task: Task, recovery: Recovery | None) -> dict[str, Any]:
-    """For another machine, every file that the board or the case names goes along, and so do the files of a test."""
+    """A request as plain data.
+
+    For another machine, every file that the board or the case names goes along, and so do the files of a test.
+    """
     project = task.project
     cases = [] if project else [_with_built_config(task.case, plan.working_folder) if task.host else task.case]
     bench = {"version": 1, "boards": {task.job.board: task.board}, "cases": cases}
@@ -71,7 +74,7 @@ class _Content:
 
 
 def _with_built_config(case: Mapping[str, Any], folder: Path) -> Mapping[str, Any]:
-    """A build spec may name tree files, which the other machine lacks. So the config that it makes is sent."""
+    """The case with its build spec replaced by the built config. The other machine lacks the spec's tree files."""
     if not is_spec(case["config"]):
         return case
     config = read_config(folder / case["config"])

@@ -27,7 +27,7 @@ class Project:
 
     @classmethod
     def gather(cls, folder: Path, paths: Iterable[Path]) -> Self:
-        """Folders are taken whole, less hidden files, virtual environments and reports."""
+        """Collect the files. Folders are taken whole, less hidden files, virtual environments and reports."""
         sizes: dict[Path, int] = {}
         total = 0
         for file in (file for path in paths for file in _files_at(absolute(path))):
@@ -38,7 +38,7 @@ class Project:
         return cls(folder, tuple(sizes))
 
     def pack(self) -> dict[str, Any]:
-        """As plain data, with each path as its parts below the folder that holds them all."""
+        """The files as plain data, with each path as its parts below the folder that holds them all."""
         root = Path(os.path.commonpath([self.folder, *self.files]))
         files = [
             [file.relative_to(root).parts, read_bytes(file, MAX_BYTES), os.access(file, os.X_OK)] for file in self.files
@@ -60,7 +60,7 @@ def unpack_project(packed: dict[str, Any], root: Path) -> Path:
 
 
 def absolute(path: Path) -> Path:
-    """Without `..`, and with links left as they are, as pytest has it."""
+    """The absolute path without `..`, and with links left as they are, as pytest has it."""
     return Path(os.path.normpath(path.absolute()))
 
 

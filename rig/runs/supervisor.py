@@ -20,7 +20,7 @@ from rig_drivers.errors import BenchError
 from rig_drivers.textfile import atomic_write
 
 STOP_SECONDS = 30.0
-"""How long pytest has to wind up once it is asked to."""
+"""How long pytest may take to stop."""
 
 _POLL_SECONDS = 0.1
 _TESTS_RAN = (0, 1)
@@ -53,7 +53,7 @@ def kill_group(leader: int) -> None:
 
 
 def _start(private: Path) -> subprocess.Popen[bytes]:
-    """Nothing is ever written to its input. When that closes we are dead, and it kills its group."""
+    """Start pytest. Nothing is written to its input: when that closes, we have died, and it kills its group."""
     environment = {name: value for name, value in os.environ.items() if not name.startswith("PYTEST_")}
     environment["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
     environment["TMPDIR"] = str(private)  # So that what a killed agent leaves goes with the run.

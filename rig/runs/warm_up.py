@@ -25,7 +25,7 @@ _KEYS = {"seconds": 3, "stimulus": "self-test"}
 
 @cache
 def warm_up() -> None:
-    """A short case on a virtual board that is the same for every process of this installation, and so has one lock."""
+    """Run a short case on a virtual board. Every process of this installation uses the same one, and so one lock."""
     config = build_config(Path(__file__).with_suffix(".yaml"), Path("warm-up.ucf"))
     board = {"chip": config.chip.name, "bus": {"type": "direct"}, "lock_wait": WARM_UP_SECONDS}
     document = Document(Path(sys.prefix), {"version": 1, "boards": {_BOARD: board}}, {})

@@ -25,7 +25,7 @@ def watch_options(case: Case, features: Sequence[str]) -> WatchOptions:
 
 
 def watch_case(bench: Bench, case: Case, path: Path, options: WatchOptions, *, live: bool, trace: Path | None) -> None:
-    """Ctrl-C is the usual way to end it, and is no error."""
+    """Record with a live view. Ctrl-C is the usual way to end it, and is no error."""
     with suppress(KeyboardInterrupt), open_board(bench, case.boards[0], trace=trace) as board, ExitStack() as stack:
         if live:
             stack.enter_context(viewing(path, options))
@@ -44,7 +44,7 @@ def _feature_index(config: Config, wanted: str) -> int:
 
 
 def _in_real_time() -> ProgressListener:
-    """Holds back a simulated clock, which would run too fast to watch. Its FIFO does not fill meanwhile."""
+    """A listener that slows a simulated clock to real time. The FIFO does not fill while it waits."""
     began = time.monotonic()
 
     def wait(progress: RecordingProgress | None) -> None:

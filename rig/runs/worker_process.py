@@ -20,7 +20,7 @@ class WorkerProcess(Popen2IO):
 
 
 def fork_workers() -> None:
-    """Only for the controller, which starts no other gateway."""
+    """Make execnet fork its processes. Only for the controller, which starts no other gateway."""
     start_fork_server(ForkRole.WORKER, Path.cwd())
     start_interpreter = gateway_io.create_io
 

@@ -27,7 +27,7 @@ class Token:
         return hmac.compare_digest(offered.encode(errors="replace"), self._secret)
 
     def new_session(self) -> str:
-        """Signed, so that it outlives a restart, ends with the token, and does not give the token away."""
+        """A signed session cookie. It stays valid after a restart, ends with the token, and does not reveal it."""
         expiry = str(int(time.time()) + SESSION_SECONDS)
         return f"{expiry}.{self._sign(expiry)}"
 
@@ -40,7 +40,7 @@ class Token:
 
 
 def token_for(host: str, token_file: Path | None) -> Token | None:
-    """None only on loopback, and only if none was given."""
+    """The service's token. None only on loopback, and only if none was given."""
     secret = read_text(token_file, 1 << 20) if token_file else os.environ.get(TOKEN_VARIABLE)
     if secret is None:
         if is_loopback(host):
@@ -53,7 +53,10 @@ def token_for(host: str, token_file: Path | None) -> Token | None:
 
 
 def is_loopback(host: str) -> bool:
-    """By its spelling alone, since whoever owns a name decides what it resolves to."""
+    """Whether the host is a loopback address, by its spelling alone.
+
+    The owner of a name decides what it resolves to.
+    """
     try:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:

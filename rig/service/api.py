@@ -34,7 +34,7 @@ class RunStatus(BaseModel):
     exit_code: int | None
     """The verdict, as `rig run` would exit with it."""
     virtual: bool
-    """Whether any board is."""
+    """Whether any board is virtual."""
     partial: bool
     """Whether it leaves out a part of the bench, so that its verdict is not the bench's."""
     started: datetime | None
@@ -62,7 +62,7 @@ def read_history(service: CurrentService, board: str | None = None, case: str | 
 
 @router.get("/runs")
 def list_runs(service: CurrentService, limit: Annotated[int, Query(ge=1, le=1000)] = 50) -> dict[str, Any]:
-    """Those running or waiting, in order, and past runs of the bench, newest first."""
+    """The running and waiting runs, in order, and past runs of the bench, newest first."""
     active = [_described(status).model_dump(exclude={"results"}) for status in service.active()]
     return {"active": active, "runs": [run_json(run) for run in service.past_runs(limit)]}
 
@@ -81,13 +81,13 @@ def upload_config(service: CurrentService, upload: UploadForm) -> RunStatus:
 
 @router.get("/runs/{run_id}")
 def read_run(service: CurrentService, run_id: str) -> RunStatus:
-    """Poll this until `verdict` is not null."""
+    """The state of a run. Poll this until `verdict` is not null."""
     return _described(service.status(run_id))
 
 
 @router.post("/runs/{run_id}/cancel", status_code=202)
 def cancel_run(service: CurrentService, run_id: str) -> RunStatus:
-    """A run that has begun winds up first, and keeps the results that it has."""
+    """Cancel a run. One that has begun stops cleanly, and keeps the results that it has."""
     return _described(service.cancel(run_id))
 
 

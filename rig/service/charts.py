@@ -19,7 +19,7 @@ class Chart:
 
 
 def chart(measure: Measure, entries: Sequence[Entry]) -> Chart | None:
-    """From the oldest entry to the newest. It spans at least a change worth telling, so that noise looks small."""
+    """A chart from the oldest entry to the newest. It spans at least a reportable change, so noise looks small."""
     values = {
         x: entry.measurements[measure.key] for x, entry in enumerate(entries) if measure.key in entry.measurements
     }

@@ -24,7 +24,7 @@ _log = logging.getLogger(__name__)
 
 @contextmanager
 def dispatching(service: RunService) -> Iterator[None]:
-    """On leaving, the run in hand is interrupted. Those that wait stay in the queue."""
+    """Run the dispatcher during the block. At its end the current run is interrupted, and waiting ones stay queued."""
     os.environ.pop(TOKEN_VARIABLE, None)  # No process that the service starts may see it.
     for entry in service.queue.unfinished():
         if entry.state is RunState.RUNNING:
@@ -56,7 +56,7 @@ class _Worker:
         return self._process.poll() is not None
 
     def stop(self) -> None:
-        """Asks first, and kills if it is still being called when the time to wind up is over."""
+        """Ask the process to stop. A call after the time allowed for that kills it."""
         if self._deadline is None and self._process.stdin:
             self._deadline = time.monotonic() + _STOPPING_SECONDS
             self._process.stdin.close()
@@ -81,7 +81,7 @@ class _Dispatcher:
         while not self.closing.is_set():
             with self._surviving():
                 self._follow()
-                with suppress(InputError):  # Every page says what is wrong, and the run comes once it is mended.
+                with suppress(InputError):  # Every page says what is wrong, and the run comes once it is fixed.
                     self._service.queue.add_if_due(self._service.bench().spec.schedule, now())
                 if not self._worker and (entry := self._service.queue.take_next()):
                     self._start(entry)
@@ -94,7 +94,7 @@ class _Dispatcher:
 
     @contextmanager
     def _surviving(self) -> Iterator[None]:
-        """A full disk must not end the thread, nor go unseen."""
+        """Catch and report errors such as a full disk, which must not end the thread."""
         try:
             yield
             self._service.stall_reason = None

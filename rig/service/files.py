@@ -27,7 +27,7 @@ router = APIRouter()
 
 @router.get("/runs/{run_id}/files/{path:path}", response_class=FileResponse)
 def read_file(service: CurrentService, run_id: str, path: str) -> FileResponse:
-    """Such as report.html, junit.xml, results.json, or the `report` or `capture` of a result."""
+    """A file of a run, such as report.html, junit.xml, results.json, or the `report` or `capture` of a result."""
     folder = service.folder(run_id)
     file = _inside(folder, path)
     headers = {"Content-Security-Policy": _POLICY.format(scripts=allowed_scripts())}
@@ -52,7 +52,10 @@ def _inside(folder: Path, path: str) -> Path:
 
 
 def _whole_copy(capture: Path) -> tuple[Path, BackgroundTask]:
-    """A capture that is being written, or was killed, has its newest samples in a second file."""
+    """A capture as one file.
+
+    A capture that is being written, or was killed, has its newest samples in a second file.
+    """
     scratch = tempfile.TemporaryDirectory(prefix="mlc-rig-")
     copy = Path(scratch.name, CAPTURE_NAME)
     with open_capture(capture) as source, closing(sqlite3.connect(copy)) as target:

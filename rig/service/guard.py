@@ -68,7 +68,10 @@ def _names_loopback(host: str) -> bool:
 
 
 def _from_another_site(request: Request) -> bool:
-    """A browser sends at least one of these headers, and a page can change neither. Other programs send none."""
+    """Whether a page of another site sent the request.
+
+    A browser sends at least one of these headers, and a page can change neither. Other programs send none.
+    """
     host, origin = request.headers.get("host", "").lower(), request.headers.get("origin")
     if origin is not None and origin.lower() not in (f"http://{host}", f"https://{host}"):
         return True
@@ -83,7 +86,7 @@ def _has_credentials(request: Request, token: Token) -> bool:
 
 
 def _limited(receive: Receive) -> Receive:
-    """Counts as the body arrives, since a sender need not say how long it is."""
+    """Limit the body's size as it arrives, since a sender need not state its length."""
     received = 0
 
     async def receive_limited() -> Message:

@@ -1,4 +1,4 @@
-"""A browser trades the token for a cookie."""
+"""The login page, where a browser exchanges the token for a cookie."""
 
 from typing import Annotated
 

@@ -68,7 +68,7 @@ class QueueEntry:
     title: str
     asked: datetime
     request: str
-    """An order, as JSON."""
+    """The request, as JSON."""
     state: RunState
     cancelled: bool
     message: str | None
@@ -87,7 +87,9 @@ class RunQueue:
             return _insert(database, kind, title, request, now, config)
 
     def add_if_due(self, schedule: ScheduleSpec | None, now: datetime) -> None:
-        """Each due time gets one run, however late, and however often the clock passes it.
+        """Queue a scheduled run if one is due.
+
+        Each due time gets one run, however late, and however often the clock passes it.
 
         Times before the schedule was first seen get none, and of several missed in a row only the last does.
         """
@@ -118,7 +120,7 @@ class RunQueue:
             database.execute(update, (state, message, entry_id))
 
     def cancel(self, entry_id: str) -> None:
-        """One that is running is only marked; the dispatcher stops it."""
+        """Cancel an entry. One that is running is only marked; the dispatcher stops it."""
         with self._open(write=True) as database:
             mark = "UPDATE tickets SET cancelled = 1 WHERE id = ? AND state IN ('queued', 'running')"
             end = "UPDATE tickets SET state = 'cancelled', config = NULL WHERE id = ? AND state = 'queued'"
@@ -138,7 +140,7 @@ class RunQueue:
             return _select(database, "state IN ('queued', 'running') ORDER BY number")
 
     def ended(self, limit: int) -> list[QueueEntry]:
-        """Newest first."""
+        """The entries that have ended, newest first."""
         with self._open() as database:
             return _select(database, "state NOT IN ('queued', 'running') ORDER BY number DESC LIMIT ?", limit)
 

@@ -47,7 +47,7 @@ class RunService:
         self._loaded: tuple[bytes, object, Bench] | None = None
 
     def bench(self) -> Bench:
-        """As the file is now, so that a change needs no restart."""
+        """The bench as its file is now, so that a change needs no restart."""
         try:
             source, loaded = read_bytes(self.bench_path, MAX_BYTES), self._loaded
             if loaded is None or loaded[:2] != (source, self._state_of_tests(loaded[2])):
@@ -64,7 +64,7 @@ class RunService:
             raise BrokenBenchError(error.cause, error.path, error.line) from None
 
     def case_names(self) -> list[str]:
-        """Without the tests while they cannot be collected. The dashboard says why."""
+        """The names of cases and tests. Tests that cannot be collected are left out; the dashboard says why."""
         bench = self.bench()
         names = [case.name for case in bench.spec.cases]
         with suppress(InputError):
@@ -80,7 +80,7 @@ class RunService:
         return self.status(self.queue.add(RequestKind.RUN, request.title, request.model_dump_json(), now()))
 
     def request_upload(self, request: UploadRequest, file_name: str | None, data: bytes) -> RunSnapshot:
-        """A config that cannot run is refused now, not after its wait."""
+        """Queue an uploaded config. A config that cannot run is refused now, not after its wait."""
         bench, name = self.bench(), shown_name(file_name)
         config = parse_config(data, name, bench.board(request.board).chip)
         single_case("compare", config, request.case_keys)
@@ -116,7 +116,7 @@ class RunService:
         return (self.reports / UPLOADS_NAME if entry.kind is RequestKind.UPLOAD else self.reports) / entry.id
 
     def active(self) -> list[RunSnapshot]:
-        """Running, whoever started them, and then waiting."""
+        """The running runs, whoever started them, and then the waiting ones."""
         ids = dict.fromkeys([*runs_under_way(self.reports), *(entry.id for entry in self.queue.unfinished())])
         return [status for status in self._readable(list(ids)) if not status.state.over]
 
@@ -133,7 +133,10 @@ class RunService:
         return self._readable([entry.id for entry in entries if entry.id not in known])
 
     def virtual_boards(self) -> set[str]:
-        """A replay whose trace cannot be read is left out. The dashboard says what is wrong with it."""
+        """The names of the virtual boards.
+
+        A replay whose trace cannot be read is left out. The dashboard says what is wrong with it.
+        """
         names = set()
         for name, spec in self.bench().boards.items():
             with suppress(InputError):
@@ -142,7 +145,7 @@ class RunService:
         return names
 
     def _state_of_tests(self, bench: Bench) -> object:
-        """A bench collects its tests once. They may differ once their files change, and a new run may find others."""
+        """A value that changes when the tests must be collected again: after their files change, or a new run."""
         return bench.spec.tests and (changed_at(bench.spec.tests), (self.reports / LATEST_NAME).resolve())
 
     def _with_request(self, status: RunSnapshot, entry: QueueEntry) -> RunSnapshot:
@@ -158,7 +161,7 @@ class RunService:
             return status
 
     def _readable(self, run_ids: list[str]) -> list[RunSnapshot]:
-        """One damaged folder must not take a whole list down. Its own page says what is wrong with it."""
+        """The runs that can be read, so that one damaged folder does not break a list. Its own page shows the error."""
         found = []
         for run_id in run_ids:
             try:

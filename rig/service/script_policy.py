@@ -12,7 +12,7 @@ from rig.report.script import report_script
 
 @cache
 def allowed_scripts() -> str:
-    """As sources for `script-src`: the reports' script, and the two with which the page of a run builds its table."""
+    """The `script-src` sources: the reports' script, and the two with which a run's page builds its table."""
     scripts = [
         report_script(),
         *_inline_scripts(PackageLoader("rig.report"), "run_summary.html"),
@@ -22,7 +22,7 @@ def allowed_scripts() -> str:
 
 
 def _inline_scripts(loader: PackageLoader, template: str) -> list[str]:
-    """Only for scripts that take nothing from the page's data."""
+    """A template's scripts. Only for scripts that take nothing from the page's data."""
     environment = Environment(loader=loader)
     source = loader.get_source(environment, template)[0]
     elements = re.findall(r"<script>.*?</script>", source, re.DOTALL)

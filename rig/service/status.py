@@ -1,4 +1,4 @@
-"""How one run stands, from its queue entry if the service was asked for it, and from its folder once it has one."""
+"""The state of one run, from its queue entry if it has one, and from its folder once that exists."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -47,7 +47,7 @@ class RunSnapshot:
 
     @property
     def verdict(self) -> Verdict | None:
-        """Only a run that finished can pass."""
+        """The run's verdict. Only a run that finished can pass."""
         if not self.state.over:
             return None
         if self.run is None:

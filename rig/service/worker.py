@@ -1,4 +1,4 @@
-"""The process of one queued run: `rig run`, winding up in good order when its input closes.
+"""The process of one queued run: `rig run`, which stops cleanly when its input closes.
 
 The service closes it to cancel, and the system closes it if the service dies. Standard output is for what went wrong.
 """

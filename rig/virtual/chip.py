@@ -55,7 +55,7 @@ class VirtualChip:
         error = random.uniform(-_CLOCK_ERROR, _CLOCK_ERROR)
         self.tick_hz = chip.tick_hz * (1 + error)
         self.i3c_only = False
-        """Set by a reset while INT1 may be high. A real chip would then be deaf to I2C."""
+        """Set by a reset while INT1 may be high. A real chip would then not answer on I2C."""
         self._trim = round(error / self._model.trim_step + random.uniform(-1.5, 1.5)) & 0xFF
         self._first_tick = int(random.integers(1 << 15))
         weak_byte, second = int(random.integers(8)), int(self.tick_hz)
@@ -268,7 +268,7 @@ class VirtualChip:
             self._reset(power_on=False)
 
     def _reset(self, *, power_on: bool) -> None:
-        """A software reset leaves the other banks as they are."""
+        """Reset the chip. A software reset leaves the other banks as they are."""
         kept = () if power_on else self._model.survives_reset
         # Only some parts of a family have a bit beside the gyroscope's full scale that resets to 1.
         gyroscope = self.chip.sensors[Sensor.GYROSCOPE]

@@ -108,7 +108,7 @@ class VirtualMlc:
         return sample_ticks(after, until, self._period, self._phase)
 
     def _delayed(self, ticks: Numbers) -> Numbers:
-        """Each sample takes its own time to work through, from none to the latency. No result overtakes another."""
+        """When each sample's result is ready: after a delay of up to the latency, and always in order."""
         if self._injecting:
             return ticks + INJECTION_TICKS
         shares = (ticks // self._period * 0.7548776662 + self._variation.latency_phase) % 1

@@ -22,7 +22,7 @@ _WORDS_DROPPED = 5
 
 
 def entries(tag: int, causes: Numbers, dues: Numbers, *fields: NDArray[Any]) -> Entries:
-    """Each of `fields` has a little-endian value or a row of them for each word."""
+    """Build FIFO entries. Each of `fields` has a little-endian value or a row of them for each word."""
     made = np.zeros(len(causes), ENTRY)
     made["cause"], made["due"], made["word"][:, 0] = causes, dues, tag << 3
     if len(made):
@@ -36,7 +36,7 @@ def counter_at(setup: Setup, ticks: Numbers) -> NDArray[np.uint32]:
 
 
 def sensor_entries(setup: Setup, sensing: Sensing, after: int, until: int, row_period: int) -> Iterator[Entries]:
-    """Only the accelerometer and the gyroscope pace the timestamps."""
+    """The sensors' FIFO entries. Only the accelerometer and the gyroscope pace the timestamps."""
     channels = (setup.channels.get(sensor) for sensor in (Sensor.ACCELEROMETER, Sensor.GYROSCOPE))
     paces = [channel.batch_period for channel in channels if channel and channel.batch_period]
     if setup.slots_per_timestamp and setup.counter_zero is not None and paces:

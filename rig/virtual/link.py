@@ -19,7 +19,7 @@ class Target(Protocol):
 
 
 def answers_i2c(target: Target) -> bool:
-    """An LSM6DSOX that was reset with INT1 high does not."""
+    """Whether the chip answers on I2C. An LSM6DSOX that was reset with INT1 high does not."""
     return not getattr(target, "i3c_only", False)
 
 

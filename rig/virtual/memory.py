@@ -29,7 +29,7 @@ class PageMemory:
         self.offset = _OFFSET_AT_POWER_UP
 
     def reset(self, *, power_on: bool) -> None:
-        """The content stays. So does the offset, at a software reset."""
+        """Reset the page registers. The content stays, and so does the offset at a software reset."""
         self._loaded.clear()
         if power_on:
             self.offset = _OFFSET_AT_POWER_UP
@@ -63,7 +63,7 @@ class PageMemory:
         return self._decoded[0]
 
     def overwrite_state(self, program: Program, layout: Layout) -> None:
-        """Stands for the MLC's working values. Only their being different matters."""
+        """Overwrite the bytes that a running MLC uses as working memory. Only the fact that they change matters."""
         self._state = {address: self._stored.get(address, 0) ^ 0x5A for address in working_addresses(program, layout)}
 
     def _address(self, page_sel: int, advance: bool) -> int:

@@ -1,6 +1,6 @@
 """What differs between the families of virtual chips.
 
-These addresses are deliberately not taken from the driver's maps, so that a slip in either shows in the tests.
+These addresses are deliberately not taken from the driver's maps, so that a mistake in either shows in the tests.
 """
 
 from collections.abc import Mapping

@@ -32,7 +32,7 @@ class Routing:
 
 
 def read_routing(model: ChipModel, main: bytearray, embedded: bytearray, setup: Setup, traits: Assumptions) -> Routing:
-    """By bare addresses, so that a slip in the driver's register maps is not repeated here."""
+    """Read the routing by raw addresses, so that a mistake in the driver's register maps is not repeated here."""
     periods = [setup.mlc_period or 0]
     shortfall = model.pulse_shortfall_ticks
     if traits.pulse_width == "fastest_sensor":
@@ -99,7 +99,7 @@ class Interrupts:
         self._drive(now)
 
     def advance(self, now: float) -> None:
-        """A pulse that ends just as the next begins runs on into it."""
+        """Advance to this time. A pulse that ends just as the next begins is joined to it."""
         while self._set_until and (end := min(self._set_until.values())) < now:
             self._set_until = {tree: until for tree, until in self._set_until.items() if until > end}
             self._drive(end)

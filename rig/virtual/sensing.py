@@ -71,13 +71,19 @@ class Sensing:
         return values
 
     def _self_test_at(self, sensor: Sensor, channel: Channel, ticks: Numbers) -> Numbers:
-        """An MLC that leads the FIFO has already taken the next samples, so a switch acts only after those."""
+        """The self-test's direction at each time.
+
+        An MLC that leads the FIFO has already taken the next samples, so a switch acts only after those.
+        """
         times, directions = zip(*channel.self_tests, strict=True)
         lead = max(-self._traits.lag(sensor), 0) * channel.period
         return np.array([0, *directions])[np.searchsorted(times, ticks - lead)]
 
     def counts(self, sensor: Sensor, setup: Setup, ticks: Numbers, row_period: int) -> NDArray[np.int16]:
-        """As the output registers and the FIFO show it. The two filters are crude: they only have to differ."""
+        """The samples as the output registers and the FIFO show them.
+
+        The two filters are crude: they only have to differ.
+        """
         channel = setup.channels[sensor]
         values = self._fine(sensor, channel, ticks, row_period)
         if sensor is Sensor.ACCELEROMETER:

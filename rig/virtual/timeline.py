@@ -43,7 +43,7 @@ class Timeline:
 
     @property
     def row_period(self) -> int:
-        """That of the fastest sensor that the program reads, or else of any."""
+        """The period of the fastest sensor that the program reads, or else of any sensor."""
         fastest = min((channel.period for channel in self.setup.channels.values()), default=1)
         return self._core.row_period if self._core else fastest
 

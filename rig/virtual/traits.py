@@ -10,7 +10,7 @@ _NEVER_DRAWN = ("self_test", "page_readback")
 
 
 def random_traits(chip: Chip, seed: int) -> Assumptions:
-    """Each value of each assumption is equally likely."""
+    """Traits drawn from the seed. Each value of each assumption is equally likely."""
     random = np.random.default_rng([seed, 1])  # A stream of its own, so the seed's noise and phases stay the same.
     rows = {name: row for name, row in assumptions_of(chip).items() if name not in _NEVER_DRAWN}
     return assuming({name: row.values[random.integers(len(row.values))] for name, row in rows.items()})

@@ -83,7 +83,7 @@ class AdapterBus(ABC):
 
     @abstractmethod
     def _release(self) -> None:
-        """Also called when `_open` failed partway. Its errors are ignored."""
+        """Close the adapter. Also called when `_open` failed partway. Its errors are ignored."""
 
     @abstractmethod
     def _explain(self, error: Exception) -> str | None:
@@ -136,7 +136,7 @@ class AdapterBus(ABC):
         except ReadTooLongError:
             return b""
         if len(data) != count:
-            # The rest may still arrive, and would pass for the answer to the next read.
+            # The rest may still arrive, and would be mistaken for the answer to the next read.
             self._unusable = f"the adapter sent {len(data)} of {count} bytes; replug it or cycle its power"
             raise self._error(self._unusable)
         return data

@@ -1,4 +1,4 @@
-"""Remedies that are given in more than one place."""
+"""Advice that several error messages share."""
 
 
 def no_acknowledge(address: int) -> str:

@@ -19,7 +19,10 @@ _MOST_QUEUED_SPI_WRITES = 8
 
 
 def _with_prompt_reply(commands: bytes) -> bytes:
-    """pyftdi asks for a prompt reply only to the last piece of a long I2C read. The others would wait for the timer."""
+    """The commands, with a request for an immediate reply.
+
+    pyftdi asks for one only in the last piece of a long I2C read. The other pieces would wait for the latency timer.
+    """
     is_piece_of_a_read = len(commands) > _LONGER_THAN_ANY_WRITE
     return commands.removesuffix(_SEND_IMMEDIATE) + _SEND_IMMEDIATE if is_piece_of_a_read else commands
 
@@ -70,7 +73,7 @@ class FtdiBus(AdapterBus):
                 UsbTools.release_device(self._controller.ftdi.usb_dev)
 
     def _explain(self, error: Exception) -> str | None:
-        # A late reply would pass for the answer to the next request, so one failure ends this connection.
+        # A late reply would be mistaken for the answer to the next request, so one failure ends this connection.
         self._unusable = explain_ftdi_error(error)
         return self._unusable
 
@@ -93,7 +96,7 @@ class FtdiI2cBus(FtdiBus):
 
         controller = I2cController()
         controller.set_retry_count(1)  # after a lost ACK, a second try would store a page byte twice
-        # The "optimised" read never returns if the adapter falls silent.
+        # The "optimised" read never returns if the adapter stops answering.
         self._configure(controller, frequency=self._frequency, rdoptim=False)
         self._port = controller.get_port(self._address)
         write_data = controller.ftdi.write_data

@@ -1,4 +1,4 @@
-"""pyftdi's errors, which have no common root and seldom an errno, as advice."""
+"""Turns pyftdi's errors into advice. They have no common base class, and seldom an errno."""
 
 from rig_drivers.bus.advice import NO_LIBUSB, NO_USB_PERMISSION
 

@@ -20,7 +20,7 @@ class FtdiUrl(NamedTuple):
 
     @property
     def position(self) -> int | None:
-        """From 0. pyftdi takes any small number for one, counted from 1."""
+        """The adapter's index from 0, if the locator is one. pyftdi reads any small number as a position from 1."""
         try:
             number = int(self.locator, 16 if self.locator.lower().startswith("0x") else 10)
         except ValueError:
@@ -49,14 +49,14 @@ def split_url(url: str) -> FtdiUrl:
 
 
 def socket_locator(device: Any) -> str:
-    """For a pyusb device. Where the system does not tell the socket, the address stands in."""
+    """The USB socket of a pyusb device, or its address where the system does not give the socket."""
     if not device.port_numbers:
         return f"{device.bus:x}:{device.address:x}"
     return f"{_SOCKET}{device.bus}-{'.'.join(map(str, device.port_numbers))}"
 
 
 def find_device(url: str) -> FtdiDevice:
-    """Raises pyftdi's errors, for `explain_ftdi_error`."""
+    """The attached adapter that the URL names. Raises pyftdi's errors, for `explain_ftdi_error`."""
     from pyftdi.ftdi import Ftdi
     from pyftdi.usbtools import UsbTools, UsbToolsError
     from usb.core import find

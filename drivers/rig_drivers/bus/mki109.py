@@ -1,6 +1,6 @@
 """ST's STEVAL-MKI109V3 and STEVAL-MKI109D motherboards with their stock firmware, on pyserial.
 
-The protocol is pieced together from ST's older firmware and from clients; docs/wiring.md lists what is assumed.
+The protocol is inferred from ST's older firmware and from clients; docs/wiring.md lists what is assumed.
 """
 
 import errno
@@ -67,7 +67,7 @@ class Mki109Bus(AdapterBus):
                 self._prepare_access()
                 break
             except (NoReplyError, OSError) as error:
-                # A disconnect may have cost a command, or all that the firmware had been told.
+                # A disconnect may have lost a command, or all of the firmware's settings.
                 if not tries_left or (isinstance(error, NoReplyError) and not self._opening.disconnected):
                     raise
                 if isinstance(error, OSError):

@@ -1,4 +1,4 @@
-"""Finds out how long a read an MKI109's firmware gets right. Its `*rm` command is recalled, not documented."""
+"""Finds the longest read that an MKI109's firmware does correctly. Its `*rm` command is not documented."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -26,7 +26,7 @@ class BurstProbe:
     sleep: Callable[[float], None]
 
     def longest_read(self, chip: Chip | None) -> int:
-        """In bytes: several FIFO words, one word, or one byte."""
+        """The longest read that works, in bytes: several FIFO words, one word, or one byte."""
         singly = self._singly(_STILL_REGISTERS)
         # Equal bytes could not show that the address moves on.
         if len(set(singly)) < 2 or self._burst(_STILL_REGISTERS.start) != singly:
@@ -35,7 +35,10 @@ class BurstProbe:
         return PROBED_BYTES if chip and is_that_chip and self._fifo_wraps(chip) else WORD_SIZE
 
     def _fifo_wraps(self, chip: Chip) -> bool:
-        """Firmware that counts the address up by itself runs past the FIFO's port, and takes one word only."""
+        """Whether a burst read wraps at the end of the FIFO's output registers.
+
+        Firmware that increments the address itself reads past them, so it can take only one word.
+        """
         sensor = chip.sensors[Sensor.ACCELEROMETER]
         changed = (common.FIFO_RATES, sensor.rate.address, common.FIFO_OPTIONS, common.FIFO_CONTROL)
         before = dict(zip(changed, self._singly(changed), strict=True))

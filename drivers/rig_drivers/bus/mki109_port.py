@@ -37,15 +37,18 @@ class CommandPort:
         self._clock.sleep(pause)
 
     def ask_freely(self, command: str, pause: float) -> str:
-        """Whatever arrives within the pause, for a command whose reply has no known form or may not come."""
+        """Send a command, and return what arrives within the pause.
+
+        For a reply that is optional or has no known form.
+        """
         self._discard_input()
         self.tell(command, pause)
         return re.sub(rb"[^ -~]+", b" ", self._serial.read(_MOST_BYTES)).decode("ascii").strip()
 
     def ask(self, command: str, reply: re.Pattern[bytes]) -> re.Match[bytes]:
-        """Wait for the reply, passing over any noise before it. The command is sent once only."""
+        """Send a command once, and wait for its reply. Noise before the reply is ignored."""
         if self._reply_overdue:
-            self._clock.sleep(REPLY_SECONDS)  # let it come, or it might pass for this one
+            self._clock.sleep(REPLY_SECONDS)  # wait for it, or it might be taken for this one
         self._discard_input()
         self._reply_overdue = True
         self.tell(command)
@@ -86,6 +89,6 @@ class CommandPort:
         self._serial = Serial(self._port, 115_200, timeout=0, write_timeout=REPLY_SECONDS, exclusive=True)
 
     def _discard_input(self) -> None:
-        for _ in range(64):  # bounded, since a stream that will not stop never runs dry
+        for _ in range(64):  # bounded, since a stream that does not stop would never end
             if not self._serial.read(_MOST_BYTES):
                 return

@@ -52,7 +52,10 @@ class HubSetup:
     pull_ups: bool = True
 
     def fields(self, chip: Chip) -> list[tuple[Field, int]]:
-        """Only target 0 can write, so with a write the read is target 1."""
+        """The register fields and values for this set-up.
+
+        Only target 0 can write, so with a write the read is target 1.
+        """
         reader = TARGETS[bool(self.write)]
         code = next(code for code, rate in chip.hub.rates.items() if rate == self.rate)
         fields = [(reader.address, self.address), (reader.reads, 1), (reader.register, self.register)]
@@ -85,7 +88,7 @@ def first_reader(registers: Registers) -> HubTarget | None:
 
 
 def read_hub_setup(chip: Chip, registers: Registers) -> HubSetup | None:
-    """None if these registers leave the hub off, or set a rate that it does not have."""
+    """The hub set-up in these registers. None if they leave the hub off, or set a rate that it does not have."""
     reader, rate = first_reader(registers), chip.hub.rates.get(chip.hub.rate.value_in(registers))
     if reader is None or rate is None:
         return None

@@ -233,7 +233,7 @@ class Chip:
     i3c_disable: Field | None
     """Only where INT1 can trap the chip in I3C mode."""
     bus_breakers: tuple[Field, ...]
-    """Bits that would cut the chip off from a four-wire SPI or an I2C adapter."""
+    """Bits that would disconnect the chip from a four-wire SPI or an I2C adapter."""
     output_shapers: Mapping[str, Field]
     """Fields that must be 0, or the FIFO's samples may differ from the MLC's."""
     unknown_timing: tuple[Mode, ...]

@@ -35,7 +35,7 @@ _SHARED: RegisterNames = {
 
 
 def register_names(chip: Chip) -> Mapping[tuple[int, int], str]:
-    """By bank and address."""
+    """The chip's register names, by bank and address."""
     outputs = " ".join(f"MLC{chip.first_output_number + tree}_SRC" for tree in range(MAX_TREES))
     return {
         (bank, address): name

@@ -28,7 +28,7 @@ class Settings:
 
 
 def read_settings(chip: Chip, registers: Registers) -> Settings:
-    """Registers that are absent have their reset values."""
+    """The rates and full scales in these registers. Registers that are absent have their reset values."""
     sensors = {}
     for sensor, fields in chip.sensors.items():
         rate_code, scale_code = fields.rate.value_in(registers), fields.scale.value_in(registers)

@@ -21,7 +21,7 @@ _MOST_NAMES_SHOWN = 20
 
 
 def parse_header(text: str, name: str | None = None) -> ConfigFile:
-    """`name` chooses the array, where there are several."""
+    """Parse a C header. `name` chooses the array, where there are several."""
     arrays = read_arrays(text)
     configs = [array for array in arrays if _is_declared_config(array)] or [each for each in arrays if _is_table(each)]
     chosen = _choose(configs, arrays, name)
@@ -70,7 +70,10 @@ def _is_like_operation(item: object) -> bool:
 
 
 def _belonging_to(config: Array, arrays: list[Array]) -> list[Array]:
-    """MEMS Studio names the arrays that describe PREFIX_conf_N as PREFIX_..._N, and its results PREFIX_results_N_M."""
+    """The arrays that describe this config array.
+
+    MEMS Studio names the arrays that describe PREFIX_conf_N as PREFIX_..._N, and its results PREFIX_results_N_M.
+    """
     if not (found := _NUMBERED.fullmatch(config.name)):
         return []
     own = re.compile(rf"{re.escape(found[1])}_(?:names|outputs|mlc_identifiers|results)_{found[2]}(?:_\d+)?")
@@ -93,7 +96,10 @@ def _records(arrays: list[Array], kind: str) -> list[Record]:
 
 
 def _with_results(output: Record, arrays: list[Array]) -> Record:
-    """An output names its array of results, where the .json form holds the list itself."""
+    """The output's record, with its list of results filled in.
+
+    An output names its array of results, where the .json form holds the list itself.
+    """
     name = output.text("results", "")
     results = next((array.items for array in arrays if array.name == name), [])
     return Record({**output.fields, "results": results}, output.line)

@@ -21,7 +21,7 @@ def is_c_source(name: str) -> bool:
 
 
 def parse_config_file(data: bytes, name: str, array: str | None = None) -> ConfigFile:
-    """The suffix of `name` tells the form. `array` chooses one of several in a C header."""
+    """Parse a config in any form. The suffix of `name` tells the form. `array` chooses one of several in a C header."""
     suffix = PurePath(name).suffix.lower()
     if array is not None and not is_c_source(name):
         raise InputError("is not a C header, so it has no array to choose", name)

@@ -55,7 +55,7 @@ class Record:
         return value
 
     def records(self, key: str) -> list["Record"]:
-        """An absent list is an empty one."""
+        """The list of records under this key. Empty if the key is absent."""
         items = self.fields.get(key)
         if items is None:
             return []

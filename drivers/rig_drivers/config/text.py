@@ -13,11 +13,11 @@ def find_part(text: str) -> str | None:
 
 
 def printable(text: str) -> str:
-    """A label or name with nothing in it that could start a line or steer a terminal."""
+    """A label or name without line ends or terminal control characters."""
     return "".join(letter if letter.isprintable() else " " for letter in text).strip()
 
 
 def quote(value: object) -> str:
-    """A piece of the user's file, fit to stand in a message."""
+    """A piece of the user's file, shortened and quoted for a message."""
     text = str(value)
     return f"'{printable(text[:_LONGEST_QUOTE])}{'...' if len(text) > _LONGEST_QUOTE else ''}'"

@@ -54,7 +54,7 @@ def _operation(words: str, line: str, number: int) -> Operation:
 
 
 def _part(comments: list[str]) -> str | None:
-    """ST's tools end their own comment with the part. A note that someone put above it counts for less."""
+    """The part number in the comments. ST's tools end their own comment with it, and that wins over a note above."""
     remarks = [comment for comment in comments if not comment.startswith("<") and "->" not in comment]
     remarks.sort(key=lambda remark: not re.search(r"(?:tool|gui)\s+v\d", remark, re.IGNORECASE))
     for remark in remarks:

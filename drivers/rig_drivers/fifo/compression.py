@@ -15,7 +15,10 @@ _DELTA_SHIFTS = np.array([0, 5, 10])
 def expand(
     words: Rows, forms: NDArray[np.int8], slots: Numbers, stride: int, last: NDArray[np.int16] | None
 ) -> SampleBlock:
-    """`last` is the sensor's previous sample. Without one, deltas before the first whole sample are dropped."""
+    """Decompress one sensor's words.
+
+    `last` is the sensor's previous sample. Without one, deltas before the first whole sample are dropped.
+    """
     if not forms.any():
         return SampleBlock(slots, column(words, 1, "<i2", 3).astype(np.int16, copy=False))
     sizes = _SAMPLES[forms]

@@ -31,7 +31,7 @@ class Continuity:
         self._due: dict[Sensor, int] = {}
 
     def ticks_at(self, slot: int) -> int | None:
-        """None until the first timestamp."""
+        """The chip's time at this slot. None until the first timestamp."""
         return None if self._origin is None else self._origin + slot * self.slot_ticks
 
     def check_timestamps(self, slots: Numbers, ticks: Numbers) -> None:

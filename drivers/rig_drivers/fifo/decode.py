@@ -31,7 +31,7 @@ _IS_PROBE = np.isin(_TAGS, (Tag.MLC_FILTER, Tag.MLC_FEATURE))
 class FifoDecoder:
     """The decoder of one FIFO stream.
 
-    Takes a stream in any portions. Raises `SamplesLostError` at a gap or a damaged word, and is then spent.
+    Takes a stream in any portions. Raises `SamplesLostError` at a gap or a damaged word, and cannot be used after that.
     """
 
     def __init__(self, chip: Chip, periods: Mapping[Sensor, int], start_ticks: int, pace_ticks: int = 0) -> None:
@@ -77,7 +77,10 @@ class FifoDecoder:
             )
 
     def _number_slots(self, heads: NDArray[np.intp]) -> Numbers:
-        """Only sensors and timestamps move the count on. Any other word is placed within a slot of theirs."""
+        """The slot of each word.
+
+        Only sensor and timestamp words advance the count. Any other word is placed within one slot of theirs.
+        """
         counters, paced = heads >> 1 & 3, self._paced[heads]
         pace = counters[paced]
         if self._counter is None:
@@ -103,7 +106,7 @@ class FifoDecoder:
         return run
 
     def _ticks(self, words: Rows, first_byte: int, slots: Numbers) -> Numbers:
-        """The slot count tells how often the 32-bit counter has wrapped."""
+        """The full timestamps in these words. The slot count shows how often the 32-bit counter has wrapped."""
         near = self._start_ticks + slots * self.continuity.slot_ticks
         return near + (column(words, first_byte, "<u4")[:, 0].astype(np.int64) - near).astype(np.int32)
 

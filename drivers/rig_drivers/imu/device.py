@@ -31,7 +31,7 @@ class OutputReading(NamedTuple):
 
     @classmethod
     def between(cls, before: TimeReading, after: TimeReading, values: bytes, tick_hz: float) -> Self:
-        # Where a carry leaves one reading vague, the other and the host's clock make up for it.
+        # Where a carry makes one reading uncertain, the other reading and the host's clock correct it.
         counted_back = after.low - most_ticks(after.ended - before.ended, tick_hz)
         counted_on = before.high + most_ticks(after.began - before.began, tick_hz)
         earliest = min(max(before.low, counted_back), before.high)
@@ -74,7 +74,10 @@ class Imu:
         self._last_count = 0
 
     def _reset_each_bank(self, embedded_defaults: Mapping[int, int]) -> None:
-        """SW_RESET covers only the main bank, and other software may have left settings in the other two."""
+        """Reset all three banks.
+
+        SW_RESET covers only the main bank, and other software may have left settings in the other two.
+        """
         for restart in (common.SOFTWARE_RESET, common.BOOT):
             self.registers.write((common.CTRL3, common.AUTO_INCREMENT.mask | restart.mask))
             self.clock.sleep(_RESTART_SECONDS)
@@ -87,7 +90,7 @@ class Imu:
         """Stop the sensor hub, sensors, FIFO, self-test and embedded functions, and leave INT1 low.
 
         An LSM6DSOX that is reset with INT1 high stops answering on I2C until its power is cycled. With nothing routed
-        to it, that pin is an input and a level shifter can hold its last level. So a silent source drives it low first.
+        to it, that pin is an input and a level shifter can hold its last level. So an idle source drives it low first.
         """
         _log.info("stop: sensors, FIFO and embedded functions")
         self.registers.write((MASTER_CONFIG.address, 0), bank=Bank.SENSOR_HUB)
@@ -126,7 +129,7 @@ class Imu:
         self.clock.sleep(_TURN_ON_SECONDS + _TURN_ON_SAMPLES * slowest.ticks / self.chip.tick_hz)
 
     def switch_off_shaping(self) -> list[str]:
-        """Make the FIFO show the samples that the MLC gets. Return the names of what had to go."""
+        """Make the FIFO show the samples that the MLC gets. Return the names of the settings that were switched off."""
         return [name for name, field in self.chip.output_shapers.items() if self.registers.set(field, 0)]
 
     def set_self_test(self, sensor: Sensor, direction: int) -> None:
@@ -149,13 +152,16 @@ class Imu:
         return reading
 
     def read_outputs(self, trees: int) -> OutputReading:
-        """Needs the timestamp running. Leaves the status registers, and so a latched interrupt, alone."""
+        """Read each tree's output. The timestamp must be running. A latched interrupt is not cleared."""
         before = self.read_time()
         values = self.registers.read(common.MLC_SRC, trees, Bank.EMBEDDED)
         return OutputReading.between(before, self.read_time(), values, self.chip.tick_hz)
 
     def _left_in_another_bank(self) -> bool:
-        """As a killed run may leave it. Asked first, so that an unknown device is not written to."""
+        """Whether another bank is selected, as after a killed run.
+
+        Checked first, so no unknown device is written to.
+        """
         return self.registers.read(common.FUNC_CFG_ACCESS)[0] in (Bank.EMBEDDED, Bank.SENSOR_HUB)
 
 

@@ -30,13 +30,13 @@ def prepare_fifo(imu: Imu, periods: Mapping[Sensor, int], probes: bool) -> None:
 
 
 def start_fifo(imu: Imu, slots_per_timestamp: int) -> None:
-    """Comes last, since a sample batched while anything is being changed looks valid and is not."""
+    """Start the FIFO. Call it last: a sample batched while a setting changes looks valid but is not."""
     stamps = common.FIFO_TIMESTAMPS.insert(0, _TIMESTAMP_CODES[slots_per_timestamp])
     imu.registers.write((common.FIFO_CONTROL, stamps), (common.FIFO_CONTROL, stamps | _CONTINUOUS))
 
 
 def drain_fifo(imu: Imu) -> Drain:
-    """Take the words that are there now."""
+    """Read the words that are in the FIFO now."""
     fifo = imu.chip.fifo
     with imu.registers.bank() as bus:
         status = bus.read(fifo.status, 2)
@@ -48,5 +48,5 @@ def drain_fifo(imu: Imu) -> Drain:
 
 
 def has_overrun(status: bytes) -> bool:
-    """From the FIFO's two status bytes."""
+    """Whether the FIFO has overrun, from the FIFO's two status bytes."""
     return bool(status[1] & _OVERRUN_FLAGS)

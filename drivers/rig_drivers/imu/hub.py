@@ -19,7 +19,7 @@ _log = logging.getLogger(__name__)
 
 
 def start_lis2mdl(imu: Imu, setup: hub.HubSetup, cycle_seconds: float) -> None:
-    """For a config that leaves the hub to the firmware. Nothing is written to a sensor that is another part."""
+    """Start a LIS2MDL, for a config that leaves the hub to the firmware. Another part is never written to."""
     _log.info("hub: looking for a LIS2MDL at %02Xh", setup.address)
     register, identity = hub.LIS2MDL_IDENTITY
     answered = _restart(imu, replace(setup, register=register, count=1, write=None).fields(imu.chip), cycle_seconds)

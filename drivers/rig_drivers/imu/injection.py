@@ -29,7 +29,7 @@ _log = logging.getLogger(__name__)
 
 @contextmanager
 def injecting(imu: Imu, rate: Rate) -> Iterator[None]:
-    """Cut the loaded MLC off from the sensors. The accelerometer runs at `rate`, so that no sample is decimated."""
+    """Disconnect the loaded MLC from the sensors. The accelerometer runs at `rate`, so no sample is decimated."""
     debug_mode, accelerometer = imu.chip.debug_mode, imu.chip.sensors[Sensor.ACCELEROMETER]
     assert debug_mode
     _log.info("inject: debug mode on")
@@ -53,7 +53,7 @@ def injecting(imu: Imu, rate: Rate) -> Iterator[None]:
 
 
 def inject_sample(imu: Imu, steps: Sequence[int]) -> None:
-    """X, Y and Z in units of `STEP_MG`. Returns when the embedded functions have finished with it."""
+    """Write one sample. X, Y and Z in units of `STEP_MG`. Returns when the embedded functions have finished with it."""
     data = b"".join(axis.to_bytes(AXIS_BYTES, "little", signed=True) for axis in steps)
     imu.registers.write(
         *zip(SAMPLE_REGISTERS, data.ljust(len(SAMPLE_REGISTERS), b"\0"), strict=True), bank=Bank.SENSOR_HUB

@@ -1,4 +1,4 @@
-"""Loads a config into the chip and proves that it arrived."""
+"""Loads a config into the chip, and verifies it."""
 
 import logging
 from collections.abc import Iterable, Mapping, Sequence
@@ -96,7 +96,7 @@ def _wrong_settings(imu: Imu, written: Registers) -> Differences:
 
 
 def _bus_carries(imu: Imu, value: int) -> bool:
-    """Whether the byte that went wrong survives a trip to an ordinary register and back."""
+    """Whether the byte that read back wrong can be written to an ordinary register and read back."""
     imu.reset()
     imu.registers.write((common.FIFO_WATERMARK.address, value))
     return imu.registers.get(common.FIFO_WATERMARK) == value

@@ -19,7 +19,7 @@ class RegisterAccess:
 
     @contextmanager
     def bank(self, bank: Bank = Bank.MAIN) -> Iterator[Bus]:
-        """The bus, with `bank` selected and other threads kept off, since addresses change meaning with the bank."""
+        """Select `bank` and yield the bus. Other threads wait, since addresses change meaning with the bank."""
         with self._lock:
             if bank is Bank.MAIN:
                 yield self._bus
@@ -45,7 +45,7 @@ class RegisterAccess:
         return field.extract(self.read(field.address, bank=field.bank)[0])
 
     def set(self, field: Field, value: int) -> bool:
-        """Keep the register's other bits. Return whether the field had another value."""
+        """Write one field. Keep the register's other bits. Return whether the field had another value."""
         with self.bank(field.bank) as bus:
             old = bus.read(field.address)[0]
             new = field.insert(old, value)

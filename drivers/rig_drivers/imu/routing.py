@@ -37,5 +37,5 @@ def set_latched(imu: Imu, latched: bool) -> None:
 
 
 def read_status(imu: Imu) -> int:
-    """A bit for each tree that changed. This clears a latched interrupt."""
+    """Read the MLC's status: a bit for each tree that changed. This clears a latched interrupt."""
     return imu.registers.get(imu.chip.mlc_status)

@@ -22,14 +22,17 @@ class SelfTestResult:
 
     @property
     def passed(self) -> bool | None:
-        """None where ST publishes no limits."""
+        """Whether the result is within ST's limits. None where ST publishes no limits."""
         if self.limits is None:
             return None
         return all(self.limits[0] <= abs(axis) <= self.limits[1] for axis in self.deflection)
 
 
 def measure_self_test(imu: Imu, sensor: Sensor, scale_code: int | None = None) -> SelfTestResult:
-    """The board must lie still. Resets the chip, and leaves it quiet. The limits are for the default scale."""
+    """Measure one sensor's self-test.
+
+    The board must lie still. The chip is reset first and stopped afterwards. The limits are for the default scale.
+    """
     fields = imu.chip.sensors[sensor]
     scale_code = fields.self_test.scale_code if scale_code is None else scale_code
     imu.reset()
@@ -54,4 +57,4 @@ def _average(imu: Imu, sensor: Sensor) -> NDArray[np.float64]:
     for _ in range(1 + _AVERAGED):
         imu.wait_for(fields.ready.address, fields.ready.mask, fields.ready.mask, f"deliver a sample of {sensor}")
         samples.append(np.frombuffer(imu.registers.read(fields.output, 6), "<i2"))
-    return np.asarray(np.mean(samples[1:], axis=0))  # The first may have waited in the registers since before.
+    return np.asarray(np.mean(samples[1:], axis=0))  # The first sample may be an old one.

@@ -71,20 +71,26 @@ class GpiodLine:
             self._request.release()
 
     def _first_level(self) -> bool:
-        """A line that is high already sends no event. One that moves during the read sends the newer level."""
+        """The level at the start.
+
+        A line that is already high sends no event; one that changes sends the newer level.
+        """
         high = self._level()
         for event in self._events():
             self._sequence, high = event.line_seqno, event.event_type is self._rising
         return high
 
     def _events(self) -> Iterator[Any]:
-        for _ in range(_MOST_READS):  # A chattering line must not hold the caller for ever.
+        for _ in range(_MOST_READS):  # A noisy line must not block the caller for ever.
             if not self._request.wait_edge_events(0):
                 return
             yield from self._request.read_edge_events(_QUEUE_EVENTS)
 
     def _follow(self, event: Any) -> Iterator[Edge]:
-        """The kernel reads the level some time after the edge, so both edges of a short pulse get the idle level."""
+        """The edges that one event stands for.
+
+        The kernel reads the level some time after the edge, so both edges of a short pulse get the idle level.
+        """
         high, stamp = event.event_type is self._rising, event.timestamp_ns / 1e9
         if dropped := event.line_seqno - self._sequence - 1:
             raise self._lost(f"the kernel's queue overflowed and dropped {dropped:,}")
@@ -100,7 +106,7 @@ class GpiodLine:
             yield Edge(stamp - STAMP_DELAY_SECONDS, stamp, high)
 
     def _short_pulse(self, ended_by: float) -> tuple[Edge, ...]:
-        """Its second edge is stamped late, or has no event at all."""
+        """The edges of a pulse that was too short to resolve. Its second edge is stamped late, or has no event."""
         assert self._unmoved is not None
         start, self._unmoved, idle = self._unmoved, None, bool(self._high)
         return Edge(start - STAMP_DELAY_SECONDS, start, not idle), Edge(start - STAMP_DELAY_SECONDS, ended_by, idle)

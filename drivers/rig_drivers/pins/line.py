@@ -25,4 +25,7 @@ class Line(Protocol):
     """An interrupt pin that can be sampled."""
 
     def sample(self) -> PinSample:
-        """Does not wait for an edge. Raises `BenchError` if the source failed, or knows that it lost edges."""
+        """Read the pin.
+
+        Does not wait for an edge. Raises `BenchError` if the source failed, or knows that it lost edges.
+        """

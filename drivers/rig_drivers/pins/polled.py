@@ -24,6 +24,6 @@ class PolledLine:
 
 
 def ftdi_line(bus: FtdiBus, pin: int, clock: Clock) -> PolledLine:
-    """Pin 0 is AD0 and pin 8 is AC0."""
+    """A spare FTDI pin as a line. Pin 0 is AD0 and pin 8 is AC0."""
     bus.watch_pins(1 << pin)
     return PolledLine(lambda: bool(bus.read_pins() >> pin & 1), clock)

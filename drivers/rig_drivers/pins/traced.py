@@ -1,4 +1,4 @@
-"""Pins in a bus trace: what they showed steers the traffic, so a replay needs them too."""
+"""Pins in a bus trace. Their levels affect the bus traffic, so a replay needs them too."""
 
 from rig_drivers.bus.trace.format import pin_sample_call
 from rig_drivers.bus.trace.record import TraceRecorder

@@ -1,4 +1,4 @@
-"""The proof that a board's MLC takes injected samples. No verdict rests on injection without it."""
+"""The test that a board's MLC takes injected samples. Injection gives a verdict only after it has passed."""
 
 import logging
 import random
@@ -27,7 +27,7 @@ _MIRROR = Program(
     features=tuple(Feature(FeatureKind.MEAN, Signal(Sensor.ACCELEROMETER, axis), batched=True) for axis in AXES),
     trees=(Tree((Node(0, 0.0, Leaf(0), Leaf(4)),)),),
 )
-"""Its features are the input itself."""
+"""A program whose features equal its input."""
 
 _log = logging.getLogger(__name__)
 
@@ -35,7 +35,7 @@ _log = logging.getLogger(__name__)
 def prove_injection(imu: Imu, config: Config | None = None) -> str | None:
     """None if each injected sample comes back at once, and exactly, as the MLC's features. Otherwise say why not.
 
-    It uses the rate and full scale of `config`, if there is one. Resets the chip, and leaves it quiet.
+    It uses the rate and full scale of `config`, if there is one. Resets the chip, and stops it.
     """
     chip, accelerometer = imu.chip, imu.chip.sensors[Sensor.ACCELEROMETER]
     if chip.debug_mode is None:
@@ -63,12 +63,12 @@ def prove_injection(imu: Imu, config: Config | None = None) -> str | None:
 
 
 def injection_rate(config: Config) -> Rate:
-    """That at which the MLC runs."""
+    """The rate at which samples are injected, which is the MLC's rate."""
     return max(config.settings.mlc_rate, config.row_rate, key=lambda rate: rate.ticks)
 
 
 def _pattern(scale: Scale) -> list[list[int]]:
-    """Both signs, from small values up to the full scale. It is the same every time, so that a trace replays."""
+    """Test samples of both signs, up to the full scale. They are always the same, so that a trace replays."""
     draw, top = random.Random(0), (scale.full_scale * _STEPS_PER_G).bit_length() - 1 - _EXACT_BITS
     limit = 1 << _EXACT_BITS
     return [[draw.randrange(1 - limit, limit) << max(top - number % 4, 0) for _ in AXES] for number in range(_SAMPLES)]

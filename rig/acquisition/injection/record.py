@@ -23,7 +23,7 @@ _log = logging.getLogger(__name__)
 
 
 def inject(imu: Imu, config: Config, recording: Recording, path: Path, origin: Origin) -> None:
-    """Prove the procedure on this board, load `config`, and inject the whole recording. The chip is left quiet.
+    """Prove the procedure on this board, load `config`, and inject the whole recording. The chip is then stopped.
 
     Raises as `acquire` does. A proof that fails is a `BenchError`, since the chip has broken no published rule.
     """

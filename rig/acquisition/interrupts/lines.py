@@ -22,7 +22,7 @@ _FREE_ON_ANY_BUS = range(8, 16)
 
 @contextmanager
 def open_lines(pins: Mapping[str, PinSpec], connection: Connection) -> Iterator[dict[str, Line]]:
-    """Only for as long as they are watched: other work on the board must not depend on them."""
+    """Open the pins, only while they are watched. Other work on the board must not depend on them."""
     plain = connection.untraced or connection
     with ExitStack() as stack:
         lines = {name: _open(name, pins, plain, stack) for name in pins}

@@ -67,7 +67,7 @@ class InterruptMeter:
         return min(now + self._pause(), self._read_at)
 
     def finish(self, session: AcquisitionSession) -> None:
-        """`Imu.quiet` follows, which takes INT1 low whatever its polarity and latch, as the next reset needs."""
+        """End the measurement. `Imu.quiet` follows and drives INT1 low in any mode, as the next reset needs."""
         self._end_mode()
 
     def _pause(self) -> float:
@@ -76,7 +76,7 @@ class InterruptMeter:
         return polling if self._setup.polled else _QUEUE_SECONDS
 
     def _mode_is_over(self, session: AcquisitionSession, now: float) -> bool:
-        """Pulsed mode goes on beyond its half while it has seen no pulse, or is in the midst of one."""
+        """Whether to end this mode. Pulsed mode runs past its half until it has seen a pulse, and never ends in one."""
         share = (now - session.started) / (session.ends - session.started)
         between_pulses = now - self._last_edge > _QUIET_SAMPLES * self._sample_seconds
         return self._mode is None or share >= (_PULSED_SHARE if between_pulses else _LONGEST_PULSED_SHARE)

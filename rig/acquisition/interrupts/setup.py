@@ -17,7 +17,7 @@ _SETTLE_SECONDS = 0.01
 def set_up(
     imu: Imu, config: Config, spec: TimingSpec, pins: Mapping[str, PinSpec], lines: Mapping[str, Line]
 ) -> TimingSetup:
-    """Comes after loading, since a config may overwrite polarity and latch. Leaves the interrupt pulsed."""
+    """Set up the interrupt, in pulsed mode. Call it after loading, since a config may overwrite polarity and latch."""
     registers = config.snapshot.registers
     routes = {pin: _trees_routed_to(config, pin) for pin in PINS}
     pin = spec.pin or _choose_pin(routes, lines)

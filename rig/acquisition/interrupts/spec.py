@@ -72,7 +72,10 @@ class TimingSpec(Section):
 
 
 def check_pins(pins: Mapping[str, PinSpec], bus: BusSpec, *, virtual: bool) -> None:
-    """Raises `ValueError`, for a validator. A replay takes what the pins showed from its trace."""
+    """Check the pins against the bus.
+
+    Raises `ValueError`, for a validator. A replay takes what the pins showed from its trace.
+    """
     if isinstance(bus, ReplaySpec):
         return
     for name, pin in pins.items():

@@ -68,7 +68,10 @@ class PinWatcher:
         return sample
 
     def _note_gap(self, sample: PinSample) -> None:
-        """Gaps that follow each other are stored as one, or a short pulse would cost an event for every pin sample."""
+        """Store a gap between polls.
+
+        Consecutive gaps are joined, or a short pulse would cost an event for each poll.
+        """
         last, self._last_sample = self._last_sample, sample
         if last and sample.ended - last.began >= self._longest_gap:
             self._unwatched = (self._unwatched[0] if self._unwatched else last.began, sample.ended)

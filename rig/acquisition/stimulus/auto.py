@@ -44,7 +44,7 @@ class Switch(NamedTuple):
 class AutoPlayer:
     """The hook that measures the board, searches for patterns, and plays them over and over.
 
-    Nothing rests on how exactly a pattern lands, since the comparison uses the recorded samples.
+    The exact timing of a pattern does not matter, since the comparison uses the recorded samples.
     """
 
     def __init__(self) -> None:
@@ -93,7 +93,7 @@ class AutoPlayer:
 
 
 def vectors_to_inject(config: Config) -> Recording:
-    """The test vectors, or as many of the most telling ones as can be injected."""
+    """The test vectors, or as many of the most useful ones as can be injected."""
     extend_deadline(_SEARCH_SECONDS)
     vectors, rows = make_vectors(config).recording, MAX_SAMPLES * config.rows_per_sample
     return replace(vectors, samples={sensor: Samples(own.values[:rows]) for sensor, own in vectors.samples.items()})

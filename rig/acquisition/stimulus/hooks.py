@@ -18,7 +18,10 @@ from rig.mlc.config import Config
 def stimulus_hooks(
     spec: Pattern | Sequence[StepSpec], config: Config, seconds: float, board: str, folder: Path, rounds: int = 1
 ) -> list[AcquisitionHook]:
-    """Commands run in `folder`. Prompts, which stretch to fill the time, are gone through `rounds` times."""
+    """The hooks that play a stimulus.
+
+    Commands run in `folder`. Prompts are stretched to fill the time, and shown `rounds` times.
+    """
     if spec == "auto":
         from rig.acquisition.stimulus.auto import AutoPlayer  # loads numba
 
@@ -35,7 +38,11 @@ def stimulus_hooks(
 
 
 def _console_for_prompts() -> Console:
-    """pytest hides standard error, and several boards may share the terminal, so there prompts go to it as lines."""
+    """The console for prompts.
+
+    pytest hides standard error, and several boards may share the terminal. Under pytest, prompts therefore go straight
+    to the terminal as lines.
+    """
     console = Console(stderr=True)
     if not console.is_terminal and "PYTEST_CURRENT_TEST" in os.environ:
         with suppress(OSError):

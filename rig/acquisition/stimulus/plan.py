@@ -45,7 +45,7 @@ class Stimulus:
         return self.has_prompts or any(step.command for step in self.cycle)
 
     def steps(self, seconds: float) -> Iterator[Step]:
-        """The cycle over and over. A last step that is cut short expects nothing."""
+        """The steps for this many seconds, repeated as needed. A last step that is cut short expects no class."""
         for step in itertools.cycle(self.cycle):
             if step.seconds > seconds + 1e-9:
                 if seconds > 1e-9:
@@ -76,7 +76,7 @@ def _self_test_pattern(config: Config) -> tuple[Step, ...]:
 
 
 def _prompt_for_each_class(config: Config, seconds: float) -> tuple[Step, ...]:
-    """A person needs time to react, so these steps expect nothing."""
+    """A prompt for each class. A person needs time to react, so these steps expect no class."""
     labels = [config.label(tree, result) for tree, held in enumerate(config.program.trees) for result in held.results]
     return tuple(
         Step(label, seconds / len(labels), prompt=f"Move the board until the class is {label}") for label in labels

@@ -54,7 +54,7 @@ class StimulusPlayer:
         session.add_event(STEP_EVENT, name=step.name, expect=step.expect, tree=step.tree, self_test=step.self_test)
 
     def _tend_command(self) -> None:
-        """A step's command starts once the last one is gone, since both may want the same device."""
+        """Start a step's command once the last one has ended, since both may use the same device."""
         if self._command:
             self._command.check()
         if self._next_command is None:

@@ -45,7 +45,7 @@ StimulusSpec = Annotated[
 
 
 def parse_step(text: str) -> StepSpec:
-    """From a step's keys on one line: `seconds=5 command="shaker --hz 20" expect=shaking`."""
+    """A step, from a step's keys on one line: `seconds=5 command="shaker --hz 20" expect=shaking`."""
     try:
         keys: dict[str, Any] = {}
         for word in shlex.split(text):

@@ -84,7 +84,7 @@ def _class_names(config: Config) -> dict[str, str]:
 
 
 def _other_differences(a: Config, b: Config) -> Iterator[Difference]:
-    """Whatever the rig has no words for, so that no change goes unreported. What a file does not write counts as 0."""
+    """Differences in bytes that the rig has no name for, so that none is missed. An unwritten byte counts as 0."""
     names, first, second = register_names(a.chip), a.snapshot.registers, b.snapshot.registers
     for register in sorted({*first, *second}):
         if (first.get(register, 0) ^ second.get(register, 0)) & ~_described_bits(a, b, register):
@@ -126,7 +126,7 @@ def _described_bits(a: Config, b: Config, register: tuple[Bank, int]) -> int:
 
 
 def _memory_outside_program(config: Config) -> dict[int, int]:
-    """Such as the programs of the FSM."""
+    """The page memory outside the MLC's program, such as the FSM's programs."""
     image, _ = encode(config.program, config.chip, config.layout.program)
     inside = range(config.layout.program, end_address(config.program, config.layout))
     return {

@@ -41,7 +41,7 @@ class Difference:
 
 
 def differing(topic: Topic, a: Mapping[str, str], b: Mapping[str, str]) -> Iterator[Difference]:
-    """From two tables of facts, by subject."""
+    """The differences, from two tables of facts, by subject."""
     subjects = {**a, **b}
     return (Difference(topic, each, a.get(each), b.get(each)) for each in subjects if a.get(each) != b.get(each))
 

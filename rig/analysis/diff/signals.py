@@ -61,7 +61,7 @@ class SignalPairs:
                 yield Difference(Topic.FEATURES, f"feature {name}", None, _feature_text(b[second]))
 
     def name_differences(self) -> Iterator[Difference]:
-        """Not between two names that the rig made up."""
+        """The differences in names, unless the rig generated both names."""
         a, b = self._a.program.features, self._b.program.features
         for first, second in sorted(self.features.items()):
             names = self.names[0][first], self.names[1][second]
@@ -72,7 +72,7 @@ class SignalPairs:
                 yield Difference(Topic.NAMES, f"name of feature {first + 1}", *names)
 
     def _with_filters_of_b(self, feature: Feature) -> Feature:
-        """So that a changed filter is one difference, and not one more for each feature behind it."""
+        """A's feature with B's filter numbers, so that a changed filter is not reported again for each feature."""
         index = feature.signal.filter
         return (
             feature

@@ -25,7 +25,7 @@ def tree_differences(a: Config, b: Config, pairs: SignalPairs) -> Iterator[Diffe
 
 
 def _node_differences(a: Config, b: Config, index: int, pairs: SignalPairs) -> Iterator[Difference]:
-    """A node has its number in A. Below two nodes that test different features, nothing more is compared."""
+    """The differences from this node down, numbered as in A. They end where the two test different features."""
     pending: list[tuple[Leaf | int, Leaf | int, str]] = [(0, 0, f"tree {index + 1}")]
     while pending:
         first, second, place = pending.pop()

@@ -39,7 +39,7 @@ class LogDiff:
 
     @classmethod
     def of(cls, a: Config, b: Config, for_a: Recording, for_b: Recording) -> "LogDiff":
-        """Each config gets the file as read for it, since a log in LSB takes its full scale from the config."""
+        """Run both configs. Each has its own reading of the file, since a log in LSB takes the config's full scale."""
         name = for_a.origin.name
         if for_a.row_ticks is None and for_a.rate_hz is None and a.row_rate.hz != b.row_rate.hz:
             rates = f"{a.row_rate.hz:g} and {b.row_rate.hz:g} Hz"
@@ -54,7 +54,7 @@ class LogDiff:
 
     @property
     def trees(self) -> range:
-        """Those that both configs have."""
+        """The trees that both configs have."""
         return range(min(self.a.outputs.shape[1], self.b.outputs.shape[1]))
 
     @cached_property
@@ -66,7 +66,7 @@ class LogDiff:
 
     @cached_property
     def outputs(self) -> tuple[NDArray[np.uint8], NDArray[np.uint8]]:
-        """Of A and of B: a row for each comparison, and a column for each tree."""
+        """The outputs of A and of B: a row for each comparison, and a column for each tree."""
         first, second = (
             each.outputs[np.searchsorted(each.ends, self.edges[:-1], "right") - 1, : len(self.trees)]
             for each in (self.a, self.b)
@@ -79,7 +79,7 @@ class LogDiff:
 
     @cached_property
     def disagreements(self) -> list[Disagreement]:
-        """In order of time."""
+        """The disagreements, in order of time."""
         return sorted(each for tree in self.trees for each in self._disagreements_of(tree))
 
     def _disagreements_of(self, tree: int) -> Iterator[Disagreement]:

@@ -61,6 +61,9 @@ def is_number(label: str) -> bool:
 
 
 def name_words(name: str) -> str:
-    """`DoorOpen2` and `door_open-2` are both `door open 2`. A sign that sets `X+` apart from `X-` is kept."""
+    """A name as lower-case words.
+
+    `DoorOpen2` and `door_open-2` are both `door open 2`. A sign that sets `X+` apart from `X-` is kept.
+    """
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold()
     return " ".join(re.findall(r"[^\W\d_]+|\d+|\+|^-|-$", spaced))

@@ -38,7 +38,10 @@ class Segments:
 
     @classmethod
     def of(cls, truth: RowClasses, output: RowClasses) -> Self:
-        """Rows with no known output are passed over: between two polls, an event goes on."""
+        """The segments of these rows.
+
+        Rows with no known output are ignored, so an event continues between two polls.
+        """
         starts = np.flatnonzero(np.append(True, (truth[1:] != truth[:-1]) | (output[1:] != output[:-1])))
         truth, output, rows = truth[starts], output[starts], np.diff(starts, append=len(truth))
         kept = (truth != NO_CLASS) & (output != NO_CLASS)
@@ -81,7 +84,7 @@ class _Events:
         return np.bincount(self.of_overlap[chosen_overlaps], minlength=len(self.overlaps)) > 0
 
     def unmatched_rows(self) -> list[int]:
-        """In an event with no overlap; between two overlaps; before the first; after the last."""
+        """Four counts of rows: in an event with no overlap; between two overlaps; before the first; after the last."""
         before, after = self._overlaps_before > 0, self._overlaps_after > 0
         kinds = (~before & ~after, before & after, ~before & after, before & ~after)
         return [int(self._rows[kind].sum()) for kind in kinds]

@@ -97,7 +97,7 @@ def accuracy_of(confusion: Counts) -> float | None:
 
 
 def macro_f1_of(confusion: Counts) -> float | None:
-    """The mean over the classes that the truth holds."""
+    """The mean F1 over the true classes."""
     true, said = confusion.sum(axis=1), confusion.sum(axis=0)
     return fmean(2 * confusion.diagonal()[true > 0] / (true + said)[true > 0]) if true.any() else None
 

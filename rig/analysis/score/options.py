@@ -29,7 +29,7 @@ class ScoreOptions:
 
     @classmethod
     def parse(cls, source: str, tree_number: int, ignore_initial: bool, classes: Iterable[str]) -> Self:
-        """From the command line's words: trees count from 1, and a class is `NAME=NUMBER`."""
+        """The options from the command line's words: trees count from 1, and a class is `NAME=NUMBER`."""
         if source not in list(Source):
             raise InputError(f"--source takes {' or '.join(Source)}, not {source!r}")
         names: dict[str, int] = {}

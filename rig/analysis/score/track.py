@@ -37,7 +37,7 @@ class Track:
 
 
 def make_track(config: Config, recording: Recording, options: ScoreOptions, label: str | None = None) -> Track:
-    """`label` is the class of the whole recording."""
+    """The true class and output of each row. `label` is the class of the whole recording."""
     classes = Classes(config, options.tree, options.names)
     try:
         _check_fit(config, recording, options.source)

@@ -11,7 +11,10 @@ RowClasses = NDArray[np.int16]
 
 
 def true_classes(recording: Recording, tree: int, classes: Classes, label: str | None) -> tuple[RowClasses, str]:
-    """A class for each row, and where it came from: the first that there is of label, column, steps and file name."""
+    """The true class of each row, and its source.
+
+    The source is the first of these that exists: `label`, a label column, stimulus steps, the file name.
+    """
     if label is not None:
         return np.full(recording.rows, classes.number(label), np.int16), "--label"
     if tree in recording.truth:

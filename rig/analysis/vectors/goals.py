@@ -26,7 +26,10 @@ def goals_of(program: Program) -> list[SmallFault]:
 
 
 def distances(program: Program, goals: Sequence[SmallFault], low: Floats, high: Floats) -> Floats:
-    """A row for each goal and a column for each window. `low` and `high` have a row for each feature."""
+    """The distance of each window from each goal.
+
+    A row for each goal and a column for each window. `low` and `high` have a row for each feature.
+    """
     found = np.empty((len(goals), low.shape[1]))
     for index, tree in enumerate(program.trees):
         rows = [row for row, goal in enumerate(goals) if goal.tree == index]

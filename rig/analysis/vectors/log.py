@@ -31,7 +31,7 @@ _MOST_MARGINAL = 0.25
 
 
 class Reach(StrEnum):
-    """What became of a leaf."""
+    """Whether a leaf was reached, missed or proven unreachable."""
 
     REACHED = "reached"
     UNREACHABLE = "unreachable"
@@ -80,7 +80,7 @@ class Vectors:
 
 
 def make_vectors(config: Config, seed: int = 0, effort: float = 1.0) -> Vectors:
-    """`effort` scales how long the search goes on."""
+    """Search for test vectors. `effort` scales how long the search goes on."""
     program = config.program
     if not program.used_sensors:
         raise InputError("reads no sensor, so no samples can exercise it", config.name)

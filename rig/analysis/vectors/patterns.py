@@ -65,7 +65,7 @@ class PatternTiming:
 
 
 def _settling_samples(program: Program, feature: Feature) -> int:
-    """A third of a filter's memory leaves a thousandth of what came before."""
+    """The samples until a feature has settled. A third of a filter's memory leaves a thousandth of what came before."""
     stages = [program.filters[feature.signal.filter].coefficients] if feature.signal.filter is not None else []
     filters = sum(memory(stage) // 3 + 1 for stage in (*stages, feature.coefficients) if stage)
     return filters + (program.window if feature.kind in CROSSING_COUNTS else 2 * (feature.kind in PEAK_COUNTS))

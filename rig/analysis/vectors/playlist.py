@@ -24,7 +24,10 @@ class PlaylistEntry(NamedTuple):
 
 
 def playlist(program: Program, patterns: Sequence[FoundPattern], timing: PatternTiming) -> list[PlaylistEntry]:
-    """The most telling first: new classes, then new leaves and thresholds. A pattern that adds nothing is left out."""
+    """The patterns to play: first those with new classes, then new leaves and thresholds.
+
+    A pattern that adds nothing is left out.
+    """
     classes = {found: _classes(program, found) for found in patterns}
     unsure = {goal for found in patterns for goal in found.sure}
     unmet = {goal for found in patterns for goal in found.met} - unsure

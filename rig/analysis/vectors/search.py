@@ -34,7 +34,7 @@ class Effort:
     work: float
     """After this much work in all."""
     patience: float
-    """Or after this many patterns for each of the program's goals, if none of them met a new one."""
+    """Or after this many patterns for each of the program's goals, if none of them met a new goal."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +94,7 @@ class _Search:
         self.fruitless = 0 if (unmet & (least < MET)).any() else self.fruitless + size
 
     def hold_trials(self, rows: Rows) -> bool:
-        """Try the nearest patterns that meet these goals, the longest due first. False if there are none."""
+        """Try the nearest patterns that meet these goals, those that waited longest first. False if there are none."""
         rows = rows[self._nearest_distance[rows] < MET]
         if not len(rows := rows[np.argsort(self._due[rows], kind="stable")[:_MOST_ON_TRIAL]]):
             return False

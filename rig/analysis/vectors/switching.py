@@ -22,7 +22,7 @@ class Switching:
         self.slot_of_sample = np.arange(period) * self._slots // period
 
     def new(self, count: int, random: np.random.Generator) -> Pattern:
-        """From constant to switching at every slot, at random or in a short cycle."""
+        """New patterns, from constant to switching at every slot, at random or in a short cycle."""
         shape, slots = (count, len(self._levels), 1), np.arange(self._slots)
         first, second = np.sort(random.random((2, *shape)), axis=0)
         chances = random.random((*shape[:2], self._slots))
@@ -34,7 +34,7 @@ class Switching:
         return directions
 
     def changed(self, patterns: Pattern, others: Pattern, random: np.random.Generator) -> Pattern:
-        """One stretch of one sensor gets one direction, moves by a slot, or comes from elsewhere."""
+        """Changed patterns: one stretch of one sensor gets one direction, moves by a slot, or comes from elsewhere."""
         count, sensors, slots = patterns.shape
         shape = (count, 1, 1)
         since_start = (np.arange(slots) + random.integers(slots, size=shape)) % slots
@@ -53,7 +53,7 @@ class Switching:
         return self._read(np.tile(patterns[:, :, self.slot_of_sample], periods), random)
 
     def disturbed(self, patterns: Pattern, periods: int, random: np.random.Generator) -> Mapping[Sensor, Floats]:
-        """Now and then a switch comes a sample late."""
+        """The samples as a board would give them: some switches come one sample late."""
         directions = np.tile(at_random_phases(patterns[:, :, self.slot_of_sample], random), periods)
         late = random.random(directions.shape) < _LATE_SWITCH_SHARE
         return self._read(np.where(late, np.roll(directions, 1, axis=2), directions), random)

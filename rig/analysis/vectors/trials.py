@@ -50,7 +50,7 @@ class PatternScorer:
         self._updates = self._periods * timing.period * self._size
 
     def emulate(self, patterns: Pattern, rows: Sequence[int]) -> Floats:
-        """For the goals in these rows."""
+        """The emulator's distances for the goals in these rows."""
         program = self._config.program
         samples = self._source.samples(patterns, self._periods, self._random)
         features = _emulated_features(program, samples)
@@ -62,7 +62,10 @@ class PatternScorer:
         return found
 
     def try_out(self, patterns: Pattern, to_beat: Floats) -> Floats:
-        """Only a pattern that beats some goal's distance in the first trial gets more trials."""
+        """The distances after trials.
+
+        Only a pattern that beats some goal's distance in the first trial gets more trials.
+        """
         first = self._trial(patterns)
         found = np.maximum(first, UNDECIDED)
         good = np.flatnonzero((first < np.minimum(to_beat, UNDECIDED)[:, np.newaxis]).any(axis=0))

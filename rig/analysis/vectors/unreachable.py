@@ -17,7 +17,7 @@ _BEYOND_FULL_SCALE = 1.05
 
 
 def is_unreachable(config: Config, tree: Tree, node: int, greater: bool) -> bool:
-    """Either the tests on its path contradict each other, or no signal can give features that pass them all."""
+    """Whether no input can reach a leaf: its path contradicts itself, or no signal gives such features."""
     program, test = config.program, tree.nodes[node]
     region = node_regions(program, tree).get(node)
     if (region := region and narrowed(program, region, test.feature, test.threshold, greater)) is None:
@@ -46,7 +46,7 @@ def _any_signals(config: Config) -> SignalBounds:
 
 
 def _sample_limits(program: Program, region: Region, signal: Signal) -> tuple[float, float]:
-    """Every sample of a window lies between its minimum and its maximum."""
+    """Limits on a signal's samples. Every sample of a window lies between its minimum and its maximum."""
     low, high = -half.LARGEST, half.LARGEST
     for index, feature in enumerate(program.features):
         if feature.signal == signal and feature.kind in (FeatureKind.MINIMUM, FeatureKind.MAXIMUM):

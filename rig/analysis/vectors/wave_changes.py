@@ -74,7 +74,7 @@ def _change(
 
 
 def sinusoids(count: int, period: int, random: np.random.Generator) -> Floats:
-    """Each has whole cycles in the period. Slow ones are the more likely."""
+    """Random sinusoids with whole cycles in the period. Slow ones are more likely."""
     chances, phases, slow = random.random((3, count, 1, 1))
     cycles = np.floor(np.where(slow < 0.5, (period / 2 + 1) ** chances, 1 + chances * period / 2))
     waves: Floats = np.sin(2 * np.pi * (cycles * np.arange(period)[:, None] / period + phases))
@@ -82,7 +82,7 @@ def sinusoids(count: int, period: int, random: np.random.Generator) -> Floats:
 
 
 def any_size(count: int, step: float, reach: float, random: np.random.Generator) -> Floats:
-    """Each power of ten from a few steps to the full scale is equally likely."""
+    """Random sizes. Each power of ten from a few steps to the full scale is equally likely."""
     return reach * (4 * step / reach) ** random.random((count, 1, 1))
 
 

@@ -52,7 +52,7 @@ class FreeWaves:
         self._period = PatternTiming.of(config).period
 
     def new(self, count: int, random: np.random.Generator) -> Pattern:
-        """A constant, which is mostly gravity for an accelerometer, plus a few sinusoids."""
+        """New patterns, each a constant, which is mostly gravity for an accelerometer, plus a few sinusoids."""
         patterns = np.empty((count, len(self._ranges), self._period, 3))
         for index, (sensor, limits) in enumerate(self._ranges.items()):
             at_rest = random.random((count, 1, 1)) < 0.8 * (sensor is Sensor.ACCELEROMETER)

@@ -41,7 +41,7 @@ class Alignment:
 
     @property
     def first_mismatch(self) -> int | None:
-        """As a position in the recording."""
+        """The position of the first mismatch in the recording."""
         return self.grid.end(self.windows[int(self.mismatch.argmax())]) if self.mismatch.any() else None
 
 
@@ -54,12 +54,16 @@ class FeatureLimits:
 
 
 def all_windows(inputs: ComparisonInput, grid: WindowGrid) -> range:
-    """From the one in force when the recording starts."""
+    """The indexes of all windows, from the one whose output is valid when the recording starts."""
     return range(-1, grid.window_at(inputs.recording.rows) + 1)
 
 
 def align(inputs: ComparisonInput, grid: WindowGrid, windows: range) -> Alignment:
-    """Assumes nothing about the meta-classifiers before `windows`, so a mismatch here is one in the whole too."""
+    """Compare these windows at one phase.
+
+    Nothing is assumed about the meta-classifiers before `windows`, so a mismatch here is also one in the whole
+    recording.
+    """
     tallies: defaultdict[int, ProbeTally] = defaultdict(ProbeTally)
     results = {tree: np.empty(len(windows), np.int32) for tree in inputs.trees}
     leaves = {tree: np.empty(len(windows), np.int16) for tree in inputs.trees}
@@ -85,7 +89,10 @@ def align(inputs: ComparisonInput, grid: WindowGrid, windows: range) -> Alignmen
 def features_of(
     inputs: ComparisonInput, grid: WindowGrid, windows: range, tallies: defaultdict[int, ProbeTally]
 ) -> FeatureLimits:
-    """A probed value that lies within its limits replaces them, so each stage is judged on the chip's own input."""
+    """Limits on the features in these windows.
+
+    A probed value that lies within its limits replaces them, so each stage is judged on the chip's own input.
+    """
     program, layout = inputs.program, inputs.config.layout
     stretch = range(max(windows.start - inputs.history, -1), windows.stop)
     lead = windows.start - stretch.start

@@ -11,7 +11,7 @@ from rig.mlc.assumptions import ASSUMPTIONS, DEFAULTS, Choices, Value, assuming
 from rig_drivers.chips.model import Sensor
 
 _WIDER = ("latency", "rounding", "clipping")
-"""Each alternative to these allows all that the values before it allow."""
+"""Assumptions whose alternatives are in order: each allows everything that the ones before it allow."""
 _MOST_LAG = max(abs(int(value)) for value in ASSUMPTIONS["alignment"].values)
 
 _Choice = tuple[tuple[str, Value], ...]
@@ -70,6 +70,9 @@ def _choices(names: list[str]) -> list[_Choice]:
 
 
 def _at_any_alignment(inputs: ComparisonInput) -> ComparisonInput:
-    """An MLC whose input lags shows each output that much later. Probes are left out, which only allows more."""
+    """The input with outputs that fit every alignment.
+
+    An MLC whose input lags shows each output that much later. Probes are left out, which only allows more.
+    """
     moved = inputs.with_outputs(lambda own: own.moved(-_MOST_LAG, _MOST_LAG))
     return replace(moved, recording=replace(moved.recording, probes={}))

@@ -32,7 +32,7 @@ class Cause:
 
 
 def likely_cause(inputs: ComparisonInput, alignment: Alignment, choice: Choices) -> Cause | None:
-    """`choice` holds the alternatives that explain the recording."""
+    """The likely cause of the mismatches. `choice` holds the alternatives that explain the recording."""
     if choice:
         return _assumption(inputs, choice)
     digest = inputs.recording.origin.config_digest
@@ -86,7 +86,10 @@ def _late(inputs: ComparisonInput, alignment: Alignment, tree: int) -> Cause | N
 
 
 def _longer_window(inputs: ComparisonInput, alignment: Alignment, tree: int) -> Cause | None:
-    """A window of several times the length keeps every change on the grid, and delays it as a late result would."""
+    """The cause, if the chip's window is a multiple of the right length.
+
+    Every change then stays on the grid, and is delayed as a late result would be.
+    """
     windows = alignment.grid.windows_at(changes(inputs.recording.outputs[tree])[1])
     if is_verified(inputs.recording) or len(windows) < _ENOUGH_TO_TELL:
         return None

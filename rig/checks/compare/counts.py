@@ -31,7 +31,7 @@ class Counts:
     settling: int
     """Whole windows at the start whose output still depends on the time before the recording."""
     resting_on_the_past: int
-    """Those, and the ones that are decided only because the chip holds an output from that time."""
+    """The settling windows, and those that are decided only by an output from before the recording."""
     unobserved: int
     """Later windows into which no reading of the output fell."""
     longest_gap: Gap
@@ -75,7 +75,10 @@ def _longest_gap(alignment: Alignment, tree: int, settled: Flags) -> Gap:
 
 
 def _count_changes(inputs: ComparisonInput, alignment: Alignment, tree: int) -> int:
-    """Leaving the 0 that the register holds before the first result is not a change of class."""
+    """The number of changes of class.
+
+    Leaving the 0 that the register holds before the first result is not a change of class.
+    """
     outputs, judgement = inputs.recording.outputs[tree], alignment.trees[tree]
     by = changes(outputs)[1]
     if not len(by) or outputs.values[0] != 0:

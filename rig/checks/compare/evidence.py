@@ -90,7 +90,10 @@ def _more_changes(findings: Findings, by_hand: str) -> str:
 
 
 def _seconds_needed(findings: Findings) -> int:
-    """Enough to settle, and then for a few classes to pass the meta-classifier. Rounded up, and longer than it was."""
+    """The length of recording to advise: enough to settle, and for a few classes to pass the meta-classifier.
+
+    It is rounded up, and longer than this recording.
+    """
     inputs, settling = findings.inputs, _settling_windows(findings)
     windows = settling + (_FEWEST_CHANGES + 1) * (settling + 2)
     seconds = max(windows * inputs.config.window_seconds, 2 * inputs.seconds(inputs.recording.rows))
@@ -98,7 +101,7 @@ def _seconds_needed(findings: Findings) -> int:
 
 
 def _settling_windows(findings: Findings) -> int:
-    """For the filters to forget, and the slowest meta-classifier to follow."""
+    """The windows that the filters and the slowest meta-classifier need to settle."""
     return findings.inputs.history + max(max(tree.end_counters) for tree in findings.inputs.program.trees)
 
 

@@ -31,7 +31,7 @@ class PathNode:
     threshold: float
     greater: bool
     margin: float
-    """From the nearer limit to the threshold. Negative where the node could go either way."""
+    """From the nearer limit to the threshold. Negative where the node is marginal."""
     other_way: int
     """The result if this node alone had gone the other way."""
 
@@ -60,7 +60,7 @@ class Explanation:
 
 
 def explain_mismatches(inputs: ComparisonInput, alignment: Alignment) -> list[Explanation]:
-    """The earliest ones."""
+    """Explanations of the earliest mismatches."""
     found = [
         (int(offset), tree)
         for tree, judgement in alignment.trees.items()
@@ -70,7 +70,7 @@ def explain_mismatches(inputs: ComparisonInput, alignment: Alignment) -> list[Ex
 
 
 def explain(inputs: ComparisonInput, alignment: Alignment, tree: int, offset: int) -> Explanation:
-    """`offset` counts from the alignment's first window."""
+    """Explain one mismatch. `offset` counts from the alignment's first window."""
 
     def label(result: int) -> str:
         return "a value above 15" if result == NOT_A_CLASS else inputs.config.label(tree, result)

@@ -63,7 +63,7 @@ class ComparisonInput:
 
     @cached_property
     def history(self) -> int:
-        """How many earlier windows can bear on a window's features."""
+        """How many earlier windows can affect a window's features."""
         return history_windows(self.program)
 
     def grid(self, phase: int) -> WindowGrid:

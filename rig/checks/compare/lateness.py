@@ -18,6 +18,6 @@ def fits_a_late_chip(inputs: ComparisonInput, alignment: Alignment, tree: int, w
 
 
 def late_chip_fits_any_phase(inputs: ComparisonInput, windows: int) -> bool:
-    """A negative number of windows is an early chip."""
+    """Whether a chip that is this many windows late would fit. A negative number of windows is an early chip."""
     rows = windows * inputs.rows_per_window
     return PhaseSearch().fit(inputs.with_outputs(lambda own: own.moved(rows, rows))) is not None

@@ -53,7 +53,7 @@ def _fits(inputs: ComparisonInput, program: Program) -> bool:
 
 
 def _lengths_that_fit_the_changes(inputs: ComparisonInput) -> list[int]:
-    """Any two changes are a whole number of windows apart. This quick test leaves few lengths for the full one."""
+    """The window lengths that put all changes a whole number of windows apart. A quick test before the full one."""
     lengths = np.arange(1, MAX_WINDOW + 1)
     for tree in inputs.trees:
         after, by = (ends[:_CHANGES_TRIED] for ends in changes(inputs.recording.outputs[tree]))

@@ -34,7 +34,7 @@ class TreeJudgement:
 
     @property
     def agreed(self) -> Flags:
-        """The samples allow one output only, and the chip showed it."""
+        """The windows in which the samples allow only one output, and the chip showed it."""
         agreed: Flags = is_single(self.expected) & (self.seen == self.expected) & ~self.mismatch
         return agreed
 
@@ -75,7 +75,7 @@ def classes_of(sets: ClassSets) -> list[int]:
 
 
 def changes(outputs: Outputs) -> tuple[Positions, Positions]:
-    """Each change came after the position in the first array, and no later than the one in the second."""
+    """Two arrays that bound each change: it came after the first position, and no later than the second."""
     changed = np.flatnonzero(outputs.values[1:] != outputs.values[:-1])
     return outputs.held_until[changed], outputs.seen_by[changed + 1]
 

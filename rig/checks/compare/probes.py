@@ -78,7 +78,7 @@ class ProbeWords:
 
 
 def evenly_spaced(probe: Probe, stride: int, latency_rows: int) -> Probe:
-    """A probe has a word every `stride` rows, so the promptest word places them all. Unchanged if some are missing."""
+    """The probe with one word every `stride` rows, placed by its earliest word. Unchanged if words are missing."""
     steps = np.arange(len(probe.positions)) * stride
     delays = probe.positions - steps
     if not len(delays) or np.ptp(delays) > latency_rows:

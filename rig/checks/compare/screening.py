@@ -36,7 +36,7 @@ def screen_phases(inputs: ComparisonInput, phases: Positions, row: int) -> Posit
 
 
 def _must_mismatch(inputs: ComparisonInput, ends: Positions, spread: int) -> Flags:
-    """For the window that ends at each of these positions, or up to `spread` rows earlier."""
+    """Whether the window that ends at each position, or up to `spread` rows earlier, must mismatch."""
     program, stride, period = inputs.program, inputs.rows_per_sample, inputs.rows_per_window
     seen = {tree: _seen(inputs.recording.outputs[tree], ends, ends - spread + period) for tree in inputs.trees}
     testable = np.logical_or.reduce([classes != ANY_CLASS for classes in seen.values()])
@@ -68,7 +68,10 @@ def _seen(outputs: Outputs, starts: Positions, stops: Positions) -> ClassSets:
 
 
 def _last_outputs(program: Program, tree: int, results: ClassSets) -> ClassSets:
-    """Each row is a run of windows. Enough unknown results before it make the counters forget the row before."""
+    """The possible outputs after each row.
+
+    Each row is a run of windows. Enough unknown results before it make the counters forget the row before.
+    """
     padded = np.pad(results, ((0, 0), (MAX_END_COUNTER + 2, 0)), constant_values=ANY_CLASS)
     outputs = possible_outputs(program.trees[tree], padded.ravel(), np.zeros(padded.size, np.int32))
     return outputs.reshape(padded.shape)[:, -1]

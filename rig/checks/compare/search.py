@@ -89,7 +89,7 @@ def changes_off_grid(inputs: ComparisonInput, grid: WindowGrid, tree: int) -> in
 
 
 def _likeliest_phases(inputs: ComparisonInput) -> list[int]:
-    """Those under which most changes and feature words fall at the end of a window. Any other phase must mismatch."""
+    """The phases at which most changes and feature words fall at a window's end. Any other phase must mismatch."""
     period = inputs.rows_per_window
     votes = np.zeros(2 * period + 1, np.int64)
     for after, by in _window_ends(inputs):
@@ -100,7 +100,10 @@ def _likeliest_phases(inputs: ComparisonInput) -> list[int]:
 
 
 def _closest_to_probes(inputs: ComparisonInput, phase: int, others: list[int]) -> Alignment:
-    """Probed values settle the decimation. Otherwise a fault in a tree could be blamed on the stages before it."""
+    """The alignment whose decimation best fits the probed values.
+
+    Otherwise a fault in a tree could be blamed on the stages before it.
+    """
     while True:
         grid = inputs.grid(phase)
         alignment = align(inputs, grid, all_windows(inputs, grid))

@@ -46,7 +46,10 @@ class SensorInput:
         return bool(self._step and max(self._values.max(), -self._values.min()) >= self._step * _CLIPPED_COUNT)
 
     def limits(self, rows: Positions, spread: int = 0) -> Bounds:
-        """For each of these rows and the `spread` rows before it. A row outside the recording could hold anything."""
+        """Limits for each of these rows and the `spread` rows before it.
+
+        A row outside the recording could hold anything.
+        """
         if spread:
             first = int(rows.min()) - spread
             low, high = self._physical_limits(np.arange(first, rows.max() + 1))

@@ -32,7 +32,7 @@ class ProbePoint:
 
 
 def probed_points(inputs: ComparisonInput, alignment: Alignment) -> list[ProbePoint]:
-    """Filters first."""
+    """The filter outputs and features that were probed, filters first."""
     found = (point for point in _possible_points(inputs) if point.identifier in alignment.probes)
     return [replace(point, tally=alignment.probes[point.identifier]) for point in found]
 
@@ -43,7 +43,10 @@ def unreported(inputs: ComparisonInput) -> list[str]:
 
 
 def first_stage(inputs: ComparisonInput, alignment: Alignment, points: list[ProbePoint]) -> str | None:
-    """One of input, filter, feature, tree and meta-classifier. None if nothing differs, or too little was probed."""
+    """The first stage that differs: input, filter, feature, tree or meta-classifier.
+
+    None if nothing differs, or too little was probed.
+    """
     if wrong := [point for point in points if point.wrong]:
         return "input" if _input_differs(wrong) else wrong[0].stage
     if sum(point.stage == "feature" for point in points) < len(inputs.program.features):
@@ -87,7 +90,7 @@ def _possible_points(inputs: ComparisonInput) -> Iterator[ProbePoint]:
 
 
 def _input_differs(wrong: list[ProbePoint]) -> bool:
-    """Where two stages that read a sensor directly are both wrong, the sensor is a likelier culprit than each."""
+    """Whether two stages that read a sensor directly are both wrong. The input is then the more likely cause."""
     readers = {
         (point.reads.sensor, point.unit) for point in wrong if point.reads.filter is None and point.tally.differing
     }

@@ -43,7 +43,10 @@ class Strength:
 
 
 def measure_strength(inputs: ComparisonInput, alignment: Alignment) -> Strength:
-    """A fault is caught if, in a window that was read, a chip with it could give no output that a healthy one could."""
+    """Find the small faults that the recording would catch.
+
+    A fault is caught if, in a window that was read, a chip with it could give no output that a healthy one could.
+    """
     faults = small_faults(inputs.program)
     changed = sum(len(changes(inputs.recording.outputs[tree])[0]) for tree in inputs.trees) > 1
     windows = (fault for fault in faults if fault.kind is SmallFaultKind.WINDOW)
@@ -90,7 +93,7 @@ class _Stretch:
         return hidden
 
     def _affected(self, fault: SmallFault, index: int) -> Flags | None:
-        """A threshold that moves up takes windows away from the greater side."""
+        """The windows that a fault can change. A threshold that moves up takes windows away from the greater side."""
         taken = self._branches.get((index, fault.greater))
         if taken is None or fault.value is None:
             return taken

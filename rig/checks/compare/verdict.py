@@ -61,7 +61,7 @@ def _unexpected_class(findings: Findings) -> str | None:
 
 
 def _other_run(findings: Findings) -> str | None:
-    """The recording is not of the run that was asked for."""
+    """The reason, if the recording is unfinished or was made with another config."""
     origin = findings.inputs.recording.origin
     if origin.config_digest not in (None, findings.inputs.config.digest):
         return "The capture was made with another config, so it cannot pass this one. Record again with this config."
@@ -72,7 +72,10 @@ def _other_run(findings: Findings) -> str | None:
 
 
 def _output_missing(findings: Findings) -> str | None:
-    """The chip may have done anything meanwhile. Scattered windows, which a slow bus misses, hide far less."""
+    """The reason, if a tree's output is missing for many windows in a row.
+
+    The chip may have done anything in that time. Scattered windows, which a slow bus misses, hide far less.
+    """
     if absent := set(range(len(findings.inputs.program.trees))) - set(findings.inputs.trees):
         return f"The recording lacks tree {min(absent) + 1}'s output. The rest shows no mismatch."
     gap, total = findings.counts.longest_gap, findings.windows + findings.counts.unobserved
@@ -87,7 +90,7 @@ def _output_missing(findings: Findings) -> str | None:
 
 
 def _probes_missing(findings: Findings) -> str | None:
-    """No failure, since the bits that ask for these values are known from one file only."""
+    """The reason, if probed values are missing. It is not a failure: the bits that request them come from one file."""
     if not findings.inputs.recording.origin.probed or not (names := unreported(findings.inputs)):
         return None
     others = f" and {len(names) - 1} more" if len(names) > 1 else ""

@@ -1,1 +1,1 @@
-"""A capture's interrupts against its changes of class. `judge.judge_timing` is the way in."""
+"""Checks a capture's interrupts against its changes of class. Start at `judge.judge_timing`."""

@@ -36,7 +36,7 @@ class Burst(Span):
 
     most: int
     lone: bool
-    """One window's changes and no other's, so its one interrupt can be told and timed."""
+    """Whether it has the changes of only one window, so that its interrupt can be identified and timed."""
     starting: bool
 
 
@@ -94,7 +94,7 @@ def _from_readings(capture: Capture, trees: int) -> Iterator[ClassChange]:
 
 
 def _marking_start_up(capture: Capture, changes: list[ClassChange]) -> Iterator[ClassChange]:
-    """A meta-classifier holds a tree's first result back for longer."""
+    """The changes, with those from start-up marked. A meta-classifier holds a tree's first result back for longer."""
     counters = [max(tree.end_counters) for tree in capture.config.program.trees]
     changed_before = 0
     for change in changes:

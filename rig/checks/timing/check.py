@@ -35,7 +35,7 @@ def first_at(data: TimingData, faults: Sequence[Span]) -> str:
 
 
 def too_few(data: TimingData, name: CheckName, mode: str) -> Check:
-    """For a rule that found nothing to apply to."""
+    """The inconclusive result for a rule that found nothing to apply to."""
     changes = data.changes.inside(data.modes[mode])
     crowded = not any(burst.lone for burst in data.bursts.inside(data.modes[mode]))
     if crowded and sum(change.most for change in changes) > _CROWD:

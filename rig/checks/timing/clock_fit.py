@@ -34,7 +34,7 @@ class ClockFit:
         self._ended, self._reached = pairs["ended"], pairs["low"].astype(np.float64)
 
     def seconds(self, earliest: ArrayLike, latest: ArrayLike) -> list[Span]:
-        """When something was that happened between these ticks."""
+        """The host times of events that happened between these ticks."""
         low = _limit(earliest, self._not_reached, self._began, 1 / self._rates, -1)
         return _spans(low, _limit(latest, self._reached, self._ended, 1 / self._rates, 1))
 
@@ -54,5 +54,8 @@ def _limit(at: ArrayLike, x: _Array, y: _Array, slopes: _Array, side: int) -> _A
 
 
 def _spans(lows: _Array, highs: _Array) -> list[Span]:
-    """Limits that cross show a clock that wandered more than assumed, and the truth is then somewhere between."""
+    """The limits as spans.
+
+    Limits that cross mean that the clock drifted more than assumed; the time is between them.
+    """
     return list(map(Span, np.minimum(lows, highs).tolist(), np.maximum(lows, highs).tolist()))

@@ -53,7 +53,7 @@ class TimingData:
 
     @property
     def watched_changes(self) -> list[ClassChange]:
-        """Those that surely happened, and did so while a mode was watched."""
+        """The changes that certainly happened while a mode was watched."""
         return [change for span in self.modes.values() for change in self.changes.inside(span) if change.trees]
 
     @cached_property

@@ -1,4 +1,4 @@
-"""One interrupt for each change of a measured tree, and none without."""
+"""Checks that each change of a measured tree raises an interrupt, and that nothing else does."""
 
 from rig.checks.result import Verdict
 from rig.checks.timing.check import USE_GPIOD, Check, first_at, too_few
@@ -13,7 +13,7 @@ _MOST_UNWATCHED = 0.5
 
 
 def check_each_change(data: TimingData, mode: str) -> Check:
-    """A change that finds the line active already needs no edge of its own."""
+    """Check for missed interrupts. A change that finds the line active already needs no edge of its own."""
     watched, mlc_period = data.modes[mode], data.mlc_period
     width = data.pulse.longest / data.fit.hz
     judged = Span(watched.earliest + mlc_period, watched.latest - mlc_period - width)

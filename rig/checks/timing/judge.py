@@ -70,7 +70,7 @@ def _early_result(capture: Capture) -> Result | None:
 
 
 def _checks(data: TimingData) -> Iterator[Check]:
-    """A cause comes before its effects, since the first failure gives the reason."""
+    """All checks, causes before their effects, since the first failure gives the reason."""
     return _register_checks(data) if data.setup.line == STATUS else _pin_checks(data)
 
 
@@ -119,7 +119,10 @@ def _pulsed_checks(data: TimingData) -> tuple[Check, ...]:
 
 
 def _as_inferred(data: TimingData, check: Check) -> Check:
-    """Standing in for a pin, the register leaves the question open. Asked for by name, it is simply observed."""
+    """A pulse check that was made on the status register.
+
+    It is inconclusive where the register replaces a pin, and an observation where the user asked for the register.
+    """
     verdict = None if data.setup.pin == STATUS else Verdict.INCONCLUSIVE
     reason = check.reason if check.verdict is Verdict.INCONCLUSIVE else f"{check.reason} Only a pin could confirm it."
     return replace(check, verdict=verdict, reason=reason, faults=())
@@ -155,7 +158,7 @@ def _result(data: TimingData, checks: list[Check], spreads: list[TimeStatistics]
 
 
 def _figures(spread: TimeStatistics) -> Iterator[tuple[str, float]]:
-    """For history to follow, so not the hold, which the rig sets, nor a width that is mostly doubt."""
+    """The measurements for the history. Not the hold time, which the rig sets, nor a very uncertain width."""
     median, key = spread.percentile(50), spread.name.replace(" ", "_")
     if spread.name == "latency" or (spread.name == "pulse width" and median.length < median.middle):
         yield f"{key}_median_s", median.middle

@@ -108,7 +108,7 @@ def observe_while_held(data: TimingData) -> Check:
 
 
 def replays(data: TimingData) -> Iterator[Span]:
-    """Interrupts that may be for a change during the hold before. That a chip sends none is only inferred."""
+    """Interrupts that may be for a change during the previous latch. It is only inferred that a chip sends none."""
     pulses = data.pulses.overlapping(data.modes[MODE])
     for held, following in pairwise(pulses):
         start = following.start
@@ -118,7 +118,10 @@ def replays(data: TimingData) -> Iterator[Span]:
 
 
 def outputs_may_clear(data: TimingData, lost: Sequence[Span]) -> str | None:
-    """A latch that was never seen may have been cleared by the rig, unless another is known to have survived that."""
+    """The reason, if the rig's own output reads may have cleared the latches that were not seen.
+
+    None if another latch is known to have stayed set through such a read.
+    """
     held = [Span(pulse.start.latest, pulse.end.earliest) for pulse in data.pulses.inside(data.modes[MODE])]
     held += [
         Span(change.latest + data.mlc_period, read.earliest)
@@ -154,12 +157,15 @@ def _outputs_could_clear(data: TimingData) -> bool:
 
 
 def _reads(data: TimingData, pulse: Pulse) -> list[TimedRead]:
-    """Those that could have ended the pulse."""
+    """The status reads that could have ended the pulse."""
     return data.reads.overlapping(Span(max(pulse.end.earliest - data.mlc_period, pulse.earliest), pulse.latest))
 
 
 def _unexplained_survivals(data: TimingData, pulse: Pulse) -> list[TimedRead]:
-    """The line may outlast a read if another change set it again. So to outlast n reads it needs n + 1 changes."""
+    """The reads that should have cleared the latch and did not.
+
+    Another change may set the line again, so n reads are explained by n + 1 changes.
+    """
     still_set = [read.earliest for read in data.reads.overlapping(pulse) if read.value & data.setup.trees]
     until = max([pulse.end.earliest - data.mlc_period, *still_set])
     last_pulse_over = data.modes[MODE].earliest + 2 * data.mlc_period  # No read shortens one from pulsed mode.

@@ -52,7 +52,7 @@ def measure_latencies(data: TimingData) -> Latencies:
 
 
 def observe_latency(data: TimingData, latencies: Latencies) -> Check:
-    """ST publishes no limit, so this is never a verdict."""
+    """The latency as an observation. ST publishes no limit, so this is never a verdict."""
     if latencies.seconds:
         limit = short_time(latencies.assumed_periods * data.mlc_period)
         reason = f"The window ends are inferred, assuming that each interrupt comes within {limit} of one."
@@ -64,7 +64,7 @@ def observe_latency(data: TimingData, latencies: Latencies) -> Check:
 
 
 def _rows_before(data: TimingData, start: Span, periods: float) -> NDArray[np.int64]:
-    """Those that could be the last of the window behind an interrupt that started at these ticks."""
+    """The rows that could end the window whose interrupt started at these ticks."""
     grid = data.capture.grid
     earliest = start.earliest - periods * data.config.sample_ticks - grid.slack - grid.first
     latest = start.latest + grid.slack - grid.first

@@ -25,7 +25,7 @@ class PulseRule:
 
     @property
     def shortest(self) -> float:
-        """With the tolerance."""
+        """The shortest allowed width, with the tolerance."""
         return min(band.earliest for band in self.allowed)
 
 
@@ -34,7 +34,7 @@ def rows_per_window(config: Config) -> int:
 
 
 def pulse_rule(config: Config, pulse_width: str) -> PulseRule:
-    """`pulse_width` is the value of that assumption."""
+    """The allowed pulse widths. `pulse_width` is the value of that assumption."""
     chip, periods = config.chip, _pulse_periods(config, pulse_width)
     usual, most = (chip.interrupts.pulse_shortfall, _MOST_SHORTFALL_SECONDS) if pulse_width == "mlc" else (0.0, 0.0)
     allowed = (Span(period - most * chip.tick_hz, period).widened(WIDTH_TOLERANCE * period) for period in periods)
@@ -59,6 +59,9 @@ def _pulse_periods(config: Config, pulse_width: str) -> list[int]:
 
 
 def width_is_known(config: Config) -> bool:
-    """On the ISM6HG256X any embedded function may set the width, and the rig knows the rates of only two."""
+    """Whether the expected width is known.
+
+    On the ISM6HG256X any embedded function may set the width, and the rig knows the rates of only two.
+    """
     others = config.chip.interrupts.other_functions
     return others is None or not others.value_in(config.snapshot.registers)

@@ -25,12 +25,12 @@ class TimeStatistics:
         return cls(name, expected, [span for span in spans if span.latest < math.inf])
 
     def percentile(self, percent: float) -> Span:
-        """That of the true values lies between that of the lower limits and that of the upper ones."""
+        """Limits on a percentile: it lies between that of the lower limits and that of the upper limits."""
         limits = np.percentile([(span.earliest, span.latest) for span in self.spans], percent, axis=0)
         return Span(*limits.tolist())
 
     def to_json(self) -> dict[str, Any]:
-        """`uncertainty_s` is the largest of the four figures'."""
+        """The figures as JSON. `uncertainty_s` is the largest uncertainty of the four."""
         figures = {key: self.percentile(percent) for key, percent in _PERCENTILES.items()}
         return {
             "name": self.name,

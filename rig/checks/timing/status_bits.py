@@ -26,7 +26,7 @@ class _Run(NamedTuple):
 
 
 def check_bits(data: TimingData) -> Check:
-    """The read after each change has that tree's bit set."""
+    """Check that the read after each change has that tree's bit set."""
     answered = list(_answered(data))
     if lost := [change for change, read in answered if change.trees & ~read.value]:
         if reason := outputs_may_clear(data, lost):
@@ -47,7 +47,7 @@ def check_bits(data: TimingData) -> Check:
 
 
 def check_register_latch(data: TimingData) -> Iterator[Check]:
-    """For when no pin is watched. The rig then reads until the bits are gone."""
+    """The latch checks for when no pin is watched. The rig then reads the status until its bits are clear."""
     runs = [run for tree in data.setup.tree_indexes for run in _runs(data, 1 << tree)]
     yield _clears(data, runs)
     yield check_bits(data)
@@ -98,7 +98,7 @@ def _check_spurious(data: TimingData, runs: list[_Run]) -> Check:
 
 
 def _reads(data: TimingData) -> list[TimedRead]:
-    """From the one that began the mode."""
+    """The status reads in latched mode, from the one that began it."""
     watched = data.modes[MODE]
     return [read for read in data.reads if read.latest <= watched.earliest][-1:] + data.reads.inside(watched)
 

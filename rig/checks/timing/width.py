@@ -17,12 +17,12 @@ _HOST_HICCUP_SECONDS = 1e-3
 
 
 def expected_width(data: TimingData) -> float:
-    """By the chip's measured clock."""
+    """The expected pulse width, by the chip's measured clock."""
     return data.pulse.expected / data.fit.hz
 
 
 def measure_widths(data: TimingData) -> dict[Pulse, Span]:
-    """Pulses that may have run together are left out if they are long. Nothing excuses a short one."""
+    """The width of each pulse. Long pulses that may be several joined ones are left out; short ones never are."""
     if _MODE not in data.modes:
         return {}
     watched, longest = data.modes[_MODE], max(band.latest for band in _allowed(data))

@@ -1,4 +1,4 @@
-"""The right polarity, and the right pin."""
+"""Checks the interrupt's polarity and pin."""
 
 from rig.checks.result import Verdict
 from rig.checks.timing.check import MORE_CHANGES, Check, first_at

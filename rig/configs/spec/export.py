@@ -31,7 +31,7 @@ def write_spec(config: Config, path: Path) -> None:
 
 
 def spec_text(config: Config) -> str:
-    """Only the MLC's part: an FSM program and the registers that a spec has no key for are left out."""
+    """A config as a build spec. An FSM program, and registers that a spec has no key for, are left out."""
     program, names = config.program, feature_names(config)
     spec = {
         "version": FORMAT_VERSION,

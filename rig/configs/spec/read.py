@@ -18,7 +18,7 @@ MAX_TREE_BYTES = MEBIBYTE
 
 
 def read_design(document: Document) -> Design:
-    """The result can be emulated. It may still hold what no config can."""
+    """Check a build spec. The result can be emulated. It may still hold what no config can."""
     _check_version(document)
     spec = document.parse(Spec)
     chip = _chip(document, spec)
@@ -36,7 +36,7 @@ def read_design(document: Document) -> Design:
 
 
 def _check_version(document: Document) -> None:
-    """Before the other keys, which a newer version may have changed."""
+    """Check the version before the other keys, which a newer version may have changed."""
     version = document.data.get("version", FORMAT_VERSION) if isinstance(document.data, dict) else FORMAT_VERSION
     if str(version) != str(FORMAT_VERSION):
         cause = f"this rig reads build specs of version {FORMAT_VERSION} only; a newer spec needs a newer mlc-rig"

@@ -24,7 +24,10 @@ _BEYOND_FULL_SCALE = 1.02
 
 
 def measure_rounding(run: Experiments, accelerometer: Levels) -> None:
-    """Noise on the axis that carries gravity moves two features among thresholds that are one last place apart."""
+    """Measure `rounding`.
+
+    Noise on the axis that carries gravity moves two features among thresholds that are one last place apart.
+    """
     chip, rate = run.board.imu.chip, fast_rate(run.board.imu)
     source = accelerometer.input(int(np.abs(accelerometer.rest).argmax()))
     ladders = [Ladder({"kind": kind, "input": source}, [0.0]) for kind in ("maximum", "mean")]
@@ -50,19 +53,25 @@ def measure_rounding(run: Experiments, accelerometer: Levels) -> None:
 
 
 def _halves_around(centre: float) -> list[float]:
-    """As many as make 15 classes. They all have the sign of `centre`, which is far from 0."""
+    """Consecutive half-precision values that make 15 classes. All have the sign of `centre`, which is far from 0."""
     steps = np.arange(CLASSES - 2, dtype=np.int16) - (CLASSES - 2) // 2
     return [float(half) for half in (np.float16(centre).view(np.int16) + steps).view(np.float16)]
 
 
 def _exact_windows(alignment: Alignment, tree: int) -> int:
-    """The first and the last class hold every value beyond the thresholds, so they do not count."""
+    """The number of windows that fix a value to the last bit.
+
+    The first and the last class hold every value beyond the thresholds, so they do not count.
+    """
     judged = alignment.trees[tree]
     return int((judged.agreed & (judged.seen > 1 << 1) & (judged.seen < 1 << CLASSES - 1)).sum())
 
 
 def measure_absolute(run: Experiments, accelerometer: Levels) -> None:
-    """A falling step gives a high-pass filter a deep minimum. Of absolute samples, the minimum stays near 0."""
+    """Measure `absolute`.
+
+    A falling step gives a high-pass filter a deep minimum. With absolute samples, the minimum stays near 0.
+    """
     chip = run.board.imu.chip
     feature = {"kind": "minimum", "input": accelerometer.input(), "filter": "steps", "absolute": True}
     filters = [{"name": "steps", "kind": "high_pass", "input": "acc_xyz"}]
@@ -74,7 +83,7 @@ def measure_absolute(run: Experiments, accelerometer: Levels) -> None:
 
 
 def measure_recursive(run: Experiments, accelerometer: Levels) -> None:
-    """The two readings of the coefficients differ in their gain, and in how fast they follow a step."""
+    """Measure `recursive`. The two formulas differ in their gain, and in how fast they follow a step."""
     chip = run.board.imu.chip
     ladder = accelerometer.counting_ladder()
     ladder = replace(ladder, feature={"kind": "recursive_mean", "input": accelerometer.input(), **_RECURSIVE_EXAMPLE})
@@ -84,7 +93,7 @@ def measure_recursive(run: Experiments, accelerometer: Levels) -> None:
 
 
 def measure_clipping(run: Experiments, accelerometer: Levels) -> None:
-    """Possible only where gravity and the self-test together pass the smallest full scale."""
+    """Measure `clipping`. Possible only where gravity and the self-test together pass the smallest full scale."""
     chip = run.board.imu.chip
     full_scale = smallest_full_scale(chip)
     # A clipped level hides its own size, so take that from the self-test in the other direction.

@@ -26,7 +26,10 @@ _SHARP_ENOUGH = 0.2
 
 
 def measure_delays(run: Experiments, accelerometer: Levels, gyroscope: Levels) -> None:
-    """A lag is in rows and a latency in MLC periods, so a second program with decimation tells them apart."""
+    """Measure `alignment`, `sensor_skew` and `latency`.
+
+    A lag is in rows and a latency in MLC periods, so a second program with decimation tells them apart.
+    """
     chip = run.board.imu.chip
     polled = not chip.fifo.mlc_results
     rate = slow_rate(chip) if polled else fast_rate(run.board.imu)

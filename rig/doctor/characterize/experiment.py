@@ -58,7 +58,7 @@ class Experiments:
         self.found[name] = Measurement(ASSUMPTIONS[name].default if value is None else value, False, reason, possible)
 
     def settle_if_one(self, name: str, fitting: Sequence[Value], evidence: str) -> None:
-        """`evidence` names what the values were tried on."""
+        """Settle an assumption if exactly one value fits. `evidence` names what the values were tried on."""
         if len(fitting) == 1:
             self.settle(name, fitting[0], f"Only this value fits {evidence}.")
         else:

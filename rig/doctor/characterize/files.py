@@ -72,7 +72,7 @@ def _measure(bench: Bench, name: str, folder: Path) -> Result:
 
 
 def _beside(bench: Bench, path: Path) -> str:
-    """As the bench file would name it."""
+    """The path as the bench file would name it."""
     whole, folder = path.resolve(), bench.path.resolve().parent
     return (whole.relative_to(folder) if whole.is_relative_to(folder) else whole).as_posix()
 

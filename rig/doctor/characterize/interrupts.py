@@ -24,7 +24,7 @@ _WINDOWS_TO_FOLLOW = 3
 
 
 def measure_pulse_width(run: Experiments, accelerometer: Levels) -> None:
-    """With the sensor at twice the MLC's rate, the two widths differ by half."""
+    """Measure `pulse_width`. With the sensor at twice the MLC's rate, the two widths differ by half."""
     board, chip = run.board, run.board.imu.chip
     config = build("pulses", chip, slow_rate(chip), [accelerometer.counting_ladder()], rows_per_sample=2)
     with open_lines(board.pins, board.connection) as lines:

@@ -67,7 +67,7 @@ def build(
     rows_per_sample: int = 1,
     filters: Sequence[Mapping[str, Any]] = (),
 ) -> Config:
-    """Only the first tree raises an interrupt."""
+    """Build a config with these trees. Only the first tree raises an interrupt."""
     sensors = {"acc": {"full_scale": smallest_full_scale(chip), "rate": rate * rows_per_sample}}
     if any(ladder.feature["input"].startswith(Sensor.GYROSCOPE) for ladder in ladders):
         sensors["gyro"] = {"full_scale": _GYROSCOPE_FULL_SCALE, "rate": rate * rows_per_sample}

@@ -36,7 +36,7 @@ def measure_fifo_depth(run: Experiments) -> None:
 
 
 def measure_high_g_scale(run: Experiments) -> None:
-    """By the self-test at two scales. Gravity would not do, since the sensor's offset can be as large."""
+    """Measure `high_g_scale` by the self-test at two scales. Gravity is no larger than the sensor's offset can be."""
     imu = run.board.imu
     known, in_doubt = (
         float(np.linalg.norm(measure_self_test(imu, Sensor.HIGH_G, code).deflection))

@@ -32,7 +32,10 @@ _log = logging.getLogger(__name__)
 
 
 def measure_assumptions(board: Board, folder: Path) -> Result:
-    """Leaves each program and its capture in `folder`. A failing bench or chip is a result, not an exception."""
+    """Run all measurements.
+
+    Leaves each program and its capture in `folder`. A failing bench or chip is a result, not an exception.
+    """
     run, names = Experiments(board, folder), assumptions_of(board.imu.chip)
     try:
         _measure(run)
@@ -69,7 +72,7 @@ def _measure(run: Experiments) -> None:
 
 
 def _verdict(run: Experiments) -> tuple[Verdict, str]:
-    """An assumption that this board gives no way to measure does not count against it."""
+    """The verdict and its reason. An assumption that cannot be measured on this board does not count."""
     differing = {name: value for name, value in run.settled.items() if value != ASSUMPTIONS[name].default}
     reason = f"Settled {len(run.settled)} of {len(run.found)} assumptions. "
     reason += (

@@ -31,7 +31,7 @@ class Levels:
 
     @property
     def axis(self) -> int:
-        """The one on which the positive self-test is largest beside the value at rest."""
+        """The axis on which the positive self-test is largest, relative to the value at rest."""
         size = np.abs(self.positive - self.rest)
         return int(np.argmax(size**2 / (np.abs(self.rest) + size + 1e-9)))
 
@@ -43,13 +43,13 @@ class Levels:
         return f"{self.sensor}_{'xyz'[self.axis if axis is None else axis]}"
 
     def counting_ladder(self) -> Ladder:
-        """Its class tells how many samples of the window had the self-test on, and so where the window ended."""
+        """A tree whose class counts the window's samples with the self-test on, which shows where the window ended."""
         thresholds = self.rest[self.axis] + self.deflection * (np.arange(WINDOW) + 0.5) / WINDOW
         return Ladder({"kind": "mean", "input": self.input()}, thresholds.tolist())
 
 
 def survey(run: Experiments) -> tuple[Levels, Levels]:
-    """The accelerometer and the gyroscope."""
+    """Measure the levels of the accelerometer and the gyroscope."""
     chip = run.board.imu.chip
     ladders = [Ladder({"kind": "mean", "input": f"{sensor}_x"}, [0.0]) for sensor in _STILL]
     capture = run.record(build("survey", chip, slow_rate(chip), ladders), _STEPS)

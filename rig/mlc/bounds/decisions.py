@@ -33,7 +33,7 @@ def leaf_id(node: int, greater: bool) -> int:
 
 
 def open_branches(tree: Tree, features: Sequence[Bounds]) -> Iterator[tuple[int, bool, Leaf | int, NDArray[np.bool_]]]:
-    """Each side of each node within reach: the node, whether it is the greater, its target, and in which windows."""
+    """Each branch that can be taken: its node, whether it is the greater side, its target, and in which windows."""
     reached = {0: np.ones(len(features[0]), np.bool_)}
     for index, node in enumerate(tree.nodes):
         here = reached.pop(index, None)

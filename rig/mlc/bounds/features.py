@@ -19,12 +19,12 @@ _NEVER_FALLING = (FeatureKind.POSITIVE_ZERO_CROSSINGS, FeatureKind.POSITIVE_PEAK
 
 
 def history_windows(program: Program) -> int:
-    """How many windows before its own can bear on a feature."""
+    """How many windows before its own can affect a feature."""
     return max(-(-_history_samples(program, feature) // program.window) for feature in program.features)
 
 
 def own_history_windows(feature: Feature, window: int) -> int:
-    """How many earlier windows of its signal can bear on a feature."""
+    """How many earlier windows of its signal can affect a feature."""
     return -(-_own_history_samples(feature, window) // window)
 
 
@@ -40,7 +40,10 @@ def _own_history_samples(feature: Feature, window: int) -> int:
 
 
 def feature_bounds(feature: Feature, signals: SignalBounds, window: int) -> Bounds:
-    """The signals must start with a window and hold whole ones. Nothing is assumed about the time before."""
+    """Limits on a feature in each window.
+
+    The signals must start with a window and hold whole ones. Nothing is assumed about the time before.
+    """
     x = abs(signals[feature.signal]) if feature.rectified else signals[feature.signal]
     if feature.kind in CROSSING_COUNTS:
         value = _narrowed(_crossings(feature, x, window), crossings_along, feature, signals, window)
@@ -60,7 +63,7 @@ def _narrowed(
     signals: SignalBounds,
     window: int,
 ) -> Bounds:
-    """A count along one path of a filter varies far less than one that takes each sample's limits separately."""
+    """Tighter limits on a count, from the filter's paths. Along one path it varies far less than sample by sample."""
     if feature.rectified or feature.signal not in signals.paths:
         return count
     slopes = feature.kind not in _NEVER_RISING, feature.kind not in _NEVER_FALLING
@@ -113,7 +116,7 @@ def _crossings(feature: Feature, x: Bounds, window: int) -> Bounds:
 
 
 def _level(centre: Bounds, offset: float) -> Bounds:
-    """Their sum, with both roundings at a tie: ST's addition goes away from zero, and Unico's level towards it."""
+    """The sum, with both roundings at a tie: ST's addition rounds away from zero, and Unico's level towards it."""
     exact = (np.clip(limit + offset, -half.LARGEST, half.LARGEST) for limit in (centre.low, centre.high))
     low, high = (np.nextafter(limit, 0).astype(np.float16).astype(np.float64) for limit in exact)
     return (centre + offset).either(centre.like(low, high))

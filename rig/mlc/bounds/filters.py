@@ -1,7 +1,7 @@
 """Limits on a filter's output.
 
 Intervals would grow without end in a feedback loop. So the filter runs exactly on the middle of its input, and each
-source of doubt (the input's width, every rounding, the time before the first sample) goes through the absolute value
+source of error (the input's width, every rounding, the time before the first sample) goes through the absolute value
 of its impulse response.
 """
 
@@ -37,7 +37,10 @@ def amplifies_rounding(coefficients: Coefficients) -> bool:
 
 
 def filter_bounds(coefficients: Coefficients, source: Bounds, reach: float) -> Bounds:
-    """`reach` is the largest magnitude that the source can have had before its first sample."""
+    """Limits on a filter's output.
+
+    `reach` is the largest magnitude that the source can have had before its first sample.
+    """
     to_input, to_rounding = _responses(coefficients)
     if len(to_input) == LONGEST_MEMORY:
         return Bounds.unknown(len(source))
@@ -152,7 +155,10 @@ def _two_sums_error(a: float, a_doubt: float, b: float, b_doubt: float, c: float
 
 @inner
 def _sum_error(a: float, a_doubt: float, b: float, b_doubt: float) -> float:
-    """`half.add` rounds the smaller operand and then the sum. Often one of the two loses nothing."""
+    """The largest error of a sum.
+
+    `half.add` rounds the smaller operand and then the sum. Often one of the two loses nothing.
+    """
     if abs(a) + a_doubt == 0 or abs(b) + b_doubt == 0:
         return 0.0
     own_rounding = 2 * half.last_place(max(abs(a) + a_doubt, abs(b) + b_doubt))

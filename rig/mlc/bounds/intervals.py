@@ -18,7 +18,7 @@ Floats = NDArray[np.float64]
 _ADD, _MULTIPLY = range(2)
 _AS_ST, _DOWN, _UP = 0, -1, 1
 _ROOTS_TRIED = 16
-"""The MLC's square root wobbles, so it is tried on every half in an interval up to this long."""
+"""The MLC's square root is not monotonic, so it is tried on every half in an interval up to this long."""
 _ROOT_ERROR = 2.0**-8
 """Beyond that, how far it may lie from the true root, as a share."""
 
@@ -41,7 +41,7 @@ class Bounds:
         return Bounds(low, high, outward=self.outward)
 
     def rounded(self) -> "Bounds":
-        """For limits that are not halves yet."""
+        """The limits rounded to half precision."""
         return self.scaled(1.0)
 
     @property
@@ -71,7 +71,10 @@ class Bounds:
         return self._combined(_MULTIPLY, positive_factor, positive_factor)
 
     def divided(self, count: int) -> "Bounds":
-        """The MLC multiplies by a square of its own inverse root, which other rounding would move too."""
+        """The limits divided by `count`.
+
+        The MLC multiplies by a square of its own inverse root, which other rounding would move too.
+        """
         if not self.outward:
             return self.scaled(half.mean_scale(float(count)))
         return self.scaled((1 - _ROOT_ERROR) / count).either(self.scaled((1 + _ROOT_ERROR) / count))
@@ -92,7 +95,7 @@ class Bounds:
         return self.like(np.minimum(self.low, other.low), np.maximum(self.high, other.high))
 
     def within(self, other: "Bounds") -> "Bounds":
-        """For two sets of limits on the same values."""
+        """The intersection of two sets of limits on the same values."""
         return self.like(np.maximum(self.low, other.low), np.minimum(self.high, other.high))
 
     def delayed(self) -> "Bounds":
@@ -111,7 +114,7 @@ class Bounds:
         return (self.low <= values) & (values <= self.high)
 
     def narrowed_to(self, values: Floats) -> "Bounds":
-        """Exact wherever a value lies within the bounds, and unchanged elsewhere."""
+        """Limits that are exact wherever the given value lies within them, and unchanged elsewhere."""
         inside = self.holds(values)
         return self.like(np.where(inside, values, self.low), np.where(inside, values, self.high))
 

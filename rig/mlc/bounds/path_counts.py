@@ -15,7 +15,7 @@ _MOST_CENTRES = 64
 
 
 def crossings_along(paths: FilterPaths, window: int, threshold: float, rising: bool, falling: bool) -> Bounds:
-    """Tries each value that the last window's mean can have."""
+    """Limits on zero crossings. Tries each value that the last window's mean can have."""
     means = _along(paths, window, _SUM, 0.0, rising, falling).scaled(half.mean_scale(float(window)))
     return _along(paths, window, _CROSSINGS, threshold, rising, falling, means.delayed())
 
@@ -33,7 +33,7 @@ def _along(
     falling: bool,
     centres: Bounds | None = None,
 ) -> Bounds:
-    """Without limits in a window where the paths are not known, or not in the two samples before it."""
+    """Limits along the paths. There are none where the paths are unknown in the window or the two samples before."""
     known = paths.followed[window - 1 :: window] >= window + 2
     tried = np.zeros((2, len(known))) if centres is None else np.array([centres.low, centres.high])
     found, totals = Bounds.unknown(len(known)), np.empty((paths.state_ends[-1], 2), np.float32)
@@ -58,7 +58,7 @@ def _walk(
     low: Floats,
     high: Floats,
 ) -> None:
-    """`totals` holds the least and the greatest total of the paths that lead to each state."""
+    """Follow the paths. `totals` holds the least and the greatest total of the paths that lead to each state."""
     for index in range(len(known)):
         centre, start, stop = centres[0, index], index * window, (index + 1) * window
         if not known[index] or centres[1, index] - centre > _MOST_CENTRES * half.last_place(centre):
@@ -85,7 +85,7 @@ def _walk(
 
 @inner
 def _events(kind: int, before: Any, now: float, lower: float, upper: float, rising: bool, falling: bool) -> int:
-    """For peaks the centre is 0, so `upper` is the threshold."""
+    """The events in one step. For peaks the centre is 0, so `upper` is the threshold."""
     last = float(before.output)
     if kind == _CROSSINGS:
         wanted = rising if now > last else falling

@@ -144,5 +144,5 @@ def next_half(value: float) -> float:
 
 @inner
 def _count(low: float, high: float) -> float:
-    """No fewer than the halves from `low` to `high`."""
+    """An upper limit on the number of half-precision values from `low` to `high`."""
     return (high - low) / half.last_place(max(low, -high, 0.0)) + 1

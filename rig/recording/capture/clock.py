@@ -19,11 +19,11 @@ class ChipClock:
     """The fields of a `TimeReading`, a few times a second."""
     nominal_hz: float
     trimmed_hz: float
-    """What the chip says of itself."""
+    """The rate by the chip's factory trim."""
 
     @cached_property
     def measured(self) -> TickRate | None:
-        """From the sharpest pair near each end. None if there are too few."""
+        """The clock rate, from the most exact pair near each end. None if there are too few pairs."""
         if len(self.pairs) < 2:
             return None
         blur = self.pairs["ended"] - self.pairs["began"] + (self.pairs["high"] - self.pairs["low"]) / self.nominal_hz
@@ -39,12 +39,15 @@ class ChipClock:
 
     @property
     def tick_hz(self) -> float:
-        """Measured, unless that is vaguer than the chip's own figure."""
+        """The measured rate, or the chip's trimmed rate if that is more exact."""
         measured = self.measured
         return measured.hz if measured and measured.uncertainty_hz < 0.002 * measured.hz else self.trimmed_hz
 
     def ticks_at(self, host_times: NDArray[np.float64]) -> NDArray[np.int64]:
-        """A best guess from the pair before each time, so drift does not add up. Zero without pairs."""
+        """The chip's time at these host times.
+
+        A best guess from the pair before each time, so drift does not add up. Zero without pairs.
+        """
         sharp = self.pairs[self.pairs["high"] - self.pairs["low"] < 256]
         if not len(sharp):
             return np.zeros(len(host_times), np.int64)

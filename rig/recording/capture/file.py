@@ -43,7 +43,7 @@ def has_capture_mark(start: bytes) -> bool:
 
 @contextmanager
 def open_capture(path: Path | str) -> Iterator[sqlite3.Connection]:
-    """One consistent view, even of a capture being written. Whatever SQLite objects to becomes an `InputError`."""
+    """Open a consistent view of a capture, even one that is being written. SQLite's errors become `InputError`."""
     _check_header(Path(path))
     try:
         with closing(sqlite3.connect(f"{Path(path).resolve().as_uri()}?mode=ro", uri=True)) as database:

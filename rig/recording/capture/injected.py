@@ -16,11 +16,14 @@ INJECTED_EVENT = "injected"
 """The board passed the proof of injection, and the samples began."""
 
 _WITHOUT_A_FIFO = {name: getattr(DEFAULTS, name) for name in ("alignment", "sensor_skew", "latency", "clipping")}
-"""Assumptions about the sensor and the FIFO. They have no bearing here, so they cannot excuse a mismatch."""
+"""Assumptions about the sensor and the FIFO. They do not apply here, so they cannot explain a mismatch."""
 
 
 def with_injected(recording: Recording, config: Config, rows: Iterable[tuple[int, int, int, bytes]]) -> Recording:
-    """Each row is a sample and the outputs just after it. Raises `ValueError` or `TypeError` if one is malformed."""
+    """The recording with its injected samples.
+
+    Each row is a sample and the outputs just after it. Raises `ValueError` or `TypeError` if one is malformed.
+    """
     trees = len(config.program.trees)
     steps = np.fromiter(
         ((row[:3], tuple(row[3])) for row in rows), np.dtype([("xyz", "i4", 3), ("out", "u1", (trees,))])
@@ -40,7 +43,7 @@ def with_injected(recording: Recording, config: Config, rows: Iterable[tuple[int
 
 
 def _exactly(values: NDArray[np.uint8]) -> Outputs:
-    """The chip had finished with each sample before its outputs were read, whatever its latency."""
+    """Outputs with exact positions. The chip had finished each sample before its outputs were read."""
     positions = np.arange(1, len(values) + 1)
     outputs: Outputs = replace(Outputs.from_readings(positions, positions, values, 1), for_latency=lambda _: outputs)
     return outputs

@@ -25,7 +25,7 @@ class Readings(NamedTuple):
 def place_outputs(
     config: Config, grid: RowTimes, readings: Readings, results: NDArray[np.void], latency: float
 ) -> dict[int, Outputs]:
-    """A result appears at most `latency` MLC periods after the last sample of its window."""
+    """Place each tree's outputs. A result appears at most `latency` MLC periods after the last sample of its window."""
     return {tree: _placed(config, grid, readings, results, tree, latency) for tree in range(len(config.program.trees))}
 
 
@@ -58,7 +58,10 @@ class _ChangeLog:
         self._contradictions: list[tuple[int, int, int]] = []
 
     def add_reading(self, during: tuple[int, int], earliest: int, latest: int, value: int) -> None:
-        """A word's time may be that of its sample or of its result, so near a change either value will do."""
+        """Add a read of the output register.
+
+        A word's time may be that of its sample or of its result, so near a change either value will do.
+        """
         surely = int(np.count_nonzero(self._ticks < during[0] - self._latency))
         perhaps = int(np.count_nonzero(self._ticks <= during[1] + self._latency))
         if value in self._values[max(surely - 1, 0) : perhaps] or (not surely and value == self._initial):

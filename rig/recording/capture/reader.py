@@ -43,7 +43,7 @@ class Capture:
 
 
 def _stored_choices(text: Any) -> dict[str, Value]:
-    """A later version may have more assumptions, which this one ignores."""
+    """The stored assumptions. A later version may have more assumptions, which this one ignores."""
     try:
         return check_choices({name: value for name, value in json.loads(text).items() if name in ASSUMPTIONS})
     except (InputError, TypeError, AttributeError, RecursionError) as error:
@@ -76,7 +76,10 @@ class _Header(BaseModel):
 
 
 def read_capture(path: Path | str) -> Capture:
-    """The stream is checked afresh. If samples were lost, the rows end before the loss and `origin.fault` says so."""
+    """Read a capture.
+
+    The stream is checked afresh. If samples were lost, the rows end before the loss and `origin.fault` says so.
+    """
     with open_capture(path) as database:
         verify_checksums(database, path)
         header = _read_header(database, path)
@@ -158,7 +161,7 @@ def _read_readings(database: sqlite3.Connection, trees: int) -> Readings:
     query = "SELECT earliest, latest, outputs, length(outputs) FROM readings ORDER BY rowid"
     rows = np.fromiter(database.execute(query), np.dtype(f"i8, i8, S{MAX_TREES}, u1"))
     earliest, latest, outputs, lengths = (rows[f"f{column}"] for column in range(4))
-    # The readings were made in turn, so a vague one is bounded by its neighbours.
+    # The readings were made in turn, so an inexact one is bounded by its neighbours.
     earliest, latest = np.maximum.accumulate(earliest), np.minimum.accumulate(latest[::-1])[::-1]
     if (lengths != trees).any() or (earliest > latest).any():
         raise ValueError("not readings of this config's outputs, in order")

@@ -61,7 +61,7 @@ class DecodedStream:
         self.grid = RowTimes(first, continuity.slot_ticks, len(self._slots), _ROUNDING_TICKS + continuity.jitter)
 
     def take_samples(self) -> dict[Sensor, Samples]:
-        """Can be called once: it frees the counts as it goes."""
+        """The samples of each sensor. Can be called once: it frees the counts as it goes."""
         return {sensor: self._take_samples(sensor) for sensor in list(self._counts)}
 
     def probes(self) -> dict[int, Probe]:
@@ -94,7 +94,10 @@ class DecodedStream:
         self._probes += words.probes.tobytes()
 
     def _whole_slots(self, rows_per_sample: int) -> range:
-        """Between two timestamps, with every sensor there. Slot 0 is left out, as the FIFO started during it."""
+        """The complete slots: between two timestamps, with every sensor there.
+
+        Slot 0 is left out, as the FIFO started during it.
+        """
         continuity = self._decoder.continuity
         if self._first_slots.keys() != self._counts.keys():
             return range(0)

@@ -57,7 +57,7 @@ class CaptureWriter:
 
     @property
     def overdue(self) -> bool:
-        """By real time, which a simulated board's clock may lag."""
+        """Whether a commit is due, by real time. A simulated board's clock may be slower."""
         return time.monotonic() - self._committed_at > _COMMIT_REAL_SECONDS
 
     def note(self, **header: object) -> None:
@@ -124,7 +124,7 @@ class CaptureWriter:
         self._draft.replace(self._path)
         self._draft = None
         self._database = sqlite3.connect(self._path)
-        # The log lets readers in without holding the stream up. Emptying it at once keeps the main file whole.
+        # With the log, readers do not delay the stream. Emptying it at once keeps the main file whole.
         self._database.executescript(
             "PRAGMA synchronous = OFF; PRAGMA journal_mode = WAL; PRAGMA wal_autocheckpoint = 1;"
         )
@@ -156,5 +156,5 @@ class CaptureWriter:
 
 
 def _storable(value: object) -> object:
-    """A file name need not be valid Unicode."""
+    """A value that SQLite can store. A file name need not be valid Unicode."""
     return value.encode(errors="replace").decode() if isinstance(value, str) else value

@@ -26,7 +26,7 @@ class Rows:
 
 
 def read_rows(dat: DatFile) -> Rows:
-    """A file may end anywhere. Its whole rows are kept."""
+    """Read a .dat file. A file may end anywhere. Its whole rows are kept."""
     if dat.sensor and (dat.width != 3 or not dat.sensitivity):
         raise InputError("is not described as three axes with a full scale", dat.path)
     if not dat.sensor and not (dat.width and dat.rows_per_time == 1):
@@ -46,7 +46,7 @@ def read_rows(dat: DatFile) -> Rows:
 
 
 def _without_counters(data: NDArray[np.uint8], dat: DatFile) -> NDArray[np.uint8]:
-    """The second logger puts a count of the bytes so far before each packet."""
+    """The data alone. The second logger puts a count of the bytes so far before each packet."""
     if dat.packet_bytes is None:
         return data
     if dat.packet_bytes <= 0:

@@ -39,7 +39,10 @@ class _Config1(BaseModel):
 
 
 def first_logger_files(files: Mapping[str, Path]) -> Iterator[DatFile]:
-    """Its `sensitivity` is stale once a config is loaded, so the full scale counts."""
+    """The .dat files of DATALOG1.
+
+    Its `sensitivity` is out of date once a config is loaded, so the full scale is used.
+    """
     for part in read_json(files["deviceconfig.json"], _Config1).device.sensor:
         descriptors, statuses = (
             part.descriptors.get("subSensorDescriptor", []),

@@ -21,7 +21,7 @@ def dat_files_in(folder: Path) -> list[DatFile]:
 
 
 def files_in(folder: Path) -> dict[str, Path]:
-    """By name in lower case, since an SD card does not keep the case."""
+    """The folder's files, by name in lower case, since an SD card does not keep the case."""
     try:
         return {path.name.lower(): path for path in sorted(folder.iterdir()) if path.is_file()}
     except OSError as error:

@@ -61,7 +61,7 @@ def read_datalog(folder: Path, config: Config | None, options: LogOptions) -> Re
 
 
 def _choose_part(folder: Path, config: Config | None) -> _DatFiles:
-    """A board has several sensors. Take the one whose MLC was logged, or else the config's part, or else an IMU."""
+    """The files of one of the board's parts: the one whose MLC was logged, or else the config's, or else an IMU."""
     parts: dict[str, dict[Sensor | None, DatFile]] = {}
     for dat in dat_files_in(folder):
         parts.setdefault(dat.part, {})[dat.sensor] = dat
@@ -105,7 +105,10 @@ def _samples(dat: DatFile, clock: RowClock, lead: RowClock) -> Samples:
 
 
 def _outputs(dat: DatFile, lead: RowClock, config: Config | None) -> dict[int, Outputs]:
-    """The first logger writes a record at each interrupt. The second polls, and adds a status byte to the outputs."""
+    """Each tree's outputs.
+
+    The first logger writes a record at each interrupt. The second polls, and adds a status byte to the outputs.
+    """
     records, polled = read_rows(dat), dat.packet_bytes is not None
     positions, values = lead.positions_at(records.seconds), records.values.astype(np.uint8)
     trees = dat.width - polled if config is None else min(dat.width - polled, len(config.program.trees))

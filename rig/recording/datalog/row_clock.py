@@ -68,6 +68,6 @@ def _whole(positions: Floats, rows: int) -> Positions:
 
 
 def _interpolate(x: Floats, known_x: Floats, known_y: Floats, slope: float) -> Floats:
-    """Beyond the known points, go on with this slope."""
+    """Interpolate linearly, and extrapolate with this slope."""
     inside = np.clip(x, known_x[0], known_x[-1])
     return np.asarray(np.interp(inside, known_x, known_y) + (x - inside) * slope)

@@ -42,7 +42,7 @@ def with_sensor(
 
 
 def gravity_notes(column: Column, mg: NDArray[np.floating[Any]]) -> list[str]:
-    """A phone's "accelerometer" may be a signal from which it has taken gravity. `column` is one of the axes."""
+    """A note if the samples lack gravity, which some phone apps remove. `column` is one of the axes."""
     is_bare = (as_titled := recognise(column.index, column.title)) and as_titled.holds is Role.AXIS
     if not is_bare or np.median(np.linalg.norm(mg[:_ROWS_FOR_GRAVITY], axis=1)) > _WITHOUT_GRAVITY_MG:
         return []

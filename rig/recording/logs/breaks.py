@@ -1,4 +1,4 @@
-"""Lines among a log's rows that are no rows: torn ones, and the start of another recording."""
+"""Lines among a log's rows that are not rows: damaged ("torn") lines, and the start of another recording."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -56,7 +56,7 @@ class Breaks:
             raise InputError(f"has more than the limit of {MAX_TORN_ROWS:,} unreadable rows", self.path, self.torn[-1])
 
     def finish(self, rows: int) -> None:
-        """Where most rows are bad, the cause is not a torn line."""
+        """Refuse a log in which most rows are bad, since the cause is then not a torn line."""
         self.settle()
         if self._first_torn and len(self.torn) > rows:
             cause = f"{self._first_torn.cause}; more than half of the rows cannot be read, so none is dropped"

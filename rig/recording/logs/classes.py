@@ -1,4 +1,4 @@
-"""From a table's output and label columns to what the chip said and what was true."""
+"""Reads the chip's outputs and the true classes from a table's columns."""
 
 import re
 
@@ -17,7 +17,7 @@ _NOT_A_BYTE = -1
 
 
 def read_outputs(table: Table, column: Column, max_gap: int) -> Outputs | None:
-    """A row's cell is the output just after that row. None if the column is empty."""
+    """Read an output column. A row's cell is the output just after that row. None if the column is empty."""
     cells = table.of(column)[:, 0]
     rows = np.flatnonzero(~np.isnan(cells))
     if not len(rows):

@@ -56,7 +56,7 @@ _MAX_TITLE = 80
 
 
 def recognise(index: int, title: str) -> Column | None:
-    """None for a column that the rig has no use for, such as a temperature."""
+    """Recognise a column by its title. None for a column that the rig has no use for, such as a temperature."""
     if len(title) > _MAX_TITLE or not _LETTER.search(title):
         return None
     name, unit = _name_and_unit(title)

@@ -52,7 +52,10 @@ def split_cells(line: str, delimiter: str) -> list[str]:
 
 
 def find_header(text: str, options: LogOptions, path: Path) -> LogHeader:
-    """`text` is the start of the log. With the user's `columns`, the line above the first row counts as the header."""
+    """Find a log's header.
+
+    `text` is the start of the log. With the user's `columns`, the line above the first row counts as the header.
+    """
     lines, names = text.split("\n", MAX_PREAMBLE_LINES + 1)[: MAX_PREAMBLE_LINES + 1], options.columns
     header = _named_by_user(lines, names) if names else _named_in_lines(lines, path)
     if header is None:
@@ -98,7 +101,7 @@ def _with_units_row(header: LogHeader, line: str) -> LogHeader:
 
 
 def _named_in_lines(lines: Sequence[str], path: Path) -> LogHeader | None:
-    """A line that names a sensor comes before one with bare axes, and that before one with only outputs."""
+    """The best header among the lines: one that names a sensor, else one with bare axes, else one with only outputs."""
     for suffices in (_names_a_sensor, _has_bare_axes, _has_outputs):
         for number, line in enumerate(lines, 1):
             if header := _named_in_line(line, number, suffices, path):
@@ -127,7 +130,7 @@ def _named_in_line(
 
 
 def _names_a_sensor(columns: Sequence[Column]) -> bool:
-    """One word that looks like an axis may be part of a title."""
+    """Whether the columns name a sensor. One word that looks like an axis may be part of a title."""
     axes = sum(isinstance(column.holds, Sensor) for column in columns)
     return axes >= 2 or any(column.holds is Role.PRESSURE and column.unit for column in columns)
 

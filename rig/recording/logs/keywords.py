@@ -15,7 +15,7 @@ _FLAG_NAMES = {"log_rate": "rate_hz"}
 
 
 def log_options_from(keywords: Mapping[str, Any]) -> LogOptions:
-    """A keyword for each field of `LogOptions`. A list may also be one text with commas, as in the flag."""
+    """Log options from a keyword for each field. A list may also be one text with commas, as in the flag."""
     defaults = {field.name: field.default for field in fields(LogOptions)}
     values: dict[str, Any] = {}
     for keyword, value in keywords.items():

@@ -39,7 +39,7 @@ class NumberReader:
 
     @property
     def settled_mark(self) -> str | None:
-        """The decimal mark, once no later cell can cast doubt on it."""
+        """The decimal mark, once no later cell can change it."""
         return self._mark if self._proven else None
 
     @property

@@ -1,4 +1,4 @@
-"""Bounds what printing took from a log's values.
+"""Limits the error from printing a log's values with few digits.
 
 The digits are judged from the values and not from the text, so a spreadsheet that adds or drops zeros changes nothing.
 """
@@ -20,7 +20,10 @@ _CHUNK_ROWS = 1 << 14
 
 
 def printing_error(printed: Floats, largest: float, unit: Unit, sensitivity: float | None) -> float:
-    """One whole last place, since tools truncate as well as round; 0 if the values are evidently the registers'."""
+    """The largest error from printing.
+
+    One whole last place, since tools truncate as well as round; 0 if the values are evidently the registers'.
+    """
     error = max(_last_place(printed, largest, unit.shift), largest * _SINGLE_PRECISION) * unit.factor
     if sensitivity and error <= sensitivity and _on_grid(printed, sensitivity / unit.factor):
         return 0.0

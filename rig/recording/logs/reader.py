@@ -74,7 +74,10 @@ def read_log(path: Path | str, config: Config | None = None, options: LogOptions
 
 
 def _without_incomplete_rows(table: Table, sensors: Mapping[Sensor, Axes], options: LogOptions) -> Table:
-    """Where rows end with a separator, a torn one has empty cells in place of missing ones."""
+    """The table without its torn rows.
+
+    Where rows end with a separator, a torn one has empty cells in place of missing ones.
+    """
     if not sensors:
         return table
     if options.empty_cells or not options.skip_torn_rows:

@@ -1,4 +1,4 @@
-"""The comment lines by which an exported log keeps what a verdict must not forget."""
+"""The comment lines in an exported log that keep the facts a verdict needs, such as a virtual board."""
 
 import re
 from collections.abc import Iterable

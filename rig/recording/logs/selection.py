@@ -143,7 +143,7 @@ def _sensitivity(sensor: Sensor, config: Config | None) -> float | None:
 
 
 def _by_tree(columns: Sequence[Column], config: Config | None) -> dict[int, Column]:
-    """Columns for trees that the config lacks are left out, since ST's loggers write all eight."""
+    """The columns by tree. Those for trees that the config lacks are left out, since ST's loggers write all eight."""
     trees: dict[int, Column] = {}
     for column in columns:
         family = [other.number for other in columns if other.key == column.key and other.number is not None]

@@ -169,5 +169,5 @@ class TableReader:
 
 
 def _is_comment(cells: Sequence[str]) -> bool:
-    """A spreadsheet's `#N/A` at the start of a row is a bad cell, not a comment."""
+    """Whether the line is a comment. A spreadsheet's `#N/A` at the start of a row is a bad cell, not a comment."""
     return cells[0].startswith("#") and not (_SPREADSHEET_ERROR.fullmatch(cells[0]) and any(cells[1:]))

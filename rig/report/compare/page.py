@@ -47,7 +47,7 @@ def _context(findings: Findings) -> dict[str, Any]:
 
 
 def _assumptions(findings: Findings) -> Iterator[tuple[str, str, str]]:
-    """Those that differ from the default: each with its value, its part in the verdict, and its meaning."""
+    """The assumptions that differ from the default, each with its value, its part in the verdict, and its meaning."""
     origin = findings.inputs.recording.origin
     roles = {
         "would explain the mismatches": findings.cause.assumptions if findings.cause else {},

@@ -21,7 +21,7 @@ _MOST_FEATURES_UNFOLDED = 8
 
 
 def comparison_timeline(inputs: ComparisonInput, alignment: Alignment) -> TimePlot:
-    """A window is drawn from its last sample on, for as long as its result is the output."""
+    """The timeline. A window is drawn from its last sample on, for as long as its result is the output."""
     recording = inputs.recording
     values = window_values(inputs, alignment)
     edges = np.clip(values.edges, 0, recording.rows)

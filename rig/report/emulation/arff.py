@@ -12,7 +12,10 @@ _ESCAPES = str.maketrans({"\\": "\\\\", "'": "\\'", "\n": "\\n", "\r": "\\r", "\
 
 
 def as_arff(emulation: Emulation, label: str | None = None) -> Iterator[str]:
-    """The class is `label`, or else the log's label at the window's last row, or else the first tree's result."""
+    """The ARFF text.
+
+    The class is `label`, or else the log's label at the window's last row, or else the first tree's result.
+    """
     classes = _classes(emulation, label)
     # Every file for one config declares the same classes in the same order, as Weka needs of training and test sets.
     known = [_class_name(emulation, str(result)) for result in emulation.config.program.trees[0].results]

@@ -70,7 +70,7 @@ def blocks(emulation: Emulation) -> Iterator[slice]:
 
 
 def feature_cells(features: NDArray[np.float32]) -> Cells:
-    """Text that reads back as the same value in any precision."""
+    """The features as text that reads back as the same value in any precision."""
     return _cells(features.astype(np.float16).view(np.uint16), _half_text)
 
 
@@ -123,5 +123,5 @@ def _label(emulation: Emulation, tree: int, result: int) -> str:
 
 
 def _table(rows: Cells) -> Iterator[str]:
-    """After a blank line. The first three columns hold numbers."""
+    """A table after a blank line. The first three columns hold numbers."""
     return (f"{line}\n" for line in ["", *aligned(rows, right=range(3))])

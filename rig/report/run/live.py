@@ -35,7 +35,7 @@ class RunBars:
 
     @contextmanager
     def paused(self) -> Iterator[None]:
-        """For printing to standard output, which may be the same terminal."""
+        """Hide the bars while printing to standard output, which may be the same terminal."""
         self.stop()
         yield
         self._start()

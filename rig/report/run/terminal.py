@@ -33,7 +33,7 @@ def print_job(each: JobResult) -> None:
 
 
 def print_summary(run: Run, folder: Path, boards: Iterable[str]) -> None:
-    """`boards` are those that the reader expects to have run."""
+    """Print the end of a run. `boards` are those that the reader expects to have run."""
     _print()
     seconds = (run.ended - run.started).total_seconds()
     _print(verdict_column(run.verdict), f"{tally(run.results)}, in {seconds:.0f} s" + " (partial)" * bool(run.left_out))
@@ -45,11 +45,11 @@ def print_summary(run: Run, folder: Path, boards: Iterable[str]) -> None:
 
 
 def verdict_column(verdict: Verdict) -> tuple[str, str]:
-    """Text and style."""
+    """A verdict's text and style."""
     return verdict.upper().ljust(len(INDENT)), VERDICT_STYLES[verdict]
 
 
 def _print(*parts: str | tuple[str, str]) -> None:
-    """A terminal that has gone away must not end the run. rich answers a closed pipe by exiting."""
+    """Print, and ignore a closed terminal, which must not end the run. rich exits on a closed pipe."""
     with suppress(OSError, SystemExit):
         Console(highlight=False, soft_wrap=True).print(Text.assemble(*parts))

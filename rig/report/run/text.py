@@ -26,7 +26,7 @@ def virtual_notice(results: Sequence[JobResult]) -> str | None:
 
 
 def notice_about(is_virtual: Mapping[str, bool]) -> str | None:
-    """What to say of these boards, if any is virtual."""
+    """The notice about virtual boards, if any of these is one."""
     count, total = sum(is_virtual.values()), len(is_virtual)
     if not count:
         return None
@@ -35,7 +35,7 @@ def notice_about(is_virtual: Mapping[str, bool]) -> str | None:
 
 
 def idle_notes(boards: Iterable[str], busy: Collection[str]) -> list[str]:
-    """So that a green bench is not taken to speak for a board that nothing ran on."""
+    """A note for each board that ran no case, so that a pass is not taken to cover it."""
     return [f"No case runs on board '{board}', so nothing is known about it." for board in boards if board not in busy]
 
 
@@ -44,7 +44,7 @@ def board_label(name: str, virtual: bool) -> str:
 
 
 def attempt_lines(each: JobResult) -> Iterator[str]:
-    """To go under the result's reason, which they do not repeat. Nothing unless there was a retry."""
+    """Lines about retries, to show under the result's reason. They do not repeat that reason."""
     for number, attempt in enumerate(each.attempts if len(each.attempts) > 1 else (), 1):
         after = f", after {attempt.recovery}" if attempt.recovery else ""
         failed = f" (which failed: {attempt.recovery_error})" if attempt.recovery_error else ""

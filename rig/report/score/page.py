@@ -20,7 +20,7 @@ MAX_PICTURES = 40
 
 
 def score_page(score: Score, result: Result | None = None, title: str | None = None) -> str:
-    """A score that is a case has a `result`."""
+    """The page. A score that is a case has a `result`."""
     worst = sorted(score.tracks, key=lambda each: each.accuracy or 0)[:MAX_PICTURES]
     names = class_labels(score)
     return render_page(

@@ -56,7 +56,7 @@ def class_labels(score: Score) -> dict[int, str]:
 
 
 def class_tables(score: Score) -> list[ClassTable]:
-    """The confusion matrix comes first."""
+    """The tables of a score, with the confusion matrix first."""
     labels = class_labels(score)
     matrix = {number: list(map(count, row)) for number, row in zip(labels, score.confusion.tolist(), strict=True)}
 

@@ -1,1 +1,1 @@
-"""Panels over one time axis. A script makes them zoom, and a drawing stands in where scripts are off."""
+"""Panels over one time axis. A script makes them zoom, and a static drawing is shown where scripts are off."""

@@ -46,7 +46,7 @@ class LineDrawing:
 
 
 def scale_of(panel: LinePanel, extremes: Sequence[tuple[Floats, Floats]]) -> tuple[float, float]:
-    """With no threshold among the values, the scale reaches to the nearest one."""
+    """The range of a panel's scale. With no threshold among the values, the scale reaches to the nearest one."""
     values = np.concatenate([side for pair in extremes for side in pair])
     finite = values[np.isfinite(values)]
     low, high = (float(finite.min()), float(finite.max())) if len(finite) and not panel.digital else (0.0, 1.0)
@@ -73,7 +73,7 @@ def draw_lines(panel: LinePanel, cuts: Cuts) -> LineDrawing:
 
 
 def draw_strip(strip: Strip, cuts: Cuts) -> list[Bar]:
-    """In each column, the key that holds alone for longest. A column is blank only if there is none."""
+    """A strip's bars. In each column, the key that holds alone for longest. A column is blank only if there is none."""
     bits, widths = list(strip.keys), np.diff(strip.edges)
     held = [
         np.diff(np.interp(cuts, strip.edges, np.append(0, np.cumsum(widths * (strip.sets == 1 << bit)))))
@@ -89,7 +89,7 @@ def draw_strip(strip: Strip, cuts: Cuts) -> list[Bar]:
 
 
 def time_ticks(start: float, stop: float) -> list[Tick]:
-    """At round times since the recording began, in seconds."""
+    """Ticks at round times since the recording began, in seconds."""
     seconds = stop - start
     if seconds <= 0:
         return []

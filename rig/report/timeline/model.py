@@ -32,7 +32,7 @@ class Curve:
 
     @classmethod
     def of_runs(cls, name: str, colour: str, edges: Positions, values: NDArray[Any]) -> Self:
-        """For a value that seldom changes."""
+        """A curve for a value that seldom changes."""
         edges, values = join_runs(edges, values)
         return cls(name, colour, edges, values, values)
 
@@ -91,11 +91,11 @@ class Landmarks:
     starts: Positions
     stops: Positions
     reach: int
-    """How many positions on either side bear on a place, such as one window."""
+    """How many positions on either side belong to a place, such as one window."""
 
     @classmethod
     def of_runs(cls, noun: str, edges: Positions, flags: NDArray[np.bool_], reach: int) -> Self:
-        """One for each run of flagged steps."""
+        """A landmark for each run of flagged steps."""
         starts, stops = edges[np.flatnonzero(np.diff(flags, prepend=False, append=False))].reshape(-1, 2).T
         return cls(noun, starts, stops, reach)
 

@@ -112,7 +112,7 @@ class _Packer:
         return self._array(np.diff(positions, prepend=0), "<f8")
 
     def _array(self, values: NDArray[Any], form: str) -> list[int]:
-        """Its offset and length. All first bytes come first, then all second ones, which compresses better."""
+        """Store an array, and return its offset and length. Bytes are grouped by significance, to compress better."""
         offset, stored = len(self._bytes), np.ascontiguousarray(values, form)
         self._bytes += stored.view(np.uint8).reshape(len(stored), stored.itemsize).T.tobytes()
         return [offset, len(stored)]

@@ -47,7 +47,7 @@ def class_keys(names: Mapping[int, str]) -> dict[int, Key]:
 def class_strip(
     label: str, names: Mapping[int, str], edges: Positions, classes: NDArray[Any], *, behind_lines: bool = False
 ) -> Strip:
-    """From one class for each step. A negative one is left blank."""
+    """A strip from one class for each step. A negative one is left blank."""
     present = [number for number in np.unique(classes).tolist() if number >= 0]
     keys = class_keys({number: names.get(number, str(number)) for number in present})
     return _keyed_strip(label, keys, edges, classes, behind_lines)
@@ -70,7 +70,7 @@ def stimulus_strips(events: Sequence[Event], rows: int) -> list[Strip]:
 
 
 def _keyed_strip(label: str, keys: Mapping[int, Key], edges: Positions, values: NDArray[Any], behind: bool) -> Strip:
-    """Each key gets a bit. Those for which there is none left share the last."""
+    """A strip with these keys. Each key gets a bit. Those for which there is none left share the last."""
     sets, by_bit = np.zeros(len(values), np.uint32), dict[int, Key]()
     for index, (value, key) in enumerate(keys.items()):
         bit = min(index, MAX_KEYS - 1)

@@ -20,7 +20,7 @@ _LINE_STYLES = ("cyan", "yellow", "magenta")
 
 
 def strip_row(strip: Strip, start: float, stop: float, width: int) -> Text:
-    """Each bar starts with its name, so the row can be read without colour."""
+    """A strip as one row. Each bar starts with its name, so the row can be read without colour."""
     columns, row = width - GUTTER, Text(_in_gutter(strip.label))
     for bar in draw_strip(strip, np.linspace(start, stop, columns + 1)):
         left, right = (round(x / WIDTH * columns) for x in (bar.x, bar.x + bar.width))
@@ -67,7 +67,7 @@ def axis_row(start_s: float, stop_s: float, width: int) -> Text:
 
 
 def _joined(lows: Floats, highs: Floats) -> tuple[Floats, Floats]:
-    """Each column reaches to the one before it, so that a step has no gap."""
+    """Extend each column to the one before it, so that a step has no gap."""
     lows_before, highs_before = (
         np.where(np.isnan(lows), np.nan, np.append(side[0], side[:-1])) for side in (lows, highs)
     )

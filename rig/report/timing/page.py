@@ -94,7 +94,7 @@ def _close_ups(data: TimingData, faults: list[Span]) -> Iterator[tuple[str, Span
 
 
 def _embedded_vcd(data: TimingData, waves: Waves) -> str | None:
-    """In the page itself, the link works wherever the page is copied or embedded."""
+    """The VCD file to embed, so that its link works wherever the page is copied."""
     text = io.StringIO()
     write_vcd(data.capture, waves, text)
     return base64.b64encode(text.getvalue().encode()).decode() if text.tell() <= _MAX_VCD_BYTES else None

@@ -38,7 +38,7 @@ def timing_timeline(data: TimingData, waves: Waves, faults: Sequence[Span]) -> T
 
 
 def positions(waves: Waves, times: Iterable[float]) -> Positions:
-    """From times on the host's clock."""
+    """Positions from times on the host's clock."""
     seconds = np.clip(np.fromiter(times, np.float64) - waves.span.earliest, 0, waves.span.length)
     return np.rint(seconds * POSITIONS_PER_SECOND).astype(np.int64)
 

@@ -51,7 +51,7 @@ def write_vcd(capture: Capture, waves: Waves, file: IO[str]) -> list[str]:
 
 
 def _changes(index: int, wire: Wire, start: float, step: float) -> Iterator[tuple[int, int, bool]]:
-    """Each edge gets a step of its own, so that no pulse is too short to show."""
+    """A wire's changes. Each edge gets a step of its own, so that no pulse is too short to show."""
     time, high = 0, wire.initial
     for toggle in wire.toggles:
         time, high = max(round((toggle - start) / step), time + 1), not high
@@ -59,7 +59,7 @@ def _changes(index: int, wire: Wire, start: float, step: float) -> Iterator[tupl
 
 
 def _compared_last_row(capture: Capture) -> int | None:
-    """Only a change of class shows where windows end."""
+    """A row at which a window ends. Only a change of class shows where windows end."""
     if not any(len(set(outputs.values.tolist())) > 1 for outputs in capture.recording.outputs.values()):
         return None
     from rig.checks.compare.inputs import ComparisonInput

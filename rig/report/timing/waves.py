@@ -48,7 +48,7 @@ class Waves:
 
 
 def read_waves(capture: Capture, last_row: int | None) -> Waves:
-    """`last_row` is one at which a window ends. Without it there is no wire for window ends."""
+    """A capture's signals. `last_row` is one at which a window ends. Without it there is no wire for window ends."""
     grid = capture.grid
     if not (grid.rows and len(capture.clock.pairs)):
         raise InputError("holds no samples to export", capture.recording.origin.name)
@@ -83,7 +83,7 @@ def _timing_wires(capture: Capture) -> Iterator[tuple[str, Wire]]:
         levels = []
         for read in reads:
             levels.append((read.earliest, bool(read.value >> tree & 1)))
-            if setup.line != STATUS or any(span.overlaps(read) for span in latched):  # Nothing is known of afterwards.
+            if setup.line != STATUS or any(span.overlaps(read) for span in latched):  # Nothing is known after this.
                 levels.append((read.latest, False))
         yield f"status{tree + 1}", Wire.of_levels(False, levels)
 

@@ -25,7 +25,7 @@ _EXIT_SECONDS = 10.0
 
 @contextmanager
 def viewing(capture: Path, options: WatchOptions) -> Iterator[None]:
-    """The viewer ends when its input closes, so it also ends if this process is killed."""
+    """Run the viewer during the block. It ends when its input closes, so also if this process is killed."""
     command = [sys.executable, "-P", "-m", __name__, str(capture), str(options.seconds), *map(str, options.features)]
     # In a session of its own it does not get Ctrl-C, and so always gives the screen back.
     with subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True) as viewer:

@@ -70,7 +70,7 @@ class VirtualGpio:
         return Value.ACTIVE if self._chip.pin_level(self._pin) else Value.INACTIVE
 
     def wait_edge_events(self, timeout: float) -> bool:
-        """Never waits, since simulated time stands still meanwhile."""
+        """Whether events are queued. It never waits, since simulated time would not advance."""
         edges = [edge for edge in self._chip.take_edges(self._pin) if edge[1] in self._reported]
         for time, _ in edges:
             noticed = max(time, self._masked_until)

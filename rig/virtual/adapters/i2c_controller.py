@@ -59,7 +59,7 @@ class I2cController:
             data.byte = self._read(self._chosen_address, 1)[0]
 
     def _transfer(self, messages: list[Any]) -> None:
-        """Like the kernel's, this does not look for a bound driver."""
+        """Do a plain I2C transfer. Like the kernel's, it does not look for a bound driver."""
         _refuse_if(len(messages) > _MOST_MESSAGES or any(m.len > _LONGEST_MESSAGE for m in messages), errno.EINVAL)
         _refuse_if(not self.plain_i2c or any(m.len > self.longest_read for m in messages), errno.EOPNOTSUPP)
         # A Raspberry Pi's controller can read in the last message only.

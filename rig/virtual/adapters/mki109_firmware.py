@@ -93,7 +93,7 @@ class Firmware:
         if self.longest_burst and re.fullmatch("RM[0-9A-F]{4}", command):
             count = min(int(command[4:], 16), self.longest_burst)
             return f"{command[:4]}h{command[4:]}h{self._read(command[2:4], count)}"
-        # Anything else that starts with R passes for a read of one byte.
+        # Anything else that starts with R is taken as a read of one byte.
         return f"{command[:3]}h00h" if command.startswith("R") else None
 
     def _read(self, address: str, count: int) -> str:

@@ -42,7 +42,7 @@ class Mpsse:
         self._seconds_owed = 0.0
 
     def execute(self, data: bytes) -> None:
-        """A command may be split between two calls."""
+        """Run MPSSE commands. A command may be split between two calls."""
         data, start = self._unfinished + data, 0
         while start < len(data):
             end = start + _LENGTHS.get(data[start], 1)

@@ -1,4 +1,4 @@
-"""Writes down everything that a driver learns from its bus and its clock."""
+"""Records everything that a driver reads from its bus and its clock."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -68,7 +68,7 @@ class TraceRecorder:
         self._clock.sleep(seconds)
 
     def note(self, line: str, address: int = -1) -> None:
-        """A full disk is reported at the end, so that it cannot cut a page write in two."""
+        """Write one line. A full disk is reported at the end, so that it cannot cut a page write in two."""
         name = self._names.get((self._bank, address))
         try:
             self._file.write(f"{line:<24}  # {name}\n" if name else f"{line}\n")
@@ -99,4 +99,4 @@ def recording(bus: Bus, clock: Clock, header: TraceHeader, path: Path) -> Iterat
             recorder.note(END)
             if recorder.write_error:
                 raise recorder.write_error
-            stack.close()  # the trace of a failed run is the one most wanted
+            stack.close()  # the trace of a failed run is the most useful one

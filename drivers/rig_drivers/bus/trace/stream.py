@@ -114,7 +114,7 @@ class _TraceFollower:
             self._outputs.append((stream.times[-1], data, len(self._counts)))
 
     def _tell_time(self, now: float) -> None:
-        """The host's times on both sides of a read of the timestamp bound it."""
+        """Record a host time. The host times before and after a timestamp read are its limits."""
         for data in self._counts:
             last = self._time.high if self._time else 0
             self._time = after = time_reading(self._now, now, data, last, self._chip.tick_hz)
