@@ -107,7 +107,7 @@ def _lock_path(folder: Path) -> Path:
 
 
 def _captures(run: Run, folder: Path) -> dict[str, Verdict]:
-    """A run's captures, each with its verdict. One outside every result's folder is from a failed attempt."""
+    """A run's captures, each with its verdict. One in no result's folder is from a failed or interrupted attempt."""
     verdicts = {Path(each.capture).parent: each.result.verdict for each in run.results if each.capture}
     paths = (path.relative_to(folder) for path in folder.rglob(CAPTURE_PATTERN) if path.is_file())
     return {path.as_posix(): verdicts.get(path.parent, Verdict.ERROR) for path in paths}

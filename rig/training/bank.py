@@ -67,7 +67,7 @@ def narrowed(program: Program, chosen: Iterable[int]) -> Program:
 
 
 def turning_changes(features: Sequence[Feature]) -> list[bool]:
-    """For each feature, whether it depends on how the sensor is turned. A norm does not."""
+    """For each feature, whether it depends on the sensor's orientation. A norm does not."""
     return [feature.signal.component in AXES for feature in features]
 
 

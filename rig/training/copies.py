@@ -39,7 +39,7 @@ class SampleRun:
 
 
 def sample_runs(dataset: Dataset, sensors: Sequence[Sensor], step: int, seed: int) -> list[SampleRun]:
-    """The logs come first, and then each round of copies."""
+    """The runs to learn from: the logs first, and then each round of copies."""
     random = np.random.default_rng(seed)
     originals = _within_limit(list(_pieces(dataset, sensors, step)), random)
     copies = min(MAX_COPIES, MAX_SAMPLES // sum(len(run.truth) for run in originals) - 1)
@@ -68,7 +68,7 @@ def _within_limit(runs: list[SampleRun], random: np.random.Generator) -> list[Sa
 
 
 def _changed(run: SampleRun, copy: int, gravity_samples: int, random: np.random.Generator) -> SampleRun:
-    """Turned, faster or slower, with larger or smaller movements, and shifted against the windows."""
+    """A copy: turned, faster or slower, with larger or smaller movements, and shifted against the windows."""
     turn = Rotation.from_rotvec(random.normal(0, TURN_DEGREES / np.sqrt(3), 3), degrees=True).as_matrix()
     size = np.exp(random.normal(0, SIZE_SPREAD))
     length = _SPEED_STEPS + int(random.integers(-_SPEED_CHANGE, _SPEED_CHANGE + 1))

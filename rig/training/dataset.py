@@ -75,7 +75,7 @@ class Dataset:
 def read_dataset(
     sources: Sequence[LogSource], tests: Sequence[LogSource], options: DataOptions, config: Config | None = None
 ) -> Dataset:
-    """A log in LSB takes its full scales from `config`."""
+    """Read and check the logs. A log in LSB takes its full scales from `config`."""
     if not sources:
         raise InputError("give at least one labelled log")
     given = len(options.labels)
@@ -117,7 +117,7 @@ def _group(name: str, pattern: str | None, index: int) -> str:
 
 
 def _sensors(recordings: Sequence[Recording], wanted: Sequence[Sensor] | None) -> tuple[Sensor, ...]:
-    """By default, those that every log has."""
+    """The sensors to use. By default, those that every log has."""
     common = [sensor for sensor in OWN_SENSORS if all(sensor in each.samples for each in recordings)]
     for sensor in wanted or common or [Sensor.ACCELEROMETER]:
         for recording in recordings:

@@ -8,6 +8,6 @@ _PACKAGES = {"sklearn": "scikit-learn", "scipy": "SciPy"}
 
 
 def require_extra() -> None:
-    """Call it before importing a module that uses them."""
+    """Check that the optional packages are installed. Call it before importing a module that uses them."""
     if missing := [name for module, name in _PACKAGES.items() if find_spec(module) is None]:
         raise InputError(f"this needs {' and '.join(missing)}; install the extra with: pip install 'mlc-rig[train]'")

@@ -14,7 +14,7 @@ def check_outputs(config: Path, spec: Path | None, inputs: Sequence[Path]) -> Pa
     """The spec's path. Unless the user named it, it lies beside the config and never replaces a person's own file."""
     path = spec or config.parent / f"{config.stem}.yaml"
     if path.suffix.lower() not in (".yaml", ".yml"):
-        raise InputError("is no name for a build spec; end it in .yaml", path)
+        raise InputError("is not a name for a build spec; end it in .yaml", path)
     check_output(config, FileKind.CONFIG, inputs)
     check_output(path, FileKind.SPEC, [*inputs, config])
     if spec is None:

@@ -43,7 +43,7 @@ class Folds:
 
 
 def make_folds(dataset: Dataset, count: int, seed: int) -> Folds:
-    """Logs that hold the same samples join one group."""
+    """Divide the logs into folds. Logs that hold the same samples join one group."""
     logs = (*dataset.logs, *dataset.tests)
     names = list(dict.fromkeys(log.group for log in dataset.logs))
     groups = np.array([names.index(log.group) for log in dataset.logs])

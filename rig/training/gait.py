@@ -114,7 +114,10 @@ def _strides(light: Rates, heavy: Rates, threshold: float, stance_floor: float) 
 
 
 def _phases(strides: tuple[Stride, ...], rows: int) -> NDArray[np.int16]:
-    """A stance stays unlabelled if it has no middle, or is so long that the walk must have paused."""
+    """The phase of each row.
+
+    A stance stays unlabelled if it has no middle, or is so long that the walk must have paused.
+    """
     phases = np.full(rows, NO_CLASS, np.int16)
     for stride in strides:
         phases[stride.toe_off : stride.mid_swing], phases[stride.mid_swing : stride.contact] = 2, 3

@@ -53,7 +53,7 @@ class FeatureInsight:
         return first, next(unlike, others[0] if others else first)
 
     def projection(self) -> NDArray[Any]:
-        """One or two columns of LDA. It works on ranks, as a tree does, so that a few large values cannot rule it."""
+        """One or two columns of LDA. It works on ranks, as a tree does, so a few large values cannot dominate."""
         # A little noise keeps the scatter within a class above zero, which LDA needs.
         ranks = self._ranks() + np.random.default_rng(0).normal(0, 1e-3, self.features.shape)
         if len(set(self.classes)) in (1, len(self.classes)):

@@ -26,7 +26,7 @@ class ClassSet:
 
     @classmethod
     def of(cls, logs: Sequence[tuple[Recording, str | None]], given: Mapping[str, int | None]) -> Self:
-        """Each recording comes with the class of all its rows, or None."""
+        """Find the classes. Each recording comes with the class of all its rows, or None."""
         names: dict[str, tuple[str, int | None]] = {name_words(name): (name, number) for name, number in given.items()}
         fixed = {number for number in given.values() if number is not None}
         for recording, label in logs:

@@ -73,7 +73,7 @@ class ResultSequence:
         return accuracy_of(self._confusion(setting, limits)[0]) or 0.0
 
     def best_setting(self, limits: MetaLimits, start: MetaSetting | None = None) -> tuple[float, MetaSetting]:
-        """Makes the best small change, for as long as that helps."""
+        """The best setting found, by making one small change after another for as long as that helps."""
         starts = [start] if start else _even_settings(self.held_rows.shape[1], limits)
         merit, best = max(((self.merit(each, limits), each) for each in starts), key=lambda pair: pair[0])
         while True:
@@ -84,7 +84,7 @@ class ResultSequence:
             merit, best = found, setting
 
     def _confusion(self, setting: MetaSetting, limits: MetaLimits) -> tuple[Indices, int]:
-        """With a last column for rows that have no decision; and the number of output events."""
+        """The confusion matrix, with a last column for rows with no decision, and the number of output events."""
         numbers = np.array(setting.numbers(limits.fixed_numbers))
         counts = np.zeros((_UNDECIDED + 1, len(numbers)), np.int64)
         events = _play(

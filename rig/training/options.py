@@ -65,7 +65,9 @@ class DataOptions:
         try:
             re.compile(self.group_by or "")
         except re.error as error:
-            raise InputError(f"--group-by takes a regular expression, and {self.group_by!r} is none: {error}") from None
+            raise InputError(
+                f"--group-by takes a regular expression, and {self.group_by!r} is not one: {error}"
+            ) from None
 
     @classmethod
     def parse(
@@ -80,7 +82,7 @@ class DataOptions:
         ignore_initial: bool,
         jobs: int | None,
     ) -> Self:
-        """From flags, or from Python's keywords."""
+        """The options from flags, or from Python's keywords."""
         wanted = parse_words("--sensors", sensors, OWN_SENSORS)
         return cls(log, labels or (), parse_classes(classes or ()), group_by, wanted, folds, seed, ignore_initial, jobs)
 
@@ -134,7 +136,7 @@ class TrainOptions:
         end_counters: str | int | Sequence[int] | None,
         **plain: Any,
     ) -> Self:
-        """From flags, or from Python's keywords."""
+        """The options from flags, or from Python's keywords."""
         return cls(
             full_scales=parse_full_scales(full_scale),
             filters=() if filters in ("none", (), []) else parse_words("--filters", filters, FilterKind),

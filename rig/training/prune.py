@@ -14,7 +14,7 @@ _OVERGROWTH = 3
 def grow_and_prune(
     bins: Bins, targets: NDArray[np.int16], windows: Indices, features: Indices, nodes: int
 ) -> GrownTree:
-    """Entropy spends nodes on making good leaves purer. So grow more, and keep those that correct the most errors."""
+    """Grow a larger tree, and keep the nodes that correct the most errors. Entropy alone wastes nodes on purity."""
     tree = grow(bins, targets, windows, features, _OVERGROWTH * nodes)
     parts = np.flatnonzero(tree.split != NEVER)
     worth = _worth(tree.split, parts, tree.counts.sum(axis=1) - tree.counts.max(axis=1))[parts]

@@ -10,14 +10,14 @@ _BINS = 16
 
 
 def mutual_information(counts: ArrayLike) -> float:
-    """In bits, from a row of bin counts for each class."""
+    """The mutual information in bits, from a row of bin counts for each class."""
     table = np.asarray(counts, np.float64)
     bits = entropy(table.sum(axis=0), base=2) + entropy(table.sum(axis=1), base=2) - entropy(table.ravel(), base=2)
     return max(0.0, float(bits))
 
 
 def feature_information(features: NDArray[Any], classes: NDArray[Any]) -> NDArray[np.float64]:
-    """For each column of `features`, in bins that hold equal shares of the rows."""
+    """The mutual information for each column of `features`, in bins that hold equal shares of the rows."""
     found = []
     for values in features.T:
         bins = np.searchsorted(np.quantile(values, np.arange(1, _BINS) / _BINS), values)

@@ -30,7 +30,7 @@ class Training:
     test: Score | None
     """The config on the test logs."""
     fit: Score
-    """The config on its own training logs. This is higher than new logs will give."""
+    """The config on its own training logs. This is usually higher than new logs will give."""
     warnings: tuple[str, ...]
     sizes: Sequence[SizeScore]
     numbers: Sequence[int]

@@ -41,7 +41,7 @@ class SearchResult:
 
 
 def search(space: SearchSpace, logs: Numbers, seed: Sequence[int]) -> SearchResult:
-    """No label of another log is read."""
+    """Search for the best program. No label of another log is read."""
     random = np.random.default_rng(seed)
     folds = np.full(len(space.groups), -1)
     folds[logs] = assign_folds(space.groups[logs], space.dataset.class_rows[logs], _FOLDS, random)
@@ -68,7 +68,7 @@ class _Trial:
         self._limits = MetaLimits(space.dataset.classes.fixed, options.end_counters, highest, window / space.rate_hz)
 
     def quick_merit(self, norms_only: bool) -> float:
-        """From small trees on few windows, with no limit on features."""
+        """A quick score, from small trees on few windows, with no limit on features."""
         if norms_only not in self._merits:
             nodes = min(_TRIAL_NODES, self._space.most_nodes)
             table, features = self._table, self._candidates(norms_only)
@@ -119,7 +119,10 @@ class _Trial:
         )
 
     def _sample(self, windows: Indices, most: int) -> Indices:
-        """A rare class is drawn more often than its share, since macro F1 counts every class alike."""
+        """A sample of the windows.
+
+        A rare class is drawn more often than its share, since macro F1 counts every class alike.
+        """
         targets = self._table.target[windows]
         counts = np.bincount(targets)
         shares = np.sqrt(counts) / max(np.sqrt(counts).sum(), 1)

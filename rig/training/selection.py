@@ -21,7 +21,10 @@ _FIRST_WINDOWS = 30_000
 
 
 def select_features(table: WindowTable, windows: Indices, candidates: Indices, nodes: int, chip: Chip) -> Indices:
-    """A tree that may use every feature shows which filters matter. A second, on those filters, ranks the features."""
+    """Choose the features.
+
+    A tree that may use every feature shows which filters matter. A second, on those filters, ranks the features.
+    """
     program = table.program
     filters = np.array([-1 if each.signal.filter is None else each.signal.filter for each in program.features])
     gains = _gains(table, windows[:: -(-len(windows) // _FIRST_WINDOWS)], candidates, nodes)
@@ -43,7 +46,7 @@ def select_features(table: WindowTable, windows: Indices, candidates: Indices, n
 
 
 def nodes_that_fit(program: Program, features: Sequence[int] | Indices, chip: Chip) -> int:
-    """Beside these features, in the memory that known configs use."""
+    """The nodes that fit beside these features, in the memory that known configs use."""
     one_node = Tree((Node(0, 0, Leaf(0), Leaf(1)),))
     _, layout = encode(replace(narrowed(program, features), trees=(one_node,)), chip)
     return ((LAST_PAGE_SEEN_IN_USE + 1) * _PAGE_BYTES - layout.nodes) // NODE_BYTES

@@ -80,7 +80,10 @@ class TargetChip:
         return replace(recording, row_ticks=ticks // self.step, origin=replace(recording.origin, chip=None))
 
     def _sensor_keys(self, sensor: Sensor, full_scale: float) -> dict[str, Any]:
-        """A sensor runs at the logs' rate where it can, so that the MLC sees what it was trained on."""
+        """A sensor's keys in the spec.
+
+        A sensor runs at the logs' rate where it can, so that the MLC sees what it was trained on.
+        """
         hz = (rate.hz for rate in self.chip.sensors[sensor].rates.values())
         fitting = [{"rate": each} for each in hz if abs(each / (self.rate * self.step) - 1) < RATE_TOLERANCE]
         return {"full_scale": full_scale, **(fitting[0] if fitting else {})}
@@ -133,7 +136,7 @@ def _scales(chip: Chip, sensor: Sensor) -> dict[int, float]:
 
 
 def _full_scale(chip: Chip, sensor: Sensor, dataset: Dataset) -> int:
-    """The smallest with room to spare. Where logs are clipped, the chip must clip at the same level."""
+    """The smallest full scale with room to spare. Where logs are clipped, the chip must clip at the same level."""
     peaks = (
         np.abs(log.recording.samples[sensor].values).max() * (0.97 if clipped_rows(log, sensor) else _HEADROOM)
         for log in dataset.logs

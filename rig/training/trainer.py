@@ -36,7 +36,7 @@ def train_config(
     output: Path,
     progress: StepProgress | None = None,
 ) -> Training:
-    """Nothing is written. The suffix of `output` gives the config's form."""
+    """Train and score a config. Nothing is written. The suffix of `output` gives the config's form."""
     dataset = read_dataset(logs, tests, data, config_for_counts(options, data.log.rate_hz, output))
     target, folds = TargetChip.of(dataset, options, output), make_folds(dataset, data.folds, data.seed)
     space = _with_tables(SearchSpace(dataset, folds.groups, target, options), data, progress)

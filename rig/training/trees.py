@@ -19,7 +19,10 @@ class _Fork:
 def tree_program(
     table: WindowTable, tree: GrownTree, numbers: Sequence[int], end_counters: tuple[int, ...], keep_features: bool
 ) -> Program:
-    """`numbers` has each class's result. Unused features are dropped, unless they are to be kept."""
+    """The program for a grown tree.
+
+    `numbers` has each class's result. Unused features are dropped, unless they are to be kept.
+    """
 
     def pruned(part: int) -> _Fork | Leaf:
         if tree.rank[part] == NEVER:

@@ -20,7 +20,7 @@ def check_range(flag: str, value: int | None, lowest: int, highest: int) -> None
 
 
 def parse_words(flag: str, given: str | Iterable[str] | None, known: Iterable[_Word]) -> tuple[_Word, ...] | None:
-    """From a list, or from text with commas."""
+    """Parse words from a list, or from text with commas."""
     if given is None:
         return None
     choices = {each.value: each for each in known}
@@ -33,7 +33,7 @@ def parse_words(flag: str, given: str | Iterable[str] | None, known: Iterable[_W
 
 
 def parse_classes(given: Iterable[str] | Mapping[str, int | None]) -> dict[str, int | None]:
-    """Each is `NAME` or `NAME=NUMBER`."""
+    """Parse classes, each given as `NAME` or `NAME=NUMBER`."""
     if isinstance(given, Mapping):
         given = [name if number is None else f"{name}={number}" for name, number in given.items()]
     texts = [given] if isinstance(given, str) else list(given)
@@ -42,7 +42,7 @@ def parse_classes(given: Iterable[str] | Mapping[str, int | None]) -> dict[str, 
 
 
 def parse_full_scales(given: str | Mapping[str, float] | None) -> dict[Sensor, float]:
-    """From text such as `acc=4,gyro=500`."""
+    """Parse full scales from text such as `acc=4,gyro=500`."""
     try:
         pairs = dict(item.split("=") for item in given.split(",")) if isinstance(given, str) else given or {}
         values = [float(value) for value in pairs.values()]
@@ -52,7 +52,7 @@ def parse_full_scales(given: str | Mapping[str, float] | None) -> dict[Sensor, f
 
 
 def parse_end_counters(given: str | int | Sequence[int] | None) -> tuple[int, ...] | None:
-    """One number stands for all four."""
+    """Parse end counters. One number stands for all four."""
     if given is None:
         return None
     try:

@@ -17,7 +17,10 @@ StepProgress = Callable[[str, float], None]
 def run_step(
     name: str, work: Callable[[Item], Done], items: Iterable[Item], jobs: int | None, progress: StepProgress | None
 ) -> list[Done]:
-    """Threads are enough, since compiled code releases Python's lock. No result depends on their number."""
+    """Run `work` on each item.
+
+    Threads are enough, since compiled code releases Python's lock. No result depends on their number.
+    """
     report = progress or (lambda *_: None)
     report(name, 0.0)
     pool = ThreadPoolExecutor(jobs or os.cpu_count())

@@ -47,7 +47,7 @@ def command(
     full_scale: Annotated[
         str | None, flag("--full-scale", "LIST", "The sensors to use, with their full scales: acc=4,gyro=500.")
     ] = None,
-    window: Annotated[int | None, flag("--window", "N", "Fix the window, in samples.")] = None,
+    window: Annotated[int | None, flag("--window", "N", "The window length, in samples. By default searched.")] = None,
     filters: Annotated[str | None, flag("--filters", "LIST", "Use only these kinds of filter, or none.")] = None,
     features: Annotated[
         str | None, flag("--features", "LIST", "Use only these kinds of feature: mean,variance.")
@@ -62,10 +62,10 @@ def command(
     ] = None,
     max_nodes: Annotated[int, flag("--max-nodes", "N", "The largest tree to try.")] = DEFAULT_NODES,
     end_counters: Annotated[
-        str | None, flag("--end-counters", "LIST", "Fix the end counters: one number, or four.")
+        str | None, flag("--end-counters", "LIST", "The end counters: one number, or four. By default searched.")
     ] = None,
     max_latency: Annotated[
-        float, flag("--max-latency", "S", "The most time that window and end counters may take.")
+        float, flag("--max-latency", "S", "The longest delay that the window and end counters may add.")
     ] = DEFAULT_LATENCY,
     allow_inferred: Annotated[
         bool,
@@ -81,7 +81,7 @@ def command(
 ) -> None:
     """Train a config on labelled logs.
 
-    It searches the window, filters, features, tree and meta-classifier, and scores the search on logs that it left out.
+    It searches the window, filters, features, tree and meta-classifier, and is scored by cross-validation.
     """
     require_extra()
     from rig.report.training.text import notes, training_json, training_text

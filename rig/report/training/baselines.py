@@ -39,7 +39,7 @@ def baselines_text(found: Baselines) -> str:
 
 
 def header_text(found: Baselines, model: RunningModel, path: Path) -> str:
-    """Its names begin with the file's name, so that one program can hold several."""
+    """The C header. Its names begin with the file's name, so that one program can hold several."""
     prefix = re.sub(r"\W|^(?=\d)", "_", path.stem.lower(), flags=re.ASCII)
     environment = Environment(
         loader=PackageLoader("rig.report"), undefined=StrictUndefined, trim_blocks=True, keep_trailing_newline=True
@@ -57,7 +57,10 @@ def header_text(found: Baselines, model: RunningModel, path: Path) -> str:
 
 
 def _c_string(text: str) -> str:
-    """Every byte that could end the string, or begin an escape or a trigraph, is written in octal."""
+    """A C string literal.
+
+    Every byte that could end the string, or begin an escape or a trigraph, is written in octal.
+    """
     return (
         '"'
         + "".join(chr(byte) if 32 <= byte < 127 and byte not in b'"\\?' else f"\\{byte:03o}" for byte in text.encode())

@@ -28,7 +28,7 @@ class ChartAxis:
 
     @classmethod
     def around(cls, title: str, values: NDArray[Any], start: float, end: float, outliers: float = 0.0) -> Self:
-        """Positive values that span a wide range get a logarithmic axis."""
+        """An axis for these values. Positive values that span a wide range get a logarithmic axis."""
         low, quarter, high = map(float, np.quantile(values, (outliers, 0.25, 1 - outliers)))
         if quarter > 0 and low >= 0 and high > _SKEWED * quarter:
             low = max(low, float(values[values > 0].min()))
@@ -66,7 +66,7 @@ class XyChart:
 
 
 def scatter(titles: tuple[str, str], x: NDArray[Any], y: NDArray[Any], classes: NDArray[Any]) -> XyChart:
-    """The points must be in random order, since only the first are drawn."""
+    """A scatter chart. The points must be in random order, since only the first are drawn."""
     across = ChartAxis.around(titles[0], x, _LEFT, _RIGHT, _OUTLIERS)
     up = ChartAxis.around(titles[1], y, _BOTTOM, _TOP, _OUTLIERS)
     places, numbers = np.column_stack([across.place(x), up.place(y)]), np.unique(classes).tolist()

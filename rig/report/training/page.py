@@ -51,7 +51,7 @@ def training_page(training: Training) -> str:
 
 
 def _projection(insight: FeatureInsight, best_name: str) -> XyChart:
-    """Two classes give LDA one direction only. The best feature then fills the other axis."""
+    """The LDA chart. Two classes give LDA one direction only. The best feature then fills the other axis."""
     columns = insight.projection().T
     if len(columns) > 1:
         return scatter(("LDA 1", "LDA 2"), columns[0], columns[1], insight.classes)

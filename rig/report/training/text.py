@@ -26,7 +26,7 @@ def named_scores(training: Training) -> dict[str, Score]:
 
 
 def score_rows(training: Training) -> list[list[str]]:
-    """Below `SCORE_HEADINGS`."""
+    """The rows of the table under `SCORE_HEADINGS`."""
     rows = []
     for name, score in named_scores(training).items():
         ratio, shares = event_ratio(score), map(percent, (score.accuracy, score.macro_f1))
@@ -56,8 +56,9 @@ def method(training: Training) -> str:
         return "No group of logs could be left out, so there is no score for new logs. The one above is too high."
     groups, folds = len(set(training.folds.groups)), len(list(training.folds.splits(training.dataset)))
     return (
-        f"Expect the score on groups left out: {counted(groups, 'group')} in {counted(folds, 'fold')}, with the"
-        " whole search repeated without each fold.\nThe score on the training logs is higher than new logs will give."
+        f"For new logs, expect the score on groups left out: {counted(groups, 'group')} in {counted(folds, 'fold')},"
+        " with the whole search repeated without each fold.\n"
+        "The score on the training logs is usually higher than new logs will give."
     )
 
 

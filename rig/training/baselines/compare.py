@@ -56,7 +56,7 @@ def compare_baselines(
     config: Config | None,
     progress: StepProgress | None = None,
 ) -> Baselines:
-    """With test logs, each classifier learns from all the others and is scored on those."""
+    """Score each classifier. With test logs, each classifier learns from all the others and is scored on those."""
     folds, logs, own = make_folds(dataset, data.folds, data.seed), (*dataset.logs, *dataset.tests), len(dataset.logs)
     splits = [(list(kept), list(left_out)) for kept, left_out in folds.splits(dataset)]
     if dataset.tests:
@@ -136,7 +136,7 @@ def _method_score(counts: Counts, numbers: int, null: int | None, ignore_initial
 
 
 def _config_score(config: Config, logs: Sequence[tuple[TrainingLog, RowClasses]], data: DataOptions) -> Score:
-    """On the same rows."""
+    """The config's score on the same rows."""
     names = {name: number for name, number in data.classes.items() if number is not None}
     options = ScoreOptions(ignore_initial=data.ignore_initial, names=names)
     tracks = [(make_track(config, log.recording, options, log.label), truth) for log, truth in logs]

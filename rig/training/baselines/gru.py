@@ -56,7 +56,10 @@ class GruModel:
 
 
 def new_weights(inputs: int, classes: int, random: np.random.Generator) -> Weights:
-    """The columns of `input`, `state` and `bias` are those of the update gate, the reset gate and the candidate."""
+    """Random initial weights.
+
+    The columns of `input`, `state` and `bias` are those of the update gate, the reset gate and the candidate.
+    """
     shapes = {"input": (inputs, 3 * UNITS), "state": (UNITS, 3 * UNITS), "bias": (3 * UNITS,)}
     shapes |= {"output": (UNITS, classes), "output_bias": (classes,)}
     return {name: (random.uniform(-1, 1, shape) / np.sqrt(UNITS)).astype(np.float32) for name, shape in shapes.items()}

@@ -38,7 +38,10 @@ class HostModel(Protocol):
     """How many numbers it must store."""
 
     def confidences(self, features: NDArray[np.float32]) -> Floats:
-        """For the windows of one log in time order: a column for each of `classes`. Each row adds up to 1."""
+        """The confidences for the windows of one log in time order: a column for each of `classes`.
+
+        Each row adds up to 1.
+        """
 
 
 class WindowModel:
@@ -75,7 +78,7 @@ def _preparation(options: BaselineOptions, windows: int, features: int) -> Any:
 
 
 def lda_svm_weights(features: Floats, targets: NDArray[Any], seed: int) -> Floats:
-    """Both stages are linear, so together they are a weight for each class and feature, and then a constant."""
+    """LDA and the SVM as one linear model: a weight for each class and feature, and then a constant."""
     mean, scale = features.mean(axis=0), np.where(features.std(axis=0) > 1e-6, features.std(axis=0), np.inf)
     # A little noise keeps the scatter within a class above zero, which LDA needs.
     noisy = (features - mean) / scale + np.random.default_rng(seed).normal(0, 1e-3, features.shape)
@@ -106,7 +109,7 @@ def _centroid(features: Floats, targets: NDArray[Any], seed: int) -> tuple[Any, 
 
 
 def _kmeans(features: Floats, targets: NDArray[Any], seed: int) -> tuple[Any, int]:
-    """The clusters are found without labels. Then each gets one class, so that most training windows are right."""
+    """Train k-means without labels, then give each cluster the class that makes most training windows right."""
     count = targets.max() + 1
     model = KMeans(count, n_init=_RESTARTS, random_state=seed).fit(features)
     agreed = np.bincount(targets * count + model.labels_, minlength=count * count).reshape(count, count)

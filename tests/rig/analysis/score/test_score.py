@@ -94,7 +94,7 @@ def test_a_files_name_may_name_its_class(name, number):
         (recording([0], origin=Origin("leftover.csv")), {}, "leftover.csv: has no ground truth.*--label"),
         (recording([0], origin=Origin("left_right.csv")), {}, "several classes.*--label"),
         (recording([0, 0], ["left", "up"]), {}, "at sample 2, the label 'up'.*--class"),
-        (recording([0], ["16"]), {}, "16 is no class"),
+        (recording([0], ["16"]), {}, "16 is not a class"),
         (recording([]), {}, "no samples"),
         (TURN, {"tree": 1}, "no tree 2"),
         (TURN, {"source": Source.CHIP}, "no chip output"),
