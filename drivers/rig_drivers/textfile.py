@@ -102,6 +102,12 @@ def atomic_write(path: Path) -> Iterator[TextIO]:
                 draft.unlink()
 
 
+def write_text(path: Path, text: str) -> None:
+    """Write a whole file with `atomic_write`."""
+    with atomic_write(path) as file:
+        file.write(text)
+
+
 def _byte_blocks(path: Path, limit: int) -> Iterator[bytes]:
     too_long = InputError(f"is larger than the limit of {limit / MEBIBYTE:g} MiB", path)
     try:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from rig.mlc.config import Config
 from rig.mlc.emulator import Emulator
 from rig.mlc.half import LARGEST
-from rig.mlc.inferred import inferred_rules
+from rig.mlc.inferred import inferred_rate, inferred_rules
 from rig.mlc.inputs import to_mlc_units, to_unico_units
 from rig.recording.model import Recording
 from rig_drivers.errors import InputError
@@ -106,8 +106,7 @@ def _recording_notes(emulation: Emulation) -> Iterator[str]:
         yield f"No window ended: one takes {config.program.window * step} rows, and the log has {recording.rows}."
     if step > 1:
         yield f"The MLC is given the last of every {step} rows; which of them a chip takes is not known."
-    if config.row_rate.ticks > config.settings.mlc_rate.ticks:
-        yield "The MLC is set faster than its sensors. It is inferred that it then runs at their rate."
+    yield from inferred_rate(config)
 
 
 def _range_notes(emulation: Emulation) -> Iterator[str]:

@@ -110,10 +110,9 @@ class ScoreCase(CaseSpec):
     @staticmethod
     def write_page(outcome: "ScoreOutcome", title: str, path: Path) -> None:
         from rig.report.score.page import score_page
-        from rig_drivers.textfile import atomic_write
+        from rig_drivers.textfile import write_text
 
-        with atomic_write(path) as file:
-            file.write(score_page(outcome.score, outcome.result, title))
+        write_text(path, score_page(outcome.score, outcome.result, title))
 
     def _options(self) -> "ScoreOptions":
         from rig.analysis.score import ScoreOptions, Source

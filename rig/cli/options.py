@@ -56,8 +56,13 @@ FolderOption = Annotated[
 ]
 
 
-def _share(flag: str, meaning: str) -> Any:
-    return typer.Option(flag, metavar="SHARE", help=f"The verdict is inconclusive if {meaning}. From 0 to 1.")
+def flag(name: str, metavar: str | None, meaning: str, section: str | None = None) -> Any:
+    """An option with its help. `section` is a heading of its own in `--help`."""
+    return typer.Option(name, metavar=metavar, help=meaning, rich_help_panel=section)
+
+
+def _share(name: str, meaning: str) -> Any:
+    return flag(name, "SHARE", f"The verdict is inconclusive if {meaning}. From 0 to 1.")
 
 
 MinNodesOption = Annotated[float, _share("--min-nodes", "less than this share of a tree's nodes is reached")]

@@ -1,14 +1,11 @@
 """The flags that `rig train` and `rig baselines` share."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-
-def flag(name: str, metavar: str, meaning: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=meaning)
-
+from rig.cli.options import flag
 
 LabelledLogs = Annotated[list[Path], typer.Argument(metavar="LOG...", help="Labelled logs or captures.")]
 TestOption = Annotated[

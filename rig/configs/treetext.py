@@ -3,12 +3,13 @@
 import re
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from rig.configs.names import NAME_PATTERN
 from rig.configs.tree_dialects import Lines, as_weka_lines
 from rig.mlc.format import HALF_MAX, nearest_half, shortest_decimal
-from rig.mlc.program import CLASSES, MAX_NODES, Leaf, Node, Tree
+from rig.mlc.nested_tree import Split, flatten
+from rig.mlc.program import CLASSES, MAX_NODES, Leaf, Tree
 from rig.text import did_you_mean
 from rig_drivers.config.text import quote
 from rig_drivers.errors import InputError
@@ -33,10 +34,10 @@ class _Condition:
 
 
 @dataclass(frozen=True)
-class _Split:
+class _NamedSplit:
     condition: _Condition
-    less_or_equal: "_Split | Leaf"
-    greater: "_Split | Leaf"
+    less_or_equal: "_NamedSplit | Leaf"
+    greater: "_NamedSplit | Leaf"
 
 
 def parse_tree(
@@ -55,9 +56,7 @@ def parse_tree(
     root = _split(conditions, 0, labels)
     if conditions:
         raise InputError("the tree is complete before this line; check the '|' marks", line=conditions[0].line)
-    nodes: list[Node] = []
-    _flatten(root, feature_names, nodes)
-    return Tree(tuple(nodes))
+    return Tree(flatten(_with_feature_indexes(root, feature_names)))
 
 
 def format_tree(tree: Tree, feature_names: Sequence[str], label: Callable[[int], str]) -> list[str]:
@@ -108,7 +107,7 @@ def _condition(start: re.Match[str], line: str, number: int) -> _Condition:
     return _Condition(number, bars.count("|"), name, greater, threshold, leaf[1] if leaf else None, strict)
 
 
-def _split(conditions: deque[_Condition], depth: int, labels: Mapping[int, str]) -> _Split:
+def _split(conditions: deque[_Condition], depth: int, labels: Mapping[int, str]) -> _NamedSplit:
     """Parse one node.
 
     A node is two lines of one depth, in either order, each with a class or with a subtree below it.
@@ -128,10 +127,10 @@ def _split(conditions: deque[_Condition], depth: int, labels: Mapping[int, str])
     if (second.depth, second.name.casefold(), second.greater, second.threshold, second.strict) != mirror:
         raise InputError(f"this should be {wanted} with {depth} '|' marks, to match the line above", line=second.line)
     second_side = _side(second, conditions, labels)
-    return _Split(first, second_side, first_side) if first.greater else _Split(first, first_side, second_side)
+    return _NamedSplit(first, second_side, first_side) if first.greater else _NamedSplit(first, first_side, second_side)
 
 
-def _side(condition: _Condition, conditions: deque[_Condition], labels: Mapping[int, str]) -> _Split | Leaf:
+def _side(condition: _Condition, conditions: deque[_Condition], labels: Mapping[int, str]) -> _NamedSplit | Leaf:
     if condition.leaf is not None:
         return Leaf(_result(condition.leaf, labels, condition.line))
     if not conditions or conditions[0].depth <= condition.depth:
@@ -152,16 +151,13 @@ def _result(leaf: str, labels: Mapping[int, str], line: int) -> int:
     raise InputError(f"unknown class {quote(leaf)}; {advice}", line=line)
 
 
-def _flatten(side: _Split | Leaf, names: Sequence[str], nodes: list[Node]) -> Leaf | int:
-    """Append the nodes depth first, the '<=' side before the other, as the chip stores them."""
-    if isinstance(side, Leaf):
-        return side
-    index = len(nodes)
-    nodes.append(Node(_feature(side.condition, names), nearest_half(side.condition.threshold), index, index))
-    less_or_equal = _flatten(side.less_or_equal, names, nodes)
-    greater = _flatten(side.greater, names, nodes)
-    nodes[index] = replace(nodes[index], less_or_equal=less_or_equal, greater=greater)
-    return index
+def _with_feature_indexes(split: _NamedSplit, names: Sequence[str]) -> Split:
+    feature = _feature(split.condition, names)
+    less_or_equal, greater = (
+        side if isinstance(side, Leaf) else _with_feature_indexes(side, names)
+        for side in (split.less_or_equal, split.greater)
+    )
+    return Split(feature, nearest_half(split.condition.threshold), less_or_equal, greater)
 
 
 def _feature(condition: _Condition, names: Sequence[str]) -> int:

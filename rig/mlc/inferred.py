@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from rig.mlc.config import Config
 from rig.mlc.format import nearest_half
 from rig.mlc.program import (
     CROSSING_COUNTS,
@@ -24,6 +25,12 @@ def inferred_rules(program: Program) -> tuple[str, ...]:
     """A sentence for each merely inferred rule or opcode that the program relies on."""
     features = [rule for feature in program.features for rule in _feature_rules(feature)]
     return tuple(dict.fromkeys([*_input_rules(program), *_filter_rules(program), *features, *_tree_rules(program)]))
+
+
+def inferred_rate(config: Config) -> Iterator[str]:
+    """A sentence if the rate at which the MLC runs is inferred."""
+    if config.row_rate.ticks > config.settings.mlc_rate.ticks:
+        yield "The MLC is set faster than its sensors. It is inferred that it then runs at their rate."
 
 
 def _input_rules(program: Program) -> Iterator[str]:

@@ -11,7 +11,7 @@ from rig.report import plots
 from rig.report.facts import report_facts
 from rig.report.script import report_script, uplot_style
 from rig.version import rig_version
-from rig_drivers.textfile import atomic_write
+from rig_drivers.textfile import write_text
 
 
 def render_page(template: str, /, **context: object) -> str:
@@ -27,8 +27,7 @@ def write_outcome_page(
 ) -> None:
     """Write a report. By default, a page with only the verdict, its reason and its notes."""
     page = render_page(template, title=title, result=outcome.result, virtual=outcome.result.virtual, **context)
-    with atomic_write(path) as file:
-        file.write(page)
+    write_text(path, page)
 
 
 @cache

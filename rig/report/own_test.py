@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import ClassVar, NamedTuple
 
 from rig.checks.result import Outcome, Result
-from rig_drivers.textfile import atomic_write
+from rig_drivers.textfile import write_text
 
 
 class MadeCheck(NamedTuple):
@@ -31,5 +31,4 @@ class PytestOutcome(Outcome):
 def write_test_page(outcome: PytestOutcome, title: str, path: Path) -> None:
     from rig.report.html import render_page
 
-    with atomic_write(path) as file:
-        file.write(render_page("own_test.html", title=title, outcome=outcome, virtual=outcome.result.virtual))
+    write_text(path, render_page("own_test.html", title=title, outcome=outcome, virtual=outcome.result.virtual))

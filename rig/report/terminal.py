@@ -6,7 +6,7 @@ from rich.console import Console
 from rich.text import Text
 
 from rig.checks.result import Result, Verdict
-from rig.text import VIRTUAL_MEANING, plain
+from rig.text import VIRTUAL_NOTE, plain
 
 VERDICT_STYLES = {
     Verdict.PASS: "bold green",
@@ -20,8 +20,6 @@ def print_result(result: Result, details: Iterable[str], files: Mapping[str, str
     console = Console(highlight=False, markup=False, emoji=False, soft_wrap=True)
     console.print(Text.assemble((result.verdict.upper(), VERDICT_STYLES[result.verdict]), "  ", plain(result.reason)))
     lines = [*details, *(f"Note: {note}" for note in result.notes)]
-    lines += [f"The board is virtual. {VIRTUAL_MEANING}"] * result.virtual + [
-        f"{kind.capitalize()}: {path}" for kind, path in files.items()
-    ]
+    lines += [VIRTUAL_NOTE] * result.virtual + [f"{kind.capitalize()}: {path}" for kind, path in files.items()]
     for line in lines:
         console.print(f"  {plain(line)}")

@@ -17,7 +17,7 @@ from typing import IO, Any
 from rig.results.names import PYTEST_LOG_NAME, REPORT_NAME
 from rig.runs.plan import GO_NAME, RunPlan, write_plan
 from rig_drivers.errors import BenchError
-from rig_drivers.textfile import atomic_write
+from rig_drivers.textfile import write_text
 
 STOP_SECONDS = 30.0
 """How long pytest may take to stop."""
@@ -93,5 +93,4 @@ def _read_lines(stream: IO[bytes], lines: SimpleQueue[bytes]) -> None:
 
 
 def _keep(path: Path, folder: Path) -> None:
-    with atomic_write(folder / path.name) as file:
-        file.write(path.read_text(encoding="utf-8", errors="replace").replace(_RELOAD_HANDLER, ""))
+    write_text(folder / path.name, path.read_text(encoding="utf-8", errors="replace").replace(_RELOAD_HANDLER, ""))

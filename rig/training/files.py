@@ -3,17 +3,18 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from rig.configs.source import is_spec
 from rig.results.output_guard import FileKind, check_output
 from rig.training.result import Training
 from rig.training.target import SPEC_MARK
 from rig_drivers.errors import InputError
-from rig_drivers.textfile import atomic_write
+from rig_drivers.textfile import write_text
 
 
 def check_outputs(config: Path, spec: Path | None, inputs: Sequence[Path]) -> Path:
     """The spec's path. Unless the user named it, it lies beside the config and never replaces a person's own file."""
     path = spec or config.parent / f"{config.stem}.yaml"
-    if path.suffix.lower() not in (".yaml", ".yml"):
+    if not is_spec(path):
         raise InputError("is not a name for a build spec; end it in .yaml", path)
     check_output(config, FileKind.CONFIG, inputs)
     check_output(path, FileKind.SPEC, [*inputs, config])
@@ -32,5 +33,4 @@ def check_is_ours(path: Path, mark: str, advice: str) -> None:
 
 def write_outputs(training: Training, config: Path, spec: Path) -> None:
     for path, text in ((spec, training.spec), (config, training.config.source.decode())):
-        with atomic_write(path) as file:
-            file.write(text)
+        write_text(path, text)

@@ -1,19 +1,13 @@
 """From a grown tree to the chip's own form of it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from rig.mlc.program import Leaf, Node, Program, Tree
+from rig.mlc.nested_tree import Split, flatten
+from rig.mlc.program import Leaf, Program, Tree
 from rig.training.bank import narrowed
 from rig.training.grow import NEVER, GrownTree
 from rig.training.table import WindowTable
-
-
-@dataclass(frozen=True)
-class _Fork:
-    feature: int
-    threshold: float
-    sides: tuple["_Fork | Leaf", ...]
 
 
 def tree_program(
@@ -24,29 +18,17 @@ def tree_program(
     `numbers` has each class's result. Unused features are dropped, unless they are to be kept.
     """
 
-    def pruned(part: int) -> _Fork | Leaf:
+    def pruned(part: int) -> Split | Leaf:
         if tree.rank[part] == NEVER:
             return Leaf(numbers[tree.counts[part].argmax()])
         split = int(tree.split[part])
         sides, feature = (pruned(2 * split + 1), pruned(2 * split + 2)), int(tree.feature[part])
         if sides[0] == sides[1]:
             return sides[0]
-        return _Fork(feature, float(table.edges[feature, tree.bin[part]]), sides)
+        return Split(feature, float(table.edges[feature, tree.bin[part]]), *sides)
 
     root = pruned(0)
-    nodes: list[Node] = []
-    _flatten(_Fork(0, 0.0, (root, root)) if isinstance(root, Leaf) else root, nodes)
+    nodes = flatten(Split(0, 0.0, root, root) if isinstance(root, Leaf) else root)
     used = list(range(len(table.bins))) if keep_features else sorted({node.feature for node in nodes})
     renumbered = tuple(replace(node, feature=used.index(node.feature)) for node in nodes)
     return replace(narrowed(table.program, used), trees=(Tree(renumbered, end_counters),))
-
-
-def _flatten(side: _Fork | Leaf, nodes: list[Node]) -> Leaf | int:
-    """Append the nodes depth first, as the chip stores them."""
-    if isinstance(side, Leaf):
-        return side
-    index = len(nodes)
-    nodes.append(Node(side.feature, side.threshold, index, index))
-    less_or_equal, greater = (_flatten(each, nodes) for each in side.sides)
-    nodes[index] = Node(side.feature, side.threshold, less_or_equal, greater)
-    return index

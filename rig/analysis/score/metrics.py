@@ -43,18 +43,10 @@ class TrackScore:
     accuracy: float | None
 
 
-@dataclass(frozen=True, eq=False)
-class Score:
-    """The figures for a config over all its recordings."""
+class ConfusionFigures:
+    """The figures that follow from a confusion matrix. The base of every class that holds one."""
 
-    config: Config
-    options: ScoreOptions
-    tracks: tuple[TrackScore, ...]
-    classes: tuple[ClassScore, ...]
     confusion: Counts
-    """Rows by true class, columns by output, both in the order of `classes`."""
-    latency: Latency
-    notes: tuple[str, ...]
 
     @property
     def rows(self) -> int:
@@ -67,6 +59,20 @@ class Score:
     @property
     def macro_f1(self) -> float | None:
         return macro_f1_of(self.confusion)
+
+
+@dataclass(frozen=True, eq=False)
+class Score(ConfusionFigures):
+    """The figures for a config over all its recordings."""
+
+    config: Config
+    options: ScoreOptions
+    tracks: tuple[TrackScore, ...]
+    classes: tuple[ClassScore, ...]
+    confusion: Counts
+    """Rows by true class, columns by output, both in the order of `classes`."""
+    latency: Latency
+    notes: tuple[str, ...]
 
     @property
     def virtual(self) -> bool:

@@ -13,7 +13,7 @@ from rig.checks.preamble import early_result, with_origin
 from rig.checks.result import Outcome, Result
 from rig.mlc.assumptions import check_choices
 from rig.mlc.config import Config
-from rig.mlc.inferred import inferred_rules
+from rig.mlc.inferred import inferred_rate, inferred_rules
 from rig.recording.auto_plan import AutoPlan
 from rig.recording.model import Recording
 from rig.text import counted
@@ -85,8 +85,7 @@ def _notes(findings: Findings) -> tuple[str, ...]:
             notes.append(f"Tree {tree + 1} was not compared: the recording lacks its output.")
     if findings.counts.unobserved > FEW_UNOBSERVED:
         notes.append(f"{findings.counts.unobserved:,} windows were not compared: no reading could be assigned to them.")
-    if config.row_rate.ticks > config.settings.mlc_rate.ticks:
-        notes.append("The MLC is set faster than its sensors. It is inferred that it then runs at their rate.")
+    notes += inferred_rate(config)
     if auto := AutoPlan.of(findings.inputs.recording):
         total = sum(len(coverage.leaf_windows) for coverage in findings.coverage.values())
         reach = f"On this board its patterns reach {auto.leaves} of {total} leaves."

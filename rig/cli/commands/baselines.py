@@ -1,7 +1,6 @@
 """The command `rig baselines`."""
 
 import json
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,14 +8,13 @@ import typer
 
 from rig.cli import training_options as shared
 from rig.cli.log_options import with_log_options
-from rig.cli.options import ArrayOption, ChipOption, JsonOption
+from rig.cli.options import ArrayOption, ChipOption, JsonOption, flag
 from rig.cli.progress import step_progress
-from rig.cli.training_options import flag
+from rig.cli.remarks import print_remarks
 from rig.results.output_guard import FileKind
-from rig.text import plain
 from rig.training.defaults import DEFAULT_FOLDS
 from rig.training.extra import require_extra
-from rig_drivers.textfile import atomic_write
+from rig_drivers.textfile import write_text
 
 if TYPE_CHECKING:
     from rig.recording.logs import LogOptions
@@ -83,8 +81,6 @@ def command(
     with step_progress() as progress:
         found = compare_baselines(read_dataset(logs, tests or (), data, loaded), data, options, loaded, progress)
     if header and found.header:
-        with atomic_write(header) as file:
-            file.write(header_text(found, found.header, header))
+        write_text(header, header_text(found, found.header, header))
     print(json.dumps(baselines_json(found), indent=2) if as_json else baselines_text(found))
-    for warning in found.warnings:
-        print(f"warning: {plain(warning)}", file=sys.stderr)
+    print_remarks(warnings=found.warnings)

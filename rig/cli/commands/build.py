@@ -21,11 +21,10 @@ def command(
     """Build a config from a YAML build spec."""
     from rig.configs.build import build_config
     from rig.configs.describe import describe
-    from rig_drivers.textfile import atomic_write
+    from rig_drivers.textfile import write_text
 
     config = build_config(spec, output)
-    with atomic_write(output) as file:
-        file.write(config.source.decode())
+    write_text(output, config.source.decode())
     description = describe(config)
     if as_json:
         print(json.dumps(description, indent=2))

@@ -35,7 +35,7 @@ def command(
     from rig.cli.single_case import case_from_options
     from rig.mlc.assumptions import parse_choices
     from rig.runs.case import capture_case, error_result
-    from rig.text import VIRTUAL_MEANING
+    from rig.text import VIRTUAL_NOTE
     from rig_drivers.errors import BenchError, ChipFaultError, SamplesLostError
 
     loaded = load_bench(bench)
@@ -69,6 +69,6 @@ def command(
     else:
         print(
             f"Wrote {recording.rows:,} rows at {recording.rate_hz:.2f} Hz to {output}.",
-            *[f"The board is virtual. {VIRTUAL_MEANING}"] * virtual,
+            *[VIRTUAL_NOTE] * virtual,
             sep="\n",
         )

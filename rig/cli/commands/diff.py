@@ -45,7 +45,7 @@ def command(
     from rig.recording.load import read_recording
     from rig.report.diff.page import diff_page
     from rig.report.diff.text import diff_lines
-    from rig_drivers.textfile import atomic_write
+    from rig_drivers.textfile import write_text
 
     loaded = map(load_config, (a, b), (chip, chip), _array_for_each(arrays or [], (a, b)))
     first, second = (with_class_flags(config, classes) for config in loaded)
@@ -55,8 +55,7 @@ def command(
     ]
     diff = ConfigDiff(first, second, config_differences(first, second), on_logs)
     if html:
-        with atomic_write(html) as file:
-            file.write(diff_page(diff))
+        write_text(html, diff_page(diff))
     print(json.dumps(diff.to_json(), indent=2) if as_json else "\n".join(diff_lines(diff)))
 
 

@@ -1,19 +1,17 @@
 """The command `rig label-gait`."""
 
 import json
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from rig.cli.log_options import with_log_options
-from rig.cli.options import HtmlOption, JsonOption
-from rig.cli.training_options import flag
+from rig.cli.options import HtmlOption, JsonOption, flag
+from rig.cli.remarks import print_remarks
 from rig.results.output_guard import FileKind
-from rig.text import plain
 from rig.training.extra import require_extra
-from rig_drivers.textfile import atomic_write
+from rig_drivers.textfile import write_text
 
 if TYPE_CHECKING:
     from rig.recording.logs import LogOptions
@@ -58,8 +56,6 @@ def command(
     labels = label_gait(read_recording(log, None, log_options), rule)
     export_csv(labels.recording, output, labels=labels.recording.truth[0])
     if html:
-        with atomic_write(html) as page:
-            page.write(gait_page(labels))
+        write_text(html, gait_page(labels))
     print(json.dumps(gait_json(labels, output), indent=2) if as_json else gait_text(labels, output))
-    for warning in labels.warnings:
-        print(f"warning: {plain(warning)}", file=sys.stderr)
+    print_remarks(warnings=labels.warnings)

@@ -12,8 +12,8 @@ import typer
 from rig.cli import options
 
 
-def _filter_option(flag: str, metavar: str, what: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=f"Run only {what}. May be repeated.")
+def _filter_option(name: str, metavar: str, what: str) -> Any:
+    return options.flag(name, metavar, f"Run only {what}. May be repeated.")
 
 
 def command(

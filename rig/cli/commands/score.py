@@ -57,7 +57,7 @@ def command(
     from rig.report.score.page import score_page
     from rig.report.score.tables import score_json
     from rig.report.score.text import score_text
-    from rig_drivers.textfile import atomic_write
+    from rig_drivers.textfile import write_text
 
     options = ScoreOptions.parse(source, tree, ignore_initial, classes or ())
     loaded = load_config(config, chip, array)
@@ -67,8 +67,7 @@ def command(
     ]
     result = score(loaded, tracks, options)
     if html:
-        with atomic_write(html) as page:
-            page.write(score_page(result))
+        write_text(html, score_page(result))
     print(json.dumps(score_json(result), indent=2) if as_json else score_text(result))
     if not result.rows:
         raise typer.Exit(Verdict.INCONCLUSIVE.exit_code)

@@ -1,7 +1,6 @@
 """The command `rig train`."""
 
 import json
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,15 +8,14 @@ import typer
 
 from rig.cli import training_options as shared
 from rig.cli.log_options import with_log_options
-from rig.cli.options import ArrayOption, HtmlOption, JsonOption
+from rig.cli.options import ArrayOption, HtmlOption, JsonOption, flag
 from rig.cli.progress import step_progress
-from rig.cli.training_options import flag
+from rig.cli.remarks import print_remarks
 from rig.results.output_guard import FileKind
-from rig.text import plain
 from rig.training.defaults import DEFAULT_FOLDS, DEFAULT_LATENCY, DEFAULT_NODES
 from rig.training.extra import require_extra
 from rig_drivers.chips import CHIPS
-from rig_drivers.textfile import atomic_write
+from rig_drivers.textfile import write_text
 
 if TYPE_CHECKING:
     from rig.recording.logs import LogOptions
@@ -58,7 +56,7 @@ def command(
     ] = None,
     array: ArrayOption = None,
     nodes: Annotated[
-        int | None, flag("--nodes", "N", "Fix the tree's size. Nodes that correct no error are still dropped.")
+        int | None, flag("--nodes", "N", "Use this tree size. Nodes that correct no error are still dropped.")
     ] = None,
     max_nodes: Annotated[int, flag("--max-nodes", "N", "The largest tree to try.")] = DEFAULT_NODES,
     end_counters: Annotated[
@@ -113,9 +111,6 @@ def command(
     if html:
         from rig.report.training.page import training_page
 
-        with atomic_write(html) as page:
-            page.write(training_page(training))
+        write_text(html, training_page(training))
     print(json.dumps(training_json(training, spec), indent=2) if as_json else training_text(training, spec))
-    for kind, lines in (("note", notes(training)), ("warning", training.warnings)):
-        for line in lines:
-            print(f"{kind}: {plain(line)}", file=sys.stderr)
+    print_remarks(notes=notes(training), warnings=training.warnings)

@@ -78,7 +78,7 @@ def _print_last_picture(capture: "Capture", shown: "WatchOptions", kept: Path | 
     from rich.console import Console
 
     from rig.report.watch.frame import frame_rows
-    from rig.text import VIRTUAL_MEANING, plain
+    from rig.text import VIRTUAL_NOTE, plain
 
     recording = capture.recording
     if as_json:
@@ -86,7 +86,7 @@ def _print_last_picture(capture: "Capture", shown: "WatchOptions", kept: Path | 
         facts = {"rows": recording.rows, "rate_hz": recording.rate_hz, "virtual": recording.origin.virtual}
         print(json.dumps({"capture": kept and str(kept), **facts, "outputs": last}))
         return
-    notes = [f"The board is virtual. {VIRTUAL_MEANING}"] * recording.origin.virtual + [f"Capture: {kept}"] * bool(kept)
+    notes = [VIRTUAL_NOTE] * recording.origin.virtual + [f"Capture: {kept}"] * bool(kept)
     console = Console(highlight=False)
     height = console.height - len(notes) - 2 if console.is_terminal else sys.maxsize
     console.print(*frame_rows(capture.config, recording, shown, console.width, height), sep="\n")

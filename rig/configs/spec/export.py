@@ -18,7 +18,7 @@ from rig.mlc.program import CLASSES, Feature, Filter
 from rig_drivers.chips.hub import read_hub_setup
 from rig_drivers.chips.model import Sensor
 from rig_drivers.errors import InputError
-from rig_drivers.textfile import atomic_write
+from rig_drivers.textfile import write_text
 
 _PLAIN_LABEL = re.compile(r"[\w.+-]+(?: [\w.+-]+)*")
 
@@ -26,8 +26,7 @@ _PLAIN_LABEL = re.compile(r"[\w.+-]+(?: [\w.+-]+)*")
 def write_spec(config: Config, path: Path) -> None:
     if path.suffix.lower() in (".ucf", ".json", ".h"):
         raise InputError("is the name of a config; a build spec's ends in .yaml", path)
-    with atomic_write(path) as file:
-        file.write(spec_text(config))
+    write_text(path, spec_text(config))
 
 
 def spec_text(config: Config) -> str:

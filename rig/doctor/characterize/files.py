@@ -22,7 +22,7 @@ from rig.results.names import HARDWARE_LOG_NAME
 from rig.results.output_guard import ARCHIVE_INDEX_NAME
 from rig.version import code_digest, rig_version
 from rig_drivers.errors import BenchError, InputError
-from rig_drivers.textfile import atomic_write
+from rig_drivers.textfile import atomic_write, write_text
 
 ARCHIVE_VERSION = 1
 _LIBRARIES = ("numpy", "numba", "pyftdi", "pyusb", "pyserial", "smbus2", "gpiod")
@@ -39,8 +39,7 @@ def characterize(bench: Bench, name: str, profile: Path, archive: Path) -> tuple
         result = replace(_measure(bench, name, folder), notes=(REPLAY_NOTE,) * spec.is_replay)
         if measured := _profile_of(result, name, spec.chip):
             for path in (folder / "profile.yaml", profile):
-                with atomic_write(path) as file:
-                    file.write(measured.text(path))
+                write_text(path, measured.text(path))
             written["profile"] = profile
         pins = {pin: wired.type for pin, wired in spec.pins.items()}
         index = {"version": ARCHIVE_VERSION, "chip": spec.chip, "bus": spec.bus.type, "pins": pins}

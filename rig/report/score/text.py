@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 from rig.analysis.score import Score
 from rig.report.score.tables import class_labels, class_tables, subject
-from rig.text import VIRTUAL_MEANING, aligned, count, percent, plain
+from rig.text import VIRTUAL_BANNER, aligned, count, percent, plain
 
 
 def score_text(score: Score) -> str:
     labels = class_labels(score)
     parts = [subject(score)]
     if score.virtual:
-        parts.append(f"Virtual board. {VIRTUAL_MEANING}")
+        parts.append(VIRTUAL_BANNER)
     for table in class_tables(score) if score.rows else ():
         rows = [[labels[number], *cells] for number, cells in table.rows.items()]
         parts.append(f"{table.title}. {table.caption}\n{_table([['Class', *table.headings], *rows])}")

@@ -9,7 +9,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from rig.mlc.config import Config
 from rig.mlc.image import end_address
-from rig.text import NOTHING, VIRTUAL_MEANING, aligned, count, counted, percent, plain
+from rig.text import NOTHING, VIRTUAL_BANNER, aligned, count, counted, percent, plain
 from rig.training.baselines.result import Baselines, MethodScore, RunningModel
 
 HEADER_MARK = "/* Written by rig baselines."
@@ -90,7 +90,7 @@ def _lines(found: Baselines) -> Iterator[str]:
     )
     yield f"Scored by row on {where}. A window has {found.window} rows, or {found.window / dataset.rate_hz:.3g} s."
     if _is_virtual(found):
-        yield f"Virtual board. {VIRTUAL_MEANING}"
+        yield VIRTUAL_BANNER
     scores = {str(name): each for name, each in found.methods.items()} | (
         {"C header": found.header.score} if found.header else {}
     )

@@ -8,7 +8,7 @@ from typing import Any
 from rig.analysis.score import Score
 from rig.configs.describe import describe
 from rig.report.score.tables import score_json
-from rig.text import NOTHING, VIRTUAL_MEANING, aligned, count, counted, duration, percent, plain
+from rig.text import NOTHING, VIRTUAL_BANNER, aligned, count, counted, duration, percent, plain
 from rig.training.result import Training
 
 SCORE_HEADINGS = ("Scored on", "Rows", "Accuracy", "Mean F1", "Median latency", "Output events per true event")
@@ -106,7 +106,7 @@ def _lines(training: Training, spec: Path) -> Iterator[str]:
     yield summary(training)
     yield f"Classes: {', '.join(training.config.label(0, number) for number in sorted(training.numbers))}."
     if training.fit.virtual:
-        yield f"Virtual board. {VIRTUAL_MEANING}"
+        yield VIRTUAL_BANNER
     yield ""
     yield from (f"  {line}" for line in aligned([SCORE_HEADINGS, *score_rows(training)], right=range(1, 6)))
     yield ""

@@ -8,7 +8,7 @@ import numpy as np
 
 from rig.analysis.score import Score
 from rig.analysis.score.events import Counts
-from rig.analysis.score.metrics import accuracy_of, macro_f1_of
+from rig.analysis.score.metrics import ConfusionFigures
 from rig.training.baselines.features import Floats
 from rig.training.baselines.options import Method
 from rig.training.dataset import Dataset
@@ -17,7 +17,7 @@ _BYTES_IN_A_NUMBER = 4
 
 
 @dataclass(frozen=True, eq=False)
-class MethodScore:
+class MethodScore(ConfusionFigures):
     """One classifier's rows and size."""
 
     confusion: Counts
@@ -29,18 +29,6 @@ class MethodScore:
         """The rows of all folds, with the size of the largest model."""
         confusion = np.sum([each.confusion for each in folds], axis=0)
         return cls(confusion, sum(each.rejected_rows for each in folds), max(each.numbers for each in folds))
-
-    @property
-    def rows(self) -> int:
-        return int(self.confusion.sum())
-
-    @property
-    def accuracy(self) -> float | None:
-        return accuracy_of(self.confusion)
-
-    @property
-    def macro_f1(self) -> float | None:
-        return macro_f1_of(self.confusion)
 
     @property
     def rejected(self) -> float:
