@@ -10,7 +10,8 @@ from rig.acquisition.interrupts.spec import PinSpec, check_pins
 from rig.buses.registry import AnyBusSpec
 from rig.buses.replay import ReplaySpec
 from rig.fields import MAX_SECONDS, BenchPath, ChipName, Command, Name, Seconds, lower_case
-from rig.mlc.assumptions import Value, check_choices
+from rig.mlc.assumptions import Value
+from rig.mlc.choices import check_choices
 from rig.virtual.faults import Fault
 from rig.yamlfile import Section
 from rig_drivers.bus.trace.format import read_trace_header

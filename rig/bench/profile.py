@@ -7,7 +7,8 @@ from typing import Literal
 import yaml
 
 from rig.fields import ChipName
-from rig.mlc.assumptions import ASSUMPTIONS, Choices, Value, check_choices
+from rig.mlc.assumptions import ASSUMPTIONS, Choices, Value
+from rig.mlc.choices import check_choices
 from rig.yamlfile import Section, read_yaml
 from rig_drivers.chips import CHIPS
 from rig_drivers.errors import InputError

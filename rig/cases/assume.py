@@ -7,7 +7,8 @@ from pydantic import Field, field_validator
 
 from rig.cases.base import as_value_error
 from rig.cases.spec import CaseSpec
-from rig.mlc.assumptions import Value, check_choices
+from rig.mlc.assumptions import Value
+from rig.mlc.choices import check_choices
 from rig.mlc.config import Config
 from rig_drivers.errors import InputError
 

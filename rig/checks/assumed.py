@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from rig.checks.result import Result, Verdict
-from rig.mlc.assumptions import ASSUMPTIONS, Choices, how_to_settle, spelled
+from rig.mlc.assumptions import ASSUMPTIONS, Choices
+from rig.mlc.choices import how_to_settle, spelled
 from rig.recording.model import STEP_EVENT, UNVERIFIED_EVENT, Recording
 
 

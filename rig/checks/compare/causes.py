@@ -11,7 +11,8 @@ from rig.checks.compare.inputs import ComparisonInput
 from rig.checks.compare.lateness import fits_a_late_chip, late_chip_fits_any_phase
 from rig.checks.compare.outputs import changes, classes_of
 from rig.checks.compare.search import PhaseSearch, changes_off_grid
-from rig.mlc.assumptions import Choices, would_explain
+from rig.mlc.assumptions import Choices
+from rig.mlc.choices import would_explain
 from rig.mlc.program import MAX_WINDOW
 from rig.text import counted
 

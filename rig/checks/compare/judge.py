@@ -11,7 +11,7 @@ from rig.checks.listeners import notify
 from rig.checks.minimums import Minimums
 from rig.checks.preamble import early_result, with_origin
 from rig.checks.result import Outcome, Result
-from rig.mlc.assumptions import check_choices
+from rig.mlc.choices import check_choices
 from rig.mlc.config import Config
 from rig.mlc.inferred import inferred_rate, inferred_rules
 from rig.recording.auto_plan import AutoPlan

@@ -6,7 +6,7 @@ from rig.checks.compare.findings import Findings
 from rig.checks.compare.stages import describe_probe_mismatch, unreported
 from rig.checks.minimums import Minimums
 from rig.checks.result import Verdict
-from rig.mlc.assumptions import how_to_settle
+from rig.mlc.choices import how_to_settle
 from rig.text import counted
 
 _LONGEST_GAP_SHARE = 0.1

@@ -17,7 +17,8 @@ from rig.checks.timing.status_bits import check_bits, check_register_latch
 from rig.checks.timing.verdict import INFERRED_PULSE, decide_verdict
 from rig.checks.timing.width import check_width, expected_width, measure_widths
 from rig.checks.timing.wiring import check_pin, check_polarity, unwired
-from rig.mlc.assumptions import ASSUMPTIONS, Choices, how_to_settle, would_explain
+from rig.mlc.assumptions import ASSUMPTIONS, Choices
+from rig.mlc.choices import how_to_settle, would_explain
 from rig.recording.capture.reader import Capture
 from rig.recording.pin_events import STATUS
 

@@ -9,7 +9,7 @@ from rig.checks.timing.data import Pulse, TimingData
 from rig.checks.timing.names import CheckName
 from rig.checks.timing.spans import Span
 from rig.checks.timing.stored import TimedRead
-from rig.mlc.assumptions import how_to_settle
+from rig.mlc.choices import how_to_settle
 from rig.recording.pin_events import STATUS
 from rig.text import counted, short_time
 

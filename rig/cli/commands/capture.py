@@ -33,7 +33,7 @@ def command(
     from rig.checks.result import Outcome
     from rig.cli.finish import finish
     from rig.cli.single_case import case_from_options
-    from rig.mlc.assumptions import parse_choices
+    from rig.mlc.choices import parse_choices
     from rig.runs.case import capture_case, error_result
     from rig.text import VIRTUAL_NOTE
     from rig_drivers.errors import BenchError, ChipFaultError, SamplesLostError

@@ -43,7 +43,7 @@ def command(
     from rig.checks.compare.judge import judge_comparison
     from rig.configs.class_names import with_class_flags
     from rig.configs.load import load_config
-    from rig.mlc.assumptions import parse_choices
+    from rig.mlc.choices import parse_choices
     from rig.recording.load import read_recording, read_with_config
 
     minimums = Minimums(min_nodes, min_leaves, min_classes, max_marginal, min_strength)

@@ -60,7 +60,7 @@ def command(
         raise InputError("give a CONFIG and --board to measure, or --from CAPTURE to judge an earlier measurement")
     from rig.bench.file import load_bench
     from rig.cli.single_case import case_from_options, run_and_finish
-    from rig.mlc.assumptions import parse_choices
+    from rig.mlc.choices import parse_choices
 
     loaded = load_bench(bench)
     keys = {"seconds": seconds, "mode": mode, "pin": pin, "polarity": polarity, "assume": parse_choices(assume)}
@@ -90,7 +90,7 @@ def _refuse_live_options(context: typer.Context) -> None:
 
 def _judge_again(stored: Path, assume: list[str] | None, folder: Path | None, as_json: bool) -> NoReturn:
     from rig.checks.timing.judge import judge_timing
-    from rig.mlc.assumptions import parse_choices
+    from rig.mlc.choices import parse_choices
     from rig.recording.capture.reader import read_capture
 
     capture = read_capture(stored)

@@ -40,7 +40,7 @@ def command(
     """
     from rig.bench.file import load_bench
     from rig.cli.single_case import case_from_options, run_and_finish
-    from rig.mlc.assumptions import parse_choices
+    from rig.mlc.choices import parse_choices
 
     loaded = load_bench(bench)
     case = case_from_options(

@@ -10,7 +10,8 @@ from rig.doctor.characterize import arithmetic, interrupts, registers
 from rig.doctor.characterize.delays import measure_delays
 from rig.doctor.characterize.experiment import CannotContinueError, Experiments
 from rig.doctor.characterize.survey import survey
-from rig.mlc.assumptions import ASSUMPTIONS, assumptions_of, spelled
+from rig.mlc.assumptions import ASSUMPTIONS, assumptions_of
+from rig.mlc.choices import spelled
 from rig.recording.capture.reader import read_capture
 from rig_drivers.errors import BenchError, ChipFaultError
 

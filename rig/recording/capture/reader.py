@@ -15,7 +15,8 @@ from pydantic import BaseModel, BeforeValidator, Field, ValidationError
 
 from rig.configs.load import parse_config
 from rig.fields import ChipName
-from rig.mlc.assumptions import ASSUMPTIONS, Value, assuming, check_choices
+from rig.mlc.assumptions import ASSUMPTIONS, Value, assuming
+from rig.mlc.choices import check_choices
 from rig.mlc.config import Config
 from rig.recording.batching import batching_of
 from rig.recording.capture.clock import PAIR, ChipClock

@@ -8,8 +8,9 @@ from typing import Any
 
 from rig.checks.compare.findings import Findings
 from rig.checks.compare.judge import Comparison
-from rig.mlc.assumptions import ASSUMPTIONS, spelled
+from rig.mlc.assumptions import ASSUMPTIONS
 from rig.mlc.bounds.decisions import leaf_id
+from rig.mlc.choices import spelled
 from rig.report.compare.timeline import comparison_timeline
 from rig.report.facts import report_facts
 from rig.report.html import write_outcome_page

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from rig.mlc.assumptions import ASSUMPTIONS, assuming, assumptions_of, check_choices, spelled
+from rig.mlc.assumptions import ASSUMPTIONS, assuming, assumptions_of
+from rig.mlc.choices import check_choices, spelled
 from rig.mlc.emulator import Emulator
 from rig.mlc.program import Component, Feature, FeatureKind, Leaf, Node, Program, Signal, Tree
 from rig.virtual.traits import random_traits

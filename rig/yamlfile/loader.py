@@ -1,90 +1,24 @@
-"""YAML files checked against a model, with every complaint tied to a line."""
+"""Parses YAML as people write it, within limits of size, and notes the line of each value."""
 
 import re
 from collections.abc import Collection
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import yaml
-from pydantic import BaseModel, ConfigDict, ValidationError
-from pydantic_core import ErrorDetails
 
-from rig.text import did_you_mean
 from rig_drivers.errors import InputError
-from rig_drivers.textfile import MEBIBYTE, read_text
 
-MAX_BYTES = MEBIBYTE
 MAX_DEPTH = 32
 MAX_VALUES = 50_000
 _TAB_WIDTHS = (4, 8, 2)
 
 Location = tuple[str | int, ...]
-ModelT = TypeVar("ModelT", bound=BaseModel)
+Lines = dict[Location, int]
 
 
-class Section(BaseModel):
-    """Base of every model that a user's YAML is checked against."""
-
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True, use_attribute_docstrings=True
-    )
-
-
-@dataclass(frozen=True)
-class Document:
-    """A parsed YAML file, with the line of each value."""
-
-    path: Path
-    data: Any
-    lines: dict[Location, int]
-
-    def error(self, cause: str, *location: str | int) -> InputError:
-        """A complaint about the value at `location`, or about the nearest one around it."""
-        return InputError(cause, self.path, self.line(*location))
-
-    def line(self, *location: str | int) -> int | None:
-        return self.lines.get(self._known(location))
-
-    def parse(self, model: type[ModelT]) -> ModelT:
-        try:
-            return model.model_validate(self.data, context={"folder": self.path.parent})
-        except ValidationError as invalid:
-            # A mistyped key also leaves the right one missing; the typo is the cause.
-            problem = min(invalid.errors(), key=lambda error: error["type"] != "extra_forbidden")
-            raise self.error(self._describe(problem, model), *problem["loc"]) from None
-
-    def _known(self, location: Location) -> Location:
-        """The location without the steps that pydantic adds for unions, and without a missing last key."""
-        known: Location = ()
-        for step in location:
-            if (*known, step) in self.lines:
-                known = (*known, step)
-        return known
-
-    def _describe(self, problem: ErrorDetails, model: type[BaseModel]) -> str:
-        known = self._known(problem["loc"])
-        if problem["type"] == "extra_forbidden":
-            key = str(problem["loc"][-1])
-            allowed = _keys_at(model.model_json_schema(), problem["loc"][:-1])
-            advice = did_you_mean(key.lower(), allowed) or f"the keys here are {', '.join(sorted(allowed))}"
-            return f"unknown key '{key}'; {advice}"
-        if problem["type"] == "missing":
-            cause = f"the key '{problem['loc'][-1]}' is missing"
-        elif problem["type"] == "union_tag_not_found":
-            cause = f"the key {problem['ctx']['discriminator']} is missing"
-        elif problem["type"] == "union_tag_invalid":
-            cause = f"'{problem['ctx']['tag']}' is not one of {problem['ctx']['expected_tags']}"
-        elif problem["type"] in ("model_type", "model_attributes_type", "dict_type"):
-            cause = "should be a mapping of keys to values"
-        else:
-            cause = problem["msg"].removeprefix("Value error, ").removeprefix("Input ")
-        return f"{'.'.join(map(str, known))}: {cause}" if known else cause
-
-
-def read_yaml(path: Path, named_sections: Collection[str] = ()) -> Document:
-    """Keys are read in any letter case, but for those in `named_sections`, which the user chooses."""
-    text = read_text(path, MAX_BYTES)
+def load_with_lines(text: str, path: Path, named_sections: Collection[str]) -> tuple[Any, Lines]:
+    """The data in `text`, and the line of each value. `path` is for error messages."""
     # Where tabs and spaces are mixed, the file was lined up for its editor's tab stops.
     readings = dict.fromkeys(_with_plain_spaces(text, width) for width in _TAB_WIDTHS)
     errors = []
@@ -96,15 +30,15 @@ def read_yaml(path: Path, named_sections: Collection[str] = ()) -> Document:
     raise max(errors, key=lambda error: error.line or 0)
 
 
-def _load(text: str, path: Path, named_sections: Collection[str]) -> Document:
+def _load(text: str, path: Path, named_sections: Collection[str]) -> tuple[Any, Lines]:
     try:
         loader = _Loader(text)
         root = loader.get_single_node()
         if root is None:
             raise InputError("is empty", path)
-        lines: dict[Location, int] = {(): root.start_mark.line + 1}
+        lines: Lines = {(): root.start_mark.line + 1}
         _index(root, (), lines, named_sections)
-        return Document(path, loader.construct_document(root), lines)
+        return loader.construct_document(root), lines
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         raise InputError(str(error.problem), path, mark.line + 1 if mark else None) from None
@@ -182,7 +116,7 @@ def _with_plain_spaces(text: str, tab_width: int) -> str:
     return re.sub(r"""("[^"\n]*"|'[^'\n]*')|[\t\xa0]""", lambda found: found[1] or " ", indented)
 
 
-def _index(node: yaml.Node, location: Location, lines: dict[Location, int], named_sections: Collection[str]) -> None:
+def _index(node: yaml.Node, location: Location, lines: Lines, named_sections: Collection[str]) -> None:
     """Fold each key's case and note its line. Aliases are followed, so the limits hold for the expanded document."""
     _check_size(len(location), len(lines), node.start_mark)
     if isinstance(node, yaml.SequenceNode):
@@ -205,28 +139,3 @@ def _index(node: yaml.Node, location: Location, lines: dict[Location, int], name
                 raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
             lines[here] = key.start_mark.line + 1
             _index(value, here, lines, named_sections)
-
-
-def _keys_at(root: dict[str, Any], location: Location) -> list[str]:
-    """The keys that a JSON Schema allows at one of pydantic's error locations."""
-
-    def choices(schema: dict[str, Any]) -> list[dict[str, Any]]:
-        if "$ref" in schema:
-            return choices(root["$defs"][schema["$ref"].rpartition("/")[2]])
-        options = [] if "discriminator" in schema else schema.get("anyOf", []) + schema.get("oneOf", [])
-        return [choice for option in options for choice in choices(option)] or [schema]
-
-    def child(schema: dict[str, Any], step: str | int) -> Any:
-        if "discriminator" in schema:
-            return {"$ref": schema["discriminator"]["mapping"][step]}
-        named = schema.get("properties", {}).get(step)
-        patterned = next(iter(schema.get("patternProperties", {}).values()), None)
-        return named or schema.get("items") or patterned or schema.get("additionalProperties")
-
-    schemas = choices(root)
-    for step in location:
-        if isinstance(step, str) and any("items" in schema for schema in schemas):
-            continue  # The name of a union's branch, where an index is due.
-        children = [found for schema in schemas if isinstance(found := child(schema, step), dict)]
-        schemas = [choice for found in children for choice in choices(found)] or schemas
-    return [key for schema in schemas for key in schema.get("properties", {})]
