@@ -51,7 +51,7 @@ def read_samples(table: Table, axes: Axes) -> Samples:
     largest = float(max(printed.max(), -printed.min()))
     if largest > MAX_MAGNITUDE:
         _refuse_first(table, axes, np.abs(printed) > MAX_MAGNITUDE, "is beyond any sensor's range")
-    values = np.ascontiguousarray(printed) if axes.unit.factor == 1 else printed * axes.unit.factor
+    values = printed if axes.unit.factor == 1 else printed * axes.unit.factor  # A copy would double the peak memory.
     if len(axes.columns) == 1:
         values = np.pad(values, ((0, 0), (0, 2)))
     if not axes.in_lsb:
