@@ -55,7 +55,7 @@ def _diagnoses(diagnoses: list[Diagnosis]) -> Iterator[Text | str]:
         first, streak = group[0], group[0].streak
         where = places([diagnosis.series for diagnosis in group])
         yield _line(streak.latest.verdict, f"{where}, since {local_time(streak.since.run.started)}")
-        yield f"{INDENT}Likely culprit: {first.culprit}. {first.grounds}"
+        yield f"{INDENT}Likely cause: {first.culprit}. {first.grounds}"
         yield INDENT + (f"{places([first.series])}: " if len(group) > 1 else "") + streak.latest.reason
         if changes := change_lines(group):
             yield f"{INDENT}Changed since the last pass:"

@@ -32,7 +32,7 @@ def test_the_text_says_the_same_with_names_as_they_are(past, cli):
     assert text.startswith("FAIL          1 fail (1 new), 1 inconclusive, 2 pass")
     for words in (
         "tilt on [red]a (virtual), since",
-        "culprit: chip",
+        "Likely cause: chip",
         "was error",
         "needed a retry",
         "+1.00 % to +2.00 %",
