@@ -1,8 +1,13 @@
-"""The manual's examples run, and its references name everything."""
+"""The manual's examples run and print what it shows, and its references name everything.
+
+With UPDATE_MANUAL=1, the output that a page shows is replaced by what its command prints now.
+"""
 
 import json
+import os
 import re
 import shlex
+from pathlib import Path
 
 import pytest
 import typer
@@ -14,18 +19,35 @@ from rig.bench.schema import bench_schema
 from rig.cli.app import app
 from tests.paths import ROOT
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "rig/starter/files/README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 COMMANDS = typer.main.get_command(app).commands
+# A YAML block that starts with a file's name, which the reader is to save; or a command and the output below it.
+STEP = re.compile(
+    r"(?ms)^```yaml\n# (?P<file>\S+\.yaml)\n(?P<text>.*?)^```|^\$ rig (?P<line>[^\n]*)\n(?P<shown>.*?)(?=^\$ |^```)"
+)
 
 
 def blocks(page, language):
     return re.findall(rf"(?ms)^```{language}\n(.*?)^```", page.read_text())
 
 
+def page_name(page):
+    return str(page.relative_to(ROOT))
+
+
 def pages_with(language):
-    return pytest.mark.parametrize(
-        "page", [page for page in PAGES if blocks(page, language)], ids=lambda page: page.name
-    )
+    return pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, language)], ids=page_name)
+
+
+def shell_words(line):
+    words = shlex.split(line, comments=True)
+    return [name for word in words for name in (sorted(Path().glob(word)) if "*" in word else [word])]
+
+
+def wording(output):
+    """The lines without what varies between runs and machines: figures, dates, run ids and attached adapters."""
+    masked = re.sub(r"\b(Mon|Tue|Wed|Thu|Fri|Sat|Sun)\b|\d{6}-[0-9a-f]{4}|[\d.,]*\d", "#", output)
+    return {" ".join(line.split()) for line in masked.splitlines() if not line.startswith("No adapter")}
 
 
 @pytest.fixture
@@ -36,10 +58,26 @@ def starter(cli, pytester):
 
 @pages_with("console")
 def test_sessions_run_in_the_starter_bench(page, cli, starter):
-    for line in re.findall(r"(?m)^\$ rig (.*)", "".join(blocks(page, "console"))):
-        expected = re.search(r"# exits (\d)", line)
-        finished = cli(*shlex.split(line, comments=True))
-        assert finished.exit_code == (int(expected[1]) if expected else 0), (line, finished)
+    update = os.environ.get("UPDATE_MANUAL")
+
+    def follow(step):
+        if step["file"]:
+            Path(step["file"]).write_text(step["text"])
+            return step[0]
+        expected = re.search(r"# exits (\d)", step["line"])
+        finished = cli(*shell_words(step["line"]))
+        assert finished.exit_code == (int(expected[1]) if expected else 0), (step["line"], finished)
+        output = finished.stdout + finished.stderr if step["shown"] else ""
+        assert update or wording(step["shown"]) <= wording(output), "run this test with UPDATE_MANUAL=1"
+        return f"$ rig {step['line']}\n{output}"
+
+    current = STEP.sub(follow, page.read_text())
+    if update:
+        page.write_text(current)
+
+
+def test_other_words_in_an_output_are_noticed_but_not_other_figures():
+    assert wording("PASS  19 windows, in 5.5 s") == wording("PASS 1,200 windows, in 6 s") != wording("FAIL 19 windows")
 
 
 @pages_with("python")
@@ -71,7 +109,7 @@ def test_benches_load_and_specs_build(page, cli, tmp_path):
             assert load_bench(path).boards
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=page_name)
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
         linked = page.parent / target if target else page
@@ -79,6 +117,11 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", linked.read_text())
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+def test_the_readme_links_to_every_page():
+    text = (ROOT / "README.md").read_text()
+    assert [page for page in ROOT.glob("docs/**/*.md") if f"]({page.relative_to(ROOT).as_posix()})" not in text] == []
 
 
 def test_the_command_reference_names_every_command_and_flag():

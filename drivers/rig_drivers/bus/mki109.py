@@ -1,6 +1,6 @@
 """ST's STEVAL-MKI109V3 and STEVAL-MKI109D motherboards with their stock firmware, on pyserial.
 
-The protocol is inferred from ST's older firmware and from clients; docs/wiring.md lists what is assumed.
+The protocol is inferred from ST's older firmware and from clients; see docs/unverified.md.
 """
 
 import errno
