@@ -44,6 +44,11 @@ def read_with_config(path: Path, chip: str | None, options: LogOptions) -> tuple
     raise InputError("is not a recording that holds its config; give CONFIG and then RECORDING", path)
 
 
+def is_log(path: Path) -> bool:
+    """Whether the recording is a text log."""
+    return not path.is_dir() and not holds_capture(path)
+
+
 def holds_capture(path: Path) -> bool:
     """Whether the file is a capture or a trace. Both hold their config."""
     return is_capture(path) or is_trace_file(path)

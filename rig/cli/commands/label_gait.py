@@ -48,13 +48,17 @@ def command(
     """
     require_extra()
     from rig.recording.export import export_csv
-    from rig.recording.load import read_recording
+    from rig.recording.load import is_log, read_recording
+    from rig.recording.logs.labelled import copy_with_labels
     from rig.report.training.gait import gait_json, gait_page, gait_text
     from rig.training.gait import GaitRule, label_gait
 
     rule = GaitRule(axis.lower(), invert, light, heavy, peak_share, stance_floor)
     labels = label_gait(read_recording(log, None, log_options), rule)
-    export_csv(labels.recording, output, labels=labels.recording.truth[0])
+    if is_log(log):
+        copy_with_labels(log, log_options, labels.recording.truth[0], output)
+    else:
+        export_csv(labels.recording, output, labels=labels.recording.truth[0])
     if html:
         write_text(html, gait_page(labels))
     print(json.dumps(gait_json(labels, output), indent=2) if as_json else gait_text(labels, output))

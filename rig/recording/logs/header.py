@@ -35,6 +35,8 @@ class LogHeader:
     width: int
     """The number of cells in a row, not counting those that trailing separators make."""
     columns: tuple[Column, ...]
+    titles: Sequence[str]
+    """Of all columns, recognised or not. A header that was cut short has too few."""
     preamble: tuple[str, ...] = ()
     first_row: str = ""
     """A row that shares the header's line."""
@@ -125,8 +127,8 @@ def _named_in_line(
         if cut := _CUT_TITLE.fullmatch(title):
             row = [cut[1], *titles[index + 1 :]]
             named = tuple(column for column in columns if column.index < _width(row))
-            return LogHeader(number, delimiter, _width(row), named, first_row=delimiter.join(row))
-    return LogHeader(number, delimiter, _width(titles), columns)
+            return LogHeader(number, delimiter, _width(row), named, titles[:index], first_row=delimiter.join(row))
+    return LogHeader(number, delimiter, _width(titles), columns, titles)
 
 
 def _names_a_sensor(columns: Sequence[Column]) -> bool:
@@ -149,7 +151,7 @@ def _named_by_user(lines: Sequence[str], names: Sequence[str]) -> LogHeader | No
     for index, line in enumerate(lines):
         if delimiter := _row_delimiter(line, numbers):
             titles = [above for above in lines[:index] if above.strip()][-1:]
-            return LogHeader(index, delimiter, len(names), columns, text=tuple(titles))
+            return LogHeader(index, delimiter, len(names), columns, names, text=tuple(titles))
     return None
 
 

@@ -18,7 +18,7 @@ from rig.recording.logs.options import LogOptions
 from rig.recording.logs.remarks import origin_from
 from rig.recording.logs.samples import is_blank, read_samples, without_empty_cells
 from rig.recording.logs.selection import Axes, ColumnSelection, select_columns, select_motion_columns
-from rig.recording.logs.table import Table, TableReader
+from rig.recording.logs.table import Lines, Table, TableReader
 from rig.recording.logs.timestamps import (
     assumed_rate_note,
     expected_rate,
@@ -41,7 +41,12 @@ _LATIN_1_NOTE = "The log is not UTF-8, and was read as Latin-1. If its names loo
 
 def read_log(path: Path | str, config: Config | None = None, options: LogOptions = _NO_OPTIONS) -> Recording:
     """The sensors that `config` reads, or without one all that the log has, with its outputs and labels."""
-    path, decoding = Path(path), Decoding(options.encoding)
+    return read_log_lines(Path(path), config, options)[0]
+
+
+def read_log_lines(path: Path, config: Config | None, options: LogOptions) -> tuple[Recording, LogHeader, Lines]:
+    """What `read_log` gives, with the header and each row's line in the file."""
+    decoding = Decoding(options.encoding)
     header, first_lines, rows = _open(path, options, decoding)
     selection = select_columns(header, config, options, path)
     ticks = row_ticks(options.rate_hz, config, path) if config and options.rate_hz and selection.sensors else None
@@ -59,7 +64,7 @@ def read_log(path: Path | str, config: Config | None = None, options: LogOptions
     window_rows = _window_rows(config, ticks)
     outputs = {tree: read_outputs(table, column, window_rows) for tree, column in selection.outputs.items()}
     truth = {tree: read_labels(table, column) for tree, column in selection.labels.items()}
-    return Recording(
+    recording = Recording(
         origin_from(str(path), header.preamble),
         samples,
         {tree: readings for tree, readings in outputs.items() if readings is not None},
@@ -71,6 +76,7 @@ def read_log(path: Path | str, config: Config | None = None, options: LogOptions
         gaps=table.rows_after(table.torn_lines),
         rows_without_samples=0 if sensors else len(table.lines),
     )
+    return recording, header, table.lines
 
 
 def _without_incomplete_rows(table: Table, sensors: Mapping[Sensor, Axes], options: LogOptions) -> Table:

@@ -87,3 +87,40 @@ def test_the_rule_finds_the_swings_that_people_marked(cli, st_data, tmp_path):
     cli("label-gait", log, "--axis", "gyro_y", "-o", tmp_path / "out.csv")
     theirs, ours = np.array(labels_in(log)), np.array(labels_in(tmp_path / "out.csv"))
     assert ((theirs == "swing") == np.isin(ours, ("toe_off", "mid_swing")))[theirs != ""].mean() > 0.9
+
+
+def test_every_column_is_kept_and_labelling_again_changes_nothing(cli, tmp_path):
+    log, once, twice = lpms_log(tmp_path / "walk.csv", walk()), tmp_path / "once.csv", tmp_path / "twice.csv"
+    cli("label-gait", log, "-o", once)
+    cli("label-gait", once, "-o", twice)
+    given = [line.split(", ") for line in log.read_text().splitlines()]
+    assert [line.split(",")[:-1] for line in once.read_text().splitlines()] == given
+    assert twice.read_text() == once.read_text()
+
+
+TITLES = "gyro_x[dps],gyro_y[dps],gyro_z[dps],note"
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "middle", "flags"),
+    [
+        ("# walk 1\n" + TITLES, '1,2,{},"kept, whole",', "# a comment\n\n", ()),
+        (TITLES.replace(",", " "), "1  2  {}  kept", "", ()),
+        (TITLES.replace(",", " "), "1\t2\t{}\tkept", "", ()),
+        ("gyro_x;gyro_y;gyro_z;note\ndps;dps;dps;", "1;2;{};kept", "", ()),
+        ("class," + TITLES, "old,1,2,{},kept", "", ()),
+        ("a,b,c,d", "1,2,{},kept", "", ("--columns", TITLES)),
+        (TITLES, "1,2,{},kept", "1,2\n", ("--skip-torn-rows",)),
+        (TITLES, "1,2,{},kept", TITLES + "\n", ("--split-recordings",)),
+    ],
+)
+def test_each_row_gets_its_own_label_in_any_form_of_log(cli, tmp_path, header, row, middle, flags):
+    rows, log, output = [row.format(f"{dps:.4f}") + "\n" for dps in walk()], tmp_path / "a.txt", tmp_path / "b.txt"
+    log.write_text("".join([header, "\n", *rows[:600], middle, *rows[600:]]))
+    assert cli("label-gait", log, "-o", output, *flags).exit_code == 0
+    cli("label-gait", lpms_log(tmp_path / "plain.csv", walk()), "-o", tmp_path / "expected.csv")
+    recording = rig.load_recording(output, split_recordings=True)
+    assert recording.truth[0].tolist() == labels_in(tmp_path / "expected.csv")
+    assert recording.samples["gyro"].values[:, 2] == pytest.approx(walk(), abs=1e-3)
+    assert recording.restarts == (600,) * ("--split-recordings" in flags)
+    assert output.read_text().count("kept") == len(rows)
