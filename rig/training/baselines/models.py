@@ -5,7 +5,6 @@ from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 from scipy.special import softmax
 from sklearn.cluster import KMeans
@@ -26,7 +25,7 @@ from rig.training.baselines.options import BaselineOptions, Method
 from rig.training.ranking import feature_information
 
 _MOST_WINDOWS = 12_000
-_NEIGHBOURS, _FOREST_TREES, _SMALLEST_LEAF, _RESTARTS = 5, 60, 3, 10
+_NEIGHBOURS, _FOREST_TREES, _SMALLEST_LEAF, _RESTARTS = 5, 60, 3, 60
 _NUMBERS_IN_A_NODE = 3
 
 
@@ -100,20 +99,28 @@ def _knn(features: Floats, targets: NDArray[Any], seed: int) -> tuple[Any, int]:
     return model.predict_proba, features.size + len(targets)
 
 
-def _nearest(centres: Floats) -> tuple[Any, int]:
+def _centroid(features: Floats, targets: NDArray[Any], seed: int) -> tuple[Any, int]:
+    centres = np.array([features[targets == each].mean(axis=0) for each in range(targets.max() + 1)])
     return lambda rows: softmax(-cdist(rows, centres), axis=1), centres.size
 
 
-def _centroid(features: Floats, targets: NDArray[Any], seed: int) -> tuple[Any, int]:
-    return _nearest(np.array([features[targets == each].mean(axis=0) for each in range(targets.max() + 1)]))
-
-
 def _kmeans(features: Floats, targets: NDArray[Any], seed: int) -> tuple[Any, int]:
-    """Train k-means without labels, then give each cluster the class that makes most training windows right."""
+    """Train k-means without labels, then give each cluster the class that most of its training windows have.
+
+    Two clusters may get one class. A match of one to one can give a cluster a class of which it holds no window.
+    """
     count = targets.max() + 1
     model = KMeans(count, n_init=_RESTARTS, random_state=seed).fit(features)
     agreed = np.bincount(targets * count + model.labels_, minlength=count * count).reshape(count, count)
-    return _nearest(model.cluster_centers_[linear_sum_assignment(agreed, maximize=True)[1]])
+    classes = agreed.argmax(axis=0)
+
+    def confidences(rows: Floats) -> Floats:
+        # A class is as near as its nearest cluster, so the nearest centre still decides.
+        distances = cdist(rows, model.cluster_centers_)
+        nearest = [distances[:, classes == each].min(axis=1, initial=np.inf) for each in range(count)]
+        return np.asarray(softmax(-np.column_stack(nearest), axis=1))
+
+    return confidences, int(model.cluster_centers_.size + count)
 
 
 def _bayes(features: Floats, targets: NDArray[Any], seed: int) -> tuple[Any, int]:

@@ -9,6 +9,7 @@ from rig.report.training.baselines import header_text
 from rig.training.baselines import gru
 from rig.training.baselines.compare import compare_baselines
 from rig.training.baselines.features import LogWindows, running_features, ten_features
+from rig.training.baselines.models import WindowModel
 from rig.training.baselines.options import BaselineOptions, Method
 from rig.training.dataset import read_dataset
 from rig.training.options import DataOptions
@@ -124,3 +125,11 @@ def test_other_c_code_is_not_replaced(cli, logs, tmp_path):
     (tmp_path / "main.h").write_text("int x;\n")
     assert cli("baselines", *logs, "--log-rate", RATE, "--header", tmp_path / "main.h").exit_code == 2
     assert (tmp_path / "main.h").read_text() == "int x;\n"
+
+
+def test_a_cluster_gets_the_class_of_most_of_its_windows():
+    """Class 0 lies in two places, and classes 1 and 2 share a third."""
+    places, targets = np.repeat([0, 10, 20, 20], [30, 30, 20, 5]), np.repeat([0, 0, 1, 2], [30, 30, 20, 5])
+    log = LogWindows(places[:, None].astype(np.float32), np.arange(len(places)), targets.astype(np.int16))
+    model = WindowModel(Method.KMEANS, [log], BaselineOptions(), seed=0)
+    assert model.confidences(np.array([[0], [10], [20]], np.float32)).argmax(axis=1).tolist() == [0, 0, 1]
