@@ -76,7 +76,7 @@ def test_a_chip_is_one_file(tmp_path, site, rig):
     spec.write_text(spec.read_text().replace("ism6hg256x", "lsm6dsv99x"))
     write_bench(tmp_path, {"new": moving("lsm6dsv99x", bus={"type": "mki109"})}, [])
     assert rig("build", spec, "-o", "new.ucf")["chip"] == "lsm6dsv99x"
-    assert rig("validate", "new.ucf", "--board", "new", "--seconds", "8")["verdict"] == "pass"
+    assert rig("validate", "new.ucf", "--board", "new", "--seconds", "12")["verdict"] == "pass"
 
 
 def test_a_kind_of_case_is_one_file_and_one_row(tmp_path, site, rig):

@@ -11,7 +11,7 @@ TILT = {"lsm6dsox": CONFIGS / "tilt_lsm6dsox.ucf", "ism6hg256x": CONFIGS / "tilt
 
 def test_tilt_agrees_with_the_emulator(board):
     config = rig.load_config(TILT[board.chip])
-    recording = board.record(config, seconds=8)
+    recording = board.record(config, seconds=12)
     assert rig.compare(config, recording)
 
 

@@ -44,9 +44,10 @@ def _too_few_changes(findings: Findings, index: int) -> str:
     output = "The output" if len(inputs.program.trees) == 1 else f"The output of tree {index + 1}"
     if len(tree.results) == 1:
         return f"{output} can never change, since every leaf has the same class. Give the tree a second class."
-    if not coverage.classes_seen or findings.counts.changes_by_tree[index] >= _FEWEST_CHANGES:
-        doubtful = f"{int((compared & ~judgement.agreed).sum()):,} of {counted(findings.windows, 'window')}"
-        return f"{output} is marginal in {doubtful}, so too few changes are certain. " + _more_changes(
+    marginal = int((compared & ~judgement.agreed).sum())
+    if not coverage.classes_seen or (marginal and findings.counts.changes_by_tree[index] >= _FEWEST_CHANGES):
+        share = f"{marginal:,} of {counted(findings.windows, 'window')}"
+        return f"{output} is marginal in {share}, so too few changes are certain. " + _more_changes(
             findings, "Move the board so that its features are far from the thresholds"
         )
     decided = counted(int((compared & judgement.agreed).sum()), "window")

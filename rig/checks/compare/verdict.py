@@ -4,6 +4,7 @@ from rig.checks.compare.counts import FEW_UNOBSERVED
 from rig.checks.compare.evidence import thin_evidence
 from rig.checks.compare.findings import Findings
 from rig.checks.compare.stages import describe_probe_mismatch, unreported
+from rig.checks.compare.unlogged import unlogged_change
 from rig.checks.minimums import Minimums
 from rig.checks.result import Verdict
 from rig.mlc.choices import how_to_settle
@@ -18,6 +19,8 @@ def decide_verdict(findings: Findings, minimums: Minimums) -> tuple[Verdict, str
     if reason := _mismatch(findings) or _unexpected_class(findings):
         return Verdict.FAIL, reason
     if reason := _other_run(findings) or _output_missing(findings) or _probes_missing(findings):
+        return Verdict.INCONCLUSIVE, reason
+    if reason := unlogged_change(findings):
         return Verdict.INCONCLUSIVE, reason
     if reason := _step_too_short(findings) or thin_evidence(findings) or _below_minimums(findings, minimums):
         return Verdict.INCONCLUSIVE, reason

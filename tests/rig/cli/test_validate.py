@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from tests.paths import FIXTURES
+from tests.paths import FIXTURES, ROOT
 from tests.rig.runs.helpers import wait_until
 
 TILT = {"lsm6dsox": FIXTURES / "configs/tilt_lsm6dsox.ucf", "ism6hg256x": FIXTURES / "configs/tilt_ism6hg256x.json"}
@@ -77,7 +77,7 @@ def test_every_config_of_sts_passes(on_board, st_data):
     verdicts = {}
     for config in (path for path in configs if path.parent.name != "magnetometer"):
         motion = [str(log) for log in sorted(config.parent.glob("logs/*"))] or TOUR
-        longer = {"activity_mobile": 170, "vehicle": 250, "asset_tracking": 130, "head_gestures": 160}
+        longer = {"activity_mobile": 170, "vehicle": 250, "asset_tracking": 130, "head_gestures": 400}
         seconds = longer.get(config.parent.name, 60)
         chip = config.parent.parent.name
         finished = on_board("validate", "--seconds", seconds, "--json", chip=chip, config=config, motion=motion)
@@ -161,7 +161,7 @@ def test_a_command_is_stopped_even_when_the_rig_is_killed(on_board, tmp_path):
         (["--seconds", "nan"], "--seconds should be a finite number"),
         (["--seconds", "1e9"], "--seconds should be less than or equal to 86400"),
         (["--min-leaves", "80"], "--min-leaves should be less than or equal to 1"),
-        (["--stimulus", "shake"], "--stimulus should be 'none', 'self-test' or 'prompts'"),
+        (["--stimulus", "shake"], "--stimulus should be 'none', 'auto', 'self-test' or 'prompts'"),
         (["--stimulus", "prompts", "--step", "seconds=1"], "not both"),
         (["--step", "second=1"], "should be KEY=VALUE"),
         (["--step", "expect=flat"], "seconds: field required"),
@@ -182,3 +182,9 @@ def test_bad_usage_gets_one_message_and_leaves_nothing(on_board, tmp_path, optio
 def test_a_config_for_the_other_chip_is_refused(on_board):
     finished = on_board("validate", config=TILT["ism6hg256x"])
     assert (finished.exit_code, "is for ism6hg256x, but board 'b' is lsm6dsox" in finished.stderr) == (2, True)
+
+
+def test_a_change_from_before_the_first_whole_window_is_not_called_marginal(cli, tmp_path):
+    options = ("--bench", ROOT / "rig.yaml", "--board", "sox-mki109", "--seconds", 8, "-o", tmp_path, "--json")
+    result = cli("validate", TILT["lsm6dsox"], *options).json
+    assert (result["changes"], result["marginal"], "changed only once" in result["reason"]) == (2, 0, True)

@@ -3,14 +3,17 @@ import random
 import shutil
 import struct
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import rig
 from rig.recording.datalog import dat_file, read_datalog
 from rig.recording.logs import LogOptions
+from rig.recording.model import Outputs
 from rig_drivers.chips.lsm6dsv16x import LSM6DSV16X
 from rig_drivers.errors import InputError
 from tests.rig.recording.logs.helpers import ACC, GYRO, make_config
@@ -138,3 +141,12 @@ def test_a_damaged_folder_gives_a_recording_or_an_input_error(st_data, tmp_path,
             assert np.isfinite(recording.samples[ACC].values).all()
             assert all(len(outputs.per_row(recording.rows)) == recording.rows for outputs in recording.outputs.values())
         path.write_bytes(data)
+
+
+def test_a_polled_log_does_not_pass_if_its_changes_stop_halfway(st_data):
+    config = rig.load_config(st_data / TILT)
+    recording = rig.load_recording(st_data / "silicon/datalog2_tilt", config)
+    whole = recording.outputs[0]
+    first_half = Outputs(whole.seen_by[:14], whole.held_until[:14], whole.values[:14])
+    result = rig.compare(config, replace(recording, outputs={0: first_half}))
+    assert (result.verdict, "no change was logged" in result.reason) == ("inconclusive", True)

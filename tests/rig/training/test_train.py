@@ -157,7 +157,7 @@ def test_without_the_extra_a_command_says_how_to_get_it(cli, monkeypatch, logs, 
     monkeypatch.setitem(sys.modules, "sklearn", None)
     finished = cli(*command.split(), logs[0])
     assert finished.exit_code == 2
-    assert "pip install 'mlc-rig[train]'" in finished.stderr
+    assert "pip install '.[train]'" in finished.stderr
 
 
 def test_nothing_else_loads_the_extra():
