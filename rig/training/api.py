@@ -45,6 +45,7 @@ def train(
     end_counters: str | int | Sequence[int] | None = None,
     max_latency: float = DEFAULT_LATENCY,
     allow_inferred: bool = False,
+    no_slow_filters: bool = False,
     **log_options: Any,
 ) -> Training:
     """Train a config on labelled logs, given as paths or recordings. The keywords are the flags of `rig train`.
@@ -73,6 +74,7 @@ def train(
         end_counters=end_counters,
         max_latency=max_latency,
         allow_inferred=allow_inferred,
+        slow_filters=not no_slow_filters,
     )
     sources, tests = _listed(logs), _listed(test)
     path = Path(output or "trained.json")

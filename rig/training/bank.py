@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from scipy.signal import butter
 
+from rig.mlc.bounds.filters import memory
 from rig.mlc.format import FILTERS, nearest_half
 from rig.mlc.program import (
     AXES,
@@ -34,6 +35,8 @@ _SLOW_BANDS = ((0.0005, 0.01), (0.005, 0.015))
 _MORE_BANDS = ((0.002, 0.03), (0.003, 0.12), (0.007, 0.011), (0.014, 0.021))
 """For short windows, where the filters are the only memory."""
 _LOW_PASSES = {FilterKind.IIR1: (1, (0.003, 0.015)), FilterKind.IIR2: (2, (0.06,))}
+_SLOW_MEMORY = 500
+"""In samples."""
 
 
 def candidate_program(blank: Program, window: int, options: TrainOptions) -> Program:
@@ -47,6 +50,7 @@ def candidate_program(blank: Program, window: int, options: TrainOptions) -> Pro
         for kind in kinds
         for components in (AXES, (Component.NORM,))
         for coefficients in _designs(kind, window, components == AXES)
+        if options.slow_filters or not is_slow(coefficients)
     )
     program = replace(blank, window=window, filters=filters, trees=())
     wanted = options.features or (_VERIFIED_FEATURES if window >= _SHORT_WINDOW else _FOR_SHORT_WINDOWS)
@@ -55,6 +59,11 @@ def candidate_program(blank: Program, window: int, options: TrainOptions) -> Pro
     if options.allow_inferred:
         features += [replace(each, absolute=True) for each in features if each.kind in _SIGNED and each.signal.signed]
     return replace(program, features=tuple(features))
+
+
+def is_slow(coefficients: Coefficients) -> bool:
+    """Whether rounding errors add up in a filter for so long that a comparison may leave most windows marginal."""
+    return memory(coefficients) > _SLOW_MEMORY
 
 
 def narrowed(program: Program, chosen: Iterable[int]) -> Program:

@@ -108,6 +108,7 @@ class TrainOptions:
     max_latency: float = DEFAULT_LATENCY
     """In seconds: a window, times one more than the highest end counter."""
     allow_inferred: bool = False
+    slow_filters: bool = True
 
     def __post_init__(self) -> None:
         check_range("--window", self.window, 1, MAX_WINDOW)
@@ -123,6 +124,8 @@ class TrainOptions:
             raise InputError("--array goes with --features-from")
         if self.features_from and (self.filters is not None or self.features is not None or self.signals):
             raise InputError("--features-from fixes the features, so leave out --filters, --features and --signals")
+        if self.features_from and not self.slow_filters:
+            raise InputError("--features-from fixes the filters, so leave out --no-slow-filters")
 
     @classmethod
     def parse(

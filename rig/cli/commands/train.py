@@ -69,6 +69,10 @@ def command(
         bool,
         typer.Option("--allow-inferred", help="Also use low-pass filters and absolute values, which are not verified."),
     ] = False,
+    no_slow_filters: Annotated[
+        bool,
+        typer.Option("--no-slow-filters", help="Use no slow filter, so that rig validate can judge more windows."),
+    ] = False,
     folds: shared.FoldsOption = DEFAULT_FOLDS,
     ignore_initial: shared.InitialOption = False,
     seed: shared.SeedOption = 0,
@@ -103,6 +107,7 @@ def command(
         end_counters=end_counters,
         max_latency=max_latency,
         allow_inferred=allow_inferred,
+        slow_filters=not no_slow_filters,
     )
     spec = check_outputs(output, spec, [*logs, *(tests or ()), *filter(None, (features_from, html))])
     with step_progress() as progress:

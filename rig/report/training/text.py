@@ -9,9 +9,14 @@ from rig.analysis.score import Score
 from rig.configs.describe import describe
 from rig.report.score.tables import score_json
 from rig.text import NOTHING, VIRTUAL_BANNER, aligned, count, counted, duration, percent, plain
+from rig.training.bank import is_slow
 from rig.training.result import Training
 
 SCORE_HEADINGS = ("Scored on", "Rows", "Accuracy", "Mean F1", "Median latency", "Output events per true event")
+_SLOW_FILTERS_NOTE = (
+    "The config has slow filters, so rig validate may find most windows marginal. Give it a higher --max-marginal, "
+    "or train with --no-slow-filters, which can cost accuracy."
+)
 
 
 def event_ratio(score: Score) -> float | None:
@@ -70,6 +75,8 @@ def notes(training: Training) -> list[str]:
         found += [
             f"{percent(share)} of the rows come before a first decision; --ignore-initial leaves them out."
         ] * int(share >= 0.01)
+    if any(is_slow(stage.coefficients) for stage in training.config.program.filters):
+        found.append(_SLOW_FILTERS_NOTE)
     return list(dict.fromkeys(found))
 
 
