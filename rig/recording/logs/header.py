@@ -35,7 +35,7 @@ class LogHeader:
     width: int
     """The number of cells in a row, not counting those that trailing separators make."""
     columns: tuple[Column, ...]
-    titles: Sequence[str]
+    titles: Sequence[str] = ()
     """Of all columns, recognised or not. A header that was cut short has too few."""
     preamble: tuple[str, ...] = ()
     first_row: str = ""
