@@ -24,9 +24,10 @@ from rig.mlc.reach import leaves
 from rig.recording.model import Origin, Recording, Samples
 from rig_drivers.errors import InputError
 
-_WORK = 1.4e9
+_WORK = 1.3e9
 _PATIENCE = 400
-_CHANCES = 5
+_SURE_PER_ROUND = 10
+_CHANCES = 4
 _MOST_MARGINAL = 0.25
 
 
@@ -85,12 +86,13 @@ def make_vectors(config: Config, seed: int = 0, effort: float = 1.0) -> Vectors:
     if not program.used_sensors:
         raise InputError("reads no sensor, so no samples can exercise it", config.name)
     source, timing, random = FreeWaves(config), PatternTiming.of(config), np.random.default_rng(seed)
-    entries = playlist(program, search(config, source, Effort(_WORK * effort, _PATIENCE * effort), seed), timing)
+    found = search(config, source, Effort(_WORK * effort, _PATIENCE * effort, _SURE_PER_ROUND), seed)
+    entries = playlist(program, found, timing)
     # A comparison knows nothing of the time before its first row, so the first pattern stays until that is forgotten.
     entries.insert(0, entries[0]._replace(periods=history_windows(program) + 1))
-    played = _with_more_chances(entries, timing.period)
+    played = _with_more_chances(entries, timing, random)
     sure = {goal for entry in entries for goal in entry.found.sure}
-    parts = [source.samples(pattern[np.newaxis], periods, random) for pattern, periods in played]
+    parts = [source.samples_from(pattern[np.newaxis], periods, start) for pattern, periods, start in played]
     samples = {sensor: np.concatenate([part[sensor][0] for part in parts]) for sensor in program.used_sensors}
     inputs = {sensor: to_mlc_units(program, sensor, values) for sensor, values in samples.items()}
     features = [Bounds(values, values) for values in Emulator(program).feed(inputs).features.T.astype(np.float64)]
@@ -98,24 +100,31 @@ def make_vectors(config: Config, seed: int = 0, effort: float = 1.0) -> Vectors:
     thresholds = {goal for goal in goals_of(program) if goal.value is not None}
     return Vectors(
         recording=Recording(Origin("vectors"), rows),
-        seconds=sum(periods for _, periods in played) * timing.seconds,
+        seconds=sum(periods for _, periods, _ in played) * timing.seconds,
         leaves=list(_leaf_reaches(config, features)),
         thresholds_checked=len(thresholds & sure),
         thresholds=len(thresholds),
     )
 
 
-def _with_more_chances(entries: list[PlaylistEntry], period: int) -> list[tuple[Pattern, int]]:
-    """Whether a window is marginal depends on where it starts, so a pattern in doubt comes again at other phases.
+def _with_more_chances(
+    entries: list[PlaylistEntry], timing: PatternTiming, random: np.random.Generator
+) -> list[tuple[Pattern, int, int]]:
+    """Each pattern to play, with its periods and the sample that it starts from.
 
-    Not so often that a healthy chip would have too many marginal windows to pass.
+    Whether a window is marginal depends on where it starts, so a pattern in doubt comes again at other phases, but not
+    so often that a healthy chip would have too many marginal windows to pass. A meta-classifier can hide a fault after
+    one marginal window, or after a certain class. So the repeats are longer and in another order, and with a
+    meta-classifier every pattern for a threshold gets one.
     """
-    played = [(entry.found.pattern, entry.periods) for entry in entries]
+    played = [(entry.found.pattern, entry.periods, 0) for entry in entries]
     marginal = sum(entry.found.marginal for entry in entries)
     for turn in range(1, _CHANCES):
-        for found, periods in entries:
-            if found.met != found.sure and not (found.marginal and marginal >= _MOST_MARGINAL * len(played)):
-                played.append((np.roll(found.pattern, turn * period // _CHANCES, axis=1), periods))
+        for found, periods in (entries[index] for index in random.permutation(len(entries))):
+            may_be_hidden = timing.counting > 0 and any(goal.value is not None for goal in found.met)
+            wanted = found.met != found.sure or (may_be_hidden and turn == _CHANCES // 2)
+            if wanted and not (found.marginal and marginal >= _MOST_MARGINAL * len(played)):
+                played.append((found.pattern, periods + timing.counting, turn * timing.period // _CHANCES))
                 marginal += found.marginal
     return played
 

@@ -28,10 +28,16 @@ _NOISE = {Sensor.ACCELEROMETER: 0.5, Sensor.GYROSCOPE: 0.04, Sensor.HIGH_G: 15.0
 class PatternSource(Protocol):
     """The inputs that a search may choose from. It works on stacks, whose axes start with pattern, sensor, time."""
 
+    exact: bool
+    """Whether a pattern is played as planned, but for noise. Only then do close aims and more trials pay."""
+
     def new(self, count: int, random: np.random.Generator) -> Pattern: ...
 
     def changed(self, patterns: Pattern, others: Pattern, random: np.random.Generator) -> Pattern:
         """For each pattern, a new one that is like it, and may borrow from the other."""
+
+    def costs(self, patterns: Pattern) -> Floats:
+        """What to add to each pattern's distances, so that a simpler one wins if both meet a goal."""
 
     def samples(self, patterns: Pattern, periods: int, random: np.random.Generator) -> Mapping[Sensor, Floats]:
         """Each pattern repeated, as planned. The axes are pattern, sample and X, Y, Z."""
@@ -50,6 +56,8 @@ class PatternTiming:
     """Of one period."""
     settling: int
     """Periods until the features no longer depend on the pattern before."""
+    counting: int
+    """Periods for which a meta-classifier can hold a result back."""
     hold: int
     """Periods until the result has also passed any meta-classifier, wherever the windows start."""
 
@@ -61,7 +69,7 @@ class PatternTiming:
         seconds, settling = windows * config.window_seconds, math.ceil(history / (windows * window))
         counting = math.ceil(max(max(tree.end_counters) for tree in program.trees) / windows)
         hold = max(settling + counting + 2, math.ceil(_SHORTEST_HOLD_SECONDS / seconds))
-        return cls(windows * window, seconds, settling, hold)
+        return cls(windows * window, seconds, settling, counting, hold)
 
 
 def _settling_samples(program: Program, feature: Feature) -> int:

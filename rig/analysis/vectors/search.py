@@ -29,12 +29,14 @@ _ROUNDS_OFF_WHEN_CAUGHT = 8
 
 @dataclass(frozen=True)
 class Effort:
-    """When a search stops, if goals are still open."""
+    """How much a search spends on goals that are still open."""
 
     work: float
-    """After this much work in all."""
+    """It stops after this much work in all."""
     patience: float
     """Or after this many patterns for each of the program's goals, if none of them met a new goal."""
+    sure_per_round: float = np.inf
+    """About the most goals in one round that are sure already, and lack only a pattern for any rounding."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +56,7 @@ def search(config: Config, source: PatternSource, effort: Effort, seed: int) -> 
     """The best pattern for each goal that was met."""
     random = np.random.default_rng(seed)
     scorer = PatternScorer(config, source, random)
-    state, patience = _Search(scorer, source, random), effort.patience * len(scorer.goals)
+    state, patience = _Search(scorer, source, effort, random), effort.patience * len(scorer.goals)
     while len(rows := state.next_round()) and scorer.work < effort.work and state.fruitless < patience:
         for _ in range(_BATCHES_PER_ROUND):
             state.breed(rows)
@@ -67,7 +69,9 @@ def search(config: Config, source: PatternSource, effort: Effort, seed: int) -> 
 class _Search:
     """A search in progress. The arrays have a row for each goal."""
 
-    def __init__(self, scorer: PatternScorer, source: PatternSource, random: np.random.Generator) -> None:
+    def __init__(
+        self, scorer: PatternScorer, source: PatternSource, effort: Effort, random: np.random.Generator
+    ) -> None:
         self._scorer, self._source, self._random, count = scorer, source, random, len(scorer.goals)
         self._is_leaf = np.array([goal.value is None for goal in scorer.goals])
         # The nearest pattern is the emulator's choice, and the best one that of the trials.
@@ -75,7 +79,7 @@ class _Search:
         self._best, self.best_distance = self._nearest.copy(), np.full(count, np.inf)
         self._once_best: list[tuple[Pattern, Floats]] = []
         self._due, self._round = np.zeros(count), 0.0
-        self.fruitless = 0
+        self._sure_per_round, self.fruitless = effort.sure_per_round, 0
 
     def next_round(self) -> Rows:
         """The open goals whose turn it is."""
@@ -106,7 +110,7 @@ class _Search:
             if (better := found < self.best_distance).any():
                 self._best[better], self.best_distance[better] = pattern, found[better]
                 self._once_best.append((pattern, found))
-        self._due[rows] = self._round + np.where(self.best_distance[rows] < CAUGHT, _ROUNDS_OFF_WHEN_CAUGHT, 1)
+        self._due[rows] = self._round + self._rounds_off()[rows]
         self._nearest_distance[rows] = MET  # Any other pattern that meets the goal now takes its place.
         if any(((self.best_distance < step) & (before >= step)).any() for step in (MET, SURE, CAUGHT)):
             self.fruitless = 0
@@ -124,6 +128,11 @@ class _Search:
             for pattern, found in self._once_best
             if (met := found < good_enough).any()
         ]
+
+    def _rounds_off(self) -> Floats:
+        best = self.best_distance
+        when_sure = max(_ROUNDS_OFF_WHEN_CAUGHT, ((best >= MET) & (best < SURE)).sum() // self._sure_per_round)
+        return np.select([best < SURE, best < CAUGHT], [when_sure, _ROUNDS_OFF_WHEN_CAUGHT], 1.0)
 
     def _children(self, rows: Rows) -> Pattern:
         random, parents = self._random, self._nearest[rows]

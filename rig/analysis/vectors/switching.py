@@ -15,6 +15,8 @@ _LATE_SWITCH_SHARE = 0.03
 class Switching:
     """The source of self-test patterns. A pattern has a direction (0, 1 or -1) for each sensor and time slot."""
 
+    exact = False
+
     def __init__(self, config: Config, levels: Mapping[Sensor, Floats], slot_samples: int) -> None:
         """`levels[sensor][direction]` is what the sensor reads in X, Y, Z. A slot lasts `slot_samples` at least."""
         period = PatternTiming.of(config).period
@@ -48,6 +50,9 @@ class Switching:
             others,
         ]
         return np.where(stretch, np.choose(random.integers(len(choices), size=shape), choices), patterns)
+
+    def costs(self, patterns: Pattern) -> Floats:
+        return np.zeros(len(patterns))
 
     def samples(self, patterns: Pattern, periods: int, random: np.random.Generator) -> Mapping[Sensor, Floats]:
         return self._read(np.tile(patterns[:, :, self.slot_of_sample], periods), random)

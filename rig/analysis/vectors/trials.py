@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rig.analysis.vectors.goals import MET, distances, goals_of
 from rig.analysis.vectors.patterns import Pattern, PatternSource, PatternTiming
@@ -32,6 +33,7 @@ SURE, CAUGHT, UNDECIDED = 1.1 * MET, 2.2 * MET, 1.0
 
 _SIZE_COST = 3e-3
 _MANY_GOALS = 200
+_CONFIRMING_TRIALS = 5
 _WORK_PER_PATTERN = 2500
 _WORK_PER_TRIAL = 40_000
 _WORK_THROUGH_LIMITS = 8
@@ -46,6 +48,7 @@ class PatternScorer:
         program, timing = config.program, PatternTiming.of(config)
         self.goals, self.work = goals_of(program), 0
         self._config, self._source, self._random, self._periods = config, source, random, timing.settling + 1
+        self._doubts: dict[tuple[int | None, int | None], float] = {}
         self._size = len(program.features) + len(program.signals)
         self._updates = self._periods * timing.period * self._size
 
@@ -57,8 +60,8 @@ class PatternScorer:
         self.work += len(patterns) * (self._updates + _WORK_PER_PATTERN)
         # Rounding grows with the values, so of two patterns that meet a goal the smaller has the tighter limits.
         sizes = [np.abs(values[:, -program.window :]).sum(axis=(1, 2)) + 1e-9 for values in samples.values()]
-        cost = _SIZE_COST * sum(np.sqrt(np.sqrt(size / size.max())) for size in sizes)
-        found: Floats = distances(program, [self.goals[row] for row in rows], features, features) + cost
+        cost = _SIZE_COST * sum(np.sqrt(np.sqrt(size / size.max())) for size in sizes) + self._source.costs(patterns)
+        found: Floats = distances(program, [self.goals[row] for row in rows], features, features, self._doubts) + cost
         return found
 
     def try_out(self, patterns: Pattern, to_beat: Floats) -> Floats:
@@ -70,12 +73,27 @@ class PatternScorer:
         found = np.maximum(first, UNDECIDED)
         good = np.flatnonzero((first < np.minimum(to_beat, UNDECIDED)[:, np.newaxis]).any(axis=0))
         if len(good):
-            more = self._trial(np.concatenate([patterns[good]] * (2 if len(self.goals) > _MANY_GOALS else 8)))
-            trials = np.hstack([first[:, good], more]).reshape(len(self.goals), -1, len(good))
+            many = len(self.goals) > _MANY_GOALS
+            trials = np.hstack([first[:, np.newaxis, good], self._trials(patterns[good], 2 if many else 8)])
             loose, mean = self._trial(patterns[good], rounding="either"), trials.mean(axis=1)
             sure = np.where(loose < UNDECIDED, mean, MET + (SURE - MET) * loose / (loose + 1))
             found[:, good] = np.where(trials.max(axis=1) < MET, sure, SURE + mean)
+            if many and self._source.exact:
+                self._confirm(patterns, found, to_beat)
         return found
+
+    def _confirm(self, patterns: Pattern, found: Floats, to_beat: Floats) -> None:
+        """Correct `found` where a pattern would make a goal sure: among so many, some pass a few trials by luck."""
+        if len(new := np.flatnonzero((found[to_beat >= SURE] < SURE).any(axis=0))):
+            more, before = self._trials(patterns[new], _CONFIRMING_TRIALS), found[:, new]
+            found[:, new] = np.where((before < SURE) & (more.max(axis=1) >= MET), SURE + more.mean(axis=1), before)
+        # A goal that is sure already keeps its confirmed pattern, unless this one holds under any rounding.
+        unconfirmed = np.outer(to_beat < SURE, ~np.isin(np.arange(len(patterns)), new)) & (found >= MET)
+        found[unconfirmed] = found[unconfirmed].clip(SURE)
+
+    def _trials(self, patterns: Pattern, count: int) -> Floats:
+        """The axes are goal, trial and pattern."""
+        return self._trial(np.concatenate([patterns] * count)).reshape(len(self.goals), count, -1)
 
     def _trial(self, patterns: Pattern, **assumed: str) -> Floats:
         program, samples = self._config.program, self._source.disturbed(patterns, self._periods, self._random)
@@ -83,10 +101,19 @@ class PatternScorer:
         limits, values = _feature_limits(self._config, samples, assumed), _emulated_features(program, samples)
         ends = np.array([bounds.low for bounds in limits]), np.array([bounds.high for bounds in limits])
         by_limits, by_values = distances(program, self.goals, *ends), distances(program, self.goals, values, values)
+        if self._source.exact and not assumed:
+            self._note_doubts((ends[1] - ends[0]) / 2, by_values < MET)
         decided = np.array([is_single(tree_results(tree, limits)[0]) for tree in program.trees])
         caught = decided[[goal.tree or 0 for goal in self.goals]] & (by_values < MET)
         found: Floats = np.where(caught, np.minimum(by_limits, MET + by_limits / 1000), UNDECIDED + by_limits / 10)
         return found
+
+    def _note_doubts(self, doubts: Floats, met: NDArray[np.bool_]) -> None:
+        """Note how wide the limits are near each threshold. `doubts` has a row for each feature."""
+        for goal, patterns in zip(self.goals, met, strict=True):
+            if goal.value is not None and goal.tree is not None and goal.node is not None and patterns.any():
+                feature = self._config.program.trees[goal.tree].nodes[goal.node].feature
+                self._doubts[goal.tree, goal.node] = doubts[feature, patterns].min()
 
 
 def _emulated_features(program: Program, samples: Mapping[Sensor, Floats]) -> Floats:

@@ -73,6 +73,14 @@ def _change(
     return change
 
 
+def half_cycle_more(waves: Floats, sign: int) -> Floats:
+    """Waves of two periods, with each harmonic faster by half a cycle in a period, or slower if `sign` is -1."""
+    spectra = np.fft.rfft(waves, axis=1)
+    spectra[:, 1:] = np.roll(spectra[:, 1:], sign, axis=1)
+    spectra[:, 1] *= sign < 0  # The fastest harmonic cannot get faster, and must not come back as the slowest.
+    return np.fft.irfft(spectra, waves.shape[1], axis=1)
+
+
 def sinusoids(count: int, period: int, random: np.random.Generator) -> Floats:
     """Random sinusoids with whole cycles in the period. Slow ones are more likely."""
     chances, phases, slow = random.random((3, count, 1, 1))

@@ -5,6 +5,9 @@ import pytest
 
 import rig
 from rig.analysis.vectors.log import Reach, make_vectors
+from rig.analysis.vectors.waves import FreeWaves
+from rig.mlc.emulator import Emulator
+from rig.mlc.inputs import to_mlc_units
 from rig.mlc.small_faults import small_faults
 from tests.paths import FIXTURES
 from tests.rig.checks.synthetic import record
@@ -46,6 +49,20 @@ def test_a_chip_with_any_small_fault_of_a_tree_mismatches_on_the_vectors(name):
     # Only an odd count of crossings tells 6.3 from 7, and a pattern that repeats seldom gives one.
     assert set(missed) <= {"a threshold of 6.301 in node 1"}
     assert 0 < vectors.thresholds_checked <= vectors.thresholds - len(missed)
+
+
+@pytest.mark.parametrize(("half_cycles", "peaks"), [(-1, 5), (0, 6), (1, 7)])
+def test_half_a_cycle_makes_a_count_odd_at_every_phase(tmp_path, half_cycles, peaks):
+    path = spec_with(tmp_path, "swing <= 6.5: 0", "swing > 6.5: 4")
+    path.write_text(path.read_text().replace("peak_to_peak", "peaks").replace("window: 13", "window: 40"))
+    config = rig.load_config(path)
+    program, sensor = config.program, config.program.used_sensors[0]
+    pattern = np.zeros((1, 1, 40, 4))
+    pattern[..., 0], pattern[..., 3] = 300 + 500 * np.sin(2 * np.pi * 3 * np.arange(40) / 40 + 0.1), half_cycles
+    for start in range(0, 40, 7):
+        samples = FreeWaves(config).samples_from(pattern, 5, start)[sensor][0]
+        features = Emulator(program).feed({sensor: to_mlc_units(program, sensor, samples)}).features
+        assert set(features[1:, program.trees[0].nodes[0].feature]) == {peaks}
 
 
 def test_the_log_moves_a_virtual_board_through_every_leaf(cli, tmp_path):
