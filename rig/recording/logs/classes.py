@@ -28,7 +28,7 @@ def read_outputs(table: Table, column: Column, max_gap: int) -> Outputs | None:
         first = values.argmin()
         cause = f"{quoted(table.words[words[first]])} is not a register value, such as 12 or 0x0C"
         raise table.error(f"column {column.title}: {cause}", rows[first])
-    positions = rows.astype(np.int64) + 1
+    positions = np.add(rows, 1, out=rows).astype(np.int64, copy=False)  # In place: a night has millions of rows.
     return Outputs.from_readings(positions, positions, values.astype(np.uint8), max_gap)
 
 

@@ -51,16 +51,22 @@ def read_samples(table: Table, axes: Axes) -> Samples:
     largest = float(max(printed.max(), -printed.min()))
     if largest > MAX_MAGNITUDE:
         _refuse_first(table, axes, np.abs(printed) > MAX_MAGNITUDE, "is beyond any sensor's range")
+    if axes.in_lsb:  # Checked first, so that its work arrays are freed before `values` is made.
+        _check_counts(table, axes)
     values = printed if axes.unit.factor == 1 else printed * axes.unit.factor  # A copy would double the peak memory.
     if len(axes.columns) == 1:
         values = np.pad(values, ((0, 0), (0, 2)))
     if not axes.in_lsb:
         return Samples(values, printing_error(printed, largest, axes.unit, axes.sensitivity))
+    return Samples(values, sensitivity=axes.sensitivity)
+
+
+def _check_counts(table: Table, axes: Axes) -> None:
+    printed = table.of(*axes.columns)
     _refuse_first(table, axes, printed != np.rint(printed), "is not a whole number of LSB")
     bits = 24 if len(axes.columns) == 1 else 16
     limit = 1 << (bits - 1)
     _refuse_first(table, axes, (printed < -limit) | (printed >= limit), f"is not a signed {bits}-bit number")
-    return Samples(values, sensitivity=axes.sensitivity)
 
 
 def _refuse_first(table: Table, axes: Axes, wrong: NDArray[np.bool_], cause: str) -> None:
