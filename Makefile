@@ -22,11 +22,11 @@ bench: .venv/installed
 	done; exit $$missed
 
 # The suite again, with each dependency at its lower bound. The test client of that Starlette needs httpx, and that
-# pydantic spells the same schema differently.
+# pydantic spells the same schema differently. With a newer click, that Typer shows no help for arguments.
 lowest:
 	$(PYTHON) -m venv --clear .venv-lowest
 	sed -n 's/^    "\([a-z0-9-]*\)>=\([0-9.]*\).*/\1==\2/p' pyproject.toml > .venv-lowest/constraints.txt
-	.venv-lowest/bin/pip install --quiet -c .venv-lowest/constraints.txt --editable '.[dev,train]' httpx
+	.venv-lowest/bin/pip install --quiet -c .venv-lowest/constraints.txt --editable '.[dev,train]' httpx 'click<8.3'
 	.venv-lowest/bin/pytest --numprocesses auto --maxprocesses 4 --dist loadfile -k 'not published_schema'
 
 .venv/installed: pyproject.toml
