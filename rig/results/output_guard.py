@@ -83,14 +83,15 @@ def _kind_of_text(path: Path) -> FileKind:
 
     if path.name in (RESULTS_NAME, JUNIT_NAME, PROGRESS_NAME) and path.with_name(PROGRESS_NAME).exists():
         return FileKind.RUN_RECORD
-    with suppress(InputError):
-        if {("version",), ("chip",), ("assumptions",)} <= read_yaml(path).lines.keys():
-            return FileKind.PROFILE
+    try:
+        keys = read_yaml(path).lines.keys()
+    except InputError:
+        keys = None
+    if keys is not None and {("version",), ("chip",), ("assumptions",)} <= keys:
+        return FileKind.PROFILE
     if path.suffix.lower() in (".yaml", ".yml"):
-        with suppress(InputError):  # One that cannot be read may be a bench file with a mistake in it.
-            if ("boards",) not in read_yaml(path).lines:
-                return FileKind.SPEC
-        return FileKind.BENCH
+        # One that cannot be read may be a bench file with a mistake in it.
+        return FileKind.BENCH if keys is None or ("boards",) in keys else FileKind.SPEC
     with suppress(InputError):
         parse_config_file(read_bytes(path, MAX_BYTES), path.name)
         return FileKind.CONFIG
