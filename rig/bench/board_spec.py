@@ -9,14 +9,13 @@ from pydantic import AfterValidator, BeforeValidator, Field, field_validator, mo
 from rig.acquisition.interrupts.spec import PinSpec, check_pins
 from rig.buses.registry import AnyBusSpec
 from rig.buses.replay import ReplaySpec
-from rig.fields import MAX_SECONDS, BenchPath, ChipName, Command, Name, Seconds, lower_case
+from rig.fields import MAX_SECONDS, BenchPath, ChipName, Command, Name, Seconds, as_value_error, lower_case
 from rig.mlc.assumptions import Value
 from rig.mlc.choices import check_choices
 from rig.virtual.faults import Fault
 from rig.yamlfile import Section
 from rig_drivers.bus.trace.format import read_trace_header
 from rig_drivers.chips import CHIPS
-from rig_drivers.errors import InputError
 
 
 def _ssh_destination(host: str) -> str:
@@ -39,10 +38,8 @@ def _traits(given: Any, chip: str | None = None) -> Any:
         return "random"
     if not isinstance(given, dict):
         raise ValueError("should be 'random', or assumptions with their values, such as {latency: 1.5}")
-    try:
+    with as_value_error():
         return check_choices(given, CHIPS[chip] if chip else None)
-    except InputError as error:
-        raise ValueError(error.cause) from None
 
 
 class VirtualSpec(Section):
@@ -96,13 +93,6 @@ class BoardSpec(Section):
     @classmethod
     def _bare_key_means_virtual(cls, value: Any) -> Any:
         return {} if value is None or value is True else None if value is False else value
-
-    @field_validator("power_cycle", mode="before")
-    @classmethod
-    def _is_no_shell_line(cls, value: Any) -> Any:
-        if isinstance(value, str):
-            raise ValueError("should be a list, such as [uhubctl, -a, cycle], since no shell splits it")
-        return value
 
     @model_validator(mode="after")
     def _host_keys_have_a_host(self) -> Self:

@@ -1,53 +1,45 @@
 """Finds the tests that `tests:` names. pytest collects them in another process, since that runs the user's code."""
 
-import json
-import subprocess
 import sys
 import tempfile
 from collections.abc import Iterable
-from dataclasses import dataclass
 from pathlib import Path
 
+from pydantic import BaseModel
+
+from rig.bench.command import run_command
 from rig.cases.own_test import PytestCase
-from rig_drivers.errors import InputError
+from rig.text import plain
+from rig_drivers.errors import BenchError
 
 COLLECT_SECONDS = 60.0
 
 _FILE_PATTERNS = ("test_*.py", "*_test.py")
 
 
-@dataclass(frozen=True)
-class Collection:
+class Collection(BaseModel, frozen=True):
     """The tests in the listed files."""
 
     cases: tuple[PytestCase, ...] = ()
     without_board: tuple[str, ...] = ()
-    """The names of those that are no cases, because they do not take `board`."""
+    """The names of the tests that are not cases, because they do not take `board`."""
+    problems: tuple[str, ...] = ()
+    """Why tests are missing from `cases`, such as a file that cannot be imported. A run that needs them is an error."""
 
 
 def collect(bench_path: Path) -> Collection:
-    """Collect the bench's tests.
-
-    Raises `InputError` if a file cannot be imported, or its marks do not fit the bench.
-    """
-    with tempfile.TemporaryDirectory(prefix="mlc-rig-") as scratch, tempfile.TemporaryFile() as output:
+    """Collect the bench's tests. Nothing that is wrong with them stops the bench's other cases."""
+    with tempfile.TemporaryDirectory(prefix="mlc-rig-") as scratch:
         answer = Path(scratch, "collection.json")
         command = [sys.executable, "-P", "-m", "rig.plugin.collector", str(bench_path.absolute()), str(answer)]
         try:
-            status = subprocess.call(
-                command, stdin=subprocess.DEVNULL, stdout=output, stderr=output, timeout=COLLECT_SECONDS
-            )
-        except subprocess.TimeoutExpired:
-            raise InputError(f"importing the tests took more than {COLLECT_SECONDS:g} s", bench_path) from None
-        if not answer.exists():
-            output.seek(max(0, output.tell() - 300))
-            said = " ".join(output.read().decode(errors="replace").split())
-            cause = f"pytest ended with status {status} while it collected the tests"
-            raise InputError(f"{cause}: {said}" if said else cause, bench_path)
-        found = json.loads(answer.read_text(encoding="utf-8"))
-    if problem := found["problem"]:
-        raise InputError(*problem)
-    return Collection(tuple(map(PytestCase.model_validate, found["cases"])), tuple(found["without_board"]))
+            run_command("pytest", command, Path(), COLLECT_SECONDS)
+            return Collection.model_validate_json(answer.read_bytes())
+        except BenchError as error:
+            cause = plain(str(error))
+        except FileNotFoundError:
+            cause = "one of their files ended the process"
+    return Collection(problems=(f"No test can run, because importing the tests failed: {cause}",))
 
 
 def unlisted_files(folder: Path, listed: Iterable[Path]) -> list[str]:

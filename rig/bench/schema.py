@@ -4,7 +4,7 @@ import json
 
 from pydantic.json_schema import GenerateJsonSchema
 
-from rig.bench.file import BenchSpec
+from rig.bench.spec import BenchSpec
 
 
 def bench_schema() -> str:

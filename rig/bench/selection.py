@@ -3,7 +3,8 @@
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
-from rig.bench.file import AnyCase, Bench, unknown_name
+from rig.bench.cases import AnyCase
+from rig.bench.file import Bench, unknown_name
 from rig_drivers.errors import InputError
 
 
@@ -23,14 +24,17 @@ class Selection:
         _check_known(bench, "board with the tag", self.tags, (tag for spec in specs for tag in spec.tags))
         names = [case.name for case in bench.spec.cases]
         if not set(self.cases) <= set(names):
-            _check_known(bench, "case", self.cases, [*names, *(test.name for test in bench.load_tests().cases)])
+            names += [test.name for test in bench.load_tests().cases]
+            if not set(self.cases) <= set(names):
+                _refuse_for_missing_tests(bench)
+            _check_known(bench, "case", self.cases, names)
 
     def choose_boards(self, bench: Bench) -> list[str]:
         self.check_words(bench)
         chosen = [
             name
             for name, spec in bench.boards.items()
-            if _admits(self.boards, [name]) and _admits(self._chips, [spec.chip]) and _admits(self.tags, spec.tags)
+            if _matches(self.boards, [name]) and _matches(self._chips, [spec.chip]) and _matches(self.tags, spec.tags)
         ]
         if not chosen:
             raise InputError(f"no board matches {self}", bench.path)
@@ -41,8 +45,10 @@ class Selection:
         if not (bench.spec.cases or bench.spec.tests):
             raise bench.document.error("the bench has no cases, so there is nothing to run", "cases")
         boards = self.choose_boards(bench)
-        cases = [case for case in bench.load_all() if _admits(self.cases, [case.name])]
+        cases = [case for case in bench.load_all() if _matches(self.cases, [case.name])]
         pairs = [(board, case) for board in boards for case in cases if board in case.boards]
+        if not pairs or not set(self.boards) <= {board for board, _ in pairs}:
+            _refuse_for_missing_tests(bench)
         if not pairs:
             raise InputError(f"no case runs on a board with {self}", bench.path)
         for name in self.boards:
@@ -54,8 +60,15 @@ class Selection:
         return pairs
 
     def left_out(self, bench: Bench) -> int:
-        """How many of the bench's jobs are not chosen."""
-        return len(Selection().choose_cases(bench)) - len(self.choose_cases(bench))
+        """How many of the bench's jobs are not chosen. Tests that cannot run count as one job for each problem."""
+        return Selection()._size(bench) - self._size(bench)
+
+    def test_problems(self, bench: Bench) -> tuple[str, ...]:
+        """Why chosen tests may be missing. Their boards are not known, so only a choice of cases leaves them out."""
+        return () if self.cases else bench.load_tests().problems
+
+    def _size(self, bench: Bench) -> int:
+        return len(self.choose_cases(bench)) + len(self.test_problems(bench))
 
     @property
     def _chips(self) -> list[str]:
@@ -66,8 +79,14 @@ class Selection:
         return " and ".join(f"{kind} {' or '.join(map(repr, words))}" for kind, words in kinds.items() if words)
 
 
-def _admits(wanted: Collection[str], offered: Iterable[str]) -> bool:
-    return not wanted or any(word in wanted for word in offered)
+def _refuse_for_missing_tests(bench: Bench) -> None:
+    """Where a choice matches nothing, a test file that cannot be imported is the likely cause."""
+    for problem in bench.load_tests().problems:
+        raise InputError(problem)
+
+
+def _matches(wanted: Collection[str], present: Iterable[str]) -> bool:
+    return not wanted or any(word in wanted for word in present)
 
 
 def _check_known(bench: Bench, kind: str, wanted: Iterable[str], known: Iterable[str]) -> None:

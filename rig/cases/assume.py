@@ -5,8 +5,8 @@ from typing import Any
 
 from pydantic import Field, field_validator
 
-from rig.cases.base import as_value_error
 from rig.cases.spec import CaseSpec
+from rig.fields import as_value_error
 from rig.mlc.assumptions import Value
 from rig.mlc.choices import check_choices
 from rig.mlc.config import Config

@@ -1,22 +1,11 @@
 """What every kind of case has, with or without a config."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from rig.fields import Name, Seconds
 from rig.yamlfile import Section
-from rig_drivers.errors import InputError
-
-
-@contextmanager
-def as_value_error() -> Iterator[None]:
-    """Turn an `InputError` into a `ValueError`. In a validator, pydantic then adds the key, and so the line."""
-    try:
-        yield
-    except InputError as error:
-        raise ValueError(error.cause) from None
 
 
 class BaseCase(Section):
@@ -27,6 +16,11 @@ class BaseCase(Section):
     kind: str
     seconds: Seconds = 30
     """How long to record."""
+
+    @property
+    def uses_board(self) -> bool:
+        """Whether the case needs a board. One that does not is run once, and is listed under its first board."""
+        return True
 
     @staticmethod
     def detail_lines(outcome: Any) -> Iterable[str]:

@@ -7,10 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from rig.acquisition.stimulus.hooks import stimulus_hooks
-from rig.cases.base import as_value_error
 from rig.cases.spec import CaseBoard, CaseSpec
 from rig.checks.result import Outcome
-from rig.fields import BenchPath, Name, Seconds, Share
+from rig.fields import BenchPath, Name, Seconds, Share, as_value_error
 from rig.mlc.config import Config
 from rig.recording.capture.reader import Capture
 from rig.yamlfile import Section

@@ -16,10 +16,10 @@ from rig.acquisition.interrupts.spec import PinSpec
 from rig.acquisition.stimulus.plan import plan_stimulus
 from rig.acquisition.stimulus.spec import StimulusSpec
 from rig.buses.connection import Connection
-from rig.cases.base import BaseCase, as_value_error
+from rig.cases.base import BaseCase
 from rig.checks.result import Outcome
 from rig.configs.class_names import names_by_number, with_class_names
-from rig.fields import BenchPath, ChipName, Name
+from rig.fields import BenchPath, ChipName, Name, as_value_error
 from rig.mlc.assumptions import Assumptions, Choices
 from rig.mlc.config import Config
 from rig.recording.capture.reader import Capture
@@ -64,11 +64,6 @@ class CaseSpec(BaseCase):
     def _by_number(cls, given: Any) -> Any:
         with as_value_error():
             return [*map(names_by_number, given)] if isinstance(given, list | tuple) else names_by_number(given)
-
-    @property
-    def uses_board(self) -> bool:
-        """Whether the case needs a board. One that does not is run once, and is listed under its first board."""
-        return True
 
     @property
     def named_tree(self) -> int:

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from rig.acquisition.stimulus.spec import parse_step
-from rig.bench.file import Bench, Case
+from rig.bench.cases import Case
+from rig.bench.file import Bench
 from rig.cases.kinds import single_case
 from rig.cli.finish import finish
 from rig.configs.class_names import with_class_flags

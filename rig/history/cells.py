@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
 
-from rig.bench.file import AnyCase, Case
+from rig.bench.cases import AnyCase, Case
 from rig.bench.schedule import ScheduleSpec
 from rig.checks.result import Verdict
 from rig.history.culprit import FailureStreak
@@ -31,7 +31,7 @@ class Cell:
 
     @property
     def uses_board(self) -> bool:
-        return not isinstance(self.case, Case) or self.case.spec.uses_board
+        return self.case is None or self.case.uses_board
 
     @cached_property
     def judged(self) -> list[Entry]:

@@ -2,14 +2,12 @@
 
 import json
 import logging
-import os
 import shlex
-import subprocess
-import tempfile
 from itertools import dropwhile
 from pathlib import Path
 from typing import Any
 
+from rig.bench.command import run_command
 from rig.bench.file import Bench
 from rig.checks.result import Verdict
 from rig.history.cells import Cell
@@ -19,6 +17,7 @@ from rig.history.past import PastRun, RunEnding
 from rig.history.wording import headline, places
 from rig.results.names import ON_CHANGE_LOG_NAME
 from rig.results.record import Run
+from rig.text import plain
 from rig_drivers.errors import BenchError, RigError
 
 FORMAT_VERSION = 1
@@ -36,34 +35,24 @@ def tell_changes(bench: Bench, run: Run, folder: Path) -> None:
     except (OSError, RigError) as error:
         summary = _error_summary(f"The history cannot tell what run {run.id} changed: {error}")
     if summary:
-        _run_command(bench, summary, folder / ON_CHANGE_LOG_NAME)
+        _run_on_change(bench, summary, folder / ON_CHANGE_LOG_NAME)
 
 
 def tell_refusal(bench: Bench, error: RigError) -> None:
     """Run `on_change` for a run that could not start. It leaves no result, and must not go unnoticed."""
-    _run_command(bench, _error_summary(f"The bench cannot run: {error}"), Path(os.devnull))
+    _run_on_change(bench, _error_summary(f"The bench cannot run: {error}"))
 
 
-def _run_command(bench: Bench, summary: dict[str, Any], log: Path) -> None:
+def _run_on_change(bench: Bench, summary: dict[str, Any], log: Path | None = None) -> None:
     """Run the command. A failure is only a warning. It changes no verdict, since the results are written already."""
     if not (command := bench.spec.on_change):
         return
     _log.info("on_change: %s", shlex.join(command))
+    name, text = f"on_change ({command[0]})", json.dumps(summary) + "\n"
     try:
-        # Files, not pipes: a command that reads nothing, or leaves a child running, must not block the run.
-        with tempfile.TemporaryFile() as given, log.open("wb") as output:
-            given.write(json.dumps(summary).encode() + b"\n")
-            given.seek(0)
-            status = subprocess.call(
-                command, cwd=bench.command_folder, stdin=given, stdout=output, stderr=output, timeout=COMMAND_SECONDS
-            )
-        problem = f"ended with status {status}" if status else None
-    except subprocess.TimeoutExpired:
-        problem = f"did not end within {COMMAND_SECONDS:g} s"
-    except OSError as error:
-        problem = f"cannot be run: {error.strerror or error}"
-    if problem:
-        _log.warning("on_change (%s) %s%s", command[0], problem, f"; see {log}" if log.is_file() else "")
+        run_command(name, command, bench.command_folder, COMMAND_SECONDS, stdin=text.encode(), log=log)
+    except BenchError as error:
+        _log.warning("%s%s", plain(str(error)), f"; see {log}" if log and log.is_file() else "")
 
 
 def _error_summary(text: str) -> dict[str, Any]:
@@ -84,8 +73,11 @@ def change_summary(overview: Overview, run_id: str, folder: Path) -> dict[str, A
     changes = [f"Broke: {places([each.series for each in broke])}."] if broke else []
     changes += [f"Fixed: {places(fixed)}."] if fixed else []
     problems, old_problems = _standing_problems([run, *earlier]), _standing_problems(earlier)
-    if bool(problems) != bool(old_problems):
-        changes.append(f"The run had a problem: {problems[0]}." if problems else "The last run's problem is gone.")
+    if len(problems) > len(old_problems):  # Not by their text, which may name the run's folder.
+        new_problem = next(problem for problem in problems if problem not in old_problems)
+        changes.append(f"The run had a problem: {new_problem.removesuffix('.')}.")
+    elif old_problems and not problems:
+        changes.append("The last run's problem is gone.")
     if not changes:
         return None
     return {
@@ -102,7 +94,7 @@ def change_summary(overview: Overview, run_id: str, folder: Path) -> dict[str, A
 def _standing_problems(runs: list[PastRun]) -> list[str]:
     """The problems of the newest run and of the newest whole run."""
     whole = [run for run in runs if not run.left_out]
-    return [problem for run in (*runs[:1], *whole[:1]) for problem in run.problems]
+    return list(dict.fromkeys(problem for run in (*runs[:1], *whole[:1]) for problem in run.problems))
 
 
 def _judged_in(cell: Cell, run_id: str) -> bool:

@@ -5,7 +5,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from rig.analysis.diff.configs import act_alike, config_differences
-from rig.bench.file import Case
+from rig.bench.cases import Case
 from rig.cases.own_test import PytestCase
 from rig.configs.load import parse_config
 from rig.history.cells import Cell

@@ -7,7 +7,8 @@ from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 
-from rig.bench.file import AnyCase, Bench
+from rig.bench.cases import AnyCase
+from rig.bench.file import Bench
 from rig.bench.selection import Selection
 from rig.cases.own_test import PytestCase
 from rig.checks.result import Verdict
@@ -95,14 +96,14 @@ def read_overview(
         notes += bench.notes_on_tests()
     problems += bench_problems
     latest = dict.fromkeys(filter(None, [*runs[:1], whole]))  # A partial run does not clear a whole run's problem.
-    problems += [f"Run {run.id}: {problem}" for run in latest for problem in run.problems]
+    problems += [f"Run {run.id}: {problem}" for run in latest for problem in run.problems if problem not in problems]
     return Overview(shown, _diagnoses(shown, cells, changes), runs, problems, notes)
 
 
 def _expected(bench: Bench, history: History) -> tuple[dict[Series, AnyCase | None], list[str]]:
     """The cells with their cases, and the problems of the bench.
 
-    While a config, a test or a replay's trace cannot be read, the history tells which cells there are.
+    While a config or a replay's trace cannot be read, the history tells which cells there are.
     """
     virtual, problems = {}, []
     for name, spec in bench.boards.items():
@@ -122,9 +123,10 @@ def _expected(bench: Bench, history: History) -> tuple[dict[Series, AnyCase | No
         known = [each for each in history.series() if each.board in bench.boards and each.case in names]
         current = [each for each in known if each == series(each.board, each.case)]
         return dict.fromkeys(current), [*problems, f"The bench cannot run: {error}"]
-    return {
+    expected: dict[Series, AnyCase | None] = {
         series(board, case.name): case for board in bench.boards for case in cases if board in case.boards
-    }, problems
+    }
+    return expected, [*problems, *bench.load_tests().problems]
 
 
 def _diagnoses(shown: list[Cell], cells: list[Cell], changes: Mapping[Series, tuple[str, ...]]) -> list[Diagnosis]:

@@ -76,8 +76,8 @@ class OneTestPlugin(SessionPlugin):
     def result(self, status: int) -> Result:
         if self._problems:
             return min(self._problems, key=lambda each: list(Verdict).index(each.verdict))
-        if self.import_error:
-            return self._result(Verdict.ERROR, f"The test cannot be imported: {self._located(self.import_error)}")
+        for error in self.import_errors.values():
+            return self._result(Verdict.ERROR, f"The test cannot be imported: {self._located(error)}")
         if status == pytest.ExitCode.NO_TESTS_COLLECTED:
             return self._result(Verdict.ERROR, f"pytest no longer finds {self._case.test} in {self._case.file.name}.")
         if status != pytest.ExitCode.OK or self._passed != {"setup", "call", "teardown"}:

@@ -24,8 +24,8 @@ class SessionPlugin:
 
     def __init__(self, choice: BoardChoice) -> None:
         self._choice = choice
-        self.import_error: BaseException | None = None
-        """The first one from a test file or a conftest.py."""
+        self.import_errors: dict[Path, BaseException] = {}
+        """By the file or folder whose tests are lost."""
 
     def run(self, paths: Iterable[Path], *more: str) -> int:
         """Returns pytest's exit code."""
@@ -38,19 +38,17 @@ class SessionPlugin:
         try:
             yield
         except Exception as error:
-            self.import_error = error.__cause__ or error
+            self.import_errors[Path(Path.cwd().anchor)] = error.__cause__ or error  # pytest stops, so all are lost.
             raise
 
     def pytest_configure(self, config: pytest.Config) -> None:
         config.stash[GIVEN_BOARD] = self._choice
 
-    def pytest_exception_interact(self, call: pytest.CallInfo[object], report: object) -> None:
-        if isinstance(report, pytest.CollectReport) and call.excinfo and not self.import_error:
+    def pytest_exception_interact(self, node: pytest.Item | pytest.Collector, call: pytest.CallInfo[object]) -> None:
+        if isinstance(node, pytest.Collector) and call.excinfo:
             error = call.excinfo.value
-            is_wrapped = isinstance(error, pytest.Collector.CollectError) or type(error).__module__.startswith(
-                "_pytest"
-            )
-            self.import_error = (is_wrapped and error.__cause__) or error
+            is_pytests_own = type(error).__module__.startswith("_pytest")
+            self.import_errors[node.path] = (is_pytests_own and error.__cause__) or error
 
 
 def name_in_file(item: pytest.Item) -> str:

@@ -1,7 +1,7 @@
 """The one record of a run, and results.json. Every report of a run is a function of it."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, fields
 from datetime import UTC, datetime
@@ -132,14 +132,14 @@ class Run:
     interrupted: bool
     results: tuple[JobResult, ...]
     problems: tuple[str, ...] = ()
-    """What went wrong with the run itself, such as a report that could not be written."""
+    """What went wrong with the run itself, such as a report that cannot be written or a test file with an error."""
     left_out: int = 0
     """How many of the bench's jobs the selection left out. With any, the run is partial."""
     notes: tuple[str, ...] = ()
 
     @property
     def verdict(self) -> Verdict:
-        return Verdict.worst([each.result.verdict for each in self.results] + [Verdict.ERROR for _ in self.problems])
+        return run_verdict(self.results, self.problems)
 
     @property
     def virtual(self) -> bool:
@@ -163,6 +163,11 @@ class Run:
             "notes": list(self.notes),
             "results": [each.to_json() for each in self.results],
         }
+
+
+def run_verdict(results: Iterable[JobResult], problems: Iterable[str]) -> Verdict:
+    """The worst verdict. Each problem of the run itself counts as an error."""
+    return Verdict.worst([each.result.verdict for each in results] + [Verdict.ERROR for _ in problems])
 
 
 def read_run(folder: Path) -> Run:

@@ -13,7 +13,8 @@ from typing import Any, NoReturn
 
 from execnet import Channel
 
-from rig.bench.file import Bench, BenchSpec
+from rig.bench.file import Bench
+from rig.bench.spec import BenchSpec
 from rig.report.facts import known_facts
 from rig.runs.agent_job import JobAttempt
 from rig.runs.messages import AgentReply, unpack_files

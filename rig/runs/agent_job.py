@@ -61,7 +61,7 @@ class JobAttempt:
         [case] = self._bench.load_cases()
         self._check_unchanged(case.digest, case.source)
         self._start("running the case", case.seconds)
-        return run_case(self._bench, self._name, case, self._folder).result, case.spec.uses_board
+        return run_case(self._bench, self._name, case, self._folder).result, case.uses_board
 
     def _run_test(self) -> tuple[Result, bool]:
         self._phase("importing the test", _IMPORT_SECONDS)

@@ -3,7 +3,8 @@
 from dataclasses import replace
 from pathlib import Path
 
-from rig.bench.file import AnyCase, Bench, Case
+from rig.bench.cases import AnyCase, Case
+from rig.bench.file import Bench
 from rig.board.board import open_board
 from rig.cases.kinds import kind_of
 from rig.checks.preamble import REPLAY_NOTE
@@ -22,7 +23,7 @@ def run_case(bench: Bench, board_name: str, case: Case, folder: Path, *, trace: 
     """
     make_folder(folder)
     try:
-        if case.spec.uses_board:
+        if case.uses_board:
             capture = capture_case(bench, board_name, case, folder / CAPTURE_NAME, trace)
             outcome = case.spec.judge(case.config, capture)
         else:
@@ -37,7 +38,7 @@ def with_report(outcome: Outcome, bench: Bench, board_name: str, case: AnyCase, 
     """Writes the report into `folder`. The outcome changes only if that fails."""
     facts = {"Board": board_name, "Bus": bench.board(board_name).bus.description}
     try:
-        with known_facts(**facts if not isinstance(case, Case) or case.spec.uses_board else {}):
+        with known_facts(**facts if case.uses_board else {}):
             kind_of(outcome).write_page(outcome, f"{case.name} on {board_name}", folder / REPORT_NAME)
     except RigError as error:
         return _without_report(outcome, error)

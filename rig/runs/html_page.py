@@ -10,11 +10,10 @@ from typing import Any
 import pytest
 from pytest_metadata.plugin import metadata_key
 
-from rig.checks.result import Verdict
 from rig.plugin.outcomes import embedded_page
 from rig.report.html import render_page
 from rig.report.run.text import attempt_lines, board_label, partial_notice, tally, virtual_notice
-from rig.results.record import WORKER_DIED, JobResult
+from rig.results.record import WORKER_DIED, JobResult, run_verdict
 from rig.runs.plan import RunPlan
 
 MAX_EMBEDDED_BYTES = 20 << 20
@@ -73,7 +72,8 @@ class RunPage:
             boards.setdefault(each.job.board, {})[each.job.case] = each
         summary = render_page(
             "run_summary.html",
-            verdict=Verdict.worst(each.result.verdict for each in results),
+            verdict=run_verdict(results, self._plan.problems),
+            problems=self._plan.problems,
             tally=tally(results),
             notices=[*filter(None, [partial_notice(self._plan.left_out), virtual_notice(results)]), *self._plan.notes],
             cases=list(dict.fromkeys(job.case for job in jobs)),

@@ -16,6 +16,7 @@ from rig.history.intake import record_run, under_way
 from rig.mlc.config import Config
 from rig.report.facts import current_command
 from rig.report.run.junit import junit_xml
+from rig.report.run.text import idle_notes
 from rig.results.folder import default_reports, make_run_folder, new_run_id, point_latest_at
 from rig.results.names import HARDWARE_LOG_NAME, JUNIT_NAME, PROGRESS_NAME, RESULTS_NAME
 from rig.results.progress import Progress, append_event
@@ -52,11 +53,12 @@ def run_bench(
             tell_refusal(bench, error)
         raise
     configs = [case.config for case in bench.load_cases()]
-    left_out, notes = selection.left_out(bench), tuple(bench.notes_on_tests())
+    left_out, notes = selection.left_out(bench), _notes(bench, selection)
+    test_problems = selection.test_problems(bench)
     started, stop = now(), stop or Event()
     folder = make_run_folder(reports or default_reports(bench.path), new_run_id(started) if run_id is None else run_id)
     places = bench.path.absolute(), folder.absolute(), Path.cwd()
-    plan = RunPlan(folder.name, rig_version(), *places, tasks, left_out, notes, current_command())
+    plan = RunPlan(folder.name, rig_version(), *places, tasks, left_out, notes, test_problems, current_command())
     planned = tuple(task.job for task in tasks)
     progress = Progress(plan.run_id, str(plan.bench), plan.rig_version, started, planned, left_out, notes)
     problems: list[str] = []
@@ -77,9 +79,17 @@ def run_bench(
         for each in run.results:
             if (each.job.board, each.job.case) not in progress.results:
                 on_result(each)
-        run = _finish(replace(run, ended=now()), bench, configs, folder, problems)
+        run = _finish(replace(run, ended=now()), bench, configs, folder, [*problems, *test_problems])
     tell_changes(bench, run, folder)
     return run, folder
+
+
+def _notes(bench: Bench, selection: Selection) -> tuple[str, ...]:
+    """Notes on the boards and tests that the run does not cover. A run of named cases needs none."""
+    if selection.cases:
+        return ()
+    used = {board for board, case in selection.choose_cases(bench) if case.uses_board}
+    return *idle_notes(selection.choose_boards(bench), used), *bench.notes_on_tests()
 
 
 def _log_steps(each: JobResult, folder: Path) -> None:

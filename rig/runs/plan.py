@@ -52,6 +52,8 @@ class RunPlan:
     left_out: int = 0
     """How many of the bench's jobs the selection leaves out."""
     notes: tuple[str, ...] = ()
+    problems: tuple[str, ...] = ()
+    """Why some of the user's tests are not among the tasks."""
     command: str = "rig run"
     """For the reports to name."""
 

@@ -10,7 +10,8 @@ from pydantic import BaseModel
 
 from rig.acquisition.interrupts.spec import warn_of_pins
 from rig.bench.board_spec import BoardSpec
-from rig.bench.file import AnyCase, Bench
+from rig.bench.cases import AnyCase
+from rig.bench.file import Bench
 from rig.bench.locks import lock_key
 from rig.bench.selection import Selection
 from rig.board.simulation import load_motion
@@ -37,7 +38,7 @@ def plan_tasks(bench: Bench, selection: Selection, jobs: int | None) -> tuple[Ta
 
 def _task(bench: Bench, name: str, case: AnyCase, worker: int, project: Project, *, virtual: bool) -> Task:
     spec = bench.board(name)
-    remote = spec.host if isinstance(case, PytestCase) or case.spec.uses_board else None
+    remote = spec.host if case.uses_board else None
     job = Job(name, case.name, spec.chip, remote, case.source, case.digest, virtual)
     host = Host(remote, spec.host_python, spec.ssh_config) if remote else None
     if not isinstance(case, PytestCase):

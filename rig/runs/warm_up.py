@@ -10,8 +10,10 @@ from functools import cache
 from pathlib import Path
 
 from rig.acquisition.progress import ignore_progress, progress_to
-from rig.bench.file import Bench, BenchSpec, Case
+from rig.bench.cases import Case
+from rig.bench.file import Bench
 from rig.bench.locks import reserve_board
+from rig.bench.spec import BenchSpec
 from rig.cases.kinds import single_case
 from rig.configs.build import build_config
 from rig.runs.case import run_case

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from rig.acquisition.progress import ProgressListener, ignore_progress, progress_to
 from rig.acquisition.stimulus.plan import plan_stimulus
-from rig.bench.file import Bench, Case
+from rig.bench.cases import Case
+from rig.bench.file import Bench
 from rig.board.board import open_board
 from rig.configs.names import feature_names
 from rig.mlc.config import Config

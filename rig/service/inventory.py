@@ -3,7 +3,7 @@
 from fastapi import APIRouter
 from pydantic import BaseModel, ConfigDict
 
-from rig.bench.file import AnyCase, Case
+from rig.bench.cases import AnyCase
 from rig.bench.locks import lock_holder
 from rig.service.inputs import CurrentService
 
@@ -84,7 +84,7 @@ def list_cases(service: CurrentService) -> CaseList:
 def _entry(case: AnyCase) -> CaseEntry:
     return CaseEntry(
         name=case.name,
-        kind=case.spec.kind if isinstance(case, Case) else case.kind,
+        kind=case.kind,
         config=case.source,
         config_digest=case.digest,
         seconds=case.seconds,

@@ -4,8 +4,9 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from rig.bench.cases import AnyCase
 from rig.bench.collection import changed_at
-from rig.bench.file import AnyCase, Bench, load_bench
+from rig.bench.file import Bench, load_bench
 from rig.cases.kinds import single_case
 from rig.configs.load import parse_config
 from rig.history.intake import catch_up, runs_under_way

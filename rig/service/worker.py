@@ -36,7 +36,8 @@ def _run(bench: Bench, reports: Path, entry: QueueEntry, stop: Event) -> Run:
     bench = replace(bench, spec=bench.spec.model_copy(update={"cases": (case,), "tests": (), "on_change": None}))
     with tempfile.TemporaryDirectory(prefix="mlc-rig-") as scratch, chdir(scratch):
         path.write_bytes(RunQueue(reports).config(entry.id))
-        return run_bench(bench, Selection(), reports=reports / UPLOADS_NAME, run_id=entry.id, stop=stop)[0]
+        selection = Selection(cases=[case.name])
+        return run_bench(bench, selection, reports=reports / UPLOADS_NAME, run_id=entry.id, stop=stop)[0]
 
 
 def _stop_when_input_closes(stop: Event) -> None:

@@ -42,6 +42,12 @@ class Document:
     def line(self, *location: str | int) -> int | None:
         return self.lines.get(self._known(location))
 
+    def refuse_newer(self, version: int) -> None:
+        """Refuse a newer format. Call this before `parse`, since that format may have other keys."""
+        found = self.data.get("version") if isinstance(self.data, dict) else None
+        if isinstance(found, int) and found > version:
+            raise self.error(f"is format version {found}, which needs a newer mlc-rig", "version")
+
     def parse(self, model: type[ModelT]) -> ModelT:
         try:
             return model.model_validate(self.data, context={"folder": self.path.parent})

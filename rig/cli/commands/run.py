@@ -51,7 +51,7 @@ def command(
     if as_json:
         print(json.dumps({**run.to_json(), "folder": str(folder)}, indent=2))
     else:
-        print_summary(run, folder, () if cases else selection.choose_boards(loaded))
+        print_summary(run, folder)
     raise typer.Exit(run.verdict.exit_code)
 
 

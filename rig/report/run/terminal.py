@@ -1,6 +1,5 @@
 """A run as text for a terminal: a line as each case ends, then what needs a look."""
 
-from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
@@ -8,7 +7,7 @@ from rich.console import Console
 from rich.text import Text
 
 from rig.checks.result import Verdict
-from rig.report.run.text import attempt_lines, idle_notes, partial_notice, tally, virtual_notice
+from rig.report.run.text import attempt_lines, partial_notice, tally, virtual_notice
 from rig.report.terminal import VERDICT_STYLES
 from rig.results.names import REPORT_NAME
 from rig.results.record import JobResult, Run
@@ -32,13 +31,12 @@ def print_job(each: JobResult) -> None:
             _print(INDENT, plain(line))
 
 
-def print_summary(run: Run, folder: Path, boards: Iterable[str]) -> None:
-    """Print the end of a run. `boards` are those that the reader expects to have run."""
+def print_summary(run: Run, folder: Path) -> None:
     _print()
     seconds = (run.ended - run.started).total_seconds()
     _print(verdict_column(run.verdict), f"{tally(run.results)}, in {seconds:.0f} s" + " (partial)" * bool(run.left_out))
     lines = [*run.problems, "The run was interrupted." if run.interrupted else None, virtual_notice(run.results)]
-    lines += [partial_notice(run.left_out), *idle_notes(boards, {each.job.board for each in run.results}), *run.notes]
+    lines += [partial_notice(run.left_out), *run.notes]
     lines.append(f"Report: {folder / REPORT_NAME}" if (folder / REPORT_NAME).exists() else f"Folder: {folder}")
     for line in filter(None, lines):
         _print(INDENT, plain(line))

@@ -2,11 +2,14 @@
 
 import html
 import json
+import re
+import sys
 from types import SimpleNamespace
 
 import pytest
 
 from rig.bench.file import load_bench
+from rig.bench.selection import Selection
 from rig.recording.capture.reader import read_capture
 from rig.results.record import read_run
 from rig.runs import project
@@ -138,14 +141,43 @@ def test_the_history_follows_a_test_and_sees_its_file_change(night, cli):
     [
         ("\nimport absent", r"test_mine.py, line 2: cannot be imported: ModuleNotFoundError"),
         ("import os; os._exit(9)", "pytest ended with status 9"),
+        ("raise SystemExit(0)", "importing the tests failed"),
         ("import pytest; pytest.importorskip('absent')", "is skipped as a whole"),
         ("def test_plain(): pass", r"rig.yaml, line \d+: test_mine.py has no test that takes"),
         ("import pytest\n@pytest.mark.rig(tag='x')\ndef test(board): pass", "test_mine.py, line 2: there is no board"),
     ],
 )
-def test_a_file_that_cannot_give_cases_is_refused(tmp_path, source, words):
+def test_a_file_that_cannot_give_cases_is_a_problem_and_the_other_cases_stay(tmp_path, source, words):
+    bench = load_bench(write_project(tmp_path, {"a": moving()}, source, [SOX_TILT], tests=["test_mine.py"]))
+    [problem] = Selection().test_problems(bench)
+    assert re.search(words, problem)
+    assert [case.name for _, case in Selection().choose_cases(bench)] == ["tilt"]
+    assert (Selection(cases=["tilt"]).test_problems(bench), Selection(cases=["tilt"]).left_out(bench)) == ((), 1)
     with pytest.raises(InputError, match=words):
-        load_bench(write_project(tmp_path, {"a": moving()}, source, tests=["test_mine.py"])).load_all()
+        Selection(cases=["test_mine.py::test"]).choose_cases(bench)
+
+
+def test_a_file_that_cannot_be_imported_makes_the_run_an_error_in_every_report_and_the_rest_runs(tmp_path, cli):
+    tell = [sys.executable, "-S", "-c", "print(input())"]
+    path = write_project(tmp_path, {"a": moving()}, "\nimport absent", tests=["."], on_change=tell)
+    (tmp_path / "test_other.py").write_text("def test_fine(board): pass")
+    finished, latest = cli("run", "--bench", path, "--json"), tmp_path / "reports/latest"
+    assert (finished.exit_code, [each["verdict"] for each in finished.json["results"]]) == (3, ["pass"])
+    [problem] = finished.json["problems"]
+    assert problem.startswith("Some tests cannot run: test_mine.py, line 2: cannot be imported")
+    for name in ("junit.xml", "report.html", "on_change.log"):
+        assert "test_mine.py, line 2" in (latest / name).read_text(), name
+    assert 'is-error">error</a> 1 pass' in (latest / "report.html").read_text()
+    history = cli("history", "--bench", path, "--json").json
+    assert (history["verdict"], history["problems"]) == ("error", [problem])
+
+
+def test_a_conftest_that_cannot_be_imported_is_one_problem_and_alone_leaves_nothing_to_run(tmp_path):
+    bench = load_bench(write_project(tmp_path, {"a": moving()}, "def test(board): pass", tests=["test_mine.py"]))
+    (tmp_path / "conftest.py").write_text("import absent")
+    assert len(bench.load_tests().problems) == 1
+    with pytest.raises(InputError, match=r"conftest.py, line 1: cannot be imported"):
+        Selection().choose_cases(bench)
 
 
 def test_a_listed_file_must_exist(tmp_path):

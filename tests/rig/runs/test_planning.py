@@ -7,8 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rig.bench.file import BenchSpec, load_bench
+from rig.bench.file import load_bench
 from rig.bench.selection import Selection
+from rig.bench.spec import BenchSpec
 from rig.results.names import safe_name
 from rig.runs import planning
 from rig.runs.agent_process import agent_command
