@@ -21,6 +21,7 @@ from tests.paths import ROOT
 
 PAGES = [ROOT / "README.md", ROOT / "rig/starter/files/README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 COMMANDS = typer.main.get_command(app).commands
+OTHER_FLAGS = {"--help", "--junitxml", "--rig-bench", "--rig-board", "--rig-chip", "--rig-tag"}
 # A YAML block that starts with a file's name, which the reader is to save; or a command and the output below it.
 STEP = re.compile(
     r"(?ms)^```yaml\n# (?P<file>\S+\.yaml)\n(?P<text>.*?)^```|^\$ rig (?P<line>[^\n]*)\n(?P<shown>.*?)(?=^\$ |^```)"
@@ -124,19 +125,28 @@ def test_the_readme_links_to_every_page():
     assert [page for page in ROOT.glob("docs/**/*.md") if f"]({page.relative_to(ROOT).as_posix()})" not in text] == []
 
 
-def test_the_command_reference_names_every_command_and_flag():
+def test_the_command_reference_names_every_command():
     text = (ROOT / "docs/commands.md").read_text()
-    flags = {
-        flag for command in COMMANDS.values() for option in command.params for flag in option.opts if flag[0] == "-"
-    }
-    assert [name for name in COMMANDS if f"`rig {name}" not in text] == []
-    assert {flag for flag in flags if not re.search(rf"{flag}(?![\w-])", text)} == set()
+    assert [name for name in COMMANDS if f"`rig {name}`" not in text] == []
+
+
+def test_help_explains_every_flag():
+    options = [(name, option) for name, command in COMMANDS.items() for option in command.params]
+    assert [(name, option.name) for name, option in options if not option.help] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=page_name)
+def test_every_flag_that_a_page_names_exists(page):
+    ours = {flag for command in COMMANDS.values() for option in command.params for flag in option.opts}
+    assert set(re.findall(r"`(--[a-z][\w-]*)", page.read_text())) - ours - OTHER_FLAGS == set()
 
 
 def test_the_bench_reference_names_every_key():
-    schema, text = json.loads(bench_schema()), (ROOT / "docs/rig-yaml.md").read_text()
+    """The keys of a bus, a stimulus step and a scored log are on the pages that explain them."""
+    schema = json.loads(bench_schema())
+    text = "".join((ROOT / f"docs/{name}.md").read_text() for name in ("rig-yaml", "wiring", "stimulus", "scoring"))
     keys = {key for section in (schema, *schema["$defs"].values()) for key in section.get("properties", ())}
-    assert {key for key in keys if f"`{key}`" not in text} == set()
+    assert {key for key in keys if not re.search(f"`{key}[`:]", text)} == set()
 
 
 def test_the_api_reference_names_everything_public():
