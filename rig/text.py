@@ -4,7 +4,7 @@ import difflib
 from collections.abc import Container, Iterable, Sequence
 
 NOTHING = "–"
-VIRTUAL_MEANING = "A simulated chip shows that the rig works, and says nothing about real silicon."
+VIRTUAL_MEANING = "A simulation shows that the rig works, and says nothing about a real chip."
 VIRTUAL_NOTE = f"The board is virtual. {VIRTUAL_MEANING}"
 VIRTUAL_BANNER = f"Virtual board. {VIRTUAL_MEANING}"
 MAX_NAME = 64

@@ -1,12 +1,10 @@
 """The flags of every command that reads a log."""
 
-import inspect
-from collections.abc import Callable
 from functools import partial
-from typing import Annotated, Any
+from typing import Annotated
 
 from rig.cli.options import flag
-from rig.cli.shared import with_parameters
+from rig.cli.shared import option_group
 
 _flag = partial(flag, section="Options for reading logs")
 
@@ -53,17 +51,7 @@ def _log_options(
     )
 
 
-def with_log_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the log flags. It receives them as one keyword argument, `log_options: "LogOptions"`."""
-    flags = inspect.signature(_log_options).parameters
-    own = [parameter for name, parameter in inspect.signature(command).parameters.items() if name != "log_options"]
-    parameters = [*own, *(each.replace(kind=each.KEYWORD_ONLY) for each in flags.values())]
-
-    def with_flags(**arguments: Any) -> None:
-        log_options = _log_options(**{name: arguments.pop(name) for name in flags})
-        command(**arguments, log_options=log_options)
-
-    return with_parameters(with_flags, command, parameters)
+with_log_options = option_group("log_options", _log_options)
 
 
 def _listed(text: str) -> tuple[str, ...]:

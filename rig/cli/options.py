@@ -61,40 +61,9 @@ def flag(name: str, metavar: str | None, meaning: str, section: str | None = Non
     return typer.Option(name, metavar=metavar, help=meaning, rich_help_panel=section)
 
 
-def _share(name: str, meaning: str) -> Any:
-    return flag(name, "SHARE", f"The verdict is inconclusive if {meaning}. From 0 to 1.")
-
-
-MinNodesOption = Annotated[float, _share("--min-nodes", "less than this share of a tree's nodes is reached")]
-MinLeavesOption = Annotated[float, _share("--min-leaves", "less than this share of a tree's leaves is reached")]
-MinClassesOption = Annotated[float, _share("--min-classes", "less than this share of a tree's classes is seen")]
-MinStrengthOption = Annotated[
-    float, _share("--min-strength", "the recording would catch less than this share of small faults")
-]
-MaxMarginalOption = Annotated[
-    float, _share("--max-marginal", "more than this share of windows is marginal (too close to a threshold to judge)")
-]
-
 AssumeOption = Annotated[
     list[str] | None,
     typer.Option(
         "--assume", metavar="NAME=VALUE", help="Set an assumption about the chip, such as latency=1.5. May be repeated."
-    ),
-]
-
-StimulusOption = Annotated[
-    str,
-    typer.Option(
-        "--stimulus",
-        metavar="PATTERN",
-        help="How to move the board: none, auto, self-test, or prompts (for a person to follow).",
-    ),
-]
-StepOption = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--step",
-        metavar="KEYS",
-        help="A stimulus step, such as 'seconds=5 command=\"shaker --hz 20\" expect=shaking'. May be repeated.",
     ),
 ]

@@ -1,4 +1,4 @@
-"""What every command gets automatically: the check of its output paths, and `--verbose`."""
+"""Wrappers that add to a command: the check of its output paths, `--verbose`, and groups of options."""
 
 import functools
 import inspect
@@ -12,10 +12,11 @@ from rig.hardware_log import log_to_terminal
 from rig.results.names import CAPTURE_NAME, REPORT_NAME
 from rig.results.output_guard import FileKind, check_output
 
+_Command = Callable[..., None]
 VerboseOption = Annotated[bool, typer.Option("--verbose", "-v", help="Show each hardware step on standard error.")]
 
 
-def with_shared_behaviour(command: Callable[..., None]) -> Callable[..., None]:
+def with_shared_behaviour(command: _Command) -> _Command:
     """Wrap a command. A path with a `FileKind` in its annotation is an output. Every other path is an input."""
     parameters = inspect.signature(command).parameters
     kinds = {
@@ -31,12 +32,26 @@ def with_shared_behaviour(command: Callable[..., None]) -> Callable[..., None]:
             command(**arguments)
 
     verbose = inspect.Parameter("verbose", inspect.Parameter.KEYWORD_ONLY, default=False, annotation=VerboseOption)
-    return with_parameters(run, command, [*parameters.values(), verbose])
+    return _with_parameters(run, command, [*parameters.values(), verbose])
 
 
-def with_parameters(
-    wrapper: Callable[..., None], command: Callable[..., None], parameters: list[inspect.Parameter]
-) -> Callable[..., None]:
+def option_group(name: str, build: Callable[..., object]) -> Callable[[_Command], _Command]:
+    """A decorator that adds the parameters of `build` as options. The command's argument `name` gets its result."""
+    options = inspect.signature(build).parameters
+
+    def decorate(command: _Command) -> _Command:
+        def run(**arguments: Any) -> None:
+            group = build(**{option: arguments.pop(option) for option in options})
+            command(**arguments, **{name: group})
+
+        own = [each for each in inspect.signature(command).parameters.values() if each.name != name]
+        added = [each.replace(kind=each.KEYWORD_ONLY) for each in options.values()]
+        return _with_parameters(run, command, [*own, *added])
+
+    return decorate
+
+
+def _with_parameters(wrapper: _Command, command: _Command, parameters: list[inspect.Parameter]) -> _Command:
     """Make Typer see `wrapper` as `command` with these parameters."""
     functools.update_wrapper(wrapper, command)
     wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]

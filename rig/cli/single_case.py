@@ -1,6 +1,6 @@
 """What the commands that use one board share."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import datetime
 from itertools import count
@@ -9,41 +9,37 @@ from typing import Any, NoReturn
 
 from rig.acquisition.stimulus.spec import parse_step
 from rig.bench.cases import Case
-from rig.bench.file import Bench
+from rig.bench.file import Bench, load_bench
 from rig.cases.kinds import single_case
+from rig.checks.result import Outcome
+from rig.cli.board_options import BoardOptions
 from rig.cli.finish import finish
 from rig.configs.class_names import with_class_flags
 from rig.configs.load import load_config
 from rig.hardware_log import log_to_file
+from rig.mlc.choices import parse_choices
+from rig.recording.capture.reader import Capture
+from rig.recording.model import Recording
 from rig.results.folder import default_reports
 from rig.results.names import CAPTURE_NAME, HARDWARE_LOG_NAME, REPORT_NAME
-from rig.runs.case import run_case
+from rig.runs.case import error_result, run_case
 from rig_drivers.chips import CHIPS
-from rig_drivers.errors import InputError
+from rig_drivers.errors import BenchError, ChipFaultError, InputError, SamplesLostError
 
 
-def case_from_options(
-    kind: str,
-    bench: Bench,
-    board: str,
-    config: Path,
-    chip: str | None,
-    array: str | None,
-    pattern: str,
-    steps: list[str] | None,
-    class_flags: list[str] | None = None,
-    **keys: Any,
-) -> Case:
-    """A case from a command's flags. `keys` are those of a case in rig.yaml, and each has the flag of the same name."""
-    if steps and pattern != "none":
+def load_case(kind: str, config: Path, board: str, options: BoardOptions, **keys: Any) -> tuple[Bench, Case]:
+    """The bench, and a case from a command's flags. `keys` are those of rig.yaml; each has a flag of the same name."""
+    bench = load_bench(options.bench)
+    if options.steps and options.stimulus != "none":
         raise InputError("give --stimulus or --step, not both")
-    keys["stimulus"] = [parse_step(step) for step in steps] if steps else pattern
+    keys["stimulus"] = [parse_step(step) for step in options.steps] if options.steps else options.stimulus
+    keys["assume"] = parse_choices(options.assume)
     on_board = CHIPS[bench.board(board).chip]
-    loaded = load_config(config, chip, array)
-    if chip is None and loaded.file.part is None and on_board.sibling_of is loaded.chip:
-        loaded = load_config(config, on_board.name, array)  # The image does not tell a chip from its siblings.
-    loaded = with_class_flags(loaded, class_flags)
-    return Case(single_case(kind, loaded, keys, lambda key: f"--{key.replace('_', '-')}"), loaded, (board,))
+    loaded = load_config(config, options.chip, options.array)
+    if options.chip is None and loaded.file.part is None and on_board.sibling_of is loaded.chip:
+        loaded = load_config(config, on_board.name, options.array)  # The image does not tell a chip from its siblings.
+    loaded = with_class_flags(loaded, options.classes)
+    return bench, Case(single_case(kind, loaded, keys, lambda key: f"--{key.replace('_', '-')}"), loaded, (board,))
 
 
 def run_and_finish(
@@ -56,6 +52,22 @@ def run_and_finish(
         outcome = run_case(bench, case.boards[0], case, folder, trace=trace)
     written = None if _modified(capture) == earlier else capture
     finish(outcome, as_json=as_json, capture=written, report=folder / REPORT_NAME)
+
+
+def record_or_finish(bench: Bench, case: Case, record: Callable[[], Capture], *, as_json: bool) -> Capture:
+    """The capture that `record` makes. If the bench or the chip fails, the command ends with that verdict."""
+    try:
+        capture = record()
+        if fault := capture.recording.origin.fault:
+            raise SamplesLostError(fault)
+    except (BenchError, ChipFaultError) as error:
+        finish(Outcome(error_result(bench, case.boards[0], error)), as_json=as_json)
+    return capture
+
+
+def capture_json(recording: Recording, path: Path | None) -> dict[str, Any]:
+    facts = {"rows": recording.rows, "rate_hz": recording.rate_hz, "virtual": recording.origin.virtual}
+    return {"capture": path and str(path), **facts}
 
 
 @contextmanager

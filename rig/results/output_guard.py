@@ -30,7 +30,7 @@ class FileKind(StrEnum):
     TRACE = "a trace"
     PROFILE = "a board's profile"
     ARCHIVE = "an archive of `rig characterize`"
-    BENCH = "a bench file"
+    OTHER_YAML = "a bench file or other YAML file"
     RUN_RECORD = "the record of a run"
     BINARY = "a database or other binary file"
     FOLDER = "a folder"
@@ -77,21 +77,22 @@ def _kind_of(path: Path) -> FileKind:
 
 
 def _kind_of_text(path: Path) -> FileKind:
+    from rig.configs.spec.model import Spec
+    from rig.results.profile import Profile
     from rig.yamlfile import read_yaml
     from rig_drivers.config.reader import MAX_BYTES, parse_config_file
     from rig_drivers.textfile import read_bytes
 
     if path.name in (RESULTS_NAME, JUNIT_NAME, PROGRESS_NAME) and path.with_name(PROGRESS_NAME).exists():
         return FileKind.RUN_RECORD
-    try:
-        keys = read_yaml(path).lines.keys()
-    except InputError:
-        keys = None
-    if keys is not None and {("version",), ("chip",), ("assumptions",)} <= keys:
-        return FileKind.PROFILE
+    with suppress(InputError):
+        document = read_yaml(path)
+        for kind, model in ((FileKind.PROFILE, Profile), (FileKind.SPEC, Spec)):
+            with suppress(InputError):
+                document.parse(model)
+                return kind
     if path.suffix.lower() in (".yaml", ".yml"):
-        # One that cannot be read may be a bench file with a mistake in it.
-        return FileKind.BENCH if keys is None or ("boards",) in keys else FileKind.SPEC
+        return FileKind.OTHER_YAML
     with suppress(InputError):
         parse_config_file(read_bytes(path, MAX_BYTES), path.name)
         return FileKind.CONFIG

@@ -12,6 +12,7 @@ from rig.bench.file import Bench
 from rig.board.board import open_board
 from rig.configs.names import feature_names
 from rig.mlc.config import Config
+from rig.recording.capture.reader import Capture, read_capture
 from rig.report.watch.frame import WatchOptions
 from rig.report.watch.viewer import viewing
 from rig.results.live import RecordingProgress
@@ -25,13 +26,18 @@ def watch_options(case: Case, features: Sequence[str]) -> WatchOptions:
     return WatchOptions(case.seconds, [_feature_index(case.config, name) for name in features])
 
 
-def watch_case(bench: Bench, case: Case, path: Path, options: WatchOptions, *, live: bool, trace: Path | None) -> None:
+def watch_case(
+    bench: Bench, case: Case, path: Path, options: WatchOptions, *, live: bool, trace: Path | None
+) -> Capture:
     """Record with a live view. Ctrl-C is the usual way to end it, and is no error."""
     with suppress(KeyboardInterrupt), open_board(bench, case.boards[0], trace=trace) as board, ExitStack() as stack:
         if live:
             stack.enter_context(viewing(path, options))
             stack.enter_context(progress_to(_in_real_time() if board.virtual or board.replayed else ignore_progress))
         case.spec.record(board, case.config, path, bench.command_folder)
+    if not path.exists():
+        raise KeyboardInterrupt  # It came before the recording began.
+    return read_capture(path)
 
 
 def _feature_index(config: Config, wanted: str) -> int:

@@ -1,13 +1,13 @@
 """The command `rig build`."""
 
 import json
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from rig.cli.options import JsonOption
+from rig.cli.remarks import print_remarks
 from rig.results.output_guard import FileKind
 
 
@@ -31,7 +31,4 @@ def command(
         return
     uses = (f"{use['used']} of {use['limit']} {name}" for name, use in description["resources"].items())
     print(f"Wrote {output} for {config.chip.name.upper()}: {', '.join(uses)}.")
-    for rule in (*description["notes"], *description["inferred"]):
-        print(f"note: {rule}", file=sys.stderr)
-    for warning in description["warnings"]:
-        print(f"warning: {warning}", file=sys.stderr)
+    print_remarks(notes=[*description["notes"], *description["inferred"]], warnings=description["warnings"])

@@ -7,6 +7,7 @@ import typer
 
 from rig.checks.minimums import Minimums
 from rig.cli import options
+from rig.cli.evidence_options import with_minimums
 from rig.cli.finish import finish
 from rig.cli.log_options import with_log_options
 from rig_drivers.errors import InputError
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 
 
 @with_log_options
+@with_minimums
 def command(
     config: Annotated[
         Path,
@@ -28,15 +30,11 @@ def command(
     chip: options.ChipOption = None,
     classes: options.ClassOption = None,
     array: options.ArrayOption = None,
-    min_nodes: options.MinNodesOption = Minimums.min_nodes,
-    min_leaves: options.MinLeavesOption = Minimums.min_leaves,
-    min_classes: options.MinClassesOption = Minimums.min_classes,
-    max_marginal: options.MaxMarginalOption = Minimums.max_marginal,
-    min_strength: options.MinStrengthOption = Minimums.min_strength,
     assume: options.AssumeOption = None,
     html: options.HtmlOption = None,
     as_json: options.JsonOption = False,
     *,
+    minimums: Minimums,
     log_options: "LogOptions",
 ) -> None:
     """Compare a chip's recorded outputs with the emulator."""
@@ -46,7 +44,6 @@ def command(
     from rig.mlc.choices import parse_choices
     from rig.recording.load import read_recording, read_with_config
 
-    minimums = Minimums(min_nodes, min_leaves, min_classes, max_marginal, min_strength)
     if recording is None:
         if array is not None:
             raise InputError("--array needs a CONFIG")

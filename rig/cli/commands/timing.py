@@ -7,12 +7,14 @@ from typing import Annotated, NoReturn
 import typer
 
 from rig.cli import options
+from rig.cli.board_options import BoardOptions, with_board_options
 from rig.cli.finish import finish
 from rig_drivers.errors import InputError
 
 _OFFLINE_PARAMETERS = ("stored", "assume", "output", "as_json", "verbose")
 
 
+@with_board_options
 def command(
     context: typer.Context,
     config: Annotated[
@@ -37,47 +39,26 @@ def command(
     latch_delay: Annotated[
         float, typer.Option("--latch-delay", metavar="S", help="How long to leave a latched interrupt unread.")
     ] = 0.25,
-    stimulus: options.StimulusOption = "none",
-    step: options.StepOption = None,
-    assume: options.AssumeOption = None,
     stored: Annotated[
         Path | None,
         typer.Option("--from", metavar="CAPTURE", help="Check an earlier measurement again, with no board."),
     ] = None,
     output: options.FolderOption = None,
-    bench: options.BenchOption = options.DEFAULT_BENCH,
-    chip: options.ChipOption = None,
-    classes: options.ClassOption = None,
-    array: options.ArrayOption = None,
-    trace: options.TraceOption = None,
     as_json: options.JsonOption = False,
+    *,
+    board_options: BoardOptions,
 ) -> None:
     """Measure a board's interrupts, pulsed and latched."""
     if stored:
         _refuse_live_options(context)
-        _judge_again(stored, assume, output, as_json)
+        _judge_again(stored, board_options.assume, output, as_json)
     if config is None or board is None:
         raise InputError("give a CONFIG and --board to measure, or --from CAPTURE to judge an earlier measurement")
-    from rig.bench.file import load_bench
-    from rig.cli.single_case import case_from_options, run_and_finish
-    from rig.mlc.choices import parse_choices
+    from rig.cli.single_case import load_case, run_and_finish
 
-    loaded = load_bench(bench)
-    keys = {"seconds": seconds, "mode": mode, "pin": pin, "polarity": polarity, "assume": parse_choices(assume)}
-    case = case_from_options(
-        "timing",
-        loaded,
-        board,
-        config,
-        chip,
-        array,
-        stimulus,
-        step,
-        class_flags=classes,
-        **keys,
-        latch_delay=latch_delay,
-    )
-    run_and_finish(loaded, case, "timing", output, trace=trace, as_json=as_json)
+    keys = {"seconds": seconds, "mode": mode, "pin": pin, "polarity": polarity, "latch_delay": latch_delay}
+    bench, case = load_case("timing", config, board, board_options, **keys)
+    run_and_finish(bench, case, "timing", output, trace=board_options.trace, as_json=as_json)
 
 
 def _refuse_live_options(context: typer.Context) -> None:

@@ -3,12 +3,14 @@
 import json
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from rig.cli import options
+from rig.cli.board_options import BoardOptions, with_board_options
 from rig.results.names import CAPTURE_NAME
 from rig.results.output_guard import FileKind
 
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
 _DEFAULT_SECONDS = 600.0
 
 
+@with_board_options
 def command(
     config: options.ConfigArgument,
     board: options.BoardOption,
@@ -27,65 +30,43 @@ def command(
         list[str] | None,
         typer.Option("--feature", metavar="NAME", help="Plot this feature, by name or number. May be repeated."),
     ] = None,
-    stimulus: options.StimulusOption = "none",
-    step: options.StepOption = None,
     probe: options.ProbeOption = False,
     output: Annotated[
         Path | None,
         FileKind.CAPTURE,
         typer.Option("-o", "--output", metavar="FILE", help="Keep the capture in this file."),
     ] = None,
-    bench: options.BenchOption = options.DEFAULT_BENCH,
-    chip: options.ChipOption = None,
-    classes: options.ClassOption = None,
-    array: options.ArrayOption = None,
-    trace: options.TraceOption = None,
     as_json: options.JsonOption = False,
+    *,
+    board_options: BoardOptions,
 ) -> None:
     """Plot a board's signals, features and classes live.
 
     Ctrl-C stops it.
     """
-    from rig.bench.file import load_bench
-    from rig.checks.result import Outcome
-    from rig.cli.finish import finish
-    from rig.cli.single_case import case_from_options
-    from rig.recording.capture.reader import read_capture
-    from rig.runs.case import error_result
+    from rig.cli.single_case import capture_json, load_case, record_or_finish
     from rig.runs.watch import watch_case, watch_options
-    from rig_drivers.errors import BenchError, ChipFaultError, SamplesLostError
 
-    loaded = load_bench(bench)
-    case = case_from_options(
-        "compare", loaded, board, config, chip, array, stimulus, step, class_flags=classes, seconds=seconds, probe=probe
-    )
-    shown = watch_options(case, feature or ())
+    bench, case = load_case("compare", config, board, board_options, seconds=seconds, probe=probe)
+    shown, live = watch_options(case, feature or ()), sys.stdout.isatty() and not as_json
     with tempfile.TemporaryDirectory(prefix="mlc-rig-", ignore_cleanup_errors=True) as scratch:
         path = output or Path(scratch, CAPTURE_NAME)
-        try:
-            watch_case(loaded, case, path, shown, live=sys.stdout.isatty() and not as_json, trace=trace)
-            if not path.exists():
-                raise KeyboardInterrupt  # It came before the recording began.
-            capture = read_capture(path)
-            if capture.recording.origin.fault:
-                raise SamplesLostError(capture.recording.origin.fault)
-        except (BenchError, ChipFaultError) as error:
-            finish(Outcome(error_result(loaded, board, error)), as_json=as_json)
-    _print_last_picture(capture, shown, output, as_json)
+        record = partial(watch_case, bench, case, path, shown, live=live, trace=board_options.trace)
+        capture = record_or_finish(bench, case, record, as_json=as_json)
+    if as_json:
+        last = [int(each.values[-1]) if len(each.values) else None for each in capture.recording.outputs.values()]
+        print(json.dumps({**capture_json(capture.recording, output), "outputs": last}))
+    else:
+        _print_last_picture(capture, shown, output)
 
 
-def _print_last_picture(capture: "Capture", shown: "WatchOptions", kept: Path | None, as_json: bool) -> None:
+def _print_last_picture(capture: "Capture", shown: "WatchOptions", kept: Path | None) -> None:
     from rich.console import Console
 
     from rig.report.watch.frame import frame_rows
     from rig.text import VIRTUAL_NOTE, plain
 
     recording = capture.recording
-    if as_json:
-        last = [int(each.values[-1]) if len(each.values) else None for each in recording.outputs.values()]
-        facts = {"rows": recording.rows, "rate_hz": recording.rate_hz, "virtual": recording.origin.virtual}
-        print(json.dumps({"capture": kept and str(kept), **facts, "outputs": last}))
-        return
     notes = [VIRTUAL_NOTE] * recording.origin.virtual + [f"Capture: {kept}"] * bool(kept)
     console = Console(highlight=False)
     height = console.height - len(notes) - 2 if console.is_terminal else sys.maxsize

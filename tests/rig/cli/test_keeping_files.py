@@ -75,6 +75,12 @@ def test_an_output_replaces_its_own_kind(files, cli, line):
     assert [cli(*line.split(), WRITERS[line] or "out.csv").exit_code for _ in range(2)] == [0, 0]
 
 
+@pytest.mark.parametrize("text", ["version: 1\nboard: {a: {chip: lsm6dsox}}", "jobs: {test: {runs-on: bench}}"])
+def test_a_spec_does_not_replace_a_mistyped_bench_or_another_tools_yaml(files, cli, text):
+    Path("other.yaml").write_text(text)
+    assert (cli("inspect", "tilt.ucf", "--spec", "other.yaml").exit_code, Path("other.yaml").read_text()) == (2, text)
+
+
 def test_an_output_does_not_replace_an_input_under_another_name(files, cli):
     assert cli("export", "night", "-o", "log.csv").exit_code == 0
     before = Path("log.csv").read_text()

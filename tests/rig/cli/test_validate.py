@@ -160,7 +160,7 @@ def test_a_command_is_stopped_even_when_the_rig_is_killed(on_board, tmp_path):
         (["--seconds", "0"], "--seconds should be greater than 0"),
         (["--seconds", "nan"], "--seconds should be a finite number"),
         (["--seconds", "1e9"], "--seconds should be less than or equal to 86400"),
-        (["--min-leaves", "80"], "--min-leaves should be less than or equal to 1"),
+        (["--min-leaves", "80"], "--min-leaves is a share from 0 to 1, not 80"),
         (["--stimulus", "shake"], "--stimulus should be 'none', 'auto', 'self-test' or 'prompts'"),
         (["--stimulus", "prompts", "--step", "seconds=1"], "not both"),
         (["--step", "second=1"], "should be KEY=VALUE"),
