@@ -79,7 +79,7 @@ def load_bench(path: Path | str) -> Bench:
     if not path.exists():
         raise InputError("there is no such bench file; name one with --bench, or write one with `rig init`", path)
     document = read_yaml(path, named_sections=("boards",))
-    document.refuse_newer(FORMAT_VERSION)
+    document.refuse_newer("a bench file", FORMAT_VERSION)
     if isinstance(document.data, dict) and document.data.get("boards", ...) in (None, {}, []):
         raise document.error("the bench has no boards", "boards")
     bench = Bench(document.parse(BenchSpec), document)

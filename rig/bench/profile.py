@@ -16,7 +16,7 @@ def read_profile(path: Path, chip: str, *, virtual: bool) -> Choices:
     if not path.exists():
         raise InputError("there is no such profile; `rig characterize` writes it", path)
     document = read_yaml(path)
-    document.refuse_newer(FORMAT_VERSION)
+    document.refuse_newer("a profile", FORMAT_VERSION)
     profile = document.parse(Profile)
     if profile.chip != chip:
         raise document.error(f"is the profile of a board with {profile.chip}, not {chip}", "chip")

@@ -42,11 +42,11 @@ class Document:
     def line(self, *location: str | int) -> int | None:
         return self.lines.get(self._known(location))
 
-    def refuse_newer(self, version: int) -> None:
+    def refuse_newer(self, kind: str, version: int) -> None:
         """Refuse a newer format. Call this before `parse`, since that format may have other keys."""
         found = self.data.get("version") if isinstance(self.data, dict) else None
         if isinstance(found, int) and found > version:
-            raise self.error(f"is format version {found}, which needs a newer mlc-rig", "version")
+            raise self.error(f"is {kind} of version {found}, which needs a newer mlc-rig", "version")
 
     def parse(self, model: type[ModelT]) -> ModelT:
         try:
