@@ -10,11 +10,13 @@ from rig.acquisition.polling import PollSchedule
 from rig.recording.capture.writer import CaptureWriter
 from rig_drivers.errors import BenchError, SamplesLostError
 from rig_drivers.fifo.decode import FifoDecoder
-from rig_drivers.fifo.words import WORD_SIZE, FifoWords
-from rig_drivers.imu.fifo_port import drain_fifo, start_fifo
+from rig_drivers.fifo.words import WORD_SIZE, Drain, FifoWords
+from rig_drivers.imu.fifo_port import FifoStatus, read_fifo, read_fifo_and_status, read_fifo_status, start_fifo
 from rig_drivers.timestamp import most_ticks
 
 _COMMIT_SECONDS = 0.25
+_CATCH_UP_SECONDS = 0.02
+"""The last poll needs the free part of the FIFO, so the time is not checked this close to it."""
 _TIMEOUT_SECONDS = 1.0
 _TIMEOUT_SLOTS = 4
 _SHORTEST_WAIT_SECONDS = 50e-6
@@ -46,6 +48,10 @@ class Stream:
         self._surely_reached = first.low
         self._drained: list[int] = []
         """The words in each drain since the last log line."""
+        self._next_status: FifoStatus | None = None
+        """The status that came with the last drain, if the stream is behind."""
+        self._status_after = 0.0
+        """A time no later than the last read of the status."""
         self._next_log = 0.0
         self._next_poll = self._next_drain = self._next_commit = self._progressed = 0.0
 
@@ -101,8 +107,9 @@ class Stream:
 
     def _drain(self) -> FifoWords:
         began, slot = self._clock.now(), self._decoder.slot
-        self._next_drain = began + self._plan.drain_seconds
-        drain = drain_fifo(self._imu)
+        counted_after = self._status_after if self._next_status else began
+        drain, self._status_after = self._read_fifo(), began
+        self._next_drain = began if self._next_status else began + self._plan.drain_seconds
         self._writer.add_drain(drain)
         self._drained.append(len(drain.data) // WORD_SIZE)
         if began >= self._next_log:
@@ -111,7 +118,7 @@ class Stream:
         drain.check()
         words = self._decoder.feed(drain.data)
         if self._decoder.slot > slot:
-            self._progressed = began
+            self._progressed = counted_after
         elif began - self._progressed > _TIMEOUT_SECONDS + _TIMEOUT_SLOTS * self._slot_seconds:
             raise SamplesLostError(
                 f"the FIFO gave no sample for {began - self._progressed:.1f} s; "
@@ -119,13 +126,21 @@ class Stream:
             )
         self._follow_results(words)
         self._session.report_progress(began)
-        if began >= self._next_commit:
+        if self._next_commit <= began < self._session.ends - _CATCH_UP_SECONDS:
             self._next_commit = began + _COMMIT_SECONDS
             self._check_time()
             self._writer.commit()
         elif self._writer.overdue:  # Real time must not decide any bus traffic, or a trace would not replay.
             self._writer.commit()
         return words
+
+    def _read_fifo(self) -> Drain:
+        """A FIFO that is fuller than planned is drained again at once, so its next status is read with its words."""
+        status, self._next_status = self._next_status or read_fifo_status(self._imu), None
+        if status.words <= self._plan.drain_words:
+            return read_fifo(self._imu, status)
+        drain, self._next_status = read_fifo_and_status(self._imu, status)
+        return drain
 
     def _follow_results(self, words: FifoWords) -> None:
         if len(words.results):
@@ -159,6 +174,8 @@ class Stream:
         timestamp_ticks = self._plan.slots_per_timestamp * self._plan.batching.pace_ticks
         pause = min(self._plan.drain_seconds, timestamp_ticks / self._imu.chip.tick_hz)
         self._drain()
+        if self._next_status:  # That drain's count may be from before the poll.
+            self._drain()
         needed = min(last_poll, self._check_time()) + self._sample_ticks + continuity.slot_ticks
         while not continuity.proven or (continuity.ticks_at(continuity.proven.stop) or 0) <= needed:
             self._clock.sleep(self._next_drain - self._plan.drain_seconds + pause - self._clock.now())

@@ -44,19 +44,14 @@ class AdapterBus(ABC):
             raise
 
     def read(self, address: int, count: int = 1) -> bytes:
-        return self._call(lambda: self._read_registers(address, count), self._allowance(1, count))
+        return self._call(lambda: self._read_registers(address, count), self._deadline_seconds(1, count))
 
     def read_words(self, address: int, word_size: int, count: int) -> bytes:
-        return self._call(lambda: self._read_port(address, word_size, count), self._allowance(1, word_size * count))
+        seconds = self._deadline_seconds(1, word_size * count)
+        return self._call(lambda: self._read_port(address, word_size, count), seconds)
 
     def write(self, writes: Sequence[tuple[int, int]]) -> None:
-        def write_all() -> None:
-            for address, value in writes:
-                self._check_usable()
-                self._write(address, value)
-            self._finish_writes()
-
-        self._call(write_all, self._allowance(len(writes), len(writes)))
+        self._call(lambda: self._write_all(writes), self._deadline_seconds(len(writes), len(writes)))
 
     def close(self) -> None:
         if self._closed:
@@ -78,8 +73,11 @@ class AdapterBus(ABC):
     @abstractmethod
     def _write(self, address: int, value: int) -> None: ...
 
-    def _finish_writes(self) -> None:  # noqa: B027  (most buses acknowledge each write)
-        """Wait until the writes have reached the chip."""
+    def _write_all(self, writes: Sequence[tuple[int, int]]) -> None:
+        """Return once the writes have reached the chip. A bus whose `_write` returns sooner must extend this."""
+        for address, value in writes:
+            self._check_usable()
+            self._write(address, value)
 
     @abstractmethod
     def _release(self) -> None:
@@ -92,7 +90,7 @@ class AdapterBus(ABC):
     def _error(self, problem: str) -> BusError:
         return BusError(f"{self.name}: {problem}")
 
-    def _allowance(self, transfers: int, count: int) -> float:
+    def _deadline_seconds(self, transfers: int, count: int) -> float:
         return self._timeout + 3 * (transfers * self.speed.seconds_per_transfer + count * self.speed.seconds_per_byte)
 
     def _check_usable(self) -> None:
@@ -135,8 +133,11 @@ class AdapterBus(ABC):
             data = self._read(address, count)
         except ReadTooLongError:
             return b""
+        self._check_length(data, count)
+        return data
+
+    def _check_length(self, data: bytes, count: int) -> None:
         if len(data) != count:
             # The rest may still arrive, and would be mistaken for the answer to the next read.
             self._unusable = f"the adapter sent {len(data)} of {count} bytes; replug it or cycle its power"
             raise self._error(self._unusable)
-        return data

@@ -98,8 +98,9 @@ class Mki109Bus(AdapterBus):
     def _write(self, address: int, value: int) -> None:
         self._port.tell(f"*w{address:02X}{value:02X}", self._write_delay)
 
-    def _finish_writes(self) -> None:
-        """Writes get no reply, so only a read shows that the firmware is alive and has got through them."""
+    def _write_all(self, writes: Sequence[tuple[int, int]]) -> None:
+        """Writes get no reply, so only a read shows that the firmware is running and has done them."""
+        super()._write_all(writes)
         self._read_one(FUNC_CFG_ACCESS)  # every bank has it, and reading it changes nothing
 
     def _release(self) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol, runtime_checkable
 
 
 @dataclass(frozen=True)
@@ -37,3 +37,25 @@ class Bus(Protocol):
 
     def close(self) -> None:
         """Release the adapter. Safe after a failure, and safe to call twice."""
+
+
+class RegisterRange(NamedTuple):
+    """Consecutive registers."""
+
+    address: int
+    size: int
+
+
+@runtime_checkable
+class JoiningBus(Protocol):
+    """A bus that can do two reads in one round trip to its adapter. This is optional."""
+
+    def read_words_then(self, address: int, word_size: int, count: int, then: RegisterRange) -> tuple[bytes, bytes]:
+        """Do `read_words` of at least one word, and then `read`."""
+
+
+def read_words_then(bus: Bus, address: int, word_size: int, count: int, then: RegisterRange) -> tuple[bytes, bytes]:
+    """Read at least one word and then some registers, in one round trip if the bus can. The chip sees two reads."""
+    if isinstance(bus, JoiningBus):
+        return bus.read_words_then(address, word_size, count, then)
+    return bus.read_words(address, word_size, count), bus.read(*then)

@@ -1,9 +1,11 @@
 """Starts and drains the FIFO."""
 
 from collections.abc import Mapping
+from typing import NamedTuple, Self
 
+from rig_drivers.bus.protocol import RegisterRange, read_words_then
 from rig_drivers.chips import common
-from rig_drivers.chips.model import Field, Sensor
+from rig_drivers.chips.model import Chip, Field, Sensor
 from rig_drivers.errors import BusError
 from rig_drivers.fifo.words import WORD_SIZE, Drain
 from rig_drivers.imu.device import Imu
@@ -13,6 +15,17 @@ FIFO_MODE = Field(common.FIFO_CONTROL, 0, 3)
 _CONTINUOUS = 6
 _TIMESTAMP_CODES = {1: 1, 8: 2, 32: 3}
 _OVERRUN_FLAGS = 0x48
+
+
+class FifoStatus(NamedTuple):
+    """What the FIFO's two status registers say."""
+
+    words: int
+    overrun: bool
+
+    @classmethod
+    def decode(cls, chip: Chip, status: bytes) -> Self:
+        return cls(int.from_bytes(status, "little") % (1 << chip.fifo.level_bits), bool(status[1] & _OVERRUN_FLAGS))
 
 
 def prepare_fifo(imu: Imu, periods: Mapping[Sensor, int], probes: bool) -> None:
@@ -26,7 +39,7 @@ def prepare_fifo(imu: Imu, periods: Mapping[Sensor, int], probes: bool) -> None:
         if switch:
             registers.write((switch.address, switch.insert(0, on)), bank=switch.bank)
     imu.start_timestamp()
-    registers.read(fifo.status, 2)  # Clears an overrun latched earlier.
+    registers.read(*_status_registers(imu))  # Clears an overrun latched earlier.
 
 
 def start_fifo(imu: Imu, slots_per_timestamp: int) -> None:
@@ -37,16 +50,35 @@ def start_fifo(imu: Imu, slots_per_timestamp: int) -> None:
 
 def drain_fifo(imu: Imu) -> Drain:
     """Read the words that are in the FIFO now."""
-    fifo = imu.chip.fifo
+    return read_fifo(imu, read_fifo_status(imu))
+
+
+def read_fifo_status(imu: Imu) -> FifoStatus:
+    return _checked_status(imu, imu.registers.read(*_status_registers(imu)))
+
+
+def read_fifo(imu: Imu, status: FifoStatus) -> Drain:
+    """Read the words that `status` counted."""
     with imu.registers.bank() as bus:
-        status = bus.read(fifo.status, 2)
-        if status == b"\xff\xff":
-            raise BusError("the chip stopped driving the data line; check its power and wiring")
-        level = int.from_bytes(status, "little") % (1 << fifo.level_bits)
-        data = bus.read_words(common.FIFO_DATA, WORD_SIZE, level) if level else b""
-    return Drain(has_overrun(status), data)
+        return Drain(status.overrun, bus.read_words(common.FIFO_DATA, WORD_SIZE, status.words) if status.words else b"")
 
 
-def has_overrun(status: bytes) -> bool:
-    """Whether the FIFO has overrun, from the FIFO's two status bytes."""
-    return bool(status[1] & _OVERRUN_FLAGS)
+def read_fifo_and_status(imu: Imu, status: FifoStatus) -> tuple[Drain, FifoStatus]:
+    """Read the words that `status` counted, of which there must be some, and then the next status.
+
+    This saves a round trip where the next drain follows at once.
+    """
+    with imu.registers.bank() as bus:
+        data, registers = read_words_then(bus, common.FIFO_DATA, WORD_SIZE, status.words, _status_registers(imu))
+    after = _checked_status(imu, registers)
+    return Drain(status.overrun or after.overrun, data), after
+
+
+def _status_registers(imu: Imu) -> RegisterRange:
+    return RegisterRange(imu.chip.fifo.status, 2)
+
+
+def _checked_status(imu: Imu, registers: bytes) -> FifoStatus:
+    if registers == b"\xff\xff":
+        raise BusError("the chip stopped driving the data line; check its power and wiring")
+    return FifoStatus.decode(imu.chip, registers)

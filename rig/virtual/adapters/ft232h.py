@@ -10,15 +10,17 @@ from types import SimpleNamespace
 from typing import Any
 
 from usb.backend import IBackend
-from usb.core import Device, USBError
+from usb.core import Device, USBError, USBTimeoutError
 
 from rig.virtual.adapters import usb_descriptors
-from rig.virtual.adapters.mpsse import Mpsse
+from rig.virtual.adapters.mpsse import Mpsse, MpsseStalledError
 from rig.virtual.adapters.wires import Wires
 from rig.virtual.link import Link
 
-_MICROFRAME_SECONDS = 125e-6
 _STATUS = b"\x32\x60"
+TRANSFER_SECONDS = 125e-6
+"""One USB microframe."""
+PACKET_DATA_BYTES = usb_descriptors.PACKET_SIZE - len(_STATUS)
 _GET_DESCRIPTOR = (0x80, 0x06)
 _RESET = (0x40, 0x00)
 _SET_LATENCY = (0x40, 0x09)
@@ -85,15 +87,19 @@ class VirtualFt232h(IBackend):  # type: ignore[misc]
 
     def bulk_write(self, handle: object, endpoint: int, interface: int, data: Any, timeout: int) -> int:
         self._transfer()
-        if not self._link.hung:
-            self._engine.execute(bytes(data))
+        try:
+            if not self._link.hung:
+                self._engine.execute(bytes(data))
+        except MpsseStalledError:
+            self._link.clock.sleep(timeout / 1000)
+            raise USBTimeoutError("Operation timed out", -7, errno.ETIMEDOUT) from None
         return len(data)
 
     def bulk_read(self, handle: object, endpoint: int, interface: int, buffer: Any, timeout: int) -> int:
         """One packet. A hung engine makes no data, but the status bytes still come each time the timer runs out."""
         self._transfer()
         replies = self._engine.replies
-        room = min(len(buffer), usb_descriptors.PACKET_SIZE) - len(_STATUS)
+        room = min(len(buffer) - len(_STATUS), PACKET_DATA_BYTES)
         if len(replies) < room and not (replies and self._engine.send_now):
             self._link.clock.sleep(self._latency)
         packet = _STATUS + replies[:room]
@@ -105,7 +111,7 @@ class VirtualFt232h(IBackend):  # type: ignore[misc]
     def _transfer(self) -> None:
         if self._link.unplugged:
             raise USBError("No such device (it may have been disconnected)", -4, errno.ENODEV)
-        self._link.clock.sleep(_MICROFRAME_SECONDS)
+        self._link.clock.sleep(TRANSFER_SECONDS)
 
 
 def _fill(buffer: Any, data: bytes) -> int:

@@ -23,6 +23,12 @@ _LENGTHS = {
     _READ_BITS: 2,
 }
 _SET_PINS_SECONDS = 0.5e-6
+_BUFFER_BYTES = 1024
+"""The size of an FT232H's buffer for commands, and of that for replies."""
+
+
+class MpsseStalledError(Exception):
+    """Both buffers are full. The engine waits for the host to read, and the host waits for its write to end."""
 
 
 class Mpsse:
@@ -52,6 +58,8 @@ class Mpsse:
                 break
             self._run(data[start:end])
             start = end
+            if len(data) - start > _BUFFER_BYTES and len(self.replies) + self._bytes_owed > _BUFFER_BYTES:
+                raise MpsseStalledError
         self._unfinished = data[start:]
         self._catch_up()
 

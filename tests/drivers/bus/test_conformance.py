@@ -6,6 +6,7 @@ import threading
 import pytest
 
 from rig.virtual.faults import Fault
+from rig_drivers.bus.protocol import RegisterRange, read_words_then
 from rig_drivers.errors import BusError
 from tests.drivers.bus.helpers import ADAPTER_TYPES, FIFO, break_now, connect, fifo_content, new_link, replay
 
@@ -49,6 +50,21 @@ def test_reads_consecutive_registers(run, count):
 def test_reads_the_words_asked_for_and_no_more(run, link, words):
     assert run(lambda bus: bus.read_words(FIFO, 7, words)) == fifo_content(words)
     assert link.target.fifo_bytes_read == 7 * words
+
+
+@pytest.mark.parametrize("words", [1, 128, 129, 512])
+def test_reads_words_and_then_registers(run, words):
+    data = run(lambda bus: read_words_then(bus, FIFO, 7, words, RegisterRange(0x1B, 2)))
+    assert data == (fifo_content(words), b"\x1b\x1c")
+
+
+def test_a_dead_adapter_fails_words_and_then_registers(run, link):
+    def use(bus):
+        break_now(link, Fault.UNPLUG)
+        return failure_of(read_words_then, bus, FIFO, 7, 3, RegisterRange(0x1B, 2))
+
+    message = run(use)
+    assert "power" in message or "cable" in message
 
 
 def test_every_write_arrives_once_and_in_order(run, link):

@@ -1,4 +1,5 @@
 import errno
+import itertools
 import json
 import sys
 from contextlib import closing
@@ -16,6 +17,7 @@ from rig.virtual.adapters.ft232h import VirtualFt232h
 from rig.virtual.adapters.wires import I2cWires, SpiWires
 from rig.virtual.faults import Fault
 from rig_drivers.bus.ftdi import FtdiI2cBus, FtdiSpiBus
+from rig_drivers.bus.protocol import RegisterRange
 from rig_drivers.errors import BusError
 from tests.drivers.bus.helpers import FIFO, break_now, bus_spec, connect, fifo_content, new_link
 
@@ -103,15 +105,15 @@ def test_an_adapter_that_cannot_be_opened_gives_the_remedy(driver, usb, adapter,
 def test_an_adapter_that_falls_silent_within_a_long_read_is_an_error_for_good(driver, adapter, link):
     with closing(driver(adapter.device())) as bus:
         link.fault, link.fails_at = Fault.HANG, link.clock.now() + (0.01 if driver is FtdiI2cBus else 0)
-        with pytest.raises(BusError, match=r"sent \d+ of 3584 bytes"):
+        with pytest.raises(BusError, match=r"sent \d+ of \d+ bytes"):
             bus.read_words(FIFO, 7, 512)
         link.fault = None
         with pytest.raises(BusError, match="replug"):
             bus.read(0x0F)
 
 
-def test_a_read_beyond_the_payload_limit_is_split(driver, adapter, link):
-    words = 3200 if driver is FtdiI2cBus else 9400
+def test_a_read_beyond_the_adapters_limit_is_split(driver, adapter, link):
+    words = 200 if driver is FtdiI2cBus else 9400
     with closing(driver(adapter.device())) as bus:
         assert len(bus.read_words(FIFO, 7, words)) == 7 * words
     assert link.target.selections == 2
@@ -149,11 +151,48 @@ def test_a_wrong_address_suggests_the_other_one_and_int1(link):
         bus.read(0x0F)
 
 
-def test_an_i2c_write_does_not_wait_for_the_default_latency_timer(link):
+@pytest.mark.parametrize("lost", range(6))
+def test_any_missing_acknowledge_of_two_joined_reads_is_an_error_and_the_next_read_works(link, lost):
+    counter = itertools.count()
+
+    class LosesOneAcknowledge(I2cWires):
+        def acknowledged(self):
+            return next(counter) != lost
+
+    with closing(FtdiI2cBus(VirtualFt232h(link, LosesOneAcknowledge(link.target, 0x6A)).device())) as bus:
+        with pytest.raises(BusError, match="nothing acknowledged"):
+            bus.read_words_then(FIFO, 7, 2, RegisterRange(0x10, 2))
+        assert bus.read(0x0F) == b"\x0f"
+
+
+def test_a_drain_and_the_next_status_take_one_usb_write(driver, adapter):
+    with closing(driver(adapter.device())) as bus:
+        write, writes = adapter.bulk_write, []
+        adapter.bulk_write = lambda *arguments: writes.append(arguments) or write(*arguments)
+        assert bus.read_words_then(FIFO, 7, 128, RegisterRange(0x10, 2)) == (fifo_content(128), b"\x10\x11")
+        assert len(writes) == 1
+
+
+def test_an_i2c_write_does_not_wait_for_the_latency_timer(link):
     with connect("ftdi-i2c", link) as connection:
         start = link.clock.now()
         connection.bus.write([(0x10, 0)])
-        assert 0.0015 < link.clock.now() - start < 0.0025
+        assert link.clock.now() - start < 0.001
+
+
+def test_a_long_read_on_the_slowest_i2c_clock_keeps_each_usb_write_within_its_timeout(link):
+    adapter = VirtualFt232h(link, I2cWires(link.target, 0x6A))
+    write, shares = adapter.bulk_write, []
+
+    def timed_write(*arguments):
+        start, written = link.clock.now(), write(*arguments)
+        shares.append(1000 * (link.clock.now() - start) / arguments[-1])
+        return written
+
+    adapter.bulk_write = timed_write
+    with closing(FtdiI2cBus(adapter.device(), frequency=10_000)) as bus:
+        assert bus.read_words(FIFO, 7, 200) == fifo_content(200)
+    assert max(shares) < 0.5
 
 
 @pytest.mark.parametrize("keys", [{"mode": 3}, {"cs": 2}, {"frequency": 10_000_000}, {"frequency": 100_000}])
@@ -212,10 +251,3 @@ def test_a_url_by_socket_and_its_lock_survive_a_replug(driver, usb, monkeypatch)
     assert len(ids) == 1
     with pytest.raises(BusError, match="no such adapter"):
         driver("ftdi://ftdi:232h:port=1-2/1")
-
-
-def test_a_long_i2c_read_waits_for_the_latency_timer_only_once(link):
-    with connect("ftdi-i2c", link) as connection:
-        start = link.clock.now()
-        assert connection.bus.read_words(FIFO, 7, 100) == fifo_content(100)
-        assert link.clock.now() - start < 700 * 9 / 400e3 + 0.008

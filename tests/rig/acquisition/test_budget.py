@@ -81,5 +81,5 @@ def test_a_bus_that_seems_too_slow_is_timed_and_used_if_it_fits(tmp_path, caplog
         assert board.capture(config, 5, tmp_path / "capture").recording.rows > 2400
         assert "may lose samples" in caplog.text
     else:
-        with pytest.raises(BenchError, match=r"needs 632 FIFO words/s, but this bus carries about 5\d\d"):
+        with pytest.raises(BenchError, match=r"needs 624 FIFO words/s, but this bus carries about 5\d\d"):
             board.capture(config, 5, tmp_path / "capture")

@@ -34,6 +34,18 @@ def test_a_hung_adapter_makes_pyftdi_return_too_few_bytes_without_raising():
         assert controller.get_port(0).exchange(b"\x8f", 4) == b""
 
 
+def test_a_usb_write_times_out_if_its_replies_fill_the_adapter_while_commands_still_wait():
+    link = new_link()
+    with closing(SpiController()) as controller:
+        controller.configure(VirtualFt232h(link, SpiWires(link.target, 0)).device())
+        controller.ftdi.write_data_set_chunksize(1 << 16)
+        read_one_byte = b"\x20\x00\x00"
+        controller.ftdi.write_data(read_one_byte * 1200)
+        assert len(controller.ftdi.read_data_bytes(1200, 4)) == 1200
+        with pytest.raises(OSError, match="timed out"):
+            controller.ftdi.write_data(read_one_byte * 1500)
+
+
 @pytest.mark.parametrize("cut", range(1, 14))
 def test_an_mpsse_command_may_span_two_writes(cut):
     link = new_link()

@@ -1,11 +1,11 @@
 """Records everything that a driver reads from its bus and its clock."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TextIO
 
-from rig_drivers.bus.protocol import Bus
+from rig_drivers.bus.protocol import Bus, JoiningBus, RegisterRange
 from rig_drivers.bus.trace.format import (
     END,
     FAIL,
@@ -38,11 +38,29 @@ class TraceRecorder:
         self.note("\n".join(header.lines()))
 
     def read(self, address: int, count: int = 1) -> bytes:
-        return self._read(read_call(address, count), address, 1, lambda: self._bus.read(address, count))
+        call = read_call(address, count)
+        with self._noting_failure(call, address):
+            data = self._bus.read(address, count)
+        self._note_data(call, address, data)
+        return data
 
     def read_words(self, address: int, word_size: int, count: int) -> bytes:
         call = read_words_call(address, word_size, count)
-        return self._read(call, address, word_size, lambda: self._bus.read_words(address, word_size, count))
+        with self._noting_failure(call, address):
+            data = self._bus.read_words(address, word_size, count)
+        self._note_data(call, address, data, word_size)
+        return data
+
+    def read_words_then(self, address: int, word_size: int, count: int, then: RegisterRange) -> tuple[bytes, bytes]:
+        """The trace shows two reads, whether or not the bus joins them."""
+        if not isinstance(self._bus, JoiningBus):
+            return self.read_words(address, word_size, count), self.read(*then)
+        call = read_words_call(address, word_size, count)
+        with self._noting_failure(call, address):
+            words, registers = self._bus.read_words_then(address, word_size, count, then)
+        self._note_data(call, address, words, word_size)
+        self._note_data(read_call(*then), then.address, registers)
+        return words, registers
 
     def write(self, writes: Sequence[tuple[int, int]]) -> None:
         for address, value in writes:
@@ -75,18 +93,20 @@ class TraceRecorder:
         except OSError as error:
             self.write_error = error
 
-    def _read(self, call: str, address: int, group: int, transfer: Callable[[], bytes]) -> bytes:
+    def note_failure(self, error: BenchError) -> None:
+        self.note(f"{FAIL} {' '.join(str(error).split())}")
+
+    def _note_data(self, call: str, address: int, data: bytes, word_size: int = 1) -> None:
+        self.note(f"{call} = {data.hex(' ', word_size).upper()}", address)
+
+    @contextmanager
+    def _noting_failure(self, call: str, address: int) -> Iterator[None]:
         try:
-            data = transfer()
+            yield
         except BusError as error:
             self.note(call, address)
             self.note_failure(error)
             raise
-        self.note(f"{call} = {data.hex(' ', group).upper()}", address)
-        return data
-
-    def note_failure(self, error: BenchError) -> None:
-        self.note(f"{FAIL} {' '.join(str(error).split())}")
 
 
 @contextmanager

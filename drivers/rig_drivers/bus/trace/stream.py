@@ -9,7 +9,7 @@ from rig_drivers.config.write_tracker import WriteTracker
 from rig_drivers.errors import InputError
 from rig_drivers.fifo.words import Drain
 from rig_drivers.imu.device import OutputReading, trimmed_tick_hz
-from rig_drivers.imu.fifo_port import FIFO_MODE, has_overrun
+from rig_drivers.imu.fifo_port import FIFO_MODE, FifoStatus
 from rig_drivers.imu.injection import SAMPLE_REGISTERS, sample_in
 from rig_drivers.timestamp import TimeReading, time_reading
 
@@ -106,7 +106,7 @@ class _TraceFollower:
                 stream.injected.append((self._sample, data))
                 self._sample = None
         elif stream and register == (Bank.MAIN, self._chip.fifo.status) and len(data) == 2:
-            if has_overrun(data):
+            if FifoStatus.decode(self._chip, data).overrun:
                 stream.drains.append(Drain(True, b""))
         elif stream and register == (Bank.MAIN, common.FIFO_DATA):
             stream.drains.append(Drain(False, data))
