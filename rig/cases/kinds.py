@@ -15,6 +15,7 @@ from rig.checks.result import Outcome
 from rig.fields import lower_case
 from rig.mlc.config import Config
 from rig.text import as_name
+from rig.yamlfile import problem_text
 from rig_drivers.errors import InputError
 
 KINDS: dict[str, type[BaseCase]] = {
@@ -62,8 +63,7 @@ def single_case(kind: str, config: Config, keys: dict[str, Any], spell: Callable
     except ValidationError as invalid:
         problem = invalid.errors()[0]
         key, *inner = (step for step in problem["loc"] if isinstance(step, str))
-        cause = problem["msg"].removeprefix("Value error, ").removeprefix("Input ")
-        raise InputError(" ".join([spell(key), *inner[1:], cause])) from None
+        raise InputError(" ".join([spell(key), *inner[1:], problem_text(problem)])) from None
     for _, cause in spec.problems(config):
         raise InputError(cause)
     return spec

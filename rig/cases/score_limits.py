@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
-from rig.analysis.score import Score, ScoreOptions, make_track, score
+from rig.analysis.score import Score, ScoreOptions, Source, make_track, score
 from rig.checks.preamble import early_result, with_origin
 from rig.checks.result import Outcome, Result, Verdict
 from rig.mlc.config import Config
@@ -13,6 +13,10 @@ from rig.report.score.tables import score_json
 from rig.text import counted, duration, percent
 
 _NO_BOARD_NOTE = "The emulator ran on the logs. No board was used."
+_ONLY_ZERO = (
+    "The limits are met, but the output stayed at 0, as it does when the MLC is not running. "
+    "Add a step that gives another class, or raise the limits."
+)
 
 
 @dataclass(frozen=True)
@@ -58,12 +62,16 @@ def _result(scored: Score, limits: ScoreLimits, virtual: bool) -> Result:
         verdict, reason = Verdict.INCONCLUSIVE, "No row has both a true class and an output."
     elif missed := list(_missed_limits(scored, limits)):
         verdict, reason = Verdict.FAIL, " ".join(missed)
+    elif scored.options.source is Source.CHIP and not any((each.track.output > 0).any() for each in scored.tracks):
+        verdict, reason = Verdict.INCONCLUSIVE, _ONLY_ZERO
     else:
         verdict = Verdict.PASS
         reason = (
             f"Accuracy {percent(scored.accuracy)}, mean F1 {percent(scored.macro_f1)} and worst latency "
             f"{duration(latency.max_s)} over {counted(scored.rows, 'row')} meet the limits."
         )
+        if latency.missed:
+            reason += f" {_never_shown(scored)}."
     measurements = {name: value for name, value in figures.items() if value is not None}
     details = {"score": score_json(scored)}
     return Result(verdict, reason, virtual, notes=scored.notes, measurements=measurements, details=details)
@@ -71,13 +79,17 @@ def _result(scored: Score, limits: ScoreLimits, virtual: bool) -> Result:
 
 def _missed_limits(scored: Score, limits: ScoreLimits) -> Iterator[str]:
     shares = ("Accuracy", scored.accuracy, limits.min_accuracy), ("Mean F1", scored.macro_f1, limits.min_f1)
-    for name, value, least in shares:
-        if least is not None and (value or 0) < least:
-            yield f"{name} is {100 * (value or 0):.4g} %, below the limit of {100 * least:g} %."
+    for name, value, minimum in shares:
+        if minimum is not None and (value or 0) < minimum:
+            yield f"{name} is {100 * (value or 0):.4g} %, below the limit of {100 * minimum:g} %."
     if (longest := limits.max_latency) is not None:
         latency = scored.latency
         if latency.missed:
-            events = counted(latency.missed + latency.detected, "true event")
-            yield f"The output never showed {latency.missed:,} of {events}; the limit is {longest:g} s."
+            yield f"{_never_shown(scored)}; the limit is {longest:g} s."
         elif (latency.max_s or 0) > longest:
             yield f"The worst latency is {latency.max_s:.4g} s, above the limit of {longest:g} s."
+
+
+def _never_shown(scored: Score) -> str:
+    missed, detected = scored.latency.missed, scored.latency.detected
+    return f"The output never showed {missed:,} of {counted(missed + detected, 'true event')}"

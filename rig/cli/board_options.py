@@ -13,7 +13,8 @@ StimulusOption = Annotated[
     typer.Option(
         "--stimulus",
         metavar="PATTERN",
-        help="How to move the board: none, auto, self-test, or prompts (for a person to follow).",
+        help="What changes the signal: none; self-test; auto (the best pattern that needs no motion); "
+        "or prompts (a person moves the board).",
     ),
 ]
 StepOption = Annotated[

@@ -42,7 +42,7 @@ class CommandHelp(TyperCommand):
             if isinstance(each, TyperArgument):
                 sections["Arguments"].append((str(each.metavar), each.help or ""))
             elif record := each.get_help_record(ctx):
-                sections[getattr(each, "rich_help_panel", None) or "Options"].append(record)
+                sections[getattr(each, "rich_help_panel", None) or "Options"].append((record[0], _option_help(each)))
         for title, rows in sections.items():
             with formatter.section(title):
                 formatter.write_dl(rows)
@@ -51,6 +51,16 @@ class CommandHelp(TyperCommand):
         with formatter.section("Examples"):
             for example in EXAMPLES[str(self.name)]:
                 formatter.write(f"  {example}\n")  # Not wrapped, so that it can be copied.
+
+
+def _option_help(option: Any) -> str:
+    """An option's help with its default. Typer's own adds limits in a form such as `0<=x<=65535`."""
+    default = option.default
+    if option.required:
+        return f"{option.help}  [required]"
+    if option.is_flag or default in (None, ""):
+        return str(option.help)
+    return f"{option.help}  [default: {format(default, 'g') if isinstance(default, float) else default}]"
 
 
 def _summary(description: str | None) -> str:

@@ -7,6 +7,7 @@ from rig.checks.result import Verdict
 from rig.history.past import Entry
 
 _ABOUT_THE_CHIP = {Verdict.PASS, Verdict.FAIL}
+_BENCH_FAILED = "The bench failed, so nothing is known about the chip."
 
 
 class Culprit(StrEnum):
@@ -46,29 +47,38 @@ class FailureStreak:
 def find_culprit(streak: FailureStreak, other_boards: set[Verdict], other_cases: set[Verdict]) -> tuple[Culprit, str]:
     """The likely cause, from this config's latest verdicts on other boards, and this board's other cases."""
     if streak.latest.verdict is Verdict.FAIL:
-        return _behind_failure(streak, other_boards & _ABOUT_THE_CHIP, other_cases & _ABOUT_THE_CHIP)
+        return _cause_of_failure(streak, other_boards & _ABOUT_THE_CHIP, other_cases & _ABOUT_THE_CHIP)
     if streak.latest.verdict is Verdict.ERROR:
         if streak.config_changed and Verdict.PASS in other_cases and Verdict.PASS not in other_boards:
             return Culprit.CONFIG, "The errors began when the config changed, and the board runs its other cases."
-        return Culprit.BENCH, "The bench failed, so nothing is known about the chip."
+        return Culprit.BENCH, _BENCH_FAILED
     if streak.config_changed and Verdict.PASS not in other_boards:
         return Culprit.CONFIG, "There has been too little evidence since the config changed."
     return Culprit.BENCH, "The recording holds too little evidence; look at the stimulus and the case's length."
 
 
-def find_test_culprit(streak: FailureStreak, other_boards: set[Verdict]) -> tuple[Culprit, str]:
-    """The likely cause for a user's test, which also depends on code and files that the history does not know."""
+def find_test_culprit(
+    streak: FailureStreak, other_boards: set[Verdict], config_cases: set[Verdict]
+) -> tuple[Culprit, str]:
+    """The likely cause for a user's test, which also depends on code and files that the history does not know.
+
+    `config_cases` are the verdicts of the board's cases that run none of the user's code.
+    """
+    verdict = streak.latest.verdict
+    if verdict is Verdict.ERROR and config_cases == {verdict}:
+        return Culprit.BENCH, _BENCH_FAILED
     if Verdict.PASS in other_boards:
-        culprit = Culprit.CHIP if streak.latest.verdict is Verdict.FAIL else Culprit.BENCH
-        return culprit, "The same test passes on another board."
+        return Culprit.CHIP if verdict is Verdict.FAIL else Culprit.BENCH, "The same test passes on another board."
     if streak.config_changed:
         return Culprit.TEST, "The test changed after its last pass."
     if other_boards:
         return Culprit.TEST, "The test passes on no board; look at it, and at the files that it reads."
-    return Culprit.UNKNOWN, "No other board has run this test. Look at its reason."
+    if verdict is Verdict.FAIL and verdict in config_cases:
+        return Culprit.CHIP, "Another case fails on this board too."
+    return Culprit.UNKNOWN, "There is no result from a similar board to compare with."
 
 
-def _behind_failure(
+def _cause_of_failure(
     streak: FailureStreak, other_boards: set[Verdict], other_cases: set[Verdict]
 ) -> tuple[Culprit, str]:
     whole_board = bool(other_cases) and Verdict.PASS not in other_cases
@@ -85,9 +95,9 @@ def _behind_failure(
             "Every case and every board now fails, on unchanged configs; look at what the boards share.",
         )
     if other_boards:
-        return Culprit.CONFIG, "The config fails on every board that has judged it."
+        return Culprit.CONFIG, "The config fails on every board that gave it a verdict."
     if whole_board:
         return Culprit.CHIP, "Every case fails on this board."
     if streak.last_pass:
         return Culprit.CHIP, "The same config passed on this board before."
-    return Culprit.UNKNOWN, "It has never passed, and no other board has judged this config."
+    return Culprit.UNKNOWN, "It has never passed, and no other board has a verdict for this config."

@@ -7,7 +7,7 @@ from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 
-from rig.bench.cases import AnyCase
+from rig.bench.cases import AnyCase, Case
 from rig.bench.file import Bench
 from rig.bench.selection import Selection
 from rig.cases.own_test import PytestCase
@@ -143,7 +143,8 @@ def _diagnoses(shown: list[Cell], cells: list[Cell], changes: Mapping[Series, tu
             if not cell.uses_board:
                 found = Culprit.CONFIG, "This case uses no board; check the config, the logs and the limits."
             elif isinstance(cell.case, PytestCase):
-                found = find_test_culprit(streak, other_boards)
+                with_config = [each for each in by_board[cell.series.board] if isinstance(each.case, Case)]
+                found = find_test_culprit(streak, other_boards, _verdicts_since(cell, streak, with_config))
             else:
                 found = find_culprit(streak, other_boards, other_cases)
             diagnoses.append(Diagnosis(cell.series, streak, *found, changes[cell.series]))

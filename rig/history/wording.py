@@ -10,6 +10,7 @@ from rig.history.culprit import Culprit
 from rig.history.overview import Diagnosis, Overview
 from rig.history.past import Entry, PastRun, RunEnding, Series
 from rig.report.run.text import board_label, notice_about
+from rig.text import counted
 
 _NAMES_SHOWN = 4
 _CHANGES_SHOWN = 6
@@ -35,7 +36,8 @@ def virtual_notice(overview: Overview) -> str | None:
 
 
 def run_state(run: PastRun) -> str:
-    return f"{run.ending}, partial" if run.left_out else run.ending.value
+    marks = ["partial"] * bool(run.left_out) + [counted(len(run.problems), "problem")] * bool(run.problems)
+    return ", ".join([run.ending, *marks])
 
 
 def cell_state(cell: Cell) -> str:

@@ -9,7 +9,7 @@ import tempfile
 from functools import cache, partial
 from pathlib import Path
 from queue import SimpleQueue
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from execnet import Channel
 
@@ -17,7 +17,7 @@ from rig.bench.file import Bench
 from rig.bench.spec import BenchSpec
 from rig.report.facts import known_facts
 from rig.runs.agent_job import JobAttempt
-from rig.runs.messages import AgentReply, unpack_files
+from rig.runs.messages import AgentReply, AgentRequest, unpack_files
 from rig.runs.progress_relay import relaying_progress
 from rig.yamlfile import Document
 from rig_drivers.textfile import MEBIBYTE
@@ -27,13 +27,13 @@ _TRANSFER_SECONDS = 120.0
 
 
 def serve(channel: Channel) -> NoReturn:
-    requests: SimpleQueue[dict[str, Any]] = SimpleQueue()
+    requests: SimpleQueue[AgentRequest | None] = SimpleQueue()
 
-    def receive(request: dict[str, Any] | None) -> None:
+    def receive(request: AgentRequest | None) -> None:
         if request is None:
             _exit_within(_LAST_SECONDS)
             _thread.interrupt_main()
-        requests.put(request or {})
+        requests.put(request)
 
     faulthandler.enable(file=_errors())
     try:
@@ -60,7 +60,7 @@ def _errors() -> int:
     return os.dup(2)
 
 
-def _answer(request: dict[str, Any], channel: Channel) -> AgentReply:
+def _answer(request: AgentRequest, channel: Channel) -> AgentReply:
     def phase(what: str, seconds: float) -> None:
         _exit_within(seconds + _LAST_SECONDS)
         channel.send(("phase", what, seconds))

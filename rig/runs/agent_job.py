@@ -1,7 +1,6 @@
 """One attempt at a job, inside its agent: the lock, the step of recovery, and the case."""
 
 import logging
-import os
 import time
 from collections.abc import Callable
 from contextlib import chdir, nullcontext
@@ -18,9 +17,9 @@ from rig.hardware_log import log_to_file
 from rig.results.names import HARDWARE_LOG_NAME
 from rig.results.record import Recovery
 from rig.runs.case import run_case, with_report
-from rig.runs.messages import AgentReply
+from rig.runs.messages import AgentReply, AgentRequest
 from rig.runs.plan import WARM_UP_SECONDS
-from rig.runs.project import unpack_project
+from rig.runs.project import absolute, unpack_project
 from rig.runs.warm_up import warm_up
 from rig_drivers.errors import BenchError, ChipFaultError, InputError
 
@@ -36,7 +35,7 @@ Phase = Callable[[str, float], None]
 class JobAttempt:
     """One attempt. The bench has only the job's board, and its case unless that is a test."""
 
-    def __init__(self, bench: Bench, request: dict[str, Any], scratch: Path, phase: Phase) -> None:
+    def __init__(self, bench: Bench, request: AgentRequest, scratch: Path, phase: Phase) -> None:
         [(self._name, self._board)] = bench.boards.items()
         self._bench, self._request, self._scratch, self._phase = bench, request, scratch, phase
         self._folder = Path(request["folder"] or scratch)
@@ -51,7 +50,8 @@ class JobAttempt:
             lock = reserve_board(self._bench, self._name) if uses_board else nullcontext()
             with log_to_file(self._folder / HARDWARE_LOG_NAME), lock, extensions_to(self._extend):
                 recovery_error = self._recover(self._request["recovery"]) if uses_board else None
-                result, bench_failed = self._run_test() if self._request["test"] else self._run_case()
+                test = self._request["test"]
+                result, bench_failed = self._run_test(test) if test else self._run_case()
         except (InputError, LockError, OSError) as error:
             return AgentReply(Result.from_error(BenchError(error), virtual=self._request["virtual"]))
         return AgentReply(result, bench_failed and result.verdict is Verdict.ERROR, recovery_error)
@@ -63,15 +63,13 @@ class JobAttempt:
         self._start("running the case", case.seconds)
         return run_case(self._bench, self._name, case, self._folder).result, case.uses_board
 
-    def _run_test(self) -> tuple[Result, bool]:
+    def _run_test(self, keys: dict[str, Any]) -> tuple[Result, bool]:
         self._phase("importing the test", _IMPORT_SECONDS)
         from rig.plugin.one_test import run_test
 
-        keys, project = self._request["test"], self._request["project"]
-        start_in = (
-            unpack_project(project, self._scratch / "project") if project else Path(self._request["bench_folder"])
-        )
-        file, *support = (Path(os.path.normpath(start_in / path)) for path in (keys["file"], *keys["support"]))
+        project = self._request["project"]
+        start_in = unpack_project(project, self._scratch / "project") if project else absolute(self._bench.path.parent)
+        file, *support = (absolute(start_in / path) for path in (keys["file"], *keys["support"]))
         case = PytestCase.model_validate({**keys, "file": file, "support": support})
         self._check_unchanged(case.digest, case.source)
         (scratch := self._scratch / "test").mkdir()

@@ -13,7 +13,7 @@ from rig.results.live import write_live
 from rig.results.names import AGENT_LOG_NAME
 from rig.results.record import CUT_SHORT
 from rig.runs.agent_process import AgentProcess
-from rig.runs.messages import AgentReply
+from rig.runs.messages import AgentReply, AgentRequest
 from rig.runs.plan import Host, RunPlan
 from rig.version import code_digest
 from rig_drivers.errors import BenchError
@@ -61,7 +61,7 @@ class Gateway:
         self._version = plan.rig_version
         self._code = code_digest() if host else None  # A local agent runs our own files.
         self._stopped = stopped
-        self._requests: SimpleQueue[dict[str, Any] | None] = SimpleQueue()
+        self._requests: SimpleQueue[AgentRequest | None] = SimpleQueue()
         self._replies: SimpleQueue[tuple[Any, ...]] = SimpleQueue()
         self._process = AgentProcess(host, plan.working_folder, stopped)
         self._errors: str | None = None
@@ -72,7 +72,7 @@ class Gateway:
     def alive(self) -> bool:
         return self._process.status is None
 
-    def ask(self, request: dict[str, Any], folder: Path) -> AgentReply:
+    def ask(self, request: AgentRequest, folder: Path) -> AgentReply:
         """Send a request, and wait for the reply. Files from another machine are written to `folder`."""
         if not self._greeted:
             self._greet()

@@ -11,7 +11,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, TypedDict
 
 from rig.checks.result import Result
 from rig.configs.source import is_spec, read_config
@@ -20,6 +20,25 @@ from rig.runs.plan import RunPlan, Task
 from rig_drivers.textfile import MEBIBYTE, read_bytes
 
 MAX_SENT_BYTES = 512 * MEBIBYTE
+
+
+class AgentRequest(TypedDict):
+    """A worker's request for one attempt."""
+
+    bench: dict[str, Any]
+    """A rig.yaml with only the job's board, and its case unless that is a test."""
+    bench_path: str
+    test: dict[str, Any] | None
+    """The keys of a `PytestCase`, with its files relative to the bench's folder."""
+    project: dict[str, Any] | None
+    """The files of the test, for another machine."""
+    config_digest: str
+    virtual: bool
+    recovery: str | None
+    folder: str | None
+    """Where the job's files go. None on another machine, which sends them back."""
+    command: str
+    run_id: str
 
 
 @dataclass(frozen=True)
@@ -42,7 +61,7 @@ class AgentReply:
         return cls(result_from_json(result), retry, recovery_error)
 
 
-def pack_request(plan: RunPlan, task: Task, recovery: Recovery | None) -> dict[str, Any]:
+def pack_request(plan: RunPlan, task: Task, recovery: Recovery | None) -> AgentRequest:
     """A request as plain data.
 
     For another machine, every file that the board or the case names goes along, and so do the files of a test.
@@ -51,16 +70,15 @@ def pack_request(plan: RunPlan, task: Task, recovery: Recovery | None) -> dict[s
     cases = [] if project else [_with_built_config(task.case, plan.working_folder) if task.host else task.case]
     bench = {"version": 1, "boards": {task.job.board: task.board}, "cases": cases}
     return {
-        "test": project and task.case,
+        "test": task.case if project else None,
         "project": project.pack() if project and task.host else None,
-        "bench_folder": project and str(project.folder),
         "bench": _pack(bench, plan.working_folder if task.host else None),
         "command": plan.command,
         "run_id": plan.run_id,
         "bench_path": str(plan.bench),
         "config_digest": task.job.config_digest,
         "virtual": task.job.virtual,
-        "recovery": recovery and recovery.value,
+        "recovery": recovery.value if recovery else None,
         "folder": None if task.host else str(plan.folder / task.job.folder),
     }
 

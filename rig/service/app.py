@@ -13,10 +13,11 @@ from rig.service.queue import QueueFullError
 from rig.service.replies import refusal
 from rig.service.run_service import ConflictError, NotFoundError, RunService
 from rig.version import rig_version
+from rig.yamlfile import problem_text
 from rig_drivers.errors import InputError, RigError
 
 _STATUS_CODES = {InputError: 400, NotFoundError: 404, ConflictError: 409, QueueFullError: 429}
-_PLAINER = {"extra_forbidden": "is not a known key", "missing": "is missing", "tuple_type": "should be a list"}
+_CAUSES = {"extra_forbidden": "is not a known key", "missing": "is missing", "tuple_type": "should be a list"}
 
 
 def make_app(service: RunService, token: Token | None) -> FastAPI:
@@ -38,9 +39,8 @@ def _refuse(request: Request, error: Exception) -> Response:
         return refusal(request, error.status_code, error.detail, error.headers)
     if isinstance(error, RequestValidationError):
         problem = error.errors()[0]
-        place = next((step for step in problem["loc"][1:] if isinstance(step, str)), "the body")
-        cause = _PLAINER.get(problem["type"], problem["msg"])
-        if place == "the body":
-            cause = "should be one JSON object, sent as application/json"
-        return refusal(request, 400, f"{place}: {cause.removeprefix('Input ')}")
+        key = next((step for step in problem["loc"][1:] if isinstance(step, str)), None)
+        if key is None:
+            return refusal(request, 400, "the body: should be one JSON object, sent as application/json")
+        return refusal(request, 400, f"{key}: {_CAUSES.get(problem['type']) or problem_text(problem)}")
     return refusal(request, _STATUS_CODES.get(type(error), 503), str(error))

@@ -48,7 +48,11 @@ class CaseEntry(BaseModel):
 class CaseList(BaseModel):
     """The cases in the order of rig.yaml, and then the tests."""
 
+    model_config = ConfigDict(use_attribute_docstrings=True)
+
     cases: list[CaseEntry]
+    problems: list[str]
+    """Why tests are missing from the list, such as a file that cannot be imported."""
 
 
 router = APIRouter()
@@ -78,7 +82,8 @@ def list_boards(service: CurrentService) -> BoardList:
 @router.get("/cases")
 def list_cases(service: CurrentService) -> CaseList:
     """Every case and test, with the boards that it runs on."""
-    return CaseList(cases=[_entry(case) for case in service.cases()])
+    cases = [_entry(case) for case in service.cases()]
+    return CaseList(cases=cases, problems=list(service.bench().load_tests().problems))
 
 
 def _entry(case: AnyCase) -> CaseEntry:

@@ -7,7 +7,7 @@ from starlette.responses import RedirectResponse, Response
 
 from rig.history.store import open_history
 from rig.history.trends import MEASURES
-from rig.report.run.text import partial_notice
+from rig.report.run.text import notice_about, partial_notice
 from rig.results.names import JUNIT_NAME, ON_CHANGE_LOG_NAME, PYTEST_LOG_NAME, REPORT_NAME, RESULTS_NAME
 from rig.results.record import now
 from rig.service import requests as requests
@@ -84,6 +84,7 @@ def one_run(service: CurrentService, run_id: str) -> Response:
     return page(
         "run.html",
         status=status,
+        virtual_notice=notice_about({job.board: job.virtual for job in status.jobs}),
         partial_notice=partial_notice(status.left_out),
         results={(each.job.board, each.job.case): each for each in status.results},
         files={path for path in paths if (status.folder / path).is_file()},

@@ -80,8 +80,13 @@ class Document:
         elif problem["type"] in ("model_type", "model_attributes_type", "dict_type"):
             cause = "should be a mapping of keys to values"
         else:
-            cause = problem["msg"].removeprefix("Value error, ").removeprefix("Input ")
+            cause = problem_text(problem)
         return f"{'.'.join(map(str, known))}: {cause}" if known else cause
+
+
+def problem_text(problem: ErrorDetails) -> str:
+    """pydantic's message, in a form that can follow the name of a key."""
+    return problem["msg"].removeprefix("Value error, ").removeprefix("Input ")
 
 
 def read_yaml(path: Path, named_sections: Collection[str] = ()) -> Document:

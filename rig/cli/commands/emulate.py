@@ -10,6 +10,7 @@ import typer
 from rig.cli.log_options import with_log_options
 from rig.cli.options import ArrayOption, ChipOption, ClassOption, ConfigArgument, JsonOption
 from rig.cli.progress import log_progress
+from rig.cli.remarks import print_remarks
 from rig.results.output_guard import FileKind
 from rig_drivers.errors import InputError
 from rig_drivers.textfile import atomic_write
@@ -51,7 +52,7 @@ def command(
 
     The emulator starts as a chip does just after the config is loaded.
     """
-    form = _chosen_form({"csv": as_csv, "json": as_json, "arff": as_arff}, output)
+    form = _chosen_format({"csv": as_csv, "json": as_json, "arff": as_arff}, output)
     if label is not None and (form != "arff" or not label):
         raise InputError("--label needs a name, and goes with --arff")
 
@@ -74,11 +75,10 @@ def command(
         notes += arff.arff_notes(emulation, label)
     else:
         _write({"csv": report.as_csv, "json": report.as_json}.get(form, report.as_table)(emulation), output)
-    for note in notes:
-        print(f"Note: {note}", file=sys.stderr)
+    print_remarks(notes=notes)
 
 
-def _chosen_form(flags: dict[str, bool], output: Path | None) -> str:
+def _chosen_format(flags: dict[str, bool], output: Path | None) -> str:
     chosen = [form for form, given in flags.items() if given]
     if len(chosen) > 1:
         raise InputError("give only one of --csv, --json and --arff")

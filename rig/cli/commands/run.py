@@ -22,7 +22,7 @@ def command(
     chips: Annotated[list[str] | None, _filter_option("--chip", "CHIP", "boards with this chip")] = None,
     tags: Annotated[list[str] | None, _filter_option("--tag", "TAG", "boards with this tag")] = None,
     cases: Annotated[list[str] | None, _filter_option("--case", "NAME", "this case")] = None,
-    jobs: Annotated[int | None, typer.Option(metavar="N", min=1, help="Run this many boards at once.")] = None,
+    jobs: Annotated[int | None, typer.Option(metavar="N", min=1, help="Run at most this many boards at once.")] = None,
     reports: options.ReportsOption = None,
     run_id: Annotated[str | None, typer.Option(metavar="ID", help="A name for the run and its folder.")] = None,
     as_json: options.JsonOption = False,

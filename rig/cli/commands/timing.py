@@ -37,7 +37,7 @@ def command(
         typer.Option("--polarity", metavar="LEVEL", help="The active level: high or low. By default as in the config."),
     ] = None,
     latch_delay: Annotated[
-        float, typer.Option("--latch-delay", metavar="S", help="How long to leave a latched interrupt unread.")
+        float, typer.Option("--latch-delay", metavar="S", help="Seconds to wait before reading a latched interrupt.")
     ] = 0.25,
     stored: Annotated[
         Path | None,
@@ -53,7 +53,7 @@ def command(
         _refuse_live_options(context)
         _judge_again(stored, board_options.assume, output, as_json)
     if config is None or board is None:
-        raise InputError("give a CONFIG and --board to measure, or --from CAPTURE to judge an earlier measurement")
+        raise InputError("give a CONFIG and --board to measure, or --from CAPTURE to check an earlier measurement")
     from rig.cli.single_case import load_case, run_and_finish
 
     keys = {"seconds": seconds, "mode": mode, "pin": pin, "polarity": polarity, "latch_delay": latch_delay}

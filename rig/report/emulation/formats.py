@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from rig.analysis.emulate import Emulation
 from rig.configs.names import feature_names
-from rig.text import aligned, plain
+from rig.text import aligned, percent, plain
 
 _BLOCK_WINDOWS = 1 << 14
 _SHOWN_CHANGES = 200
@@ -110,7 +110,7 @@ def _timeline(emulation: Emulation, window_seconds: float) -> Iterator[str]:
 
 def _shares(emulation: Emulation) -> Iterator[str]:
     rows = [
-        [str(tree + 1), str(count), f"{count / len(outputs):.1%}", _label(emulation, tree, result)]
+        [str(tree + 1), str(count), percent(count / len(outputs)), _label(emulation, tree, result)]
         for tree, outputs in enumerate(emulation.outputs.T)
         for result, count in enumerate(np.bincount(outputs).tolist())
         if count

@@ -46,7 +46,7 @@ def _timeline(score: Score, track: Track, names: Mapping[int, str]) -> TimePlot:
     rows = np.arange(len(output) + 1)
     wrong = (track.truth != output) & (track.truth != NO_CLASS) & (output != NO_CLASS)
     shown: list[LinePanel | Strip] = [
-        panels.class_strip("Truth", names, rows, track.truth),
+        panels.class_strip("True class", names, rows, track.truth),
         panels.class_strip(score.options.source.capitalize(), names, rows, output, behind_lines=True),
         panels.flag_strip("Wrong", panels.FAULT_COLOUR, rows, wrong),
         *panels.sensor_panels(track.samples, config.program.used_sensors),

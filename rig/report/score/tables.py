@@ -64,16 +64,22 @@ def class_tables(score: Score) -> list[ClassTable]:
         return ClassTable(title, caption, headings.split(", "), {each.number: [*cells(each)] for each in score.classes})
 
     return [
-        ClassTable("Confusion matrix", "Rows by true class (down) and output (across).", [*labels.values()], matrix),
+        ClassTable(
+            "Confusion matrix",
+            "The number of rows, by true class (down) and output (across).",
+            [*labels.values()],
+            matrix,
+        ),
         table(
             "Classes",
-            "Latency runs from the start of a true event until the output shows it.",
+            "Latency is the time from the start of a true event until the output shows it.",
             "Rows, Precision, Recall, Specificity, F1, Median latency, Worst latency",
             _class_cells,
         ),
         table(
             "Event errors",
-            "After Ward, Lukowicz and Gellersen (2011). Underfill and overfill count rows, the rest count events.",
+            "A deleted event was missed, and an inserted one is a false alarm. Underfill and overfill are the rows by "
+            "which events are too short and too long (Ward, Lukowicz and Gellersen, 2011).",
             "True events, Correct, Deleted, Fragmented, Merged, Inserted, Underfill, Overfill",
             _event_cells,
         ),

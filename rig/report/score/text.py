@@ -16,7 +16,7 @@ def score_text(score: Score) -> str:
         rows = [[labels[number], *cells] for number, cells in table.rows.items()]
         parts.append(f"{table.title}. {table.caption}\n{_table([['Class', *table.headings], *rows])}")
     recordings = [[t.track.origin.name, t.track.truth_from, count(t.rows), percent(t.accuracy)] for t in score.tracks]
-    parts.append(_table([["Recording", "Truth from", "Rows", "Accuracy"], *recordings]))
+    parts.append(_table([["Recording", "True class from", "Rows", "Accuracy"], *recordings]))
     summary = f"Accuracy {percent(score.accuracy)}, mean F1 {percent(score.macro_f1)}, over {count(score.rows)} rows."
     parts.append("\n".join([*score.notes, summary if score.rows else "No row has both a label and an output."]))
     return "\n".join(map(plain, "\n\n".join(parts).split("\n")))

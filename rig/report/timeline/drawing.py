@@ -22,6 +22,7 @@ _CLOCK_STEPS = (15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 43200)
 class Tick(NamedTuple):
     """A mark on a time axis."""
 
+    seconds: float
     percent: float
     label: str
 
@@ -88,18 +89,18 @@ def draw_strip(strip: Strip, cuts: Cuts) -> list[Bar]:
     ]
 
 
-def time_ticks(start: float, stop: float) -> list[Tick]:
-    """Ticks at round times since the recording began, in seconds."""
+def time_ticks(start: float, stop: float, limit: int = _MAX_TICKS) -> list[Tick]:
+    """Ticks at round times between two times in seconds, with at most `limit` steps between them."""
     seconds = stop - start
     if seconds <= 0:
         return []
-    decade = 10.0 ** math.floor(math.log10(seconds / _MAX_TICKS))
+    decade = 10.0 ** math.floor(math.log10(seconds / limit))
     round_steps = [decade * factor for factor in (1, 2, 5, 10) if decade * factor <= 10]
-    days = 86400 * math.ceil(seconds / _MAX_TICKS / 86400)
-    step = next(step for step in (*round_steps, *_CLOCK_STEPS, days) if seconds <= step * _MAX_TICKS)
+    days = 86400 * math.ceil(seconds / limit / 86400)
+    step = next(step for step in (*round_steps, *_CLOCK_STEPS, days) if seconds <= step * limit)
     unit, name = (3600, "h") if step >= 3600 else (60, "min") if step >= 60 else (1, "s")
     times = (index * step for index in range(math.ceil(start / step), math.floor(stop / step) + 1))
-    return [Tick(round(100 * (time - start) / seconds, 2), f"{time / unit:,.12g} {name}") for time in times]
+    return [Tick(time, round(100 * (time - start) / seconds, 2), f"{time / unit:,.12g} {name}") for time in times]
 
 
 def column_extremes(line: Curve, cuts: Cuts) -> tuple[Floats, Floats]:

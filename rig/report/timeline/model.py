@@ -60,6 +60,8 @@ class Strip:
     sets: NDArray[np.uint32]
     behind_lines: bool = False
     """Whether it also tints the line panels."""
+    is_flag: bool = False
+    """Whether it has one key, and only marks where that holds."""
 
     @classmethod
     def of_runs(
@@ -67,11 +69,6 @@ class Strip:
     ) -> Self:
         edges, sets = join_runs(edges, sets)
         return cls(label, keys, edges, sets.astype(np.uint32), behind_lines)
-
-    @property
-    def is_flag(self) -> bool:
-        """Whether it only marks where the thing in its label holds."""
-        return [key.name for key in self.keys.values()] == [self.label]
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,7 @@
 """The panels that several reports share."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from itertools import cycle
 from typing import Any
 
@@ -54,7 +55,8 @@ def class_strip(
 
 
 def flag_strip(label: str, colour: str, edges: Positions, flags: NDArray[Any], *, behind_lines: bool = False) -> Strip:
-    return Strip.of_runs(label, {0: Key(label, colour)}, edges, flags, behind_lines=behind_lines)
+    strip = Strip.of_runs(label, {0: Key(label, colour)}, edges, flags, behind_lines=behind_lines)
+    return replace(strip, is_flag=True)
 
 
 def stimulus_strips(events: Sequence[Event], rows: int) -> list[Strip]:

@@ -16,6 +16,7 @@ from rig.checks.timing.spans import Span
 from rig.checks.timing.spread import TimeStatistics
 from rig.report.facts import report_facts
 from rig.report.html import write_outcome_page
+from rig.report.timeline.drawing import Tick, time_ticks
 from rig.report.timeline.view import close_up, whole_view
 from rig.report.timing.text import HEADINGS, describe_source, timing_rows
 from rig.report.timing.timeline import positions, timing_timeline
@@ -24,6 +25,7 @@ from rig.report.timing.waves import Waves, read_waves
 from rig.text import short_time
 
 _BINS = 24
+_MAX_HISTOGRAM_TICKS = 6
 _NARROWEST_HISTOGRAM = 0.1
 """As a share of the largest value, so that a spread far below any tolerance does not fill the plot."""
 _MAX_VCD_BYTES = 2_000_000
@@ -34,8 +36,9 @@ class Histogram(NamedTuple):
 
     name: str
     counts: list[int]
-    labels: list[str]
-    """At the left, the middle and the right."""
+    measured: str
+    """The range of the values, as in the table. The axis is wider."""
+    ticks: list[Tick]
     expected_percent: float | None
 
 
@@ -107,4 +110,10 @@ def _histogram(spread: TimeStatistics) -> Histogram:
     low, high = max(min(shown) - margin, 0), max(shown) + margin
     counts, _ = np.histogram(values, _BINS, (low, high))
     expected = None if spread.expected is None else round(100 * (spread.expected - low) / (high - low), 1)
-    return Histogram(spread.name, counts.tolist(), [short_time(at) for at in (low, (low + high) / 2, high)], expected)
+    measured = " to ".join(dict.fromkeys(short_time(spread.percentile(percent).middle) for percent in (0, 100)))
+    ticks = [
+        tick._replace(label=short_time(tick.seconds))
+        for tick in time_ticks(low, high, _MAX_HISTOGRAM_TICKS)
+        if 5 < tick.percent < 95  # So that its label fits.
+    ]
+    return Histogram(spread.name, counts.tolist(), measured, ticks, expected)

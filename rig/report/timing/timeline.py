@@ -44,9 +44,8 @@ def positions(waves: Waves, times: Iterable[float]) -> Positions:
 
 
 def _wire_panel(name: str, wire: Wire, waves: Waves) -> LinePanel:
-    is_pin = name.startswith("int")
-    label = name.upper() if is_pin else re.sub(r"_|(?=\d)", " ", name).capitalize()
+    label = name.upper() if wire.is_pin else re.sub(r"_|(?=\d)", " ", name).capitalize()
     edges = positions(waves, [waves.span.earliest, *wire.toggles, waves.span.latest])
     levels = (np.arange(len(edges) - 1) + wire.initial) % 2.0
-    line = Curve(name, panels.LINE_COLOUR if is_pin else _WIRE_COLOUR, edges, levels, levels)
+    line = Curve(name, panels.LINE_COLOUR if wire.is_pin else _WIRE_COLOUR, edges, levels, levels)
     return LinePanel(label, [line], digital=True)

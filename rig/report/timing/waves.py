@@ -22,6 +22,7 @@ class Wire(NamedTuple):
 
     initial: bool
     toggles: list[float]
+    is_pin: bool = False
 
     @classmethod
     def of_levels(cls, initial: bool, levels: Iterable[tuple[float, bool]]) -> "Wire":
@@ -75,7 +76,8 @@ def _timing_wires(capture: Capture) -> Iterator[tuple[str, Wire]]:
         return
     edges, reads, modes = stored_edges(capture), stored_reads(capture), stored_modes(capture)
     for line in sorted(setup.idle_high.keys() - {STATUS}):
-        yield line, Wire.of_levels(setup.idle_high[line], ((edge.middle, edge.high) for edge in edges.get(line, ())))
+        wire = Wire.of_levels(setup.idle_high[line], ((edge.middle, edge.high) for edge in edges.get(line, ())))
+        yield line, wire._replace(is_pin=True)
     latched = [modes["latched"]] if "latched" in modes else []
     yield "latched", Wire.of_spans(latched)
     yield "status_read", Wire.of_spans(reads)

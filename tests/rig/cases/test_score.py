@@ -53,6 +53,7 @@ def test_each_limit_passes_just_inside_and_fails_just_outside(tmp_path, limit, v
 def test_a_class_that_never_shows_misses_any_limit_on_latency(tmp_path):
     write_log(tmp_path / "log.csv", (1000, "x_up", 10), (1000, "x_down", 1))
     assert "never showed 1 of 2 true events" in result_of(tmp_path, logs=["log.csv"], max_latency=99).reason
+    assert "never showed 1 of 2 true events" in result_of(tmp_path, logs=["log.csv"], min_accuracy=0.5).reason
 
 
 def test_logs_need_no_board_and_take_labels_names_and_log_options(tmp_path):
@@ -68,6 +69,12 @@ def test_logs_need_no_board_and_take_labels_names_and_log_options(tmp_path):
 def test_steps_score_the_chip_itself(tmp_path, fault, verdict):
     result = result_of(tmp_path, {**STILL, "virtual": {"fault": fault}}, stimulus=STEPS, min_accuracy=0.8)
     assert (result.verdict, result.virtual) == (verdict, True), result.reason
+
+
+@pytest.mark.parametrize("steps", [STEPS, STEPS[:1]])
+def test_a_dead_mlc_does_not_pass_limits_that_a_constant_zero_meets(tmp_path, steps):
+    result = result_of(tmp_path, {**STILL, "virtual": {"fault": "stuck_mlc"}}, stimulus=steps, min_accuracy=0.4)
+    assert (result.verdict, "stayed at 0" in result.reason) == ("inconclusive", True)
 
 
 @pytest.mark.parametrize(

@@ -28,7 +28,7 @@ MG = [0.061, -61, 1000, 0, 1000, 0, 5]
 ONE_G = 1 + 2**-10
 ROWS = [[2, 2**-14, -1000 * 2**-14, 1, 1], [4, ONE_G, 0, 4, 1], [6, ONE_G, 0, 4, 4]]
 RATE_NOTE = (
-    "Note: No time column shows the log's rate, so the config's 26 Hz is assumed. If it is another, give --log-rate.\n"
+    "note: No time column shows the log's rate, so the config's 26 Hz is assumed. If it is another, give --log-rate.\n"
 )
 
 
@@ -74,7 +74,7 @@ def test_json_is_one_document_with_names_and_windows(cli, spec, log):
 
 def test_the_table_shows_changes_and_shares(cli, spec, log):
     lines = [" ".join(line.split()) for line in cli("emulate", spec, log).stdout.splitlines()]
-    assert {"2 0.08 2 low (1)", "6 0.23 1 high (4)", "1 2 66.7% low (1)", "1 1 33.3% high (4)"} <= set(lines)
+    assert {"2 0.08 2 low (1)", "6 0.23 1 high (4)", "1 2 66.7 % low (1)", "1 1 33.3 % high (4)"} <= set(lines)
 
 
 def test_the_table_counts_the_changes_that_it_leaves_out(cli, spec, log, monkeypatch):

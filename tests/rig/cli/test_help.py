@@ -37,7 +37,10 @@ def test_help_ends_with_examples_that_parse(cli, name):
 
 @pytest.mark.parametrize("name", COMMANDS)
 def test_help_names_no_python_type_and_explains_every_parameter(cli, name):
-    assert re.findall(r"<[\w\[\] ]+>|[{}]|\[\[|\b(?:TEXT|INTEGER|FLOAT|PATH|None)\b", cli(name, "--help").stdout) == []
+    assert (
+        re.findall(r"<[\w\[\] ]+>|x[<>]=|[{}]|\[\[|\b(?:TEXT|INTEGER|FLOAT|PATH|None)\b", cli(name, "--help").stdout)
+        == []
+    )
     assert [each.name for each in COMMANDS[name].params if not each.help] == []
 
 

@@ -4,7 +4,9 @@ from datetime import timedelta
 
 import pytest
 
-from rig.bench.file import load_bench
+from rig.bench.collection import Collection
+from rig.bench.file import Bench, load_bench
+from rig.cases.own_test import PytestCase
 from rig.history.cells import WINDOW
 from rig.history.intake import record_run
 from rig.history.overview import read_overview
@@ -196,3 +198,16 @@ def test_a_problem_with_the_last_run_itself_is_an_error(past):
     run = replace(past.make_run(), problems=("junit.xml cannot be written",))
     record_run(run, past.write_folder(run), None)
     assert past.overview().verdict == "error"
+
+
+@pytest.mark.parametrize(
+    ("case", "test", "culprit"), [("E", "E", "bench"), ("F", "F", "chip"), ("P", "E", "unknown"), ("P", "F", "unknown")]
+)
+def test_the_cause_for_a_users_test_comes_from_the_boards_other_cases(tmp_path, monkeypatch, case, test, culprit):
+    (file := tmp_path / "test_mine.py").touch()
+    own = PytestCase(name="mine", file=file, test="test", boards=["a"])
+    monkeypatch.setattr(Bench, "load_tests", lambda _: Collection(cases=[own]))
+    past = Past(tmp_path, boards=["a"], cases=["tilt"])
+    past.jobs.append(replace(past.jobs[0], case="mine", config_digest=own.digest))
+    past.night({"tilt": case, "mine": test})
+    assert [each.culprit for each in past.overview().diagnoses if each.series.case == "mine"] == [culprit]

@@ -51,7 +51,7 @@ def test_unchecked_faults_show_on_the_tree(tmp_path):
     page = page_of(judge_comparison(config, record(config, motion), Minimums()), tmp_path)
     node = re.search(r'data-node="1".*?</summary>', page, re.DOTALL)[0]
     assert re.findall(r"unchecked: threshold ([\d.]+)", node) == ["0.135"]
-    assert "Unchecked: an end counter of 1 for classes 8 to 11, in tree 1." in page
+    assert "It would miss an end counter of 1 for classes 8 to 11, in tree 1." in page
 
 
 def test_the_page_names_the_assumption_that_would_explain_a_mismatch(cli, tmp_path):

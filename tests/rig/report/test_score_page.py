@@ -32,7 +32,12 @@ def test_the_signal_is_painted_with_its_classes_and_the_page_loads_nothing():
     page = without_script(score_page(scored(recording([1] * 8), label="left")))
     signal = re.search(r'aria-label="Accelerometer, mg">.*?</svg>', page, re.DOTALL)[0]
     assert (class_colour(8) in signal, class_colour(4) in signal) == (True, False)
-    assert [panel.get("label") for panel in timelines_in(page)[0]["panels"]] == ["Truth", "Emulator", "Wrong", None]
+    assert [panel.get("label") for panel in timelines_in(page)[0]["panels"]] == [
+        "True class",
+        "Emulator",
+        "Wrong",
+        None,
+    ]
     assert not re.search(r'src=|@import|href="(?!data:)|url\((?!#)', page)
 
 

@@ -63,6 +63,12 @@ def test_a_board_that_no_case_fits_is_named_though_the_bench_is_green(tmp_path, 
         assert re.findall(r"No case runs on board '(\w+)'", cli(command, "--bench", bench).stdout) == ["forgotten"]
 
 
+def test_a_score_on_logs_does_not_cover_the_board_that_it_is_listed_under(tmp_path, cli, monkeypatch):
+    monkeypatch.setattr(launch, "run_pytest", passing)
+    bench = write_bench(tmp_path, {"a": moving()}, [{**SOX_TILT, "kind": "score", "logs": ["tour.csv"], "min_f1": 1}])
+    assert "No case runs on board 'a'" in cli("run", "--bench", bench, "--json").json["notes"][0]
+
+
 def test_the_terminal_tells_of_a_case_that_never_ended(tmp_path, cli, monkeypatch):
     monkeypatch.setattr(launch, "run_pytest", lambda *_: [])
     finished = cli("run", "--bench", write_bench(tmp_path, {"a": moving()}))

@@ -202,8 +202,8 @@ def test_cases_are_listed_with_the_tests_as_their_files_are_now(past, client, tm
     assert listed[1:] == [("turn", "compare", ["a", "b"]), ("test_own.py::test_one", "pytest", ["b"])]
     assert "test_own.py::test_one" in client.get("/runs").text
     (tmp_path / "test_own.py").write_text("def test_one(board:\n")
-    refusal = client.get("/api/cases")
-    assert (refusal.status_code, "test_own.py, line 1" in refusal.json()["error"]) == (503, True)
+    rest = client.get("/api/cases").json()
+    assert (len(rest["cases"]), "test_own.py, line 1" in rest["problems"][0]) == (2, True)
     assert "The bench cannot run" in client.get("/").text
 
 

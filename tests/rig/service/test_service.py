@@ -98,11 +98,13 @@ def test_a_scheduled_run_starts_by_itself_and_cancelling_releases_its_board(past
 def test_an_upload_catches_a_faulty_chip_and_touches_neither_its_named_path_nor_the_bench(past, tmp_path):
     past.rewrite(boards={"quick": virtual_board(fault="stuck_mlc")})
     past.night()
+    past.path.with_name("test_own.py").touch()
     client, files = client_for(past), {"config": (f"{tmp_path}/mine.UCF", CONFIGS[0].read_bytes())}
     with dispatching(client.app.state.service):
         found = outcome(client, client.post("/api/uploads", data={"board": "quick"}, files=files).json()["id"])
     assert (found["state"], found["exit_code"]) == ("finished", 1)
     assert "Mismatch" in client.get(found["files"] + found["results"][0]["report"]).text
+    assert client.get(found["files"] + "results.json").json()["notes"] == []
     assert list(tmp_path.rglob("mine*")) == []
     assert past.overview().verdict == "pass"
     assert "Upload of mine.UCF on quick" in client.get("/runs").text
