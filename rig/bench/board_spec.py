@@ -50,7 +50,7 @@ class VirtualSpec(Section):
     motion: BenchPath | list[BenchPath] | None = None
     """A log, or several, played in a loop. Without one the board lies flat."""
     fault: Annotated[Fault, BeforeValidator(lower_case)] | None = None
-    """A way to misbehave."""
+    """A fault to simulate."""
     traits: Annotated[dict[str, Value] | Literal["random"], BeforeValidator(_traits)] = Field(default={})
     """The assumptions in which this healthy chip differs from the defaults, or `random` to draw all from the seed."""
     paced: bool = False
@@ -62,7 +62,7 @@ class VirtualSpec(Section):
 
 
 class BoardSpec(Section):
-    """One chip and the way to reach it."""
+    """One chip, and how it is connected."""
 
     chip: ChipName
     bus: AnyBusSpec
@@ -71,7 +71,7 @@ class BoardSpec(Section):
     int2: PinSpec | None = None
     """What INT2 is wired to."""
     virtual: VirtualSpec | None = None
-    """Present, even if empty, on a virtual board."""
+    """Makes the board virtual. It may be empty."""
     profile: BenchPath | None = None
     """The file that `rig characterize` wrote for this board."""
     tags: tuple[Name, ...] = ()

@@ -49,7 +49,7 @@ def unlisted_files(folder: Path, listed: Iterable[Path]) -> list[str]:
     return sorted(file.name for file in files if not any(map(file.resolve().is_relative_to, roots)))
 
 
-def changed_at(listed: Iterable[Path]) -> list[tuple[Path, int]]:
+def modification_times(listed: Iterable[Path]) -> list[tuple[Path, int]]:
     """The times of the Python files at or beside the listed paths, to detect any change to them."""
     files = (file for path in listed for file in (path.rglob("*.py") if path.is_dir() else path.parent.glob("*.py")))
     return sorted((file, file.lstat().st_mtime_ns) for file in files)

@@ -32,7 +32,7 @@ _log = logging.getLogger(__name__)
 class LockError(BenchError):
     """A lock could not be taken.
 
-    The adapter is not ours, so nothing may be done to recover it.
+    Someone else may be using the adapter, so recovery must not touch it.
     """
 
 

@@ -15,9 +15,9 @@ class RetentionSpec(Section):
     days: Days | None = None
     """Keep the captures of passes this long."""
     failure_days: Days | None = None
-    """Keep all other captures this long. By default their age never removes them."""
+    """Keep all other captures this long. By default they are never deleted for their age."""
     gigabytes: Annotated[float, Field(gt=0, le=1e6, strict=True)] | None = None
-    """Keep this much in all. The oldest passes go first, and failures last."""
+    """The limit on all captures together. The oldest passes are deleted first, and failures last."""
     report_days: Days | None = None
     """Keep HTML reports and logs this long. By default they stay."""
 

@@ -30,7 +30,7 @@ class ScheduleSpec(Section):
     at: Annotated[str, BeforeValidator(_time_of_day)]
     """HH:MM."""
     timezone: Annotated[str, AfterValidator(_known_zone)] | None = None
-    """By default the machine's."""
+    """Such as Europe/Rome. By default this machine's time zone."""
 
     @model_validator(mode="before")
     @classmethod

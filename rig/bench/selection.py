@@ -1,4 +1,4 @@
-"""Narrows a bench to some of its boards and cases. A word that matches nothing is a mistake, not an empty run."""
+"""Selects some of a bench's boards and cases. A name that matches nothing is an error, not an empty run."""
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
@@ -10,14 +10,14 @@ from rig_drivers.errors import InputError
 
 @dataclass(frozen=True)
 class Selection:
-    """A choice of boards and cases. A board must match one word of each kind that is given."""
+    """A choice of boards and cases. A board must match one value of each field that is given."""
 
     boards: Collection[str] = ()
     chips: Collection[str] = ()
     tags: Collection[str] = ()
     cases: Collection[str] = ()
 
-    def check_words(self, bench: Bench) -> None:
+    def check_names(self, bench: Bench) -> None:
         specs = bench.boards.values()
         _check_known(bench, "board", self.boards, bench.boards)
         _check_known(bench, "board with the chip", self._chips, (spec.chip for spec in specs))
@@ -30,7 +30,7 @@ class Selection:
             _check_known(bench, "case", self.cases, names)
 
     def choose_boards(self, bench: Bench) -> list[str]:
-        self.check_words(bench)
+        self.check_names(bench)
         chosen = [
             name
             for name, spec in bench.boards.items()

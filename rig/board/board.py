@@ -1,4 +1,4 @@
-"""An open board: the one thing that commands, tests and the service record from."""
+"""An open board. Commands, tests and the service all record through it."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
@@ -52,7 +52,7 @@ class Board(BoardRegisters):
 
     @contextmanager
     def assuming(self, choices: Choices) -> Iterator[Assumptions]:
-        """Captures made in this block keep these choices beside the profile. Yields what then holds."""
+        """Store these choices and the profile in the captures of this block. Yields the resulting assumptions."""
         before, self._assumed = self._assumed, {**self._assumed, **choices}
         try:
             yield assuming({**self._profile, **self._assumed})
@@ -104,7 +104,7 @@ class Board(BoardRegisters):
     def load(self, config: Config) -> None:
         """Reset the chip, load and verify `config`, and leave it running. Raises as `record` does."""
         _check_is_loaded(config)
-        load_program(self.imu, self._fitted(config).file.operations)
+        load_program(self.imu, self._for_this_chip(config).file.operations)
 
     def capture(
         self, config: Config, seconds: float, path: Path, *, probe: bool = False, hooks: Sequence[AcquisitionHook] = ()
@@ -120,7 +120,7 @@ class Board(BoardRegisters):
 
     def _begin_capture(self, config: Config, path: Path) -> tuple[Config, Origin]:
         """The config as this board runs it, and the origin of its capture. Every recording starts here."""
-        config = self._fitted(config)
+        config = self._for_this_chip(config)
         identity = self.virtual, self.name, self.chip, config.digest, rig_version()
         self.captures.append(path)
         return config, Origin(
@@ -132,11 +132,11 @@ class Board(BoardRegisters):
             bus=self.spec.bus.description,
         )
 
-    def _fitted(self, config: Config) -> Config:
+    def _for_this_chip(self, config: Config) -> Config:
         if not config.runs_on(self.chip):
             raise InputError(f"is for {config.part.name}, but board '{self.name}' is {self.chip}", config.name)
         if not config.file.operations:
-            raise InputError("holds features that no config can, so it can only be emulated", config.name)
+            raise InputError("has features that the chip cannot run, so it can only be emulated", config.name)
         return config.for_chip(self.chip)
 
     def _record_case(self, kind: str, config: Config, path: Path | str | None, **keys: Any) -> tuple[CaseSpec, Capture]:

@@ -1,4 +1,4 @@
-"""What to do to a board after a bench error. The caller has reserved it."""
+"""The steps of recovery after a bench error. The caller holds the board's lock."""
 
 import logging
 import shlex

@@ -17,7 +17,7 @@ class AssumingCase(CaseSpec):
     """A case in which assumptions can be settled by hand."""
 
     assume: dict[str, Value] = Field(default_factory=dict)
-    """Assumptions with their values, such as `{latency: 1.5}`. They come before the board's profile."""
+    """Assumptions with their values, such as `{latency: 1.5}`. They override the board's profile."""
 
     @field_validator("assume", mode="before")
     @classmethod

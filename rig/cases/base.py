@@ -1,4 +1,4 @@
-"""What every kind of case has, with or without a config."""
+"""The base class of every kind of case."""
 
 from collections.abc import Iterable
 from pathlib import Path

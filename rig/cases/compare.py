@@ -26,7 +26,7 @@ class CompareCase(AssumingCase):
     probe: bool = False
     """Also compare the chip's filter and feature values. ISM6HG256X only."""
     inject: BenchPath | None = None
-    """Experimental: a log to feed through the MLC in place of the accelerometer, however long. ISM6HG256X only."""
+    """Experimental: a log to feed through the MLC in place of the accelerometer. All of it is used. ISM6HG256X only."""
     min_nodes: Share = Minimums.min_nodes
     """Inconclusive below this share of a tree's nodes."""
     min_leaves: Share = Minimums.min_leaves

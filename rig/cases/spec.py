@@ -51,7 +51,7 @@ class CaseSpec(BaseCase):
     array: str | None = None
     """Which array to read, in a C header with several."""
     chip: ChipName | None = None
-    """Needed only when the config does not tell."""
+    """Needed only if the config does not name its chip."""
     classes: dict[int, str] | tuple[dict[int, str], ...] = Field(default_factory=dict)
     """Class names, such as `{0: still, 4: walking}`, or a list with such a mapping for each tree."""
     boards: tuple[Name, ...] | None = None
@@ -74,7 +74,7 @@ class CaseSpec(BaseCase):
         return with_class_names(config, self.classes, self.named_tree)
 
     def problems(self, config: Config) -> Iterator[tuple[str, str]]:
-        """Each key that does not suit the config, with the cause."""
+        """Each key that does not fit the config, with the cause."""
         try:
             plan_stimulus(self.stimulus, config, self.seconds, Path())
         except InputError as error:

@@ -1,4 +1,4 @@
-"""How every command that reaches a verdict ends."""
+"""Prints a verdict and exits with its code."""
 
 import json
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""What the commands that use one board share."""
+"""Loads and runs the case of a command that uses one board."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress

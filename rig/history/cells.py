@@ -12,9 +12,9 @@ from rig.history.past import Entry, RunEnding, Series
 from rig.history.store import History
 
 WINDOW = 30
-"""Results that trends are drawn from."""
+"""How many recent results are used for trends."""
 FRESH_HOURS = 26
-"""Without a schedule: a day, and room for a run that starts late."""
+"""A result is stale after this: one day, and a margin for a run that starts late."""
 
 
 @dataclass(frozen=True)

@@ -26,7 +26,7 @@ COMMAND_SECONDS = 60.0
 _log = logging.getLogger(__name__)
 
 
-def tell_changes(bench: Bench, run: Run, folder: Path) -> None:
+def notify_changes(bench: Bench, run: Run, folder: Path) -> None:
     """Run `on_change` if the run changed anything. Call this once the run is in the history."""
     if not bench.spec.on_change:
         return
@@ -38,7 +38,7 @@ def tell_changes(bench: Bench, run: Run, folder: Path) -> None:
         _run_on_change(bench, summary, folder / ON_CHANGE_LOG_NAME)
 
 
-def tell_refusal(bench: Bench, error: RigError) -> None:
+def notify_refusal(bench: Bench, error: RigError) -> None:
     """Run `on_change` for a run that could not start. It leaves no result, and must not go unnoticed."""
     _run_on_change(bench, _error_summary(f"The bench cannot run: {error}"))
 
@@ -72,7 +72,7 @@ def change_summary(overview: Overview, run_id: str, folder: Path) -> dict[str, A
     fixed = [series for series, was in before.items() if was is not Verdict.PASS and series not in failing]
     changes = [f"Broke: {places([each.series for each in broke])}."] if broke else []
     changes += [f"Fixed: {places(fixed)}."] if fixed else []
-    problems, old_problems = _standing_problems([run, *earlier]), _standing_problems(earlier)
+    problems, old_problems = _current_problems([run, *earlier]), _current_problems(earlier)
     if len(problems) > len(old_problems):  # Not by their text, which may name the run's folder.
         new_problem = next(problem for problem in problems if problem not in old_problems)
         changes.append(f"The run had a problem: {new_problem.removesuffix('.')}.")
@@ -91,7 +91,7 @@ def change_summary(overview: Overview, run_id: str, folder: Path) -> dict[str, A
     }
 
 
-def _standing_problems(runs: list[PastRun]) -> list[str]:
+def _current_problems(runs: list[PastRun]) -> list[str]:
     """The problems of the newest run and of the newest whole run."""
     whole = [run for run in runs if not run.left_out]
     return list(dict.fromkeys(problem for run in (*runs[:1], *whole[:1]) for problem in run.problems))

@@ -1,4 +1,4 @@
-"""The likely cause of a case that does not pass, guessed from the results around it, with the reason."""
+"""The likely cause of a case that does not pass, inferred from other boards, other cases and earlier runs."""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -28,8 +28,8 @@ class FailureStreak:
     since: Entry
     """The first with the latest verdict after the last pass."""
     last_pass: Entry | None
-    failure_behind: Entry | None
-    """A failure that no pass has followed, if the latest verdict is another."""
+    earlier_failure: Entry | None
+    """The last `fail` since the last pass, if the latest verdict is `error` or `inconclusive`."""
 
     @property
     def new(self) -> bool:

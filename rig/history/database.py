@@ -1,4 +1,4 @@
-"""An SQLite file of ours: marked, versioned, and changed only in whole transactions."""
+"""Opens one of the rig's SQLite files for a transaction, after checking its application id and version."""
 
 import sqlite3
 from collections.abc import Iterator
@@ -28,11 +28,11 @@ class Format:
 def transaction(path: Path, form: Format, *, write: bool = False) -> Iterator[sqlite3.Connection]:
     """Open the file for one transaction.
 
-    Only a write creates the file; until then it reads as empty. One that is not ours is refused, untouched.
+    Only a write creates the file; until then it reads as empty. One that is not ours is refused, and not changed.
     """
     # SQLite would take a file of one byte for an empty database, and write over it.
     if path.exists() and (not path.is_file() or 0 < path.stat().st_size < _SMALLEST_FILE_BYTES):
-        raise _foreign(path, form)
+        raise _not_ours(path, form)
     try:
         with _connect(path if write or path.exists() else ":memory:") as database:
             database.execute("BEGIN IMMEDIATE" if write else "BEGIN")
@@ -57,7 +57,7 @@ def _is_blank(database: sqlite3.Connection, path: Path, form: Format) -> bool:
     if not mark and not version and not database.execute("SELECT 1 FROM sqlite_master").fetchone():
         return True
     if mark != int.from_bytes(form.mark):
-        raise _foreign(path, form)
+        raise _not_ours(path, form)
     if version > form.version:
         raise InputError(f"is in {form.name} format {version}, which needs a newer mlc-rig", path)
     return False
@@ -71,14 +71,14 @@ def _create(database: sqlite3.Connection, form: Format) -> sqlite3.Connection:
     return database
 
 
-def _foreign(path: Path, form: Format) -> InputError:
+def _not_ours(path: Path, form: Format) -> InputError:
     return InputError(f"is not a {form.name} made by mlc-rig; move it away, and a new one is started", path)
 
 
 def _explain(error: sqlite3.Error, path: Path, form: Format) -> RigError:
     match getattr(error, "sqlite_errorcode", sqlite3.SQLITE_CORRUPT) & 0xFF:
         case sqlite3.SQLITE_NOTADB:
-            return _foreign(path, form)
+            return _not_ours(path, form)
         case sqlite3.SQLITE_CORRUPT | sqlite3.SQLITE_ERROR:
             return InputError(f"this {form.name} is damaged ({error}); move it away, and a new one is started", path)
         case sqlite3.SQLITE_FULL:

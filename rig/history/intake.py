@@ -1,4 +1,4 @@
-"""How runs reach the history. A run adds itself when it ends; one that could not is added by whoever comes next."""
+"""Adds runs to the history. A run adds itself when it ends. If it could not, the next reader or run adds it."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -19,10 +19,10 @@ from rig_drivers.errors import BenchError, InputError, RigError
 
 
 @contextmanager
-def under_way(folder: Path) -> Iterator[None]:
+def run_lock(folder: Path) -> Iterator[None]:
     """A lock that a run holds from before its first file until after `record_run`. It ends with its process."""
     with suppress(RigError, OSError):  # The run goes ahead, and `record_run` reports what is wrong.
-        catch_up(folder.parent)
+        add_missing_runs(folder.parent)
     lock = FileLock(_lock_path(folder))
     try:
         lock.acquire()
@@ -35,7 +35,7 @@ def under_way(folder: Path) -> Iterator[None]:
         _lock_path(folder).unlink(missing_ok=True)
 
 
-def is_under_way(folder: Path) -> bool:
+def is_in_progress(folder: Path) -> bool:
     if not _lock_path(folder).exists():
         return False
     try:
@@ -54,7 +54,7 @@ def record_run(run: Run, folder: Path, retention: RetentionSpec | None, configs:
         prune(folder.parent, retention, run.ended)
 
 
-def catch_up(reports: Path) -> list[str]:
+def add_missing_runs(reports: Path) -> list[str]:
     """Add every run that is over and has only its folder. Returns a message for each that cannot be read."""
     with open_history(reports) as history:
         known = history.run_ids()
@@ -78,9 +78,9 @@ def catch_up(reports: Path) -> list[str]:
     return messages
 
 
-def runs_under_way(reports: Path) -> list[str]:
+def runs_in_progress(reports: Path) -> list[str]:
     folders = [reports / lock.stem[1:] for lock in sorted(reports.glob(".*.lock"))]
-    return [folder.name for folder in folders if (folder / PROGRESS_NAME).exists() and is_under_way(folder)]
+    return [folder.name for folder in folders if (folder / PROGRESS_NAME).exists() and is_in_progress(folder)]
 
 
 def _unrecorded(reports: Path, known: set[str]) -> Iterator[Path]:
@@ -90,7 +90,7 @@ def _unrecorded(reports: Path, known: set[str]) -> Iterator[Path]:
             continue
         folder = reports / name
         with suppress(PermissionError):  # Such as lost+found.
-            if not folder.is_symlink() and (folder / PROGRESS_NAME).is_file() and not is_under_way(folder):
+            if not folder.is_symlink() and (folder / PROGRESS_NAME).is_file() and not is_in_progress(folder):
                 yield folder
 
 

@@ -1,4 +1,4 @@
-"""What broke, since when, and where the fault lies, for every case that the bench has today."""
+"""The state of a whole bench: what fails, since when, and the likely cause."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -16,7 +16,7 @@ from rig.history import trends
 from rig.history.cells import Cell, read_cell
 from rig.history.config_changes import changes_since_pass
 from rig.history.culprit import Culprit, FailureStreak, find_culprit, find_test_culprit
-from rig.history.intake import catch_up
+from rig.history.intake import add_missing_runs
 from rig.history.past import Entry, PastRun, Series
 from rig.history.store import History, open_history
 from rig.report.run.text import idle_notes
@@ -27,12 +27,13 @@ RECENT_RUNS = 10
 
 @dataclass(frozen=True)
 class Diagnosis:
-    """A case that does not pass, with its likely culprit."""
+    """A case that does not pass, with its likely cause."""
 
     series: Series
     streak: FailureStreak
     culprit: Culprit
     grounds: str
+    """The reason for choosing this cause."""
     changes: tuple[str, ...] = ()
     """What changed in the config since the last pass."""
 
@@ -77,10 +78,10 @@ class Overview:
 def read_overview(
     bench: Bench, reports: Path, now: datetime, *, board: str | None = None, case: str | None = None
 ) -> Overview:
-    """Read the overview. `board` and `case` narrow what is shown, but not the evidence that culprits are drawn from."""
-    Selection(boards=() if board is None else [board], cases=() if case is None else [case]).check_words(bench)
+    """Read the overview. `board` and `case` narrow what is shown, but not the evidence for a likely cause."""
+    Selection(boards=() if board is None else [board], cases=() if case is None else [case]).check_names(bench)
     try:
-        notes, problems = catch_up(reports), []
+        notes, problems = add_missing_runs(reports), []
     except BenchError as error:  # On a full disk, what is known already is still worth showing.
         notes, problems = [], [f"The newest runs are missing: {error}"]
     with open_history(reports) as history:

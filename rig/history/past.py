@@ -1,4 +1,4 @@
-"""What the history knows of a run and of a result."""
+"""The records of the history."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ class RunEnding(StrEnum):
 class Series(NamedTuple):
     """The key of a series of results.
 
-    Results that can be compared. A board that turns from virtual to real, or changes its chip, starts afresh.
+    A board that changes from virtual to real, or changes its chip, starts a new series.
     """
 
     board: str

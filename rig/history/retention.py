@@ -25,7 +25,7 @@ from rig_drivers.errors import BenchError
 
 _CAPTURE_ENDINGS = ("", "-wal", "-shm")
 _REPORT_FILES = (HARDWARE_LOG_NAME, AGENT_LOG_NAME, PYTEST_LOG_NAME, ON_CHANGE_LOG_NAME, REPORT_NAME)
-_FIRST_TO_GO = (Verdict.PASS, Verdict.INCONCLUSIVE, Verdict.ERROR, Verdict.FAIL)
+_DELETION_ORDER = (Verdict.PASS, Verdict.INCONCLUSIVE, Verdict.ERROR, Verdict.FAIL)
 
 
 def prune(reports: Path, rule: RetentionSpec, now: datetime) -> None:
@@ -33,21 +33,21 @@ def prune(reports: Path, rule: RetentionSpec, now: datetime) -> None:
     with open_history(reports) as history:
         captures = history.captures()
         runs = history.runs(limit=sys.maxsize if rule.report_days else 1)
-    spared = {run.id for run in runs[:1]} | {(reports / LATEST_NAME).resolve().name}
+    kept = {run.id for run in runs[:1]} | {(reports / LATEST_NAME).resolve().name}
     if rule.report_days:
-        spared_reports = spared | {run.id for run in runs if now - run.ended <= timedelta(rule.report_days)}
-        for run_id in {run.id for run in runs} - spared_reports:
+        kept_reports = kept | {run.id for run in runs if now - run.ended <= timedelta(rule.report_days)}
+        for run_id in {run.id for run in runs} - kept_reports:
             _delete_reports(reports, run_id)
     sizes = {capture: _size(reports, capture) for capture in captures} if rule.gigabytes else {}
     excess = sum(sizes.values()) - (rule.gigabytes or 0) * 1e9
-    candidates = [capture for capture in captures if capture.run.id not in spared]
-    candidates.sort(key=lambda each: (not _expired(each, rule, now), _FIRST_TO_GO.index(each.verdict)))
-    doomed = []
+    candidates = [capture for capture in captures if capture.run.id not in kept]
+    candidates.sort(key=lambda each: (not _expired(each, rule, now), _DELETION_ORDER.index(each.verdict)))
+    to_delete = []
     for capture in candidates:
         if excess > 0 or _expired(capture, rule, now):
-            doomed.append(capture)
+            to_delete.append(capture)
             excess -= sizes.get(capture, 0)
-    _delete(reports, doomed)
+    _delete(reports, to_delete)
 
 
 def _delete_reports(reports: Path, run_id: str) -> None:

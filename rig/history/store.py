@@ -1,4 +1,4 @@
-"""history.sqlite. Runs are in the order in which they were added, which no change of the clock can upset."""
+"""The file history.sqlite. Runs are ordered as they were added, so a change of the clock does not reorder them."""
 
 import json
 import math

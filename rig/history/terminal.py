@@ -61,7 +61,7 @@ def _diagnoses(diagnoses: list[Diagnosis]) -> Iterator[Text | str]:
             yield f"{INDENT}Changed since the last pass:"
             yield from (f"{INDENT}  {line}" for line in changes)
         for diagnosis in group:
-            if failure := diagnosis.streak.failure_behind:
+            if failure := diagnosis.streak.earlier_failure:
                 when = local_time(failure.run.started)
                 yield f"{INDENT}{places([diagnosis.series])} failed on {when}, and has not passed since."
 

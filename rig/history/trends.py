@@ -9,33 +9,35 @@ from rig.checks.result import Verdict
 from rig.history.past import Entry
 
 FLAKY_RESULTS = 10
-FLAKY_TURNS = 3
+FLAKY_FLIPS = 3
 DRIFT_RECENT = 3
 DRIFT_MIN_BASELINE = 3
-DRIFT_SCATTERS = 4
+DRIFT_NOISE_FACTOR = 4
 
 
 @dataclass(frozen=True)
 class Measure:
-    """A measurement that is followed from night to night."""
+    """A measurement that is compared from run to run."""
 
     key: str
     label: str
     show: Callable[[float], str]
-    least: float
+    min_change: float
     """The smallest change worth reporting."""
-    least_share: float = 0.0
+    min_relative_change: float = 0.0
     """The same, as a share of the earlier value."""
-    follows_config: bool = True
+    depends_on_config: bool = True
 
 
 MEASURES = (
-    Measure("clock_error", "clock error", lambda value: f"{value * 100:+.2f} %", 0.001, follows_config=False),
-    Measure("latency_median_s", "latency", lambda value: f"{value * 1000:.3f} ms", 50e-6, least_share=0.2),
-    Measure("marginal_share", "marginal share", lambda value: f"{value * 100:.1f} %", 0.05),
+    Measure("clock_error", "clock error", lambda value: f"{value * 100:+.2f} %", 0.001, depends_on_config=False),
+    Measure("latency_median_s", "latency", lambda value: f"{value * 1000:.3f} ms", 50e-6, min_relative_change=0.2),
+    Measure("marginal_share", "marginal windows", lambda value: f"{value * 100:.1f} %", 0.05),
     Measure("accuracy", "accuracy", lambda value: f"{value * 100:.1f} %", 0.01),
     Measure("macro_f1", "mean F1", lambda value: f"{value * 100:.1f} %", 0.01),
-    Measure("detection_latency_s", "worst detection latency", lambda value: f"{value:.2f} s", 0.05, least_share=0.2),
+    Measure(
+        "detection_latency_s", "worst detection latency", lambda value: f"{value:.2f} s", 0.05, min_relative_change=0.2
+    ),
 )
 
 
@@ -59,10 +61,10 @@ def fixed_from(entries: Sequence[Entry]) -> Entry | None:
 def flakiness(entries: Sequence[Entry]) -> str | None:
     """Why the results cannot be relied on, if so. Changes that came with a new config do not count."""
     recent = _same_config(entries[:FLAKY_RESULTS])
-    turns = sum(_passed(later) != _passed(earlier) for later, earlier in pairwise(recent))
+    flips = sum(_passed(later) != _passed(earlier) for later, earlier in pairwise(recent))
     retried = sum(_passed(entry) and entry.attempts > 1 for entry in recent)
-    if turns >= FLAKY_TURNS:
-        return f"flipped {turns} times in its last {len(recent)} runs, with the same config"
+    if flips >= FLAKY_FLIPS:
+        return f"flipped {flips} times in its last {len(recent)} runs, with the same config"
     if retried:
         return f"needed a retry to pass in {retried} of its last {len(recent)} runs"
     return None
@@ -72,16 +74,18 @@ def drifts(entries: Sequence[Entry]) -> list[Drift]:
     """The measurements that have drifted. Medians are compared, so one unusual run is not a drift."""
     found, same_config = [], _same_config(entries)
     for measure in MEASURES:
-        comparable = same_config if measure.follows_config else entries
+        comparable = same_config if measure.depends_on_config else entries
         values = [entry.measurements[measure.key] for entry in comparable if measure.key in entry.measurements]
         recent, earlier = values[:DRIFT_RECENT], values[DRIFT_RECENT:]
         if len(earlier) < DRIFT_MIN_BASELINE:
             continue
-        # From night to night, since the spread about the median would grow with a steady creep and hide it.
-        scatter = median(abs(one - other) for one, other in pairwise(earlier))
+        # From run to run, since a steady drift would widen the spread about the median and hide itself.
+        noise = median(abs(one - other) for one, other in pairwise(earlier))
         drift = Drift(measure, median(earlier), median(recent))
-        least = max(measure.least, measure.least_share * abs(drift.earlier), DRIFT_SCATTERS * scatter)
-        if abs(drift.recent - drift.earlier) > least:
+        threshold = max(
+            measure.min_change, measure.min_relative_change * abs(drift.earlier), DRIFT_NOISE_FACTOR * noise
+        )
+        if abs(drift.recent - drift.earlier) > threshold:
             found.append(drift)
     return found
 

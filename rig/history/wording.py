@@ -9,7 +9,7 @@ from rig.history.cells import Cell
 from rig.history.culprit import Culprit
 from rig.history.overview import Diagnosis, Overview
 from rig.history.past import Entry, PastRun, RunEnding, Series
-from rig.report.run.text import board_label, notice_about
+from rig.report.run.text import board_label, virtual_boards_notice
 from rig.text import counted
 
 _NAMES_SHOWN = 4
@@ -32,7 +32,7 @@ def headline(overview: Overview) -> str:
 
 
 def virtual_notice(overview: Overview) -> str | None:
-    return notice_about({cell.series.board: cell.series.virtual for cell in overview.cells})
+    return virtual_boards_notice({cell.series.board: cell.series.virtual for cell in overview.cells})
 
 
 def run_state(run: PastRun) -> str:
@@ -41,18 +41,18 @@ def run_state(run: PastRun) -> str:
 
 
 def cell_state(cell: Cell) -> str:
-    """A verdict, or `stale` for a cell with no trouble and no fresh evidence."""
+    """A verdict, or `stale` for a cell that has no failure and no recent result."""
     return "stale" if cell.stale_reason and not cell.streak else cell.verdict.value
 
 
 def entry_state(entry: Entry) -> str:
-    """A verdict, or `stale` for a result that is no evidence. Nothing from a killed run is green."""
+    """A verdict, or `stale` for a result that is no evidence. A pass in a killed run is none."""
     killed_pass = entry.verdict is Verdict.PASS and entry.run.ending is RunEnding.KILLED
     return "stale" if killed_pass or not entry.judged else entry.verdict.value
 
 
 def incidents(diagnoses: Iterable[Diagnosis]) -> list[list[Diagnosis]]:
-    """Findings with one likely cause, so that a dead board is one line and not ten."""
+    """The diagnoses grouped by likely cause, so that a dead board is one line and not ten."""
     grouped = defaultdict(list)
     for each in diagnoses:
         subject = each.series.case if each.culprit in (Culprit.CONFIG, Culprit.TEST) else each.series.board

@@ -1,4 +1,4 @@
-"""Whether a failed `assert` was about a result. The values decide, since only test modules get a message."""
+"""Finds whether a failed `assert` was about a result. It uses the values, since pytest explains only some asserts."""
 
 import ast
 import inspect

@@ -1,4 +1,4 @@
-"""Which boards a test runs on."""
+"""Chooses the boards that a test runs on."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass

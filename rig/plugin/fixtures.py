@@ -1,4 +1,4 @@
-"""The fixtures, apart from the hooks so that they can give way to another plugin's."""
+"""The fixtures. They are registered separately from the hooks, and not at all if another plugin has a `board`."""
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
@@ -15,9 +15,9 @@ CHOICE = "_rig_choice"
 @pytest.fixture
 def board(_rig_choice: "BoardChoice", request: pytest.FixtureRequest) -> Iterator["Board"]:
     """Each board of mlc-rig's bench in turn, locked and open. Narrow it with @pytest.mark.rig(chip=, tag=, name=)."""
-    from rig.plugin.reporting import watched_board
+    from rig.plugin.reporting import board_for_test
 
-    with watched_board(_rig_choice, request) as opened:
+    with board_for_test(_rig_choice, request) as opened:
         yield opened
 
 

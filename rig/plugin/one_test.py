@@ -13,7 +13,7 @@ from rig.checks.result import Result, Verdict
 from rig.plugin.boards import BoardChoice
 from rig.plugin.reporting import BOARD_USE, BoardUse, check_page
 from rig.plugin.session import SessionPlugin, describe, name_in_file, place_of
-from rig.report.own_test import MadeCheck, PytestOutcome
+from rig.report.own_test import CheckReport, PytestOutcome
 from rig.text import counted
 from rig_drivers.errors import BenchError, ChipFaultError, InputError
 
@@ -33,14 +33,14 @@ def run_test(
     result = plugin.result(status)
     if bench.board(board).is_replay and REPLAY_NOTE not in result.notes:
         result = replace(result, notes=(REPLAY_NOTE, *result.notes))
-    checks = _made_checks(plugin.use, scratch) if plugin.use else ()
+    checks = _check_reports(plugin.use, scratch) if plugin.use else ()
     details = {"test": case.test, "checks": [check.result.to_json() for check in checks]}
     output = "\n\n".join(filter(None, [*plugin.tracebacks, plugin.printed]))
     return PytestOutcome(replace(result, details=details), checks, output, plugin.bench_failed)
 
 
 class OneTestPlugin(SessionPlugin):
-    """The pytest plugin that runs one test and keeps what its set-up, call and teardown gave."""
+    """The pytest plugin that runs one test and keeps the results of its set-up, call and teardown."""
 
     def __init__(self, choice: BoardChoice, case: PytestCase, virtual: bool, began: Callable[[], None]) -> None:
         super().__init__(choice)
@@ -108,9 +108,9 @@ class OneTestPlugin(SessionPlugin):
         if isinstance(error, BenchError | ChipFaultError):
             self.bench_failed |= isinstance(error, BenchError)
             return Result.from_error(error, virtual=self._virtual)
-        if self.use is not None and (blamed := self.use.blamed_for(error)) is not None:
-            self.bench_failed |= blamed.verdict is Verdict.ERROR
-            return blamed
+        if self.use is not None and (asserted := self.use.asserted_result(error)) is not None:
+            self.bench_failed |= asserted.verdict is Verdict.ERROR
+            return asserted
         if isinstance(error, AssertionError | pytest.fail.Exception):
             return self._result(Verdict.FAIL, self._located(error))
         return self._result(Verdict.ERROR, self._located(error))
@@ -124,10 +124,10 @@ class OneTestPlugin(SessionPlugin):
         return Result(verdict, reason, self._virtual)
 
 
-def _made_checks(use: BoardUse, scratch: Path) -> tuple[MadeCheck, ...]:
+def _check_reports(use: BoardUse, scratch: Path) -> tuple[CheckReport, ...]:
     """The checks that the test made. The worst few include their report."""
     worst_first = sorted(use.outcomes, key=lambda outcome: list(Verdict).index(outcome.result.verdict))
     return tuple(
-        MadeCheck(outcome.result, check_page(use, outcome, scratch) if outcome in worst_first[:_MAX_PAGES] else None)
+        CheckReport(outcome.result, check_page(use, outcome, scratch) if outcome in worst_first[:_MAX_PAGES] else None)
         for outcome in use.outcomes
     )

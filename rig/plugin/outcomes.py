@@ -1,4 +1,4 @@
-"""How a verdict looks to pytest and to the plugins that write its reports."""
+"""Maps a verdict and its report to pytest and pytest-html."""
 
 from html import escape
 from typing import Any

@@ -40,7 +40,7 @@ class BoardUse:
     def results(self) -> list[Result]:
         return [outcome.result for outcome in self.outcomes]
 
-    def blamed_for(self, error: BaseException | None) -> Result | None:
+    def asserted_result(self, error: BaseException | None) -> Result | None:
         """The worst result, if the error is an assertion on a result and one did not pass."""
         if not isinstance(error, AssertionError) or all(self.results) or not is_about_a_result(error, self.check_sites):
             return None
@@ -51,7 +51,7 @@ BOARD_USE = pytest.StashKey[BoardUse]()
 
 
 @contextmanager
-def watched_board(choice: BoardChoice, request: pytest.FixtureRequest) -> Iterator[Board]:
+def board_for_test(choice: BoardChoice, request: pytest.FixtureRequest) -> Iterator[Board]:
     if choice.bench is None:
         raise InputError(str(choice.problem))
     folder: Path = choice.folder or request.getfixturevalue("tmp_path") / "mlc-rig"
@@ -89,8 +89,8 @@ def add_results(item: pytest.Item, call: pytest.CallInfo[None], report: pytest.T
         vars(report)["extras"] = [*getattr(report, "extras", []), *map(embedded_page, pages)]
     if isinstance(error, RigError):
         count_as_error(report, Verdict.FAIL if isinstance(error, ChipFaultError) else Verdict.ERROR)
-    elif report.failed and error and (blamed := use.blamed_for(error)) is not None:
-        _blame(report, blamed, error)
+    elif report.failed and error and (asserted := use.asserted_result(error)) is not None:
+        _show_result(report, asserted, error)
 
 
 def _describe(item: pytest.Item, report: pytest.TestReport, use: BoardUse, results: list[Result]) -> None:
@@ -105,7 +105,7 @@ def _describe(item: pytest.Item, report: pytest.TestReport, use: BoardUse, resul
     vars(report)["rig_notices"] = use.notices
 
 
-def _blame(report: pytest.TestReport, result: Result, error: BaseException) -> None:
+def _show_result(report: pytest.TestReport, result: Result, error: BaseException) -> None:
     """Show the result's reason in the report, in place of the objects that `assert` prints."""
     verdict, reason = result.verdict, plain(result.reason)
     own_message = f"\n{error}".partition("\nassert ")[0].rstrip()  # pytest appends the values from there on.

@@ -1,1 +1,1 @@
-"""Results for people and programs."""
+"""Reports: results as text, HTML, JUnit and VCD."""

@@ -8,7 +8,7 @@ from rig.checks.result import Outcome, Result
 from rig_drivers.textfile import write_text
 
 
-class MadeCheck(NamedTuple):
+class CheckReport(NamedTuple):
     """A check that a test made, such as `rig.compare`."""
 
     result: Result
@@ -20,7 +20,7 @@ class MadeCheck(NamedTuple):
 class PytestOutcome(Outcome):
     """A test's verdict, with its checks and what pytest said."""
 
-    checks: tuple[MadeCheck, ...] = ()
+    checks: tuple[CheckReport, ...] = ()
     output: str = ""
     """The traceback, and what the test printed."""
     bench_failed: bool = False

@@ -1,4 +1,4 @@
-"""What every drawing shares. It is `WIDTH` by `HEIGHT` units and is stretched to its place, so drawings line up."""
+"""The canvas size and class colours of all drawings. Each is stretched to fit its place, so they line up."""
 
 WIDTH, HEIGHT = 1000, 100
 

@@ -9,7 +9,7 @@ from rig.mlc.bounds.decisions import leaf_id
 from rig.mlc.config import Config
 from rig.mlc.program import Leaf, Tree
 
-_MOST_LEAVES_TOP_DOWN = 8
+_MAX_LEAVES_TOP_DOWN = 8
 """A larger tree is too wide for that, and is drawn from left to right."""
 _OPEN_NODES = 9
 
@@ -70,7 +70,7 @@ def tree_view(config: Config, index: int, marks: TreeMarks | None = None) -> Tre
     tree = config.program.trees[index]
     marks = marks or TreeMarks()
     names = {result: config.label(index, result) for result in tree.results}
-    top_down = len(tree.nodes) < _MOST_LEAVES_TOP_DOWN
+    top_down = len(tree.nodes) < _MAX_LEAVES_TOP_DOWN
     return TreeView(index, list(_TreeLayout(tree, marks).boxes()), feature_names(config), names, top_down, marks)
 
 

@@ -1,1 +1,1 @@
-"""What a run leaves on disk: its folder, results.json and progress.jsonl."""
+"""The files that the rig writes: a run's folder, results.json, progress.jsonl, profiles, and the rules for outputs."""

@@ -1,4 +1,4 @@
-"""Where runs are kept: a folder each, and `latest`."""
+"""The folder of each run, and the link `latest`."""
 
 import os
 import re
@@ -44,7 +44,7 @@ def make_run_folder(reports: Path, run_id: str) -> Path:
     try:
         folder.mkdir(parents=True)
     except FileExistsError:
-        raise InputError("exists already, and a run never writes over anything", folder) from None
+        raise InputError("exists already; choose another --run-id", folder) from None
     except NotADirectoryError:
         raise InputError("is not a folder", reports) from None
     except OSError as error:

@@ -1,4 +1,4 @@
-"""How far a recording has come, and live.json, which holds that in a job's folder while the job records."""
+"""The progress of a recording, and live.json, which holds it in a job's folder while the job records."""
 
 import json
 import math

@@ -1,4 +1,4 @@
-"""progress.jsonl: the plan of a run, then a line as each job starts and ends. It outlives a killed run."""
+"""progress.jsonl: the plan of a run, then a line as each job starts and ends. It remains after a run is killed."""
 
 import json
 from dataclasses import asdict, dataclass, field
@@ -53,7 +53,7 @@ class Progress:
             self.results[event["board"], event["case"]] = JobResult.from_json(event["result"])
 
     def to_run(self, *, interrupted: bool = True, reason: str = "The run was killed before this case ended.") -> Run:
-        """The run as it stands. A job with no result is an error, for `reason`."""
+        """The run so far. A job with no result is an error, for `reason`."""
         results = tuple(self.results.get((job.board, job.case), JobResult.unfinished(job, reason)) for job in self.jobs)
         times = self.started, self.updated or self.started
         return Run(self.id, self.bench, self.rig_version, *times, interrupted, results, (), self.left_out, self.notes)

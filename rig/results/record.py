@@ -1,4 +1,4 @@
-"""The one record of a run, and results.json. Every report of a run is a function of it."""
+"""The record of a run, and its file results.json. Every report of a run is made from it."""
 
 import json
 from collections.abc import Iterable, Iterator, Mapping
@@ -17,7 +17,7 @@ from rig_drivers.textfile import MEBIBYTE, read_text
 FORMAT_VERSION = 1
 MAX_BYTES = 256 * MEBIBYTE
 
-NOT_BEGUN = "The run was interrupted before this case began."
+NOT_STARTED = "The run was interrupted before this case began."
 CUT_SHORT = "The run was interrupted before this case ended."
 WORKER_DIED = "Its worker died before this case ended."
 
@@ -95,7 +95,7 @@ class JobResult:
         return cls(job, Result(Verdict.ERROR, reason, job.virtual), cut_short=True)
 
     @property
-    def needs_a_look(self) -> bool:
+    def needs_attention(self) -> bool:
         return not self.result.passed or len(self.attempts) > 1
 
     def to_json(self) -> dict[str, Any]:

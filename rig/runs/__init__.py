@@ -1,4 +1,4 @@
-"""`rig run`: every case on every fitting board, in processes that can be given up on.
+"""`rig run`: every case on every board that fits, in processes that can be killed.
 
 launch, supervisor    the command's own process: plans, writes the progress file and the reports
   controller          pytest, which writes the HTML report

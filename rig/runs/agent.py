@@ -1,4 +1,4 @@
-"""The process beside the board. It does one attempt at a time, and says how long each step may take."""
+"""The agent: the process that uses a board. It runs one attempt at a time, and gives each step a deadline."""
 
 import _thread
 import faulthandler
@@ -22,7 +22,7 @@ from rig.runs.progress_relay import relaying_progress
 from rig.yamlfile import Document
 from rig_drivers.textfile import MEBIBYTE
 
-_LAST_SECONDS = 2.0
+_EXIT_SECONDS = 2.0
 _TRANSFER_SECONDS = 120.0
 
 
@@ -31,7 +31,7 @@ def serve(channel: Channel) -> NoReturn:
 
     def receive(request: AgentRequest | None) -> None:
         if request is None:
-            _exit_within(_LAST_SECONDS)
+            _exit_within(_EXIT_SECONDS)
             _thread.interrupt_main()
         requests.put(request)
 
@@ -62,7 +62,7 @@ def _errors() -> int:
 
 def _answer(request: AgentRequest, channel: Channel) -> AgentReply:
     def phase(what: str, seconds: float) -> None:
-        _exit_within(seconds + _LAST_SECONDS)
+        _exit_within(seconds + _EXIT_SECONDS)
         channel.send(("phase", what, seconds))
 
     # A lock names its holder by the command line, and ours is only `python -c`.

@@ -1,4 +1,4 @@
-"""Runs a task until it has a verdict about the chip, or recovery has nothing left to try."""
+"""Retries a task until it has a verdict about the chip, or every step of recovery has been tried."""
 
 import shutil
 import time
@@ -8,7 +8,7 @@ from pathlib import Path
 
 from rig.checks.result import Result, Verdict
 from rig.results.names import CAPTURE_PATTERN, REPORT_NAME
-from rig.results.record import NOT_BEGUN, Attempt, JobResult, Recovery
+from rig.results.record import NOT_STARTED, Attempt, JobResult, Recovery
 from rig.runs.gateway import AgentLostError, Gateway, StoppedError
 from rig.runs.messages import AgentReply, pack_request
 from rig.runs.plan import RunPlan, Task
@@ -26,11 +26,11 @@ class Runner:
         self._plan = plan
         self._stopped = stopped
         self._gateway: Gateway | None = None
-        self._beyond_recovery: set[str] = set()
+        self._unrecoverable: set[str] = set()
 
     def run(self, task: Task) -> JobResult:
         if self._stopped():
-            return JobResult.unfinished(task.job, NOT_BEGUN)
+            return JobResult.unfinished(task.job, NOT_STARTED)
         folder = self._plan.folder / task.job.folder
         attempts: list[Attempt] = []
         for recovery in (None, *self._recoveries(task)):
@@ -45,9 +45,9 @@ class Runner:
             if not answer.retry or self._stopped():
                 break
         if answer.retry:
-            self._beyond_recovery.add(task.job.board)
+            self._unrecoverable.add(task.job.board)
         elif result.verdict is not Verdict.ERROR:
-            self._beyond_recovery.discard(task.job.board)
+            self._unrecoverable.discard(task.job.board)
         duration = round(sum(attempt.duration for attempt in attempts), 3)
         report = self._relative(folder / REPORT_NAME)
         return JobResult(task.job, result, duration, tuple(attempts), capture, report, answer.cut_short)
@@ -60,9 +60,9 @@ class Runner:
     def _recoveries(self, task: Task) -> list[Recovery]:
         """The recovery steps to try.
 
-        A board that every step has failed to bring back gets one attempt a case, until it works again.
+        If all steps have failed on a board, it gets one attempt for each case, until it works again.
         """
-        if task.job.board in self._beyond_recovery:
+        if task.job.board in self._unrecoverable:
             return []
         return [step for step in Recovery if step is not Recovery.POWER_CYCLE or task.can_cycle_power]
 
@@ -108,7 +108,7 @@ class Runner:
 
 
 def _set_aside(folder: Path, name: str) -> Path:
-    """Keep what a failed attempt left, where the next cannot be mistaken for it."""
+    """Move the files of a failed attempt to a subfolder, so that they are not taken for those of the next."""
     for path in [path for path in folder.iterdir() if path.is_file()]:
         (folder / name).mkdir(exist_ok=True)
         path.replace(folder / name / path.name)

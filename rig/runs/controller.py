@@ -19,7 +19,7 @@ from rig.runs.plan import PLAN_NAME, RunPlan, read_plan
 from rig.runs.supervisor import kill_group
 from rig.runs.worker_process import fork_workers
 
-# Every worker pays for every plugin, so those of pytest that a run does not use are left out.
+# Each plugin slows the start of every worker, so those that a run does not use are left out.
 _UNUSED = "cacheprovider doctest junitxml logging pastebin stepwise threadexception unittest unraisableexception"
 _PLUGINS = (*(f"no:{name}" for name in _UNUSED.split()), "rig.runs.items", "xdist.plugin", "pytest_html.plugin")
 
@@ -59,8 +59,8 @@ def _arguments(plan: RunPlan) -> list[str]:
     return arguments
 
 
-def _die_with_supervisor(lifeline: int, private: Path) -> None:
-    os.read(lifeline, 1)
+def _die_with_supervisor(supervisor_pipe: int, private: Path) -> None:
+    os.read(supervisor_pipe, 1)
     shutil.rmtree(private, ignore_errors=True)
     kill_group(os.getpid())
 

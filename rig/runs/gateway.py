@@ -1,4 +1,4 @@
-"""A worker's connection to its agent. Whatever the agent is stuck in, the worker only ever waits on a queue."""
+"""A worker's connection to its agent. The worker waits only on a queue, so an agent that hangs cannot block it."""
 
 import signal
 import time
@@ -22,7 +22,7 @@ START_SECONDS = 120.0
 
 _POLL_SECONDS = 0.1
 # Needs nothing of ours on the other side, so that any version there can say which it is.
-_GREETING = """
+_HANDSHAKE = """
 from importlib.metadata import PackageNotFoundError, version
 try:
     found = version("mlc-rig")
@@ -65,8 +65,8 @@ class Gateway:
         self._replies: SimpleQueue[tuple[Any, ...]] = SimpleQueue()
         self._process = AgentProcess(host, plan.working_folder, stopped)
         self._errors: str | None = None
-        self._greeted = False
-        Thread(target=self._converse, daemon=True).start()
+        self._handshake_done = False
+        Thread(target=self._exchange_messages, daemon=True).start()
 
     @property
     def alive(self) -> bool:
@@ -74,8 +74,8 @@ class Gateway:
 
     def ask(self, request: AgentRequest, folder: Path) -> AgentReply:
         """Send a request, and wait for the reply. Files from another machine are written to `folder`."""
-        if not self._greeted:
-            self._greet()
+        if not self._handshake_done:
+            self._handshake()
         self._requests.put(request)
         try:
             return self._await_answer(folder)
@@ -109,11 +109,11 @@ class Gateway:
     def _where(self) -> str:
         return f" on {self.host.destination}" if self.host else ""
 
-    def _greet(self) -> None:
+    def _handshake(self) -> None:
         python = f"{self.host.python}{self._where}" if self.host else "Python"
         match self._receive(START_SECONDS):
             case ("version", self._version, self._code):
-                self._greeted = True
+                self._handshake_done = True
             case ("version", self._version, code):
                 raise BenchError(
                     f"{python} has mlc-rig {self._version} with other code ({code or 'unknown'}, here {self._code}); "
@@ -157,9 +157,11 @@ class Gateway:
             return lines[-1][:300]
         return "it gave no reason" if self._process.status is None else f"it exited with status {self._process.status}"
 
-    def _converse(self) -> None:
+    def _exchange_messages(self) -> None:
         try:
-            channel = self._process.open_gateway().remote_exec(_GREETING.format(version=self._version, code=self._code))
+            channel = self._process.open_gateway().remote_exec(
+                _HANDSHAKE.format(version=self._version, code=self._code)
+            )
             self._replies.put(channel.receive())
             for request in iter(self._requests.get, None):
                 channel.send(request)

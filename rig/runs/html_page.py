@@ -78,6 +78,6 @@ class RunPage:
             notices=[*filter(None, [partial_notice(self._plan.left_out), virtual_notice(results)]), *self._plan.notes],
             cases=list(dict.fromkeys(job.case for job in jobs)),
             boards=boards,
-            troubled=[(each, list(attempt_lines(each))) for each in results if each.needs_a_look],
+            highlighted=[(each, list(attempt_lines(each))) for each in results if each.needs_attention],
         )
         prefix.append(summary)

@@ -1,4 +1,4 @@
-"""A run from start to end."""
+"""Runs a bench: plans it, follows its progress, and writes its reports."""
 
 import json
 import logging
@@ -11,8 +11,8 @@ from threading import Event
 
 from rig.bench.file import Bench
 from rig.bench.selection import Selection
-from rig.history.changes import tell_changes, tell_refusal
-from rig.history.intake import record_run, under_way
+from rig.history.changes import notify_changes, notify_refusal
+from rig.history.intake import record_run, run_lock
 from rig.mlc.config import Config
 from rig.report.facts import current_command
 from rig.report.run.junit import junit_xml
@@ -50,7 +50,7 @@ def run_bench(
         tasks = plan_tasks(bench, selection, jobs)
     except InputError as error:
         if selection == Selection():  # With a selection, the mistake may be in that.
-            tell_refusal(bench, error)
+            notify_refusal(bench, error)
         raise
     configs = [case.config for case in bench.load_cases()]
     left_out, notes = selection.left_out(bench), _notes(bench, selection)
@@ -62,13 +62,13 @@ def run_bench(
     planned = tuple(task.job for task in tasks)
     progress = Progress(plan.run_id, str(plan.bench), plan.rig_version, started, planned, left_out, notes)
     problems: list[str] = []
-    with under_way(folder):
+    with run_lock(folder):
         _begin(progress, folder)
         on_begin(progress, folder)
-        with _noting(problems, folder):
+        with _catching_write_errors(problems, folder):
             for event in run_pytest(plan, stop):
                 progress.apply(event)
-                with _noting(problems, folder / PROGRESS_NAME):
+                with _catching_write_errors(problems, folder / PROGRESS_NAME):
                     if not problems:  # A write that failed may have left half a line, which must stay the last.
                         append_event(folder, event)
                 if event["event"] == "ended":
@@ -80,7 +80,7 @@ def run_bench(
             if (each.job.board, each.job.case) not in progress.results:
                 on_result(each)
         run = _finish(replace(run, ended=now()), bench, configs, folder, [*problems, *test_problems])
-    tell_changes(bench, run, folder)
+    notify_changes(bench, run, folder)
     return run, folder
 
 
@@ -106,29 +106,29 @@ def _begin(progress: Progress, folder: Path) -> None:
         append_event(folder, progress.plan_event())
         point_latest_at(folder)
     except OSError as error:
-        shutil.rmtree(folder, ignore_errors=True)  # The history would complain of it for ever.
+        shutil.rmtree(folder, ignore_errors=True)  # Else the history would keep reporting a damaged run.
         raise BenchError(f"{folder} cannot be written: {error.strerror or error}") from error
 
 
 def _finish(run: Run, bench: Bench, configs: list[Config], folder: Path, problems: list[str]) -> Run:
     """Write the reports. results.json comes last: once it exists, the run is over."""
 
-    def as_it_stands() -> Run:
+    def with_problems() -> Run:
         return replace(run, problems=tuple(dict.fromkeys(problems)))
 
-    with _noting(problems, folder), atomic_write(folder / JUNIT_NAME) as file:
-        file.write(junit_xml(as_it_stands()))
-    with _noting(problems, folder), atomic_write(folder / RESULTS_NAME) as file:
-        json.dump(as_it_stands().to_json(), file, indent=2)
-    with _noting(problems, folder):
+    with _catching_write_errors(problems, folder), atomic_write(folder / JUNIT_NAME) as file:
+        file.write(junit_xml(with_problems()))
+    with _catching_write_errors(problems, folder), atomic_write(folder / RESULTS_NAME) as file:
+        json.dump(with_problems().to_json(), file, indent=2)
+    with _catching_write_errors(problems, folder):
         point_latest_at(folder)
-    with _noting(problems, folder):
-        record_run(as_it_stands(), folder, bench.spec.retention, configs)
-    return as_it_stands()
+    with _catching_write_errors(problems, folder):
+        record_run(with_problems(), folder, bench.spec.retention, configs)
+    return with_problems()
 
 
 @contextmanager
-def _noting(problems: list[str], path: Path) -> Iterator[None]:
+def _catching_write_errors(problems: list[str], path: Path) -> Iterator[None]:
     """Add a write error to `problems`. It makes the run an error, but must not lose its results."""
     try:
         yield

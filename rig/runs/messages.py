@@ -1,4 +1,4 @@
-"""What a worker and its agent say to each other, as the plain data that execnet carries.
+"""The messages between a worker and its agent, as the plain data that execnet can send.
 
 The worker sends a request. The agent sends ("phase", what, seconds) before each thing that it does, and
 ("progress", JSON) while it records. From another machine it then sends ("file", name, bytes) for what it wrote. Last
@@ -47,7 +47,7 @@ class AgentReply:
 
     result: Result
     retry: bool = False
-    """Whether it is a bench error that recovery might cure."""
+    """Whether it is a bench error that recovery might fix."""
     recovery_error: str | None = None
     cut_short: bool = False
     """Whether the run was stopped during the attempt. Only the worker sets it."""

@@ -1,4 +1,4 @@
-"""What the command hands to pytest's workers. They import nothing heavy, so this is all plain data."""
+"""The plan of a run, which pytest's workers read. It is plain data, so that they need no slow imports."""
 
 import pickle
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from rig.runs.project import Project
 
 PLAN_NAME = "cases"
 GO_NAME = "go"
-"""The run goes on while this file lies beside the plan. Removing a file works on a full disk too."""
+"""The run goes on while this file exists beside the plan. Removing a file works on a full disk too."""
 WARM_UP_SECONDS = 300.0
 
 
@@ -47,7 +47,7 @@ class RunPlan:
     bench: Path
     folder: Path
     working_folder: Path
-    """What relative paths in the tasks start from."""
+    """The base of the relative paths in the tasks."""
     tasks: tuple[Task, ...]
     left_out: int = 0
     """How many of the bench's jobs the selection leaves out."""

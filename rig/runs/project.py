@@ -14,7 +14,7 @@ MAX_BYTES = 64 * MEBIBYTE
 MAX_FILES = 10_000
 
 _SKIPPED_FOLDERS = {"__pycache__", "node_modules"}
-_MARKS_OF_SKIPPED_FOLDERS = ("pyvenv.cfg", HISTORY_NAME, PROGRESS_NAME)
+_SKIPPED_FOLDER_MARKERS = ("pyvenv.cfg", HISTORY_NAME, PROGRESS_NAME)
 
 
 @dataclass(frozen=True)
@@ -76,4 +76,4 @@ def _files_at(path: Path, above: frozenset[Path] = frozenset()) -> Iterator[Path
 def _is_skipped(path: Path) -> bool:
     if path.name.startswith(".") or path.name in _SKIPPED_FOLDERS or not os.access(path, os.R_OK):
         return True
-    return any((path / name).exists() for name in _MARKS_OF_SKIPPED_FOLDERS)
+    return any((path / name).exists() for name in _SKIPPED_FOLDER_MARKERS)

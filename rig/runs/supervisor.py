@@ -1,4 +1,4 @@
-"""Runs pytest as a process group of its own, cut off from the settings of whatever project we are in."""
+"""Runs pytest as a process group of its own, isolated from the pytest settings of the user's project."""
 
 import json
 import os

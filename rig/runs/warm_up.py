@@ -32,7 +32,7 @@ def warm_up() -> None:
     board = {"chip": config.chip.name, "bus": {"type": "direct"}, "lock_wait": WARM_UP_SECONDS}
     document = Document(Path(sys.prefix), {"version": 1, "boards": {_BOARD: board}}, {})
     bench, case = Bench(document.parse(BenchSpec), document), Case(single_case("compare", config, _KEYS), config, ())
-    # Whatever is wrong here, the case itself will meet and report.
+    # Errors are ignored here, since the case itself will report them.
     with (
         progress_to(ignore_progress),
         suppress(RigError),

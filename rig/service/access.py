@@ -1,4 +1,4 @@
-"""The token: where it comes from, when one is needed, and the cookie that stands for it in a browser."""
+"""The access token, and the session cookie that replaces it in a browser."""
 
 import hmac
 import ipaddress
@@ -55,7 +55,7 @@ def token_for(host: str, token_file: Path | None) -> Token | None:
 def is_loopback(host: str) -> bool:
     """Whether the host is a loopback address, by its spelling alone.
 
-    The owner of a name decides what it resolves to.
+    Names are not resolved, since their owner can change the address.
     """
     try:
         return ipaddress.ip_address(host).is_loopback

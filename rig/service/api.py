@@ -1,4 +1,4 @@
-"""The JSON API. Its paths and keys are promises to other people's CI jobs."""
+"""The JSON API. Its paths and keys must stay compatible, since users' CI jobs rely on them."""
 
 from dataclasses import asdict
 from datetime import datetime
@@ -76,7 +76,7 @@ def start_run(service: CurrentService, request: RunRequest | None = None) -> Run
 @router.post("/uploads", status_code=202)
 def upload_config(service: CurrentService, upload: UploadForm) -> RunStatus:
     """Queue a run that validates this config on one board."""
-    return _described(upload.hand_to(service))
+    return _described(upload.submit_to(service))
 
 
 @router.get("/runs/{run_id}")

@@ -1,4 +1,4 @@
-"""Puts the routes behind the guard, and turns errors into one message."""
+"""Builds the web application, and turns each error into one message."""
 
 from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError

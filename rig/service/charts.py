@@ -25,10 +25,10 @@ def chart(measure: Measure, entries: Sequence[Entry]) -> Chart | None:
     }
     if len(values) < 2:
         return None
-    least, most = min(values.values()), max(values.values())
-    middle = (least + most) / 2
-    height = max(most - least, measure.least, measure.least_share * abs(middle))
-    low = max(middle - height / 2, 0) if least >= 0 else middle - height / 2  # No share or latency is negative.
+    lowest, highest = min(values.values()), max(values.values())
+    middle = (lowest + highest) / 2
+    height = max(highest - lowest, measure.min_change, measure.min_relative_change * abs(middle))
+    low = max(middle - height / 2, 0) if lowest >= 0 else middle - height / 2  # No share or latency is negative.
     high = low + height
     points = (
         f"{(x + 0.5) / len(entries) * WIDTH:.1f},{(high - y) / (high - low) * HEIGHT:.1f}" for x, y in values.items()

@@ -43,7 +43,7 @@ class _Worker:
     def __init__(self, service: RunService, entry: QueueEntry) -> None:
         self.entry = entry
         self._deadline: float | None = None
-        self._said: str | None = None
+        self._output: str | None = None
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", "rig.service.worker", service.bench_path, service.reports, entry.id],
             stdin=subprocess.PIPE,
@@ -64,11 +64,11 @@ class _Worker:
             self._process.kill()
 
     def last_error(self) -> str | None:
-        if self._said is None:
+        if self._output is None:
             with self._process as process:
-                self._said = process.stdout.read().decode(errors="replace") if process.stdout else ""
+                self._output = process.stdout.read().decode(errors="replace") if process.stdout else ""
         status = self._process.returncode
-        return self._said or (f"The run's process ended with status {status}." if status else None)
+        return self._output or (f"The run's process ended with status {status}." if status else None)
 
 
 class _Dispatcher:
@@ -79,7 +79,7 @@ class _Dispatcher:
 
     def work(self) -> None:
         while not self.closing.is_set():
-            with self._surviving():
+            with self._catching_errors():
                 self._follow()
                 with suppress(InputError):  # Every page says what is wrong, and the run comes once it is fixed.
                     self._service.queue.add_if_due(self._service.bench().spec.schedule, now())
@@ -89,11 +89,11 @@ class _Dispatcher:
         while self._worker and not self._worker.exited:
             self._worker.stop()
             time.sleep(TICK_SECONDS / 5)
-        with self._surviving():
+        with self._catching_errors():
             self._follow()
 
     @contextmanager
-    def _surviving(self) -> Iterator[None]:
+    def _catching_errors(self) -> Iterator[None]:
         """Catch and report errors such as a full disk, which must not end the thread."""
         try:
             yield

@@ -1,4 +1,4 @@
-"""Serves what a run left in its folder, and nothing else."""
+"""Serves the files in a run's folder, and no others."""
 
 import sqlite3
 import tempfile

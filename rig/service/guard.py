@@ -1,4 +1,4 @@
-"""What every request passes before any route sees it."""
+"""The security checks that every request passes before it reaches a route."""
 
 import re
 
@@ -43,10 +43,10 @@ class GuardMiddleware:
                     headers.setdefault(name, value)
             await send(message)
 
-        objection = self._objection(Request(scope)) if scope["type"] == "http" else None
-        await (objection or self._app)(scope, _limited(receive), send_with_headers)
+        refused = self._refusal_for(Request(scope)) if scope["type"] == "http" else None
+        await (refused or self._app)(scope, _limited(receive), send_with_headers)
 
-    def _objection(self, request: Request) -> Response | None:
+    def _refusal_for(self, request: Request) -> Response | None:
         # With a token, a name rebound to this machine gains nothing: the browser has no cookie for that name.
         if not self._token and not _names_loopback(request.headers.get("host", "")):
             return refusal(request, 403, "without a token, this service answers only to localhost and its addresses")

@@ -15,7 +15,7 @@ class Upload(UploadRequest):
     config: UploadFile
     """A .ucf, .json or .h file."""
 
-    def hand_to(self, service: RunService) -> RunSnapshot:
+    def submit_to(self, service: RunService) -> RunSnapshot:
         return service.request_upload(self, self.config.filename, self.config.file.read())
 
 

@@ -7,7 +7,7 @@ from starlette.responses import RedirectResponse, Response
 
 from rig.history.store import open_history
 from rig.history.trends import MEASURES
-from rig.report.run.text import notice_about, partial_notice
+from rig.report.run.text import partial_notice, virtual_boards_notice
 from rig.results.names import JUNIT_NAME, ON_CHANGE_LOG_NAME, PYTEST_LOG_NAME, REPORT_NAME, RESULTS_NAME
 from rig.results.record import now
 from rig.service import requests as requests
@@ -18,8 +18,8 @@ from rig.service.run_service import NotFoundError, RunService
 from rig.service.status import RunSnapshot
 from rig_drivers.errors import InputError
 
-RUNS_A_PAGE = 50
-RESULTS_A_PAGE = 400
+RUNS_PER_PAGE = 50
+RESULTS_PER_PAGE = 400
 
 router = APIRouter(include_in_schema=False)
 
@@ -47,7 +47,7 @@ def one_series(service: CurrentService, board: str, case: str) -> Response:
         raise NotFoundError(f"case '{case}' does not run on board '{board}'")
     [cell] = overview.cells
     with open_history(service.reports) as history:
-        entries = history.entries(cell.series, RESULTS_A_PAGE)
+        entries = history.entries(cell.series, RESULTS_PER_PAGE)
     charts = [drawn for measure in MEASURES if (drawn := chart(measure, entries[::-1]))]
     return page(
         "series.html", overview=overview, cell=cell, entries=entries, charts=charts, virtual=cell.series.virtual
@@ -56,15 +56,15 @@ def one_series(service: CurrentService, board: str, case: str) -> Response:
 
 @router.get("/runs")
 def runs(service: CurrentService, skip: Annotated[int, Query(ge=0, le=10**9)] = 0) -> Response:
-    past = service.past_runs(RUNS_A_PAGE + 1, skip)
+    past = service.past_runs(RUNS_PER_PAGE + 1, skip)
     return page(
         "runs.html",
         bench=service.bench(),
         case_names=service.case_names(),
         active=service.active(),
-        others=[] if skip else service.other_requests(RUNS_A_PAGE),
-        past=past[:RUNS_A_PAGE],
-        older=skip + RUNS_A_PAGE if past[RUNS_A_PAGE:] else None,
+        others=[] if skip else service.other_requests(RUNS_PER_PAGE),
+        past=past[:RUNS_PER_PAGE],
+        older=skip + RUNS_PER_PAGE if past[RUNS_PER_PAGE:] else None,
     )
 
 
@@ -84,7 +84,7 @@ def one_run(service: CurrentService, run_id: str) -> Response:
     return page(
         "run.html",
         status=status,
-        virtual_notice=notice_about({job.board: job.virtual for job in status.jobs}),
+        virtual_notice=virtual_boards_notice({job.board: job.virtual for job in status.jobs}),
         partial_notice=partial_notice(status.left_out),
         results={(each.job.board, each.job.case): each for each in status.results},
         files={path for path in paths if (status.folder / path).is_file()},
@@ -104,7 +104,7 @@ def upload_form(service: CurrentService) -> Response:
 @router.post("/upload")
 def upload_config(service: CurrentService, upload: UploadForm) -> Response:
     try:
-        return _to_run(upload.hand_to(service))
+        return _to_run(upload.submit_to(service))
     except InputError as error:
         return _upload_page(service, upload, str(error))
 

@@ -1,4 +1,4 @@
-"""queue.sqlite: every run asked of the service, and which scheduled times have had theirs."""
+"""queue.sqlite: the runs requested from the service, and the scheduled times that have had a run."""
 
 import sqlite3
 from contextlib import AbstractContextManager
@@ -91,15 +91,15 @@ class RunQueue:
 
         Each due time gets one run, however late, and however often the clock passes it.
 
-        Times before the schedule was first seen get none, and of several missed in a row only the last does.
+        Times before the schedule was first seen get no run. If several times were missed, only the last gets one.
         """
         with self._open() as database:  # This is called twice a second, and a write would lock the file.
             since = _known_since(database, schedule, now)
-            if since and (schedule is None or not _is_unserved(database, schedule.last_due(now), since)):
+            if since and (schedule is None or not _has_no_run(database, schedule.last_due(now), since)):
                 return
         with self._open(write=True) as database:
-            since = _watched_since(database, schedule, now)
-            if schedule is None or not _is_unserved(database, due := schedule.last_due(now), since):
+            since = _first_seen(database, schedule, now)
+            if schedule is None or not _has_no_run(database, due := schedule.last_due(now), since):
                 return
             database.execute("INSERT INTO served_times VALUES (?)", (due.isoformat(),))
             if not _select(database, "state = 'queued' AND kind = 'scheduled'"):
@@ -175,7 +175,7 @@ def _insert(
             return entry_id
 
 
-def _is_unserved(database: sqlite3.Connection, due: datetime, since: datetime) -> bool:
+def _has_no_run(database: sqlite3.Connection, due: datetime, since: datetime) -> bool:
     return (
         due >= since and not database.execute("SELECT 1 FROM served_times WHERE due = ?", (due.isoformat(),)).fetchone()
     )
@@ -187,7 +187,7 @@ def _known_since(database: sqlite3.Connection, schedule: ScheduleSpec | None, no
     return since if row and (since := datetime.fromisoformat(row[0])) <= now else None
 
 
-def _watched_since(database: sqlite3.Connection, schedule: ScheduleSpec | None, now: datetime) -> datetime:
+def _first_seen(database: sqlite3.Connection, schedule: ScheduleSpec | None, now: datetime) -> datetime:
     if since := _known_since(database, schedule, now):
         return since
     database.execute("DELETE FROM schedule")

@@ -1,4 +1,4 @@
-"""Pages, and refusals in the form that the caller reads."""
+"""Renders pages, and error responses as HTML or JSON."""
 
 from collections.abc import Mapping
 from functools import cache

@@ -15,7 +15,7 @@ from rig_drivers.errors import InputError
 MAX_UPLOAD_SECONDS = 3600
 SUFFIXES = (".ucf", ".json", ".h")
 UPLOAD_STIMULI = tuple(pattern for pattern in get_args(Pattern) if pattern != "prompts")
-"""Nobody stands beside the board to follow prompts."""
+"""There is no person at the board to follow prompts."""
 if TYPE_CHECKING:
     UploadStimulus = Pattern
 else:
@@ -58,7 +58,7 @@ class UploadRequest(Section):
 
 
 def shown_name(file_name: str | None) -> str:
-    """What to call an upload. Only its suffix ever reaches the disk."""
+    """The name to show for an upload. Only its suffix is used on the disk."""
     name = as_name(PureWindowsPath(file_name or "").name)
     if not name.lower().endswith(SUFFIXES):
         raise InputError(f"the config should be a file whose name ends in {', '.join(SUFFIXES)}")

@@ -5,11 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from rig.bench.cases import AnyCase
-from rig.bench.collection import changed_at
+from rig.bench.collection import modification_times
 from rig.bench.file import Bench, load_bench
 from rig.cases.kinds import single_case
 from rig.configs.load import parse_config
-from rig.history.intake import catch_up, runs_under_way
+from rig.history.intake import add_missing_runs, runs_in_progress
 from rig.history.overview import Overview, read_overview
 from rig.history.past import PastRun
 from rig.history.store import open_history
@@ -51,9 +51,9 @@ class RunService:
         """The bench as its file is now, so that a change needs no restart."""
         try:
             source, loaded = read_bytes(self.bench_path, MAX_BYTES), self._loaded
-            if loaded is None or loaded[:2] != (source, self._state_of_tests(loaded[2])):
+            if loaded is None or loaded[:2] != (source, self._tests_version(loaded[2])):
                 bench = load_bench(self.bench_path)
-                loaded = self._loaded = source, self._state_of_tests(bench), bench
+                loaded = self._loaded = source, self._tests_version(bench), bench
         except InputError as error:
             raise BrokenBenchError(error.cause, error.path, error.line) from None
         return loaded[2]
@@ -118,11 +118,11 @@ class RunService:
 
     def active(self) -> list[RunSnapshot]:
         """The running runs, whoever started them, and then the waiting ones."""
-        ids = dict.fromkeys([*runs_under_way(self.reports), *(entry.id for entry in self.queue.unfinished())])
+        ids = dict.fromkeys([*runs_in_progress(self.reports), *(entry.id for entry in self.queue.unfinished())])
         return [status for status in self._readable(list(ids)) if not status.state.over]
 
     def past_runs(self, limit: int, skip: int = 0) -> list[PastRun]:
-        catch_up(self.reports)
+        add_missing_runs(self.reports)
         with open_history(self.reports) as history:
             return history.runs(limit, skip)
 
@@ -145,9 +145,9 @@ class RunService:
                     names.add(name)
         return names
 
-    def _state_of_tests(self, bench: Bench) -> object:
+    def _tests_version(self, bench: Bench) -> object:
         """A value that changes when the tests must be collected again: after their files change, or a new run."""
-        return bench.spec.tests and (changed_at(bench.spec.tests), (self.reports / LATEST_NAME).resolve())
+        return bench.spec.tests and (modification_times(bench.spec.tests), (self.reports / LATEST_NAME).resolve())
 
     def _with_request(self, status: RunSnapshot, entry: QueueEntry) -> RunSnapshot:
         """What is known of a run that has not begun."""

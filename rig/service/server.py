@@ -1,4 +1,4 @@
-"""The service from start to stop."""
+"""Starts the service, and runs it until it is stopped."""
 
 import socket
 from collections.abc import Callable
@@ -7,7 +7,7 @@ from pathlib import Path
 import uvicorn
 
 from rig.bench.locks import hold
-from rig.history.intake import catch_up
+from rig.history.intake import add_missing_runs
 from rig.results.folder import make_folder
 from rig.service.access import token_for
 from rig.service.app import make_app
@@ -29,7 +29,7 @@ def serve(
         _listen(host, port) as listener,
     ):
         make_folder(reports)
-        catch_up(reports)
+        add_missing_runs(reports)
         config = uvicorn.Config(
             make_app(service, token),
             ws="none",

@@ -5,7 +5,7 @@ from datetime import datetime
 from pathlib import Path
 
 from rig.checks.result import Verdict
-from rig.history.intake import is_under_way
+from rig.history.intake import is_in_progress
 from rig.results.live import RecordingProgress, read_live
 from rig.results.names import PROGRESS_NAME, RESULTS_NAME, job_folder
 from rig.results.progress import read_progress
@@ -40,10 +40,10 @@ class RunSnapshot:
 
     @property
     def problems(self) -> list[str]:
-        said = self.entry.message.splitlines() if self.entry and self.entry.message else []
+        messages = self.entry.message.splitlines() if self.entry and self.entry.message else []
         if self.state is RunState.FINISHED and not self.run:
-            return [*said, "The run's folder has been removed."]
-        return list(dict.fromkeys([*(self.run.problems if self.run else ()), *said]))
+            return [*messages, "The run's folder has been removed."]
+        return list(dict.fromkeys([*(self.run.problems if self.run else ()), *messages]))
 
     @property
     def verdict(self) -> Verdict | None:
@@ -52,8 +52,8 @@ class RunSnapshot:
             return None
         if self.run is None:
             return Verdict.ERROR
-        sound = self.state is RunState.FINISHED and not self.problems
-        return self.run.verdict if sound else Verdict.worst([self.run.verdict, Verdict.ERROR])
+        complete = self.state is RunState.FINISHED and not self.problems
+        return self.run.verdict if complete else Verdict.worst([self.run.verdict, Verdict.ERROR])
 
     @property
     def virtual(self) -> bool:
@@ -62,7 +62,7 @@ class RunSnapshot:
 
     @property
     def recording(self) -> dict[tuple[str, str], RecordingProgress]:
-        """How far each job has come that is recording now, by board and case."""
+        """The progress of each job that is recording now, by board and case."""
         found = {job: read_live(self.folder / job_folder(*job)) for job in sorted(self.running)}
         return {job: progress for job, progress in found.items() if progress}
 
@@ -74,7 +74,7 @@ class RunSnapshot:
 def read_status(folder: Path, entry: QueueEntry | None) -> RunSnapshot | None:
     if not (folder / PROGRESS_NAME).is_file() or not (folder / PROGRESS_NAME).stat().st_size:
         return RunSnapshot(entry.id, entry.state, entry, folder) if entry else None
-    if (entry and not entry.state.over) or is_under_way(folder):
+    if (entry and not entry.state.over) or is_in_progress(folder):
         progress = read_progress(folder)
         so_far = progress.jobs, frozenset(progress.running), tuple(progress.results.values())
         return RunSnapshot(

@@ -1,4 +1,4 @@
-"""Parses YAML as people write it, within limits of size, and notes the line of each value."""
+"""Parses hand-written YAML, within size limits, and records the line of each value."""
 
 import re
 from collections.abc import Collection

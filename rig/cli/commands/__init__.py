@@ -1,1 +1,1 @@
-"""One module a command. Each imports what is slow inside `command`, so that `--help` is quick."""
+"""One module for each command. Each imports what is slow inside `command`, so that `--help` is quick."""

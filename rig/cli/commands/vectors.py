@@ -10,7 +10,7 @@ from rig.cli.options import ArrayOption, ChipOption, ClassOption, ConfigArgument
 from rig.results.output_guard import FileKind
 from rig_drivers.errors import InputError
 
-_MOST_EFFORT = 100
+_MAX_EFFORT = 100
 
 
 def command(
@@ -20,7 +20,7 @@ def command(
     effort: Annotated[
         float,
         typer.Option(
-            "--effort", metavar="FACTOR", help=f"Multiply the search time by this factor, up to {_MOST_EFFORT}."
+            "--effort", metavar="FACTOR", help=f"Multiply the search time by this factor, up to {_MAX_EFFORT}."
         ),
     ] = 1.0,
     chip: ChipOption = None,
@@ -32,8 +32,8 @@ def command(
 
     They also come close to each threshold from both sides.
     """
-    if not 0 < effort <= _MOST_EFFORT:
-        raise InputError(f"--effort is a factor above 0 and up to {_MOST_EFFORT}, not {effort:g}")
+    if not 0 < effort <= _MAX_EFFORT:
+        raise InputError(f"--effort is a factor above 0 and up to {_MAX_EFFORT}, not {effort:g}")
 
     from rig.analysis.vectors.log import make_vectors
     from rig.configs.class_names import with_class_flags

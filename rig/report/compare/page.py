@@ -19,7 +19,7 @@ from rig.report.tree import TreeMarks, tree_view
 
 _CLOSE_UP_WINDOWS = 12
 """Either side of the first mismatch."""
-_CLOSE_UP_WORTHWHILE = 200
+_MIN_WINDOWS_FOR_CLOSE_UP = 200
 """From this many windows on, a single one is too narrow to see in the whole."""
 
 
@@ -34,7 +34,7 @@ def _context(findings: Findings) -> dict[str, Any]:
     inputs, first = findings.inputs, findings.alignment.first_mismatch
     timeline, reach = comparison_timeline(inputs, findings.alignment), _CLOSE_UP_WINDOWS * inputs.rows_per_window
     around_first = None
-    if first is not None and len(findings.alignment.windows) >= _CLOSE_UP_WORTHWHILE:
+    if first is not None and len(findings.alignment.windows) >= _MIN_WINDOWS_FOR_CLOSE_UP:
         around_first = close_up(timeline, first - reach, first + reach)
     return {
         "facts": report_facts(inputs.config, [inputs.recording.origin]),

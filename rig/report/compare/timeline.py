@@ -17,7 +17,7 @@ from rig.recording.model import Positions, Probe
 from rig.report.timeline import panels
 from rig.report.timeline.model import Curve, Landmarks, LinePanel, PanelGroup, Strip, TimePlot
 
-_MOST_FEATURES_UNFOLDED = 8
+_MAX_FEATURES_UNFOLDED = 8
 
 
 def comparison_timeline(inputs: ComparisonInput, alignment: Alignment) -> TimePlot:
@@ -28,12 +28,12 @@ def comparison_timeline(inputs: ComparisonInput, alignment: Alignment) -> TimePl
     overview: list[LinePanel | Strip] = [
         *_class_strips(inputs.config, alignment, edges),
         panels.flag_strip("Mismatch", panels.FAULT_COLOUR, edges, alignment.mismatch, behind_lines=True),
-        panels.flag_strip("Marginal", panels.DOUBT_COLOUR, edges, count_windows(inputs, alignment).marginal),
+        panels.flag_strip("Marginal", panels.MARGINAL_COLOUR, edges, count_windows(inputs, alignment).marginal),
         *panels.stimulus_strips(recording.events, recording.rows),
         *panels.sensor_panels(recording.samples, inputs.program.used_sensors),
     ]
     features = list(_feature_panels(inputs, values, edges))
-    unfolded = len(features) <= _MOST_FEATURES_UNFOLDED
+    unfolded = len(features) <= _MAX_FEATURES_UNFOLDED
     groups = [PanelGroup(overview), PanelGroup(features, "Features against their thresholds", unfolded)]
     if filters := [point for point in probed_points(inputs, alignment) if point.stage == "filter"]:
         lines = [LinePanel(point.name, [_chip_line(inputs.probes[point.identifier], 1)]) for point in filters]

@@ -1,4 +1,4 @@
-"""A run as text for a terminal: a line as each case ends, then what needs a look."""
+"""A run as text for a terminal: a line as each case ends, then a summary."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -26,7 +26,7 @@ def print_job(each: JobResult) -> None:
     counts = f"{result.windows:,} windows, {result.changes:,} changes"
     figures = f": {counts if result.windows else result.reason}" if result.passed else ""
     _print(verdict_column(result.verdict), plain(f"{board}, {job.case}{figures}"))
-    if each.needs_a_look:
+    if each.needs_attention:
         for line in (result.reason, *attempt_lines(each)):
             _print(INDENT, plain(line))
 

@@ -22,10 +22,10 @@ def partial_notice(left_out: int) -> str | None:
 
 
 def virtual_notice(results: Sequence[JobResult]) -> str | None:
-    return notice_about({each.job.board: each.result.virtual for each in results})
+    return virtual_boards_notice({each.job.board: each.result.virtual for each in results})
 
 
-def notice_about(is_virtual: Mapping[str, bool]) -> str | None:
+def virtual_boards_notice(is_virtual: Mapping[str, bool]) -> str | None:
     """The notice about virtual boards, if any of these is one."""
     count, total = sum(is_virtual.values()), len(is_virtual)
     if not count:

@@ -1,4 +1,4 @@
-"""What a timeline shows. Time is counted in positions: rows, or any other whole unit."""
+"""The data model of a timeline. Time is counted in positions: rows, or any other whole unit."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field

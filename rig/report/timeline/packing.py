@@ -16,7 +16,7 @@ from rig.report.timeline.model import Curve, Landmarks, LinePanel, Strip, TimePl
 
 _FIRST_TRY_STEPS = 1_500_000
 """For all lines together. More than this would take long to compress, and seldom fit."""
-_FEWEST_STEPS = 200
+_MIN_STEPS = 200
 _STRIP_SHARE = 4
 """A step of a strip takes so much less room than one of a line."""
 _REACHES = (16, 8, 4, 2, 1, 0)
@@ -27,9 +27,9 @@ def pack(timeline: TimePlot, max_bytes: int) -> dict[str, Any]:
     while True:
         packed = _Packer(timeline, steps).packed()
         size = len(packed["arrays"])
-        if size <= max_bytes or steps == _FEWEST_STEPS:
+        if size <= max_bytes or steps == _MIN_STEPS:
             return packed
-        steps = max(int(steps * 0.85 * max_bytes / size), _FEWEST_STEPS)
+        steps = max(int(steps * 0.85 * max_bytes / size), _MIN_STEPS)
 
 
 def kept_steps(edges: Positions, landmarks: Landmarks, most: int) -> Positions:

@@ -13,7 +13,7 @@ from rig.report.plots import class_colour
 from rig.report.timeline.model import MAX_KEYS, Curve, Key, LinePanel, Strip
 from rig_drivers.chips.model import Sensor
 
-FAULT_COLOUR, DOUBT_COLOUR, LINE_COLOUR, SECOND_COLOUR = "#c62828", "#9a6700", "#0b62a4", "#d55e00"
+FAULT_COLOUR, MARGINAL_COLOUR, LINE_COLOUR, SECOND_COLOUR = "#c62828", "#9a6700", "#0b62a4", "#d55e00"
 
 _AXIS_COLOURS = {"X": "#a23b8f", "Y": "#12805c", "Z": "#243b6b"}
 _STEP_COLOURS = ("#d5dde6", "#b3cde8", "#e6d3b8", "#c3dfc6", "#d9c8e4", "#a9b7c6")

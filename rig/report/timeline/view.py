@@ -14,7 +14,7 @@ from rig.report.timeline.packing import pack
 _DATA_BYTES = 3_200_000
 _DRAWN_COLUMNS = 30_000
 """For all lines of a page. With `_DATA_BYTES`, the script and the trees, a page stays below 5 MB."""
-_FEWEST_COLUMNS = 50
+_MIN_COLUMNS = 50
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ def close_up(timeline: TimePlot, start: float, stop: float) -> TimelineView:
 
 
 def _within_limits(columns: int) -> int:
-    return min(max(columns, _FEWEST_COLUMNS), WIDTH)
+    return min(max(columns, _MIN_COLUMNS), WIDTH)
 
 
 def _view(timeline: TimePlot, groups: Sequence[PanelGroup], cuts: Cuts, data: dict[str, Any] | None) -> TimelineView:

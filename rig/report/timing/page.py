@@ -26,7 +26,7 @@ from rig.text import short_time
 
 _BINS = 24
 _MAX_HISTOGRAM_TICKS = 6
-_NARROWEST_HISTOGRAM = 0.1
+_MIN_HISTOGRAM_RANGE = 0.1
 """As a share of the largest value, so that a spread far below any tolerance does not fill the plot."""
 _MAX_VCD_BYTES = 2_000_000
 
@@ -106,7 +106,7 @@ def _embedded_vcd(data: TimingData, waves: Waves) -> str | None:
 def _histogram(spread: TimeStatistics) -> Histogram:
     values = [span.middle for span in spread.spans]
     shown = values if spread.expected is None else [*values, spread.expected]
-    margin = max(_NARROWEST_HISTOGRAM * max(shown) / 2, 1e-6)
+    margin = max(_MIN_HISTOGRAM_RANGE * max(shown) / 2, 1e-6)
     low, high = max(min(shown) - margin, 0), max(shown) + margin
     counts, _ = np.histogram(values, _BINS, (low, high))
     expected = None if spread.expected is None else round(100 * (spread.expected - low) / (high - low), 1)

@@ -17,7 +17,7 @@ from rig_drivers.errors import InputError
 from rig_drivers.textfile import atomic_write
 
 _TIMESCALES = {"1 us": 1e-6, "10 us": 1e-5, "100 us": 1e-4, "1 ms": 1e-3}
-_MOST_STEPS = 100_000_000
+_MAX_STEPS = 100_000_000
 """sigrok makes a sample of every step of the timescale, whether or not anything changes."""
 _FINEST_WITHOUT_PINS = 1e-4
 
@@ -37,7 +37,7 @@ def export_vcd(capture: Capture, path: Path) -> list[str]:
 def write_vcd(capture: Capture, waves: Waves, file: IO[str]) -> list[str]:
     timed = stored_setup(capture) is not None
     wires = {**waves.wires, **dict(class_wires(waves))}
-    finest = max(waves.span.length / _MOST_STEPS, 0 if timed else _FINEST_WITHOUT_PINS)
+    finest = max(waves.span.length / _MAX_STEPS, 0 if timed else _FINEST_WITHOUT_PINS)
     timescale = next((name for name, step in _TIMESCALES.items() if step >= finest), "1 ms")
     step, start = _TIMESCALES[timescale], waves.span.earliest
     comment = "The board was virtual." if capture.recording.origin.virtual else ""

@@ -19,8 +19,8 @@ from rig.text import counted, plain
 _SHOWN_SECONDS, _SHOWN_WINDOWS = 10.0, 10
 _COMPARED_SPANS = 6
 """More is compared than shown, to find where the chip's windows end and to let the filters settle."""
-_NARROWEST = 40
-_MOST_ROWS_A_PANEL, _FEWEST_ROWS_A_PANEL = 6, 2
+_MIN_WIDTH = 40
+_MAX_PANEL_ROWS, _MIN_PANEL_ROWS = 6, 2
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class WatchOptions:
 
 
 def frame_rows(config: Config, recording: Recording, options: WatchOptions, width: int, height: int) -> list[Text]:
-    origin, width = recording.origin, max(width, _NARROWEST)
+    origin, width = recording.origin, max(width, _MIN_WIDTH)
     recorded = recording.rows / (recording.rate_hz or 1)
     progress = RecordingProgress(recorded, max(options.seconds - recorded, 0))
     state = "finished" if origin.finished else progress.time_left
@@ -58,8 +58,8 @@ def _plots(whole: ComparisonInput, options: WatchOptions, width: int, height: in
     features = [panel for panel in timeline.groups[1].panels if isinstance(panel, LinePanel)]
     panels = [*sensors, *([features[index] for index in options.features] or features)]
     room = height - len(strips) - 2
-    shown = panels[: max(room // (_FEWEST_ROWS_A_PANEL + 1), 1)]
-    each = int(np.clip(room // len(shown) - 1, _FEWEST_ROWS_A_PANEL, _MOST_ROWS_A_PANEL))
+    shown = panels[: max(room // (_MIN_PANEL_ROWS + 1), 1)]
+    each = int(np.clip(room // len(shown) - 1, _MIN_PANEL_ROWS, _MAX_PANEL_ROWS))
     yield from (strip_row(strip, start, start + span, width) for strip in strips)
     for panel in shown:
         yield from panel_rows(panel, start, start + span, width, each)

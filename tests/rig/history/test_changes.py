@@ -23,7 +23,7 @@ def told(past, run):
     """The summary that the command got, if it ran."""
     path = past.path.with_name("$told; x")
     path.unlink(missing_ok=True)
-    changes.tell_changes(past.bench, run, past.reports / run.id)
+    changes.notify_changes(past.bench, run, past.reports / run.id)
     return json.loads(path.read_text()) if path.exists() else None
 
 
@@ -73,7 +73,7 @@ def test_a_command_that_fails_is_named(past, monkeypatch, caplog, code, words):
     monkeypatch.setattr(changes, "COMMAND_SECONDS", 0.2 if words == "did not end" else 60)
     past.rewrite(on_change=[sys.executable, "-c", code] if code else ["./absent"])
     run = past.night({"a": "F"})
-    changes.tell_changes(past.bench, run, past.reports / run.id)
+    changes.notify_changes(past.bench, run, past.reports / run.id)
     assert words in caplog.text
 
 

@@ -72,7 +72,7 @@ def test_a_history_that_cannot_take_the_newest_runs_still_shows_the_rest(tmp_pat
 
     past = Past(tmp_path)
     past.night()
-    monkeypatch.setattr("rig.history.overview.catch_up", full)
+    monkeypatch.setattr("rig.history.overview.add_missing_runs", full)
     found = cli("history", "--bench", past.path, "--json").json
     assert (found["verdict"], len(found["runs"])) == ("error", 1)
     assert found["problems"] == ["The newest runs are missing: the disk is full"]

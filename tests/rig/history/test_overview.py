@@ -50,7 +50,7 @@ def test_neither_an_error_nor_an_interrupted_run_hides_a_failure(past):
     past.night({"a/tilt": "U", "b/tilt": "E"})
     interrupted, erring = past.overview().diagnoses
     assert interrupted.streak.latest.verdict == "fail"
-    assert erring.streak.failure_behind.run.id == failed.id
+    assert erring.streak.earlier_failure.run.id == failed.id
 
 
 @pytest.mark.parametrize(

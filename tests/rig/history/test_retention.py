@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 from rig.bench.retention import RetentionSpec
-from rig.history.intake import catch_up, record_run
+from rig.history.intake import add_missing_runs, record_run
 from rig.history.retention import prune
 from rig.results.record import now
 from rig_drivers.errors import InputError
@@ -62,7 +62,7 @@ def test_the_latest_run_stays_however_old(past):
 def test_a_capture_that_no_result_names_is_kept_like_a_failure(past):
     folder = past.write_folder(past.make_run(days_ago=9))
     shutil.copytree(folder / "a/tilt", folder / "a/attempt-1")
-    catch_up(past.reports)
+    add_missing_runs(past.reports)
     past.night()
     kept(past, [], days=1)
     assert [path.parent.name for path in folder.rglob("capture.sqlite")] == ["attempt-1"]

@@ -9,7 +9,7 @@ from dataclasses import replace
 import pytest
 
 from rig.history.database import transaction
-from rig.history.intake import catch_up, record_run, runs_under_way, under_way
+from rig.history.intake import add_missing_runs, record_run, run_lock, runs_in_progress
 from rig.history.store import FORMAT, open_history
 from rig.results.names import HISTORY_NAME
 from rig.results.record import CUT_SHORT
@@ -144,16 +144,16 @@ def test_a_failure_found_by_a_killed_run_counts(past):
 
 def test_a_run_under_way_is_not_taken_for_killed(past):
     run = past.make_run({"b": "U"})
-    with under_way(past.reports / run.id):
+    with run_lock(past.reports / run.id):
         past.write_folder(run, killed=True)
-        assert (past.overview().runs, runs_under_way(past.reports)) == ([], [run.id])
-    assert ([each.id for each in past.overview().runs], runs_under_way(past.reports)) == ([run.id], [])
+        assert (past.overview().runs, runs_in_progress(past.reports)) == ([], [run.id])
+    assert ([each.id for each in past.overview().runs], runs_in_progress(past.reports)) == ([run.id], [])
 
 
 def test_a_killed_run_is_entered_before_the_next_one_begins(past):
     killed, later = past.make_run(days_ago=1), past.make_run()
     past.write_folder(killed, killed=True)
-    with under_way(past.reports / later.id):
+    with run_lock(past.reports / later.id):
         record_run(later, past.write_folder(later), None)
     assert [run.id for run in past.overview().runs] == [later.id, killed.id]
 
@@ -172,7 +172,7 @@ def test_an_unreadable_run_folder_is_named_and_the_rest_get_in(past, damage):
     results = past.write_folder(past.make_run(figures={"marginal_share": 0.5})) / "results.json"
     results.write_text(results.read_text().replace(": 0.5", f": {damage}"))
     good = past.write_folder(past.make_run())
-    [message] = catch_up(past.reports)
+    [message] = add_missing_runs(past.reports)
     assert "run-1" in message
     assert [run.id for run in past.overview().runs] == [good.name]
 

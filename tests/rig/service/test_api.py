@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from rig.bench.locks import FOLDER_VARIABLE, lock_board
-from rig.history.intake import record_run, under_way
+from rig.history.intake import record_run, run_lock
 from rig.service import queue
 from rig.service.queue import RunQueue, RunState
 from rig.service.requests import UploadRequest
@@ -109,7 +109,7 @@ def test_a_path_cannot_stand_for_the_config(client):
 
 def test_a_run_from_the_command_line_shows_its_progress_but_is_not_ours_to_cancel(past, client):
     run = past.make_run({"b": "U"})
-    with under_way(past.reports / run.id):
+    with run_lock(past.reports / run.id):
         past.write_folder(run, killed=True)
         [live] = client.get("/api/runs").json()["active"]
         assert (live["state"], live["verdict"], live["done"], live["total"]) == ("running", None, 2, 4)
@@ -204,7 +204,7 @@ def test_cases_are_listed_with_the_tests_as_their_files_are_now(past, client, tm
     (tmp_path / "test_own.py").write_text("def test_one(board:\n")
     rest = client.get("/api/cases").json()
     assert (len(rest["cases"]), "test_own.py, line 1" in rest["problems"][0]) == (2, True)
-    assert "The bench cannot run" in client.get("/").text
+    assert "Some tests cannot run" in client.get("/").text
 
 
 def test_a_partial_run_is_marked_from_the_queue_to_the_past(past, client):

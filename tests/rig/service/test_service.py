@@ -9,7 +9,7 @@ from datetime import timedelta
 import pytest
 
 from rig.bench.locks import hold, lock_key
-from rig.history.intake import runs_under_way
+from rig.history.intake import runs_in_progress
 from rig.recording.capture.reader import read_capture
 from rig.results.record import now
 from rig.service.dispatcher import dispatching
@@ -61,7 +61,7 @@ def test_after_sigkill_the_run_is_interrupted_its_board_is_free_and_the_queue_go
         assert [each["board"] for each in history["stale"]] == ["slow"]
 
         stopped = start(client, "slow")
-        wait_until(lambda: runs_under_way(past.reports))
+        wait_until(lambda: runs_in_progress(past.reports))
         process.terminate()
         process.wait(60)
     assert (past.reports / stopped / "results.json").exists()
