@@ -23,9 +23,13 @@ class HubRead:
     measuring: bool
     """Whether the magnetometer is in continuous mode. It starts idle, with outputs of zero."""
 
+    def holds_output(self, byte: int) -> bool:
+        """Whether this one of the hub's data registers holds a byte of a measurement."""
+        return self.measuring and byte < len(self.registers) and self.registers[byte] in OUTPUTS
+
 
 class VirtualHub:
-    """The sensor-hub bank. It makes its transfers at data-ready of the accelerometer or gyroscope."""
+    """The sensor hub. It makes its transfers at data-ready of the accelerometer or gyroscope."""
 
     def __init__(self, model: ChipModel) -> None:
         self.registers = bytearray(128)

@@ -99,7 +99,7 @@ class Sensing:
         if setup.hub and setup.hub.measuring:
             outputs = self.counts(Sensor.EXTERNAL, setup, ticks, row_period).view(np.uint8)
             for index, register in enumerate(setup.hub.registers[:6]):
-                if register in OUTPUTS:
+                if setup.hub.holds_output(index):
                     data[:, index] = outputs[:, register - OUTPUTS.start]
         return data
 

@@ -4,6 +4,9 @@ import logging
 from collections.abc import Iterable
 from dataclasses import replace
 
+import numpy as np
+from numpy.typing import NDArray
+
 from rig_drivers.chips import hub
 from rig_drivers.chips.model import Bank, Field
 from rig_drivers.errors import BenchError
@@ -38,6 +41,11 @@ def batch_hub(imu: Imu, cycle_seconds: float) -> None:
     reader = hub.first_reader(registers)
     if not _restart(imu, [(target.batched, target is reader) for target in hub.TARGETS], cycle_seconds):
         raise BenchError(f"the external sensor does not answer the sensor hub; {_WIRING}")
+
+
+def read_hub_counts(imu: Imu) -> NDArray[np.int16]:
+    """The external sensor's latest bytes, as three 16-bit values."""
+    return np.frombuffer(imu.registers.read(hub.DATA, 6, Bank.SENSOR_HUB), "<i2")
 
 
 def _restart(imu: Imu, fields: Iterable[tuple[Field, int]], cycle_seconds: float) -> bool:

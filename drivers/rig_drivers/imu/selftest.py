@@ -1,14 +1,23 @@
-"""The chip's self-test, measured as ST's examples do it."""
+"""Measures the chip's self-test in the output registers."""
 
+import logging
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rig_drivers.chips.model import Sensor
+from rig_drivers.chips.settings import SensorSetting
 from rig_drivers.imu.device import Imu
 
-_AVERAGED = 5
+Readings = NDArray[np.float64]
+
+_ST_SAMPLES = 5
+_LEVEL_SAMPLES = 2
+_DIRECTIONS = (0, 1, 0, -1) * 3 + (0,)
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -28,8 +37,18 @@ class SelfTestResult:
         return all(self.limits[0] <= abs(axis) <= self.limits[1] for axis in self.deflection)
 
 
+@dataclass(frozen=True, eq=False)
+class SelfTestLevels:
+    """What one sensor reads, in its own unit."""
+
+    by_direction: Readings
+    """X, Y and Z for each direction of the self-test: 0, 1 and -1."""
+    variation: float
+    """The largest difference between two samples with the same direction. It shows whether the board lay still."""
+
+
 def measure_self_test(imu: Imu, sensor: Sensor, scale_code: int | None = None) -> SelfTestResult:
-    """Measure one sensor's self-test.
+    """Measure one sensor's self-test as ST's examples do.
 
     The board must lie still. The chip is reset first and stopped afterwards. The limits are for the default scale.
     """
@@ -37,24 +56,46 @@ def measure_self_test(imu: Imu, sensor: Sensor, scale_code: int | None = None) -
     scale_code = fields.self_test.scale_code if scale_code is None else scale_code
     imu.reset()
     imu.registers.set(fields.scale, scale_code)
-    if fields.output_enable:
-        imu.registers.set(fields.output_enable, 1)
     imu.registers.set(fields.rate, fields.self_test.rate_code)
+    running = {sensor: SensorSetting(fields.rates[fields.self_test.rate_code], fields.scales[scale_code])}
     try:
-        off = _average(imu, sensor)
-        imu.set_self_test(sensor, 1)
-        on = _average(imu, sensor)
+        off, on = _read_samples(imu, running, (0, 1), _ST_SAMPLES)[sensor].mean(axis=1)
     finally:
         imu.quiet()
-    deflection = (on - off) * fields.scales[scale_code].sensitivity
-    return SelfTestResult(sensor, tuple(deflection.tolist()), fields.self_test.limits)
+    return SelfTestResult(sensor, tuple((on - off).tolist()), fields.self_test.limits)
 
 
-def _average(imu: Imu, sensor: Sensor) -> NDArray[np.float64]:
-    fields = imu.chip.sensors[sensor]
-    imu.settle(fields.rates[fields.self_test.rate_code])
-    samples = []
-    for _ in range(1 + _AVERAGED):
-        imu.wait_for(fields.ready.address, fields.ready.mask, fields.ready.mask, f"deliver a sample of {sensor}")
-        samples.append(np.frombuffer(imu.registers.read(fields.output, 6), "<i2"))
-    return np.asarray(np.mean(samples[1:], axis=0))  # The first sample may be an old one.
+def measure_levels(imu: Imu, running: Mapping[Sensor, SensorSetting]) -> dict[Sensor, SelfTestLevels]:
+    """Measure sensors that are on already, at rest and in both directions. Leaves the self-test off.
+
+    Each deflection is measured three times against the rest before and after it, so a knock does not spoil it.
+    """
+    levels = {}
+    for sensor, samples in _read_samples(imu, running, _DIRECTIONS, _LEVEL_SAMPLES).items():
+        rests, deflected = samples[::2].mean(axis=1), samples[1::2].mean(axis=1)
+        deflections = deflected - (rests[:-1] + rests[1:]) / 2
+        rest, positive, negative = (np.median(part, axis=0) for part in (rests, deflections[::2], deflections[1::2]))
+        _log.info("self-test: %s rests at %s and moves by %s", sensor, rest.round(1), positive.round(1))
+        variation = max(np.ptp(samples[np.equal(_DIRECTIONS, each)], axis=(0, 1)).max() for each in (0, 1, -1))
+        levels[sensor] = SelfTestLevels(np.array([rest, rest + positive, rest + negative]), float(variation))
+    return levels
+
+
+def _read_samples(
+    imu: Imu, running: Mapping[Sensor, SensorSetting], directions: Sequence[int], count: int
+) -> dict[Sensor, Readings]:
+    """Read `count` samples in each direction. The axes of each array are direction, sample and X, Y, Z."""
+    for sensor in running:
+        if enable := imu.chip.sensors[sensor].output_enable:
+            imu.registers.set(enable, 1)
+    samples = {sensor: np.empty((len(directions), 1 + count, 3)) for sensor in running}
+    for step, direction in enumerate(directions):
+        for sensor in running:
+            imu.set_self_test(sensor, direction)
+        imu.settle(max((setting.rate for setting in running.values()), key=lambda rate: rate.ticks))
+        for index, (sensor, setting) in product(range(1 + count), running.items()):
+            fields = imu.chip.sensors[sensor]
+            imu.wait_for(fields.ready.address, fields.ready.mask, fields.ready.mask, f"deliver a sample of {sensor}")
+            counts = np.frombuffer(imu.registers.read(fields.output, 6), "<i2")
+            samples[sensor][step, index] = counts * setting.scale.sensitivity
+    return {sensor: values[:, 1:] for sensor, values in samples.items()}  # The first sample may be an old one.

@@ -13,7 +13,6 @@ from rig.acquisition.budget import shortest_switch_seconds
 from rig.acquisition.deadline import extend_deadline
 from rig.acquisition.hooks import AcquisitionSession
 from rig.acquisition.injection.samples import MAX_SAMPLES
-from rig.acquisition.stimulus.levels import measure_levels
 from rig.analysis.vectors.log import make_vectors
 from rig.analysis.vectors.patterns import Pattern, PatternTiming
 from rig.analysis.vectors.playlist import PlaylistEntry, playlist
@@ -21,9 +20,12 @@ from rig.analysis.vectors.search import Effort, search
 from rig.analysis.vectors.switching import Switching
 from rig.mlc.config import Config
 from rig.recording.auto_plan import AUTO_EVENT, AutoPlan
+from rig.recording.counts import sample_values
 from rig.recording.model import STEP_EVENT, Recording, Samples
 from rig_drivers.chips.model import Sensor
 from rig_drivers.fifo.words import FifoWords
+from rig_drivers.imu.hub import read_hub_counts
+from rig_drivers.imu.selftest import Readings, measure_levels
 
 _EFFORT = Effort(work=8e8, patience=40)
 _SEARCH_SECONDS = 120.0
@@ -53,13 +55,12 @@ class AutoPlayer:
 
     def prepare(self, session: AcquisitionSession) -> None:
         imu, config = session.imu, session.config
-        running = {sensor: own for sensor, own in config.recorded_sensors.items() if sensor in imu.chip.sensors}
-        if not running:  # An external sensor has no self-test that the rig knows.
+        if not (running := config.recorded_sensors):  # An external sensor has no self-test that the rig knows.
             return
         extend_deadline(_SEARCH_SECONDS)
         self._sample_seconds = config.sample_ticks / imu.trimmed_tick_hz()
         slot_samples = math.ceil(shortest_switch_seconds(imu.bus.speed, len(running)) / self._sample_seconds)
-        source, timing = Switching(config, measure_levels(imu, running), slot_samples), PatternTiming.of(config)
+        source, timing = Switching(config, _levels(session), slot_samples), PatternTiming.of(config)
         entries = playlist(config.program, search(config, source, _EFFORT, seed=0), timing)
         seconds = sum(entry.periods for entry in entries) * timing.period * self._sample_seconds
         leaves = len({goal for entry in entries for goal in entry.found.met if goal.value is None})
@@ -83,7 +84,8 @@ class AutoPlayer:
         pass
 
     def _switch(self, session: AcquisitionSession, switch: Switch) -> None:
-        for sensor, direction in zip(self._directions, switch.directions, strict=True):
+        # An external sensor comes last, and is left out.
+        for sensor, direction in zip(self._directions, switch.directions, strict=False):
             if direction != self._directions[sensor]:
                 self._directions[sensor] = direction
                 session.imu.set_self_test(sensor, direction)
@@ -97,6 +99,15 @@ def vectors_to_inject(config: Config) -> Recording:
     extend_deadline(_SEARCH_SECONDS)
     vectors, rows = make_vectors(config).recording, MAX_SAMPLES * config.rows_per_sample
     return replace(vectors, samples={sensor: Samples(own.values[:rows]) for sensor, own in vectors.samples.items()})
+
+
+def _levels(session: AcquisitionSession) -> dict[Sensor, Readings]:
+    """What each input reads in each direction of the self-test. An external sensor reads the same in all three."""
+    imu, config = session.imu, session.config
+    levels = {sensor: own.by_direction for sensor, own in measure_levels(imu, config.recorded_sensors).items()}
+    if Sensor.EXTERNAL in config.program.used_sensors:
+        levels[Sensor.EXTERNAL] = sample_values(config, Sensor.EXTERNAL, np.tile(read_hub_counts(imu), (3, 1)))
+    return levels
 
 
 def _switches(entries: Sequence[PlaylistEntry], slot_of_sample: Pattern) -> Iterator[Switch]:

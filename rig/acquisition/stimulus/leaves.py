@@ -12,6 +12,8 @@ from rig.mlc.config import Config
 from rig.mlc.emulator import Emulator
 from rig.mlc.inputs import to_mlc_units
 from rig.mlc.reach import leaves
+from rig.recording.batching import batching_of
+from rig.recording.counts import sample_values
 from rig_drivers.fifo.words import FifoWords
 
 
@@ -21,33 +23,34 @@ class LeafTracker:
     def __init__(self, config: Config) -> None:
         self._config = config
         self._emulator = Emulator(config.program)
+        self._rows_per_sample = config.decimation(batching_of(config).slot_ticks)
         self._held = {sensor: np.zeros((1, 3)) for sensor in config.program.used_sensors}
         self._next_slot = 0
-        self._unvisited = _describe_leaves(config)
+        self._unreached = _describe_leaves(config)
         # Compile now, before the FIFO starts to fill.
         Emulator(config.program).feed({s: to_mlc_units(config.program, s, row) for s, row in self._held.items()})
 
-    def unvisited(self) -> list[str]:
-        return list(self._unvisited.values())
+    def unreached(self) -> list[str]:
+        return list(self._unreached.values())
 
     def take(self, words: FifoWords) -> None:
-        runs = {sensor: run for sensor, run in words.samples.items() if len(run.slots)}
-        if not runs:
+        blocks = {sensor: block for sensor, block in words.samples.items() if len(block.slots)}
+        if not blocks:
             return
         config = self._config
-        slots = np.arange(self._next_slot, max(run.slots[-1] for run in runs.values()) + 1, config.rows_per_sample)
-        self._next_slot += len(slots) * config.rows_per_sample
+        slots = np.arange(self._next_slot, max(block.slots[-1] for block in blocks.values()) + 1, self._rows_per_sample)
+        self._next_slot += len(slots) * self._rows_per_sample
         inputs = {}
         for sensor, held in self._held.items():
             rows = np.repeat(held, len(slots), axis=0)
-            if run := runs.get(sensor):
-                values = np.vstack([held, run.counts * config.settings.sensors[sensor].scale.sensitivity])
-                rows, self._held[sensor] = values[np.searchsorted(run.slots, slots, side="right")], values[-1:]
+            if block := blocks.get(sensor):
+                values = np.vstack([held, sample_values(config, sensor, block.counts)])
+                rows, self._held[sensor] = values[np.searchsorted(block.slots, slots, side="right")], values[-1:]
             inputs[sensor] = to_mlc_units(config.program, sensor, rows)
         features = self._emulator.feed(inputs).features.astype(np.float64)
         for index, tree in enumerate(config.program.trees if len(features) else ()):
             for leaf in tree_results(tree, [Bounds(column, column) for column in features.T])[1].tolist():
-                self._unvisited.pop((index, leaf), None)
+                self._unreached.pop((index, leaf), None)
 
 
 def _describe_leaves(config: Config) -> dict[tuple[int, int], str]:

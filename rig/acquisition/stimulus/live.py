@@ -10,6 +10,7 @@ from rig.acquisition.hooks import AcquisitionSession
 from rig.acquisition.progress import ignore_progress
 from rig.acquisition.stimulus.leaves import LeafTracker
 from rig.acquisition.stimulus.player import StimulusPlayer
+from rig.recording.counts import sample_values
 from rig_drivers.chips.model import Sensor
 from rig_drivers.fifo.words import FifoWords
 
@@ -25,7 +26,7 @@ class LiveView:
         # Rich draws from its own thread, so a slow terminal cannot make the FIFO overflow.
         self._live = Live(console=console, transient=True, redirect_stdout=False, refresh_per_second=10)
         self._latest: dict[Sensor, list[float]] = {}
-        self._announced = self._drawn = -math.inf
+        self._prompted = self._drawn = -math.inf
 
     def prepare(self, session: AcquisitionSession) -> None:
         self._leaves = LeafTracker(session.config)
@@ -35,14 +36,14 @@ class LiveView:
             self._live.start()
 
     def tick(self, session: AcquisitionSession, words: FifoWords) -> None:
-        for sensor, run in words.samples.items():
-            if len(run.counts):
-                self._latest[sensor] = list(run.counts[-1] * session.config.settings.sensors[sensor].scale.sensitivity)
+        for sensor, block in words.samples.items():
+            if len(block.counts):
+                self._latest[sensor] = sample_values(session.config, sensor, block.counts)[-1].tolist()
         self._leaves.take(words)
         step, now = self._player.step, session.clock.now()
         if not self._console.is_terminal:
-            if step and step.prompt and self._announced != self._player.step_ends:
-                self._announced = self._player.step_ends
+            if step and step.prompt and self._prompted != self._player.step_ends:
+                self._prompted = self._player.step_ends
                 self._console.print(Text(f"{self._board}: {step.prompt} ({step.seconds:.3g} s)"), soft_wrap=True)
         elif now >= self._drawn + _REDRAW_SECONDS:
             self._drawn = now
@@ -63,8 +64,10 @@ class LiveView:
             axes = "".join(f"  {axis} {value:9.1f}" for axis, value in zip("XYZ", values, strict=True))
             lines.append(Text(f"{sensor:7}{axes} {sensor.unit}"))
         for tree, output in enumerate(session.outputs):
-            lines.append(Text.assemble(f"tree {tree + 1} says ", (config.label(tree, output), "bold")))
-        unvisited = self._leaves.unvisited()
-        lines.append(Text(f"{len(unvisited)} leaves still unvisited" if unvisited else "Every leaf visited", "dim"))
-        lines += [Text(f"  {leaf}", no_wrap=True, overflow="ellipsis") for leaf in unvisited[:_LEAVES_SHOWN]]
+            lines.append(Text.assemble(f"tree {tree + 1} gives ", (config.label(tree, output), "bold")))
+        unreached = self._leaves.unreached()
+        lines.append(
+            Text(f"Leaves not yet reached: {len(unreached)}" if unreached else "Every leaf was reached", "dim")
+        )
+        lines += [Text(f"  {leaf}", no_wrap=True, overflow="ellipsis") for leaf in unreached[:_LEAVES_SHOWN]]
         return Group(*lines)

@@ -36,7 +36,7 @@ class StimulusPlayer:
             time.sleep(max(now - session.started - (time.monotonic() - self._real_start), 0))
         if now >= self.step_ends and (step := next(self._steps, None)):
             self._begin(step, session)
-        self._tend_command()
+        self._update_command()
         wake = now + _WATCH_SECONDS if self._stimulus.needs_real_time else session.ends
         return min(self.step_ends, wake) if self.step_ends > now else None
 
@@ -48,12 +48,12 @@ class StimulusPlayer:
         self.step, self.step_ends = step, self.step_ends + step.seconds
         if step.self_test != self._self_test:
             self._self_test = step.self_test
-            for sensor in session.config.program.used_sensors:
+            for sensor in session.config.recorded_sensors:  # An external sensor is not among these.
                 session.imu.set_self_test(sensor, step.self_test)
         self._next_command = step.command
         session.add_event(STEP_EVENT, name=step.name, expect=step.expect, tree=step.tree, self_test=step.self_test)
 
-    def _tend_command(self) -> None:
+    def _update_command(self) -> None:
         """Start a step's command once the last one has ended, since both may use the same device."""
         if self._command:
             self._command.check()

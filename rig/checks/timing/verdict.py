@@ -5,7 +5,7 @@ import numpy as np
 from rig.checks.result import Verdict
 from rig.checks.timing.check import MORE_CHANGES, Check
 from rig.checks.timing.data import TimingData
-from rig.recording.model import Recording
+from rig.recording.counts import sensitivity_of
 from rig.recording.pin_events import STATUS
 from rig.text import counted
 from rig_drivers.chips.model import Sensor
@@ -13,8 +13,10 @@ from rig_drivers.chips.model import Sensor
 INFERRED_PULSE = "It is only inferred that a status bit lasts as long as the pulse."
 
 _FEWEST_CHANGES = 2
-_NOISE_RANGES = {Sensor.ACCELEROMETER: 15, Sensor.GYROSCOPE: 1.5, Sensor.HIGH_G: 500}
+_NOISE_RANGES = {Sensor.ACCELEROMETER: 15.0, Sensor.GYROSCOPE: 1.5, Sensor.HIGH_G: 500.0}
 """From the lowest sample to the highest, in mg or dps."""
+_EXTERNAL_NOISE_LSB = 25
+"""The same for a LIS2MDL, whose noise is 2 LSB RMS. That of other external sensors is not known."""
 
 
 def decide_verdict(data: TimingData, checks: list[Check]) -> tuple[Verdict, str]:
@@ -37,7 +39,7 @@ def _too_little_motion(data: TimingData, changes: int) -> str | None:
     if changes < _FEWEST_CHANGES:
         seen = "changed only once" if changes else "never changed"
         return f"Once the MLC had started, the class {seen}; {MORE_CHANGES}."
-    if _lay_still(data.capture.recording):
+    if _lay_still(data):
         return f"The board lay still, so only noise changed the class; {MORE_CHANGES}."
     return None
 
@@ -52,7 +54,7 @@ def _undecided_check(data: TimingData, checks: list[Check]) -> str | None:
     return undecided[0].reason if undecided else None
 
 
-def _lay_still(recording: Recording) -> bool:
-    return all(
-        np.ptp(samples.values, axis=0).max() < _NOISE_RANGES[sensor] for sensor, samples in recording.samples.items()
-    )
+def _lay_still(data: TimingData) -> bool:
+    noise = {**_NOISE_RANGES, Sensor.EXTERNAL: _EXTERNAL_NOISE_LSB * abs(sensitivity_of(data.config, Sensor.EXTERNAL))}
+    samples = data.capture.recording.samples
+    return all(np.ptp(samples[sensor].values, axis=0).max() < noise[sensor] for sensor in samples)

@@ -56,9 +56,8 @@ def _measure(run: Experiments) -> None:
     names = assumptions_of(run.board.imu.chip)
     _log.info("measure: the self-test, alignment and latency")
     accelerometer, gyroscope = survey(run)
-    unverified = not is_verified(read_capture(run.board.captures[-1]).recording)
     measure_delays(run, accelerometer, gyroscope)
-    if unverified:  # Only now is it known that the programs do arrive.
+    if not is_verified(read_capture(run.board.captures[-1]).recording):
         run.settle("page_readback", "zeros", "The program read back as zeros, but ran correctly.")
     else:
         run.settle("page_readback", "as_written", "The program read back as it was written.")

@@ -1,21 +1,20 @@
 """Where the board lies and how far its self-test moves it. The later programs take their thresholds from this."""
 
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
-from rig.acquisition.stimulus.spec import StepSpec
+from rig.acquisition.acquire import afterwards
+from rig.acquisition.loading import load
 from rig.checks.result import Verdict
 from rig.doctor.characterize.experiment import CannotContinueError, Experiments
 from rig.doctor.characterize.programs import WINDOW, Ladder, build, slow_rate
 from rig.mlc.bounds.intervals import Floats
+from rig.mlc.config import Config
 from rig.mlc.inputs import to_mlc_units
-from rig.recording.capture.reader import Capture
-from rig.recording.model import STEP_EVENT
 from rig_drivers.chips.model import Sensor
+from rig_drivers.imu.selftest import SelfTestLevels, measure_levels
 
-_STEPS = tuple(StepSpec(seconds=0.7, self_test=state) for state in ("off", "positive", "negative", "off"))
 _STILL = {Sensor.ACCELEROMETER: 25.0, Sensor.GYROSCOPE: 5.0}
 """In mg and dps: the most that a sensor at rest varies, and less than any self-test that ST allows."""
 
@@ -50,30 +49,26 @@ class Levels:
 
 def survey(run: Experiments) -> tuple[Levels, Levels]:
     """Measure the levels of the accelerometer and the gyroscope."""
-    chip = run.board.imu.chip
+    imu = run.board.imu
     ladders = [Ladder({"kind": "mean", "input": f"{sensor}_x"}, [0.0]) for sensor in _STILL]
-    capture = run.record(build("survey", chip, slow_rate(chip), ladders), _STEPS)
-    return _levels(capture, Sensor.ACCELEROMETER), _levels(capture, Sensor.GYROSCOPE)
+    config = build("survey", imu.chip, slow_rate(imu.chip), ladders)
+    with afterwards(imu.quiet):
+        load(imu, config.file.operations, run.settled)
+        measured = measure_levels(imu, config.recorded_sensors)
+    accelerometer, gyroscope = (_checked(config, sensor, measured[sensor]) for sensor in _STILL)
+    return accelerometer, gyroscope
 
 
-def _levels(capture: Capture, sensor: Sensor) -> Levels:
-    recording = capture.recording
-    starts = [event.position for event in recording.events if event.kind == STEP_EVENT]
-    values = recording.samples[sensor].values
-    # The first half of a step is left for the sensor to follow it.
-    rest, positive, negative, again = (
-        values[(start + stop) // 2 : stop - 1] for start, stop in pairwise([*starts, recording.rows])
-    )
-    rest = np.vstack([rest, again])
-    if (moved := max(float(np.ptp(part, axis=0).max()) for part in (rest, positive, negative))) > _STILL[sensor]:
+def _checked(config: Config, sensor: Sensor, measured: SelfTestLevels) -> Levels:
+    moved, means = measured.variation, measured.by_direction
+    if moved > _STILL[sensor]:
         reason = (
             f"The board does not lie still: {sensor} varied by {moved:.0f} {sensor.unit}. Lay it down and try again."
         )
         raise CannotContinueError(Verdict.INCONCLUSIVE, reason)
-    means = np.array([part.mean(axis=0) for part in (rest, positive, negative)])
     if np.abs(means[1] - means[0]).max() < _STILL[sensor]:
         reason = (
             f"The self-test does not move {sensor}, so nothing can drive the MLC. Check the board with `rig doctor`."
         )
         raise CannotContinueError(Verdict.INCONCLUSIVE, reason)
-    return Levels(sensor, *to_mlc_units(capture.config.program, sensor, means).astype(np.float64))
+    return Levels(sensor, *to_mlc_units(config.program, sensor, means).astype(np.float64))

@@ -3,13 +3,12 @@
 from collections.abc import Iterable, Iterator
 from copy import deepcopy
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rig.mlc.config import Config
 from rig.recording.batching import batching_of
+from rig.recording.counts import axis_counts, sensitivity_of
 from rig.recording.model import Positions, Probe, Samples
 from rig_drivers.chips.model import Sensor
 from rig_drivers.errors import SamplesLostError
@@ -86,10 +85,10 @@ class DecodedStream:
     def _take(self, drain: Drain) -> None:
         drain.check()
         words = self._decoder.feed(drain.data)
-        for sensor, run in words.samples.items():
-            if len(run.slots):
-                self._first_slots.setdefault(sensor, int(run.slots[0]))
-                self._counts[sensor] += run.counts.tobytes()
+        for sensor, block in words.samples.items():
+            if len(block.slots):
+                self._first_slots.setdefault(sensor, int(block.slots[0]))
+                self._counts[sensor] += block.counts.tobytes()
         self._results += words.results.tobytes()
         self._probes += words.probes.tobytes()
 
@@ -113,27 +112,14 @@ class DecodedStream:
         return range(start, max(start, stop))
 
     def _take_samples(self, sensor: Sensor) -> Samples:
-        sensitivity, stride = self._sensitivity(sensor), self._decoder.continuity.strides[sensor]
-        counts: NDArray[np.signedinteger[Any]] = np.frombuffer(self._counts.pop(sensor), np.int16).reshape(-1, 3)
-        if sensor is Sensor.EXTERNAL and self._config.program.external_offset is not None:
-            wide = counts[:, 0].astype(np.uint16) + (counts[:, 1].astype(np.int8).astype(np.int32) << 16)
-            counts = wide.astype(np.int32)[:, None] * np.array([1, 0, 0], np.int32)
+        sensitivity, stride = sensitivity_of(self._config, sensor), self._decoder.continuity.strides[sensor]
+        counts = axis_counts(self._config, sensor, np.frombuffer(self._counts.pop(sensor), np.int16).reshape(-1, 3))
         held = np.repeat(counts, stride, axis=0) if stride > 1 else counts
         values = np.empty((len(self._slots), 3), np.float32)
         skipped = self._slots.start - self._first_slots.get(sensor, 0)
         np.multiply(held[skipped:][: len(values)], sensitivity, out=values)
         # An external sensor's bytes are the MLC's input itself, so no step of a register lies between the two.
         return Samples(values, sensitivity=None if sensor is Sensor.EXTERNAL else sensitivity)
-
-    def _sensitivity(self, sensor: Sensor) -> float:
-        config = self._config
-        if sensor is Sensor.EXTERNAL:
-            return config.program.third_sensor_sensitivity or 1.0
-        fields = config.chip.sensors[sensor]
-        setting = config.settings.sensors.get(sensor)
-        return (
-            setting.scale if setting else fields.scales[fields.scale.value_in(config.snapshot.registers)]
-        ).sensitivity
 
 
 def _chunks(drains: Iterable[Drain]) -> Iterator[list[Drain]]:

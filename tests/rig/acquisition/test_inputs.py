@@ -1,10 +1,17 @@
 """Inputs that need more than a config gives: the accelerometer's clock, and the sensor hub."""
 
+import io
+import re
+
 import numpy as np
 import pytest
 import yaml
+from rich.console import Console
 
 import rig
+from rig.acquisition.stimulus.live import LiveView
+from rig.acquisition.stimulus.plan import Stimulus
+from rig.acquisition.stimulus.player import StimulusPlayer
 from rig.configs.build import build_config
 from rig.configs.lint import find_warnings
 from rig.configs.spec.export import spec_text
@@ -136,4 +143,42 @@ def test_sts_magnetometer_config_passes(st_data, cli, tmp_path):
     (tmp_path / "rig.yaml").write_text(yaml.safe_dump({"version": 1, "boards": {"b": board}}))
     options = ("--bench", tmp_path / "rig.yaml", "--board", "b", "--seconds", 60, "--json")
     result = cli("validate", folder / "config.ucf", *options).json
+    assert result["verdict"] == "pass", result["reason"]
+
+
+@pytest.fixture
+def on_a_bench(cli, tmp_path):
+    """Run a command with a config that reads the magnetometer and the accelerometer, on a board that only turns."""
+    spec = {"version": 1, "chip": SOX, "rate": 26, "window": 10}
+    spec["sensors"] = {"acc": {"full_scale": 2}, "ext": {"sensitivity": 0.0015}}
+    spec["features"] = [{"name": name, "kind": "mean", "input": name} for name in ("ext_x", "acc_x")]
+    spec["trees"] = [{"text": "ext_x <= 0: 0\next_x > 0\n| acc_x <= 0.15: 4\n| acc_x > 0.15: 8"}]
+    (tmp_path / "spec.yaml").write_text(yaml.safe_dump(spec))
+    np.savetxt(tmp_path / "turning.csv", FIELD, delimiter=",", header="m_x[ga],m_y[ga],m_z[ga]", comments="")
+
+    def run(command, *options, **virtual):
+        board = {"chip": SOX, "bus": {"type": "direct"}, "int1": {"type": "direct"}, "virtual": virtual}
+        (tmp_path / "rig.yaml").write_text(yaml.safe_dump({"version": 1, "boards": {"b": board}}))
+        options = ("--bench", tmp_path / "rig.yaml", "--board", "b", "--json", *options)
+        return cli(command, tmp_path / "spec.yaml", *options).json
+
+    return run
+
+
+@pytest.mark.parametrize("stimulus", ["self-test", "auto"])
+def test_the_self_test_drives_the_other_sensors_beside_an_external_one(on_a_bench, stimulus):
+    result = on_a_bench("validate", "--seconds", 15, "--stimulus", stimulus)
+    assert (result["verdict"], result["coverage"][0]["classes_missing"]) == ("pass", ["0"]), result["reason"]
+
+
+def test_prompts_follow_an_external_sensor(compass, tmp_path):
+    config, screen = compass(SOX), io.StringIO()
+    view = LiveView(StimulusPlayer(Stimulus(), 5), "b", Console(file=screen, force_terminal=True))
+    Board(SOX, 1, TURNING).capture(config, 5, tmp_path / "capture", hooks=[view])
+    assert "Every leaf was reached" in screen.getvalue()
+    assert re.search(r"ext +X +-?0\.3", screen.getvalue())
+
+
+def test_interrupts_are_timed_when_only_the_external_sensor_changes(on_a_bench):
+    result = on_a_bench("timing", "--seconds", 20, motion="turning.csv")
     assert result["verdict"] == "pass", result["reason"]

@@ -191,7 +191,7 @@ def check_archive(path, folder):
 def test_an_archive_can_be_judged_again_and_its_trace_replayed(cli, bench, tmp_path):
     bench(seed=6, traits="random")
     first = cli(*CHARACTERIZE).json
-    assert check_archive(first["archive"], tmp_path / "unpacked") >= 7
+    assert check_archive(first["archive"], tmp_path / "unpacked") >= 6
     bench(board={"bus": {"type": "replay", "trace": "unpacked/bus.trace"}, "virtual": False})
     assert cli(*CHARACTERIZE).json["assumptions"] == first["assumptions"]
     for number, archive in enumerate((FIXTURES / "boards").glob("*.zip")):

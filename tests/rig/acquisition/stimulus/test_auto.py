@@ -7,10 +7,10 @@ import yaml
 import rig
 from rig.acquisition.budget import shortest_switch_seconds
 from rig.acquisition.stimulus.auto import AutoPlayer
-from rig.acquisition.stimulus.levels import measure_levels
 from rig_drivers.bus.protocol import BusSpeed
 from rig_drivers.chips.model import Sensor
 from rig_drivers.imu.loader import load_program
+from rig_drivers.imu.selftest import measure_levels
 from tests.rig.virtual.boards import HG, SOX, Board, fixture_config, motion_of
 
 
@@ -56,7 +56,7 @@ def test_too_short_a_run_asks_for_time_and_a_tree_out_of_reach_for_motion(valida
 def test_levels_are_measured_where_the_board_lies():
     config, board = fixture_config("tilt", HG), Board(HG, 1, motion_of(np.array([[600.0, 0, -800]])))
     load_program(board.imu, config.file.operations)
-    rest, positive, negative = measure_levels(board.imu, config.recorded_sensors)[Sensor.ACCELEROMETER]
+    rest, positive, negative = measure_levels(board.imu, config.recorded_sensors)[Sensor.ACCELEROMETER].by_direction
     assert rest == pytest.approx([600, 0, -800], abs=2)
     assert (positive - rest > 290).all()
     assert negative - rest == pytest.approx(rest - positive, abs=3)
@@ -68,7 +68,8 @@ def test_switches_keep_within_the_bus_budget(tmp_path, monkeypatch):
     switch = board.imu.set_self_test
     monkeypatch.setattr(board.imu, "set_self_test", lambda *to: times.append(board.clock.now()) or switch(*to))
     assert rig.compare(config, board.capture(config, 20, tmp_path / "capture", hooks=[AutoPlayer()]).recording)
-    assert 0.75 * shortest_switch_seconds(board.imu.bus.speed, 1) < np.diff(times).min() < 0.2
+    closest = np.diff(times[::5]).min() / 5  # A drain can delay one switch, but not the next.
+    assert 0.9 * shortest_switch_seconds(board.imu.bus.speed, 1) < closest < 0.2
 
 
 def test_vectors_are_injected_once_the_profile_says_that_it_works(validate, tmp_path):

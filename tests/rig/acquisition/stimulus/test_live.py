@@ -14,14 +14,14 @@ from tests.paths import FIXTURES
 TILT = FIXTURES / "configs/tilt_lsm6dsox.ucf"
 
 
-def test_the_live_view_shows_samples_the_class_and_the_leaves_still_unvisited(tmp_path):
+def test_the_live_view_shows_samples_the_class_and_the_leaves_not_yet_reached(tmp_path):
     (tmp_path / "rig.yaml").write_text("version: 1\nboards: {b: {chip: lsm6dsox, bus: {type: direct}}}")
     player, screen = StimulusPlayer(Stimulus((Step("rest", 2), Step("push", 2, self_test=1))), 4), io.StringIO()
     view = LiveView(player, "b", Console(file=screen, force_terminal=True, color_system=None))
     with open_board(load_bench(tmp_path / "rig.yaml"), "b", folder=tmp_path) as board:
         board.capture(rig.load_config(TILT), 4, tmp_path / "capture.sqlite", hooks=[player, view])
     last_picture = screen.getvalue().rpartition("s to go")[2]
-    for text in ("push", "acc      X", "tree 1 says x_up (4)", "x_down (8) by mean_x <= -0.15"):
+    for text in ("push", "acc      X", "tree 1 gives x_up (4)", "x_down (8) by mean_x <= -0.15"):
         assert text in last_picture
     assert "flat (0) by" not in last_picture
 
