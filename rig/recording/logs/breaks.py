@@ -28,10 +28,10 @@ class Breaks:
     _waiting: list[InputError] = field(default_factory=list)
     _first_torn: InputError | None = None
 
-    def meet_bad_line(self, number: int, text: str, cause: str) -> None:
+    def add_bad_line(self, number: int, text: str, cause: str) -> None:
         words, own = text.split(), [line.split() for line in self.header.text]
         if own and words == own[0]:
-            self._meet_header(number)
+            self._add_header(number)
         elif words in own and self.headers[-1:] == [number - 1]:
             return  # Its row of units.
         elif is_header(text):
@@ -62,7 +62,7 @@ class Breaks:
             cause = f"{self._first_torn.cause}; more than half of the rows cannot be read, so none is dropped"
             raise InputError(cause, self.path, self.torn[0])
 
-    def _meet_header(self, number: int) -> None:
+    def _add_header(self, number: int) -> None:
         if not self.options.split_recordings:
             start = self._waiting[0].line if self._waiting else number
             cause = f"a second recording starts here, with a second header on line {number}"

@@ -34,8 +34,8 @@ class NumberReader:
         self._usual_mark = "." if delimiter == "," else None
         self._mark = stated_mark
         self._proven = stated_mark is not None
-        self._met_whole_number = False
-        self._first_doubt: tuple[str, int] | None = None
+        self._has_whole_number = False
+        self._first_ambiguous: tuple[str, int] | None = None
 
     @property
     def settled_mark(self) -> str | None:
@@ -43,9 +43,9 @@ class NumberReader:
         return self._mark if self._proven else None
 
     @property
-    def doubt(self) -> tuple[str, int] | None:
+    def ambiguous_cell(self) -> tuple[str, int] | None:
         """A cell and its line, if every mark in the file could as well separate thousands."""
-        return self._first_doubt if self._met_whole_number and not self._proven else None
+        return self._first_ambiguous if self._has_whole_number and not self._proven else None
 
     def read(self, cell: str, shift: int, line: int, *, is_time: bool) -> float:
         """The float nearest to the cell's value times 10 ** shift."""
@@ -58,12 +58,12 @@ class NumberReader:
                 raise InputError(f"{quoted(cell)} is not a number; if it has thousands separators, give --decimal-mark")
             raise TornRowError(f"{quoted(cell)} is not a number")
         if mark := match[2] or match[3]:
-            self._meet_mark(mark, text, shift, line)
+            self._note_mark(mark, text, shift, line)
         elif not is_time:
-            self._met_whole_number = True
+            self._has_whole_number = True
         return float(f"{match[1].replace(',', '.')}e{int(match[4] or 0) + shift}")
 
-    def _meet_mark(self, mark: str, text: str, shift: int, line: int) -> None:
+    def _note_mark(self, mark: str, text: str, shift: int, line: int) -> None:
         if self._mark not in (None, mark):
             advice = "" if self._stated_mark else "; if one of them separates thousands, give --decimal-mark"
             raise InputError(f"{quoted(text)} has {mark!r} where the log's decimal mark is {self._mark!r}{advice}")
@@ -71,8 +71,8 @@ class NumberReader:
         # A shift up means g, and no sensor reads a thousand of those.
         if self._proven or mark == self._usual_mark or shift > 0 or not _MAYBE_THOUSANDS.fullmatch(text):
             self._proven = True
-        elif not self._first_doubt:
-            self._first_doubt = text, line
+        elif not self._first_ambiguous:
+            self._first_ambiguous = text, line
 
 
 def clock_seconds(cell: str) -> float:

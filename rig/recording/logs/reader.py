@@ -111,6 +111,8 @@ def _with_rate(
 def _break_notes(table: Table) -> Iterator[str]:
     if table.torn_lines:
         yield f"Dropped {counted(len(table.torn_lines), 'torn row')}, the first on line {table.torn_lines[0]:,}."
+    if table.total_lines:
+        yield f"Ignored {counted(len(table.total_lines), 'row')} of totals, from line {table.total_lines[0]:,} on."
     if restarts := table.rows_after(table.header_lines):
         yield f"The log holds {len(restarts) + 1:,} recordings. Each is taken from a fresh start."
 

@@ -15,7 +15,9 @@ from rig.recording.logs.columns import Column, Role
 from rig.recording.logs.header import LogHeader, split_cells
 from rig.recording.logs.numbers import NumberReader, TornRowError, clock_seconds, quoted
 from rig.recording.logs.options import LogOptions
+from rig.recording.logs.totals import is_sum_of_the_others, without_titled_totals
 from rig.text import counted
+from rig_drivers.chips.model import Sensor
 from rig_drivers.errors import InputError
 
 MAX_ROWS = 50_000_000
@@ -47,6 +49,8 @@ class Table:
     torn_lines: Sequence[int] = ()
     header_lines: Sequence[int] = ()
     """Where the header is repeated."""
+    total_lines: Sequence[int] = ()
+    """The rows of totals at the end, which are left out."""
 
     def of(self, *neighbours: Column) -> Floats:
         start = self.columns.index(neighbours[0])
@@ -78,7 +82,8 @@ class TableReader:
         # Unlike a list of arrays joined at the end, these grow in place.
         all_cells, all_lines = bytearray(), bytearray()
         rows = length = 0
-        for first_line, text in blocks:
+        totals: list[int] = []
+        for first_line, text in without_titled_totals(blocks, self._header, totals):
             length += len(text)
             scanned = self._scan(first_line, text) if length >= SCAN_FROM else None
             if scanned and len(scanned[1]):
@@ -92,10 +97,13 @@ class TableReader:
         self._breaks.finish(rows)
         if not rows:
             raise InputError("has a header but no rows", self._path, self._header.line)
-        if doubt := self._numbers.doubt:
-            cause = f"{quoted(doubt[0])} may be a decimal or a number in thousands; say which with --decimal-mark"
-            raise InputError(cause, self._path, doubt[1])
+        if ambiguous := self._numbers.ambiguous_cell:
+            cause = f"{quoted(ambiguous[0])} may be a decimal or a number in thousands; say which with --decimal-mark"
+            raise InputError(cause, self._path, ambiguous[1])
         cells, lines = np.frombuffer(all_cells).reshape(rows, -1), np.frombuffer(all_lines, np.int32)
+        sensors = sum(isinstance(column.holds, Sensor) for column in self._shifts)  # Their columns come first.
+        if is_sum_of_the_others(cells[:, :sensors]):
+            cells, lines, totals = cells[:-1], lines[:-1], [int(lines[-1]), *totals]
         return Table(
             self._path,
             list(self._shifts),
@@ -105,13 +113,14 @@ class TableReader:
             self._clock_times,
             self._breaks.torn,
             self._breaks.headers,
+            totals,
         )
 
     def _scan(self, first_line: int, text: str) -> tuple[Floats, Lines] | None:
         from rig.recording.logs.scanner import scan
 
         wanted = [(column.index, None if column.holds in _WORDS else shift) for column, shift in self._shifts.items()]
-        with suppress(InputError):  # Met again line by line, where it gets its place.
+        with suppress(InputError):  # Raised again by the line reader, with its line number.
             if scanned := scan(text, self._header, self._numbers.settled_mark, wanted, self._word_index):
                 return scanned[0], scanned[1] + first_line
         return None
@@ -124,7 +133,7 @@ class TableReader:
                 try:
                     rows.append(self._read_row(cells, line))
                 except TornRowError as error:
-                    self._breaks.meet_bad_line(line, row, error.cause)
+                    self._breaks.add_bad_line(line, row, error.cause)
                 except InputError as error:
                     self._breaks.settle()
                     raise InputError(error.cause, self._path, line) from None
