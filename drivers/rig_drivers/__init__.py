@@ -1,1 +1,1 @@
-"""Talks to hardware. Imports nothing from `rig`."""
+"""Drivers for the chips, buses and pins. Imports nothing from `rig`."""

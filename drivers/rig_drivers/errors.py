@@ -4,7 +4,7 @@ from pathlib import PurePath
 
 
 class RigError(Exception):
-    """Root of the family. The message is complete: show it without a traceback."""
+    """The base class of these errors. The message is complete: show it without a traceback."""
 
 
 class InputError(RigError):

@@ -49,7 +49,7 @@ def most_ticks(seconds: float, tick_hz: float) -> int:
 
 
 def lowest_meaning(count: int, ticks_to_read: int) -> int:
-    """The lowest true count. What the counter had surely reached by the end of a read that gave `count`.
+    """The lowest value that the counter can have had at the end of a read that gave `count`.
 
     The bytes come lowest first and may not be latched together, so a carry during the read makes it too high.
     """

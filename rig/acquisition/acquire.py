@@ -1,7 +1,7 @@
 """Loads a config and streams from the chip into a capture file."""
 
 import logging
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from functools import partial
@@ -19,11 +19,12 @@ from rig.mlc.config import Config
 from rig.recording.batching import accelerometer_rate, hub_setup
 from rig.recording.capture.file import MAX_BYTES
 from rig.recording.capture.writer import CaptureWriter
-from rig.recording.model import Origin
+from rig.recording.model import SWITCHED_OFF_EVENT, SWITCHED_ON_EVENT, Origin
 from rig.results.live import RecordingProgress
 from rig.results.output_guard import FileKind, check_output
 from rig_drivers.chips.hub import read_hub_setup
 from rig_drivers.chips.model import Rate, Sensor
+from rig_drivers.cleanup import afterwards
 from rig_drivers.errors import BenchError, ChipFaultError, InputError
 from rig_drivers.fifo.words import WORD_SIZE
 from rig_drivers.imu.device import Imu
@@ -65,7 +66,7 @@ def acquire(
         for kind in load(imu, config.file.operations, origin.settled, patches):
             session.add_event(kind)
         for name in imu.switch_off_shaping():
-            session.add_event("switched_off", setting=name)
+            session.add_event(SWITCHED_OFF_EVENT, setting=name)
         _start_missing_inputs(session, plan.batching.recorded.get(Sensor.EXTERNAL))
         prepare_fifo(imu, plan.batching.batched, probe)
         for hook in hooks:
@@ -83,11 +84,11 @@ def _start_missing_inputs(session: AcquisitionSession, hub_ticks: int | None) ->
     if Sensor.ACCELEROMETER not in config.settings.sensors:
         fields = imu.chip.sensors[Sensor.ACCELEROMETER]
         imu.registers.set(fields.rate, fields.rate_code(accelerometer_rate(config).ticks))
-        session.add_event("switched_on", setting="the accelerometer, without which the MLC may not run")
+        session.add_event(SWITCHED_ON_EVENT, setting="the accelerometer, without which the MLC may not run")
     if hub_ticks:
         if not read_hub_setup(config.chip, config.snapshot.registers):
             start_lis2mdl(imu, hub_setup(config), hub_ticks / imu.chip.tick_hz)
-            session.add_event("switched_on", setting="the sensor hub, for a LIS2MDL magnetometer")
+            session.add_event(SWITCHED_ON_EVENT, setting="the sensor hub, for a LIS2MDL magnetometer")
         batch_hub(imu, hub_ticks / imu.chip.tick_hz)
 
 
@@ -101,15 +102,3 @@ def noting_faults(writer: CaptureWriter) -> Iterator[None]:
         with suppress(BenchError):  # The disk may be what failed.
             writer.note(fault=str(error), chip_failed=isinstance(error, ChipFaultError))
         raise
-
-
-@contextmanager
-def afterwards(cleanup: Callable[[], None]) -> Iterator[None]:
-    """Run `cleanup` when the block ends. If the block failed, an error in `cleanup` does not hide that failure."""
-    try:
-        yield
-    except BaseException:
-        with suppress(BenchError):
-            cleanup()
-        raise
-    cleanup()

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from rig.mlc.assumptions import Choices
-from rig.recording.model import UNVERIFIED_EVENT
+from rig.recording.model import RELOADED_EVENT, UNVERIFIED_EVENT
 from rig_drivers.config.model import Operation
 from rig_drivers.errors import UnreadableProgramError
 from rig_drivers.imu.device import Imu
@@ -13,10 +13,10 @@ from rig_drivers.imu.loader import load_program
 def load(
     imu: Imu, operations: Sequence[Operation], settled: Choices, patches: Mapping[int, int] | None = None
 ) -> list[str]:
-    """Return the kinds of event that a capture should hold about it."""
+    """Load a program. Return the kinds of event that the capture should hold about the load."""
     if settled.get("page_readback") != "zeros":
         try:
-            return ["reloaded"] if load_program(imu, operations, patches) else []
+            return [RELOADED_EVENT] if load_program(imu, operations, patches) else []
         except UnreadableProgramError:
             if "page_readback" in settled:
                 raise

@@ -5,7 +5,7 @@ from dataclasses import replace
 from rig.checks.result import Result, Verdict
 from rig.mlc.assumptions import ASSUMPTIONS, Choices
 from rig.mlc.choices import how_to_settle, spelled
-from rig.recording.model import STEP_EVENT, UNVERIFIED_EVENT, Recording
+from rig.recording.model import UNVERIFIED_EVENT, Recording
 
 
 def with_assumptions(result: Result, recording: Recording) -> Result:
@@ -20,8 +20,7 @@ def with_assumptions(result: Result, recording: Recording) -> Result:
 
 def is_verified(recording: Recording) -> bool:
     """Whether the program was read back from the chip."""
-    unverified = any(event.kind == UNVERIFIED_EVENT for event in recording.events)
-    return recording.origin.config_digest is not None and not unverified
+    return recording.origin.config_digest is not None and not recording.events_of(UNVERIFIED_EVENT)
 
 
 def _with_read_back(result: Result, recording: Recording) -> Result:
@@ -29,25 +28,24 @@ def _with_read_back(result: Result, recording: Recording) -> Result:
         return result
     choice = {"page_readback": "zeros"}
     if result.passed and not choice.items() <= recording.origin.settled.items():
-        reason = f"The program read back as zeros, yet the chip ran as if it held it. {how_to_settle(choice)}"
-        return _resting_on(result, reason, choice)
+        reason = f"The program read back as zeros, but the chip ran it correctly. {how_to_settle(choice)}"
+        return _inconclusive_under(result, reason, choice)
     return _noting(result, "The program reads back as zeros, so its loading was not verified.")
 
 
 def _with_self_test(result: Result, recording: Recording) -> Result:
-    driven = any(event.kind == STEP_EVENT and event.details.get("self_test") for event in recording.events)
-    if not driven or result.verdict is not Verdict.FAIL:
+    if result.verdict is not Verdict.FAIL or not any(step.self_test for step in recording.steps):
         return result
     settled = recording.origin.settled.get("self_test")
     if settled == "unseen":
         reason = "This board's MLC does not see the self-test, so its classes cannot be judged. Use another stimulus."
-        return _resting_on(result, reason, {"self_test": settled})
+        return _inconclusive_under(result, reason, {"self_test": settled})
     if settled is None and result.mismatches and not result.changes:
         return _noting(result, "It is assumed that the MLC sees the self-test. `rig characterize` checks it.")
     return result
 
 
-def _resting_on(result: Result, reason: str, choice: Choices) -> Result:
+def _inconclusive_under(result: Result, reason: str, choice: Choices) -> Result:
     details = {**result.details, "likely_cause": "assumption", "assumptions": dict(choice)}
     return replace(result, verdict=Verdict.INCONCLUSIVE, reason=reason, details=details)
 

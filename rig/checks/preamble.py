@@ -6,7 +6,7 @@ from rig.checks.assumed import with_assumptions
 from rig.checks.result import Result, Verdict
 from rig.mlc.config import Config
 from rig.recording.capture.injected import INJECTED_EVENT
-from rig.recording.model import Recording
+from rig.recording.model import SWITCHED_ON_EVENT, Recording
 from rig_drivers.errors import ChipFaultError, InputError
 
 REPLAY_NOTE = "The bus traffic was replayed from a trace."
@@ -32,7 +32,7 @@ def early_result(config: Config, recording: Recording) -> Result | None:
     if origin.fault and origin.chip_failed:
         return Result.from_error(ChipFaultError(origin.fault), virtual=origin.virtual)
     if origin.fault:
-        return Result(Verdict.ERROR, f"The recording is not whole: {origin.fault}", origin.virtual)
+        return Result(Verdict.ERROR, f"The recording is incomplete: {origin.fault}", origin.virtual)
     if not recording.rows:
         return Result(Verdict.INCONCLUSIVE, "The recording holds no samples.", origin.virtual)
     return None
@@ -41,8 +41,8 @@ def early_result(config: Config, recording: Recording) -> Result | None:
 def with_origin(result: Result, recording: Recording) -> Result:
     """The result with the notes on where the recording came from, and the error of the chip's clock."""
     clock = {} if recording.clock_error is None else {"clock_error": recording.clock_error}
-    started = (event.details.get("setting") for event in recording.events if event.kind == "switched_on")
+    started = (event.details.get("setting") for event in recording.events_of(SWITCHED_ON_EVENT))
     notes = (REPLAY_NOTE,) * recording.origin.replayed + recording.notes + result.notes
     notes += tuple(f"The rig switched on {name}. The config does not, so your firmware must." for name in started)
-    notes += (INJECTED_NOTE,) * any(event.kind == INJECTED_EVENT for event in recording.events)
+    notes += (INJECTED_NOTE,) * bool(recording.events_of(INJECTED_EVENT))
     return with_assumptions(replace(result, notes=notes, measurements={**result.measurements, **clock}), recording)

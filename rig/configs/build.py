@@ -24,7 +24,7 @@ _EMULATE_INSTEAD = "'rig emulate' can run this spec as it is"
 def build_config(spec: Path, output: Path) -> Config:
     """The config that `output` is to hold, in the form that its suffix names. Its text is in `source`."""
     if output.suffix.lower() not in (".ucf", ".json", ".h"):
-        raise InputError("should end in .ucf, .json or .h, to tell which form to write", output)
+        raise InputError("should end in .ucf, .json or .h, to choose the form to write", output)
     if output.suffix.lower() == ".h" and output.is_file() and not is_own_header(read_bytes(output, MAX_BYTES)):
         raise InputError(
             "was not written by `rig build` and may hold other code; name another file, or delete it", output

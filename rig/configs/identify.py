@@ -1,4 +1,4 @@
-"""Works out which chip a config is for."""
+"""Finds which chip a config is for."""
 
 from contextlib import suppress
 
@@ -16,14 +16,14 @@ _OTHER_REGISTERS = ("LIS2DUX", "IIS2DULPX", "ST1VAFE3BX")
 
 def chip_named(name: str) -> Chip:
     if (chip := CHIPS.get(name.strip().lower())) is None:
-        raise InputError(f"{quote(name)} is not a supported chip{_obstacle(name.strip().upper())}")
+        raise InputError(f"{quote(name)} is not a supported chip{_why_unsupported(name.strip().upper())}")
     return chip
 
 
 def chip_of_part(part: str) -> Chip:
     """The chip for the part number in a file."""
     if (chip := CHIPS.get(part.lower())) is None:
-        raise InputError(f"is for {quote(part)}, which is not supported{_obstacle(part)}")
+        raise InputError(f"is for {quote(part)}, which is not supported{_why_unsupported(part)}")
     return chip
 
 
@@ -81,7 +81,7 @@ def _has_settings(part: Chip, registers: Registers) -> bool:
     return False
 
 
-def _obstacle(part: str) -> str:
+def _why_unsupported(part: str) -> str:
     if part.startswith(_OTHER_NODES):
         return ": it stores its trees in another layout"
     if part.startswith(_OTHER_REGISTERS):

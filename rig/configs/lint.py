@@ -1,7 +1,6 @@
 """Warnings about what would stop a config from working as its author meant."""
 
-import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 from rig.configs.filter_checks import filter_warnings, is_always_zero
 from rig.configs.identify import chip_of_part, differing_scales
@@ -11,17 +10,13 @@ from rig.mlc import format as fmt
 from rig.mlc.config import Config
 from rig.mlc.format import shortest_decimal
 from rig.mlc.image import end_address
-from rig.mlc.program import CROSSING_COUNTS, PEAK_COUNTS, Feature, FeatureKind, Leaf
+from rig.mlc.program import CROSSING_COUNTS, Feature, Leaf
+from rig.mlc.reach import Region, is_count, narrowed, sides, value_range
 from rig_drivers.chips.common import EMBEDDED_TO_PIN, TREES_TO_PIN
 from rig_drivers.chips.hub import HUB_ON
 from rig_drivers.chips.model import Sensor
 
 LAST_PAGE_SEEN_IN_USE = 6
-_NEVER_NEGATIVE = (FeatureKind.VARIANCE, FeatureKind.ENERGY, FeatureKind.PEAK_TO_PEAK, FeatureKind.RECURSIVE_RMS)
-_WITHIN_THE_SIGNAL = (FeatureKind.MEAN, FeatureKind.MINIMUM, FeatureKind.MAXIMUM)
-
-_Range = tuple[float, float]
-"""Above the first value, and up to the second."""
 
 
 def find_warnings(config: Config) -> list[str]:
@@ -123,29 +118,22 @@ def _tree(config: Config, index: int) -> Iterator[str]:
     yield from _unreachable(config, index, 0, ranges)
 
 
-def _unreachable(config: Config, tree: int, index: int, ranges: Mapping[int, _Range]) -> Iterator[str]:
+def _unreachable(config: Config, tree: int, index: int, region: Region) -> Iterator[str]:
     node = config.program.trees[tree].nodes[index]
-    above, up_to = ranges[node.feature]
-    for sign, side, (low, high) in (
-        ("<=", node.less_or_equal, (above, min(up_to, node.threshold))),
-        (">", node.greater, (max(above, node.threshold), up_to)),
-    ):
-        if low >= high:
+    for greater, side in sides(node):
+        if (part := narrowed(config.program, region, node.feature, node.threshold, greater)) is None:
+            sign = ">" if greater else "<="
             what = f"leaf {config.label(tree, side.result)}" if isinstance(side, Leaf) else "subtree"
             condition = f"{feature_names(config)[node.feature]} {sign} {shortest_decimal(node.threshold):g}"
             yield f"In tree {tree + 1} the {what} under '{condition}' is unreachable: that is never true there."
         elif not isinstance(side, Leaf):
-            yield from _unreachable(config, tree, side, {**ranges, node.feature: (low, high)})
+            yield from _unreachable(config, tree, side, part)
 
 
-def _range(feature: Feature, window: int) -> _Range:
-    below_zero = math.nextafter(0, -1)
+def _range(feature: Feature, window: int) -> tuple[float, float]:
     if is_always_zero(feature):
-        return below_zero, 0.0
-    if feature.kind in (*CROSSING_COUNTS, *PEAK_COUNTS):
-        return below_zero, window * (2 if feature.kind in CROSSING_COUNTS else 1)
-    unsigned = feature.kind in _NEVER_NEGATIVE or (feature.kind in _WITHIN_THE_SIGNAL and not feature.signal.signed)
-    return below_zero if unsigned or feature.absolute else -math.inf, math.inf
+        return 0, 0
+    return (0, window * (2 if feature.kind in CROSSING_COUNTS else 1)) if is_count(feature) else value_range(feature)
 
 
 def _routing(config: Config, tree: int) -> Iterator[str]:

@@ -72,7 +72,7 @@ def _settings(chip: Chip, snapshot: Snapshot, *, is_certain: bool) -> Settings:
 def _unknown_chip(snapshot: Snapshot) -> InputError:
     """The error for a file that shows no chip. It asks for one only if there is one that can read the file."""
     if names := [chip.name for chip in CHIPS.values() if _fits(chip, snapshot)]:
-        return InputError(f"does not tell which chip it is for; give --chip with one of {', '.join(names)}")
+        return InputError(f"does not show which chip it is for; give --chip with one of {', '.join(names)}")
     if not (address := program_address(snapshot)):
         return InputError("enables the MLC, but writes no program for it; the file may be cut short")
     return InputError(f"holds a program at {address:03X}h in a layout that no supported chip has")

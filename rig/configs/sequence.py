@@ -1,6 +1,6 @@
 """The writes that load a program, in the order that ST's own configs use."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from rig_drivers.chips.common import (
     EMB_FUNC_EN_A,
@@ -14,8 +14,19 @@ from rig_drivers.chips.common import (
     PAGE_WRITE,
 )
 from rig_drivers.chips.hub import MASTER_CONFIG
-from rig_drivers.chips.model import Bank, Chip, Registers
+from rig_drivers.chips.model import Bank, Chip, Field, Registers
 from rig_drivers.config.model import Action, Operation
+
+_MLC_RATE_RESERVED = 0x05
+"""Bits beside the MLC's rate that must stay 1."""
+
+
+def registers_with(chip: Chip, fields: Iterable[tuple[Field, int]]) -> dict[tuple[Bank, int], int]:
+    """The register values that set these fields."""
+    registers = {chip.mlc_rate.register: _MLC_RATE_RESERVED}
+    for field, value in fields:
+        registers[field.register] = field.insert(registers.get(field.register, 0), value)
+    return registers
 
 
 def load_sequence(chip: Chip, registers: Registers, memory: Mapping[int, int]) -> tuple[Operation, ...]:

@@ -36,7 +36,7 @@ def identity(board: Board) -> Iterator[DoctorFinding]:
 def page_memory(board: Board) -> Iterator[DoctorFinding]:
     failed = check_memory(board.imu)
     if len(failed) > 1 and not any(read_memory(board.imu, failed).values()):
-        remedy = "either the part has no MLC or its program cannot be read back, and `rig characterize` tells which"
+        remedy = "either the part has no MLC or its program cannot be read back, and `rig characterize` shows which"
         yield DoctorFinding(Verdict.INCONCLUSIVE, f"page memory reads as zeros; {remedy}")
     elif failed:
         addresses = ", ".join(f"{address:03X}h" for address in failed[:8]) + (", ..." if failed[8:] else "")
@@ -56,18 +56,18 @@ def _self_test(imu: Imu, sensor: Sensor) -> DoctorFinding:
     result, again = measure_self_test(imu, sensor), measure_self_test(imu, sensor)
     unit = sensor.unit
     measured = {f"{sensor}_{axis}_{unit}": value for axis, value in zip("xyz", result.deflection, strict=True)}
-    said = f"{sensor} deflects {', '.join(f'{value:.0f}' for value in result.deflection)} {unit}"
+    text = f"{sensor} deflects {', '.join(f'{value:.0f}' for value in result.deflection)} {unit}"
     if result.limits is None:
-        return DoctorFinding(None, f"{said}; no limits are known", measured)
+        return DoctorFinding(None, f"{text}; no limits are known", measured)
     low, high = result.limits
     spread = max(abs(one - other) for one, other in zip(result.deflection, again.deflection, strict=True))
     if spread > low / 2 or result.passed != again.passed:
-        reason = f"{said}, but a second try differs by {spread:.0f}; lay the board still and try again"
+        reason = f"{text}, but a second try differs by {spread:.0f}; keep the board still and try again"
         return DoctorFinding(Verdict.INCONCLUSIVE, reason, measured)
     if result.passed:
-        return DoctorFinding(Verdict.PASS, f"{said}, within {low:g} to {high:g}", measured)
+        return DoctorFinding(Verdict.PASS, f"{text}, within {low:g} to {high:g}", measured)
     return DoctorFinding(
-        Verdict.FAIL, f"{said}, outside {low:g} to {high:g}; check the supply, or replace it", measured
+        Verdict.FAIL, f"{text}, outside {low:g} to {high:g}; check the supply, or replace it", measured
     )
 
 
@@ -89,12 +89,12 @@ def clock_error(board: Board) -> Iterator[DoctorFinding]:
     hz, uncertainty = tick_rate(first, last)
     error, uncertainty = hz / imu.chip.tick_hz - 1, uncertainty / imu.chip.tick_hz
     measured = {"clock_error_percent": 100 * error, "clock_uncertainty_percent": 100 * uncertainty}
-    said = f"{100 * error:+.2f} % from nominal, ±{100 * uncertainty:.2f} %; its trim says {100 * trimmed:+.2f} %"
-    if abs(error) - uncertainty > CLOCK_TOLERANCE:  # the rig's own assumption, so not grounds to fail a chip
+    text = f"{100 * error:+.2f} % from nominal, ±{100 * uncertainty:.2f} %; its trim value gives {100 * trimmed:+.2f} %"
+    if abs(error) - uncertainty > CLOCK_TOLERANCE:  # the rig's own assumption, so no reason to fail a chip
         limit = f"the rig can only time a chip within {100 * CLOCK_TOLERANCE:g} %, so check the part and its supply"
-        yield DoctorFinding(Verdict.INCONCLUSIVE, f"{said}; {limit}", measured)
+        yield DoctorFinding(Verdict.INCONCLUSIVE, f"{text}; {limit}", measured)
     else:
-        yield DoctorFinding(None, said, measured)
+        yield DoctorFinding(None, text, measured)
 
 
 def throughput(board: Board) -> Iterator[DoctorFinding]:
@@ -104,10 +104,10 @@ def throughput(board: Board) -> Iterator[DoctorFinding]:
         imu.bus.read_words(common.FIFO_DATA, WORD_SIZE, _TIMED_WORDS)
     measured = _TIMED_READS * _TIMED_WORDS / (imu.clock.now() - start)
     planned = _TIMED_WORDS / imu.bus.speed.seconds_to_read(_TIMED_WORDS * WORD_SIZE)
-    said = f"{measured:,.0f} FIFO words a second; a config may use {bus_capacity(imu.chip, imu.bus.speed):,.0f}"
+    text = f"{measured:,.0f} FIFO words a second; a config may use {bus_capacity(imu.chip, imu.bus.speed):,.0f}"
     if measured < 0.95 * planned:
-        said += f". The rig expects {planned:,.0f}, so samples may be lost: check `frequency`, and avoid USB hubs"
-    yield DoctorFinding(None, said, {"words_per_second": measured, "planned_words_per_second": planned})
+        text += f". The rig expects {planned:,.0f}, so samples may be lost: check `frequency`, and avoid USB hubs"
+    yield DoctorFinding(None, text, {"words_per_second": measured, "planned_words_per_second": planned})
 
 
 CHECKS: dict[str, Callable[[Board], Iterator[DoctorFinding]]] = {

@@ -22,7 +22,7 @@ _INPUT_NAMES = {Sensor.HIGH_G: "high-g", Sensor.EXTERNAL: "external sensor"}
 
 
 def inferred_rules(program: Program) -> tuple[str, ...]:
-    """A sentence for each merely inferred rule or opcode that the program relies on."""
+    """A sentence for each inferred rule or opcode that the program relies on."""
     features = [rule for feature in program.features for rule in _feature_rules(feature)]
     return tuple(dict.fromkeys([*_input_rules(program), *_filter_rules(program), *features, *_tree_rules(program)]))
 
@@ -38,7 +38,7 @@ def _input_rules(program: Program) -> Iterator[str]:
         yield "Not verified on a chip: the conversion of gyroscope input."
     for sensor in program.used_sensors:
         if sensor in _INPUT_NAMES:
-            yield f"The rounding of {_INPUT_NAMES[sensor]} input is inferred."
+            yield f"Not verified on a chip: the rounding of {_INPUT_NAMES[sensor]} input."
     if Sensor.HIGH_G in program.used_sensors and program.third_sensor_sensitivity != _SEEN_HIGH_G_SENSITIVITY:
         yield "The high-g sensitivity is known from one file at 80 g, and is inferred for other ranges below 256 g."
     if program.external_offset is not None:
@@ -72,7 +72,7 @@ def _feature_rules(feature: Feature) -> Iterator[str]:
 
 def _tree_rules(program: Program) -> Iterator[str]:
     if any(tree.relative_links for tree in program.trees):
-        yield "This tree's links are counted from each node. It is inferred, and doubtful, that a chip follows them."
+        yield "This tree's links are counted from each node. A chip may not follow them."
     if len(program.trees) > 1 and any(any(tree.end_counters) for tree in program.trees):
         yield "The place of end counters among several trees is known from one file, for the sibling chip ASM330LHHX."
     if len(program.trees) > 2:

@@ -197,6 +197,11 @@ class Program:
         ]
         return (*raw, *filtered)
 
+    @property
+    def longest_end_counter(self) -> int:
+        """The most windows for which any meta-classifier can hold a result back."""
+        return max(max(tree.end_counters) for tree in self.trees)
+
     @cached_property
     def used_sensors(self) -> tuple[Sensor, ...]:
         """The inputs that a feature or a batched filter reads, and so the only ones worth recording."""

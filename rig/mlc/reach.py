@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from rig.mlc.format import HALF_MAX
 from rig.mlc.program import (
     CLASSES,
     CROSSING_COUNTS,
@@ -63,7 +64,7 @@ def is_count(feature: Feature) -> bool:
 
 def node_regions(program: Program, tree: Tree) -> dict[int, Region]:
     """A region around all values that lead to each node. A node that none lead to is left out."""
-    regions: dict[int, Region] = {0: dict(enumerate(map(_any_value, program.features)))}
+    regions: dict[int, Region] = {0: dict(enumerate(map(value_range, program.features)))}
     for index, node in enumerate(tree.nodes):
         for greater, side in sides(node) if index in regions else ():
             region = narrowed(program, regions[index], node.feature, node.threshold, greater)
@@ -113,6 +114,7 @@ def _absolute_values_agree(program: Program, region: Region, index: int) -> bool
     return True
 
 
-def _any_value(feature: Feature) -> tuple[float, float]:
+def value_range(feature: Feature) -> tuple[float, float]:
+    """The least and the greatest value that a feature of this kind can have."""
     unsigned = feature.kind in _OF_THE_SIGNALS_SIGN and not feature.signal.signed
-    return 0.0 if unsigned or feature.absolute or feature.kind in _NEVER_NEGATIVE else -65504.0, 65504.0
+    return 0.0 if unsigned or feature.absolute or feature.kind in _NEVER_NEGATIVE else -HALF_MAX, HALF_MAX

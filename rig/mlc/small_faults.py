@@ -8,6 +8,7 @@ from itertools import islice
 
 import numpy as np
 
+from rig.mlc.format import HALF_MAX
 from rig.mlc.program import CLASSES, MAX_END_COUNTER, MAX_WINDOW, SUBGROUPS, Leaf, Node, Program, Tree
 from rig.mlc.reach import Region, leaves, narrowed, node_regions, results_below, spans_subgroups, subgroup_of
 
@@ -79,7 +80,7 @@ def _tree_faults(program: Program, index: int) -> Iterator[SmallFault]:
     for position, region in sorted(regions.items()):
         node = tree.nodes[position]
         for factor in (1 - THRESHOLD_SHIFT, 1 + THRESHOLD_SHIFT):
-            moved = float(np.float16(np.clip(node.threshold * factor, -65504, 65504)))
+            moved = float(np.float16(np.clip(node.threshold * factor, -HALF_MAX, HALF_MAX)))
             if _changes_a_result(program, tree, node, moved, region):
                 yield SmallFault(SmallFaultKind.THRESHOLD, moved > node.threshold, moved, index, position)
     for position, greater, _ in leaves(tree):

@@ -19,8 +19,8 @@ class AutoPlan:
 
     @classmethod
     def of(cls, recording: Recording) -> Self | None:
-        for event in recording.events:
-            values = [event.details.get(field.name) for field in fields(cls)] if event.kind == AUTO_EVENT else []
+        for event in recording.events_of(AUTO_EVENT):
+            values = [event.details.get(field.name) for field in fields(cls)]
             if len(numbers := [value for value in values if isinstance(value, int)]) == len(fields(cls)):
                 return cls(*numbers)
         return None

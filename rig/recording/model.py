@@ -6,7 +6,7 @@ Positions are counted in rows consumed, so position `n` is the moment after row 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,9 +21,13 @@ UNKNOWN_OUTPUT = -1
 """Stands for the output of a row that no reading covers."""
 
 STEP_EVENT = "step"
-"""A stimulus step begins, and lasts until the next. Its details are `name`, `self_test`, `tree` and `expect`."""
+"""A stimulus step begins, and lasts until the next. Its details are the fields of `RecordedStep`."""
 UNVERIFIED_EVENT = "unverified"
 """The program reads back as zeros, so it was loaded without that check."""
+RELOADED_EVENT = "reloaded"
+"""The program read back wrong, and was correct after a second load."""
+SWITCHED_OFF_EVENT, SWITCHED_ON_EVENT = "switched_off", "switched_on"
+"""The rig changed one of the config's settings. The detail `setting` names it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,9 +116,20 @@ class Event:
     details: Mapping[str, Any]
 
 
+class RecordedStep(NamedTuple):
+    """A step of the stimulus, as a recording holds it."""
+
+    position: int
+    name: str = ""
+    self_test: int = 0
+    tree: int = 0
+    expect: int | None = None
+    """The class that this tree must show by the end of the step."""
+
+
 @dataclass(frozen=True)
 class Origin:
-    """Where a recording came from, and whether it is whole."""
+    """Where a recording came from, and whether it is complete."""
 
     name: str
     """The file's path as the user gave it."""
@@ -126,9 +141,9 @@ class Origin:
     fault: str | None = None
     """Why the bench stopped the recording early or lost samples, if it did."""
     finished: bool = True
-    """False if it was killed, interrupted or failed, or is still being written. Its rows are good all the same."""
+    """False if it was killed, interrupted or failed, or is still being written. Its rows are still valid."""
     chip_failed: bool = False
-    """Whether `fault` lay in the chip, and not in the bench."""
+    """Whether `fault` was in the chip, and not in the bench."""
     probed: bool = False
     """Whether the chip was asked for the value of every filter and feature."""
     replayed: bool = False
@@ -182,6 +197,18 @@ class Recording:
     @property
     def rows(self) -> int:
         return min((len(samples.values) for samples in self.samples.values()), default=self.rows_without_samples)
+
+    @property
+    def steps(self) -> list[RecordedStep]:
+        """The steps of the stimulus, in order."""
+        keys = RecordedStep._field_defaults.keys()
+        return [
+            RecordedStep(event.position, **{key: event.details[key] for key in keys & event.details.keys()})
+            for event in self.events_of(STEP_EVENT)
+        ]
+
+    def events_of(self, kind: str) -> list[Event]:
+        return [event for event in self.events if event.kind == kind]
 
     def assuming(self, choices: Choices) -> "Recording":
         """The same recording, to be judged with these assumptions chosen by hand."""

@@ -9,7 +9,6 @@ STATUS = "status"
 
 LineName = Literal["int1", "int2", "status"]
 Source = Literal["gpiod", "ftdi", "direct", "status"]
-_Time = Annotated[float, Field(ge=-1e10, le=1e10)]
 
 
 class PinEvent(BaseModel):
@@ -54,34 +53,36 @@ class TimingSetup(PinEvent):
         return self.sources.get(self.line) in ("ftdi", "status")
 
 
-class ModeWatched(PinEvent):
+class TimedEvent(PinEvent):
+    """An event that took some time, or whose time is known only within limits."""
+
+    since: Annotated[float, Field(ge=-1e10, le=1e10)]
+
+
+class ModeWatched(TimedEvent):
     """The time during which one interrupt mode was measured."""
 
     kind = "timing_mode"
 
     mode: Literal["pulsed", "latched"]
-    since: _Time
 
 
-class EdgeSeen(PinEvent):
+class EdgeSeen(TimedEvent):
     """One edge of a line."""
 
     kind = "edge"
 
     line: LineName
     high: bool
-    since: _Time
 
 
-class Unwatched(PinEvent):
+class Unwatched(TimedEvent):
     """A time in which the line was sampled so seldom that a whole pulse could have been missed."""
 
     kind = "unwatched"
 
-    since: _Time
 
-
-class StatusRead(PinEvent):
+class StatusRead(TimedEvent):
     """One read of the status register.
 
     Of a register polled in pulsed mode, only the reads that gave a new value are kept.
@@ -90,4 +91,3 @@ class StatusRead(PinEvent):
     kind = "status_read"
 
     value: Annotated[int, Field(ge=0, le=255)]
-    since: _Time

@@ -65,9 +65,9 @@ class VirtualMlc:
         self._emulator.feed(self._inputs(replace(setup, channels=settled), self._ticks(now - head_start, now)))
 
     def snapshot(self) -> Self:
-        twin = copy(self)
-        twin._emulator = deepcopy(self._emulator, {id(self._emulator.program): self._emulator.program})
-        return twin
+        copied = copy(self)
+        copied._emulator = deepcopy(self._emulator, {id(self._emulator.program): self._emulator.program})
+        return copied
 
     def run(self, setup: Setup, after: int, until: int) -> tuple[list[OutputChange], list[Entries]]:
         ticks = self._ticks(after, min(until, self._stops_at or until))

@@ -1,7 +1,7 @@
 """Keeps a virtual chip's FIFO and results up with the clock.
 
 A register read is cheap only if the work is done in large steps, so the chip computes a few seconds ahead. When a
-write changes what it should be doing, the part that has not happened yet is taken back.
+write changes what it should be doing, the part that has not happened yet is undone.
 """
 
 from collections.abc import Callable
@@ -59,7 +59,7 @@ class Timeline:
             return
         self.catch_up(now, look_ahead=False)
         self._fifo.admit(now, self.setup.fifo_mode)
-        self._take_back(now)
+        self._undo_after(now)
         restart_mlc |= _rates(setup) != _rates(self.setup)
         self.setup = setup
         if not self._batching:
@@ -90,7 +90,7 @@ class Timeline:
             words = [*sensor_entries(self.setup, self._sensing, after, until, self.row_period), *mlc_words]
             self._fifo.schedule(words, slot_period(self.setup))
 
-    def _take_back(self, now: int) -> None:
+    def _undo_after(self, now: int) -> None:
         if self._horizon > now:
             after, self._core = self._step_start
             if self._core:

@@ -6,11 +6,11 @@ published, and no chip has run this code.
 
 import logging
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
 from rig_drivers.chips import common, hub
 from rig_drivers.chips.model import Bank, Field, Rate, Sensor
-from rig_drivers.errors import BenchError
+from rig_drivers.cleanup import afterwards
 from rig_drivers.imu.device import Imu
 
 STEP_MG = 0.061
@@ -41,15 +41,10 @@ def injecting(imu: Imu, rate: Rate) -> Iterator[None]:
     enables = [(field.address, imu.registers.get(field)) for field in _ENABLES]
     imu.registers.write(*((address, 0) for address, _ in enables), bank=Bank.EMBEDDED)
     _wait_until_idle(imu)
-    try:
+    with afterwards(lambda: imu.registers.set(debug_mode, 0)):
         imu.registers.set(debug_mode, 1)
         imu.registers.write(*enables, bank=Bank.EMBEDDED)
         yield
-    except BaseException:
-        with suppress(BenchError):  # The first failure is the one to report.
-            imu.registers.set(debug_mode, 0)
-        raise
-    imu.registers.set(debug_mode, 0)
 
 
 def inject_sample(imu: Imu, steps: Sequence[int]) -> None:

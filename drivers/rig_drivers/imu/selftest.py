@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from rig_drivers.chips.model import Sensor
 from rig_drivers.chips.settings import SensorSetting
+from rig_drivers.cleanup import afterwards
 from rig_drivers.imu.device import Imu
 
 Readings = NDArray[np.float64]
@@ -58,10 +59,8 @@ def measure_self_test(imu: Imu, sensor: Sensor, scale_code: int | None = None) -
     imu.registers.set(fields.scale, scale_code)
     imu.registers.set(fields.rate, fields.self_test.rate_code)
     running = {sensor: SensorSetting(fields.rates[fields.self_test.rate_code], fields.scales[scale_code])}
-    try:
+    with afterwards(imu.quiet):
         off, on = _read_samples(imu, running, (0, 1), _ST_SAMPLES)[sensor].mean(axis=1)
-    finally:
-        imu.quiet()
     return SelfTestResult(sensor, tuple((on - off).tolist()), fields.self_test.limits)
 
 

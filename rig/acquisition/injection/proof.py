@@ -3,13 +3,13 @@
 import logging
 import random
 
-from rig.acquisition.acquire import afterwards
 from rig.acquisition.loading import load
-from rig.configs.sequence import load_sequence
+from rig.configs.sequence import load_sequence, registers_with
 from rig.mlc.config import Config
 from rig.mlc.encode import encode
 from rig.mlc.program import AXES, Feature, FeatureKind, Leaf, Node, Program, Signal, Tree
 from rig_drivers.chips.model import Chip, Rate, Registers, Scale, Sensor
+from rig_drivers.cleanup import afterwards
 from rig_drivers.fifo.decode import FifoDecoder
 from rig_drivers.imu.device import Imu
 from rig_drivers.imu.fifo_port import drain_fifo, prepare_fifo, start_fifo
@@ -19,7 +19,6 @@ _SAMPLES = 16
 _STEPS_PER_G = 1 << 14
 _EXACT_BITS = 10
 """A value with so few significant bits is exact in half precision, however the chip rounds."""
-_MLC_RATE_RESERVED = 0x05
 _MIRROR = Program(
     (Sensor.ACCELEROMETER,),
     window=1,
@@ -82,10 +81,7 @@ def _registers(chip: Chip, rate: Rate, scale: Scale) -> Registers:
         accelerometer.rate: accelerometer.rate_code(rate.ticks),
         accelerometer.scale: next(code for code, known in accelerometer.scales.items() if known == scale),
     }
-    registers = {chip.mlc_rate.register: _MLC_RATE_RESERVED}
-    for field, value in fields.items():
-        registers[field.register] = field.insert(registers.get(field.register, 0), value)
-    return registers
+    return registers_with(chip, fields.items())
 
 
 def _in_g(values: list[float]) -> str:

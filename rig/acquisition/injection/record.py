@@ -3,7 +3,7 @@
 import logging
 from pathlib import Path
 
-from rig.acquisition.acquire import afterwards, noting_faults
+from rig.acquisition.acquire import noting_faults
 from rig.acquisition.deadline import extend_deadline, load_seconds
 from rig.acquisition.injection.proof import injection_rate, prove_injection
 from rig.acquisition.injection.samples import injected_samples
@@ -15,6 +15,7 @@ from rig.recording.model import Origin, Recording
 from rig.results.output_guard import FileKind, check_output
 from rig_drivers.chips.common import MLC_SRC
 from rig_drivers.chips.model import Bank
+from rig_drivers.cleanup import afterwards
 from rig_drivers.errors import BenchError
 from rig_drivers.imu.device import Imu
 from rig_drivers.imu.injection import TRANSFERS_PER_SAMPLE, inject_sample, injecting

@@ -40,11 +40,11 @@ class PinWatcher:
             self._note_gap(sample)
         return sample
 
-    def read_status(self, *, only_news: bool = False) -> int:
+    def read_status(self, *, only_changes: bool = False) -> int:
         """Return the bits of the measured trees."""
         clock = self._session.clock
         began, value = clock.now(), read_status(self._session.imu)
-        if value != self._status or not only_news:
+        if value != self._status or not only_changes:
             self.store(StatusRead(value=value, since=began), clock.now())
         self._status = value
         return value & self._setup.trees
@@ -55,7 +55,7 @@ class PinWatcher:
         self._unwatched = None
 
     def _poll_status(self) -> bool:
-        return bool(self.read_status(only_news=True))
+        return bool(self.read_status(only_changes=True))
 
     def _sample_at(self, name: str, line: Line) -> PinSample:
         sample = line.sample()

@@ -1,1 +1,1 @@
-"""Ways to move a board, or seem to, while it is recorded."""
+"""Stimuli: ways to change the signal of a board while it is recorded."""

@@ -36,8 +36,10 @@ class RunningCommand:
         """Raise `BenchError` if the command has failed."""
         if code := self._guard.poll():
             self._output.seek(max(self._output.seek(0, 2) - _OUTPUT_TAIL_BYTES, 0))
-            said = self._output.read().decode(errors="replace").strip().rpartition("\n")[2]
-            raise BenchError(f"the stimulus command '{self._name}' ended with code {code}" + (said and f": {said}"))
+            last_line = self._output.read().decode(errors="replace").strip().rpartition("\n")[2]
+            raise BenchError(
+                f"the stimulus command '{self._name}' ended with code {code}" + (last_line and f": {last_line}")
+            )
 
     def ask_to_stop(self) -> None:
         assert self._guard.stdin is not None

@@ -69,7 +69,7 @@ def plan_stimulus(spec: Pattern | Sequence[StepSpec], config: Config, seconds: f
 
 
 def _self_test_pattern(config: Config) -> tuple[Step, ...]:
-    windows = _SELF_TEST_WINDOWS + max(max(tree.end_counters) for tree in config.program.trees)
+    windows = _SELF_TEST_WINDOWS + config.program.longest_end_counter
     seconds = max(_SELF_TEST_SECONDS, windows * config.window_seconds)
     states = ("off", "positive", "off", "negative")
     return tuple(Step(f"self-test {state}", seconds, _DIRECTIONS[state]) for state in states)
@@ -84,8 +84,8 @@ def _prompt_for_each_class(config: Config, seconds: float) -> tuple[Step, ...]:
 
 
 def _resolve(spec: StepSpec, number: int, config: Config) -> Step:
-    default_name = spec.prompt or (spec.command and spec.command[0]) or f"self-test {spec.self_test}"
-    name = spec.name or (default_name if default_name != "self-test off" else "rest")
+    action = "rest" if spec.self_test == "off" else f"self-test {spec.self_test}"
+    name = spec.name or spec.prompt or (spec.command and spec.command[0]) or action
     expect = None if spec.expect is None else _expected_class(spec, number, config)
     return Step(name, spec.seconds, _DIRECTIONS[spec.self_test], spec.command or (), spec.prompt, expect, spec.tree - 1)
 

@@ -1,6 +1,7 @@
 """A tree's classes, and the names by which people refer to them."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from pathlib import PurePath
 
@@ -65,5 +66,5 @@ def name_words(name: str) -> str:
 
     `DoorOpen2` and `door_open-2` are both `door open 2`. A sign that sets `X+` apart from `X-` is kept.
     """
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold()
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", name)).casefold()
     return " ".join(re.findall(r"[^\W\d_]+|\d+|\+|^-|-$", spaced))

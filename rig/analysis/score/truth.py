@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rig.analysis.score.classes import NO_CLASS, Classes
-from rig.recording.model import STEP_EVENT, Recording
+from rig.recording.model import Recording
 from rig_drivers.errors import InputError
 
 RowClasses = NDArray[np.int16]
@@ -46,9 +46,9 @@ def _from_column(labels: NDArray[np.str_], classes: Classes) -> RowClasses:
 
 def _from_steps(recording: Recording, tree: int, classes: Classes) -> RowClasses:
     truth = np.full(recording.rows, NO_CLASS, np.int16)
-    steps = sorted((event for event in recording.events if event.kind == STEP_EVENT), key=lambda step: step.position)
+    steps = recording.steps
     ends = [*(step.position for step in steps[1:]), recording.rows]
     for step, end in zip(steps, ends, strict=False):
-        if step.details.get("expect") is not None and step.details.get("tree", 0) == tree:
-            truth[step.position : end] = classes.number(step.details["expect"])
+        if step.expect is not None and step.tree == tree:
+            truth[step.position : end] = classes.number(step.expect)
     return truth

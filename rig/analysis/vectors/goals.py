@@ -24,7 +24,7 @@ _SPARE = 1.3
 """A good margin is this many times the distance from a value to its limits."""
 _LEAST_SHARE_OF_MOVE = 0.15
 
-Doubts = Mapping[tuple[int | None, int | None], float]
+Uncertainties = Mapping[tuple[int | None, int | None], float]
 """By tree and node: how far a feature's limits lie from its value, when that is near the node's threshold."""
 
 
@@ -33,7 +33,7 @@ def goals_of(program: Program) -> list[SmallFault]:
 
 
 def distances(
-    program: Program, goals: Sequence[SmallFault], low: Floats, high: Floats, doubts: Doubts | None = None
+    program: Program, goals: Sequence[SmallFault], low: Floats, high: Floats, uncertainties: Uncertainties | None = None
 ) -> Floats:
     """The distance of each window from each goal.
 
@@ -43,7 +43,7 @@ def distances(
     for index, tree in enumerate(program.trees):
         rows = [row for row, goal in enumerate(goals) if goal.tree == index]
         if rows:
-            known = np.array([[(doubts or {}).get((index, node), np.nan)] for node in range(len(tree.nodes))])
+            known = np.array([[(uncertainties or {}).get((index, node), np.nan)] for node in range(len(tree.nodes))])
             found[rows] = _TreeDistances(program, tree, low, high, known).of([goals[row] for row in rows])
     return found
 
@@ -51,8 +51,8 @@ def distances(
 class _TreeDistances:
     """The distances from some windows' features to the branches of one tree."""
 
-    def __init__(self, program: Program, tree: Tree, low: Floats, high: Floats, doubts: Floats) -> None:
-        """`doubts` has a row for each node, with NaN where it is not known."""
+    def __init__(self, program: Program, tree: Tree, low: Floats, high: Floats, uncertainties: Floats) -> None:
+        """`uncertainties` has a row for each node, with NaN where it is not known."""
         features = [node.feature for node in tree.nodes]
         self._tree, self._low, self._high = tree, low[features], high[features]
         self._thresholds = np.array([[node.threshold] for node in tree.nodes])
@@ -60,7 +60,10 @@ class _TreeDistances:
         sizes = np.abs(self._thresholds)
         self._scales = np.where(counts, sizes + 4, np.where(sizes > 0, sizes, 0.1))
         self._margins = np.where(counts, _GOOD_MARGIN_IN_COUNTS, _GOOD_MARGIN * self._scales)
-        self._needed, self._costs = _SPARE * doubts, np.where(np.isnan(doubts), _MARGIN_COST, _KNOWN_MARGIN_COST)
+        self._needed, self._costs = (
+            _SPARE * uncertainties,
+            np.where(np.isnan(uncertainties), _MARGIN_COST, _KNOWN_MARGIN_COST),
+        )
         every, margins = np.arange(len(features)), np.fmax(self._margins, self._needed)
         self._sides = [self._to_side(every, self._thresholds, greater, margins) for greater in (False, True)]
 

@@ -112,8 +112,8 @@ def _with_more_chances(
 ) -> list[tuple[Pattern, int, int]]:
     """Each pattern to play, with its periods and the sample that it starts from.
 
-    Whether a window is marginal depends on where it starts, so a pattern in doubt comes again at other phases, but not
-    so often that a healthy chip would have too many marginal windows to pass. A meta-classifier can hide a fault after
+    Whether a window is marginal depends on where it starts, so an uncertain pattern is repeated at other phases, but
+    not so often that a healthy chip would have too many marginal windows. A meta-classifier can hide a fault after
     one marginal window, or after a certain class. So the repeats are longer and in another order, and with a
     meta-classifier every pattern for a threshold gets one.
     """

@@ -29,7 +29,7 @@ class PatternSource(Protocol):
     """The inputs that a search may choose from. It works on stacks, whose axes start with pattern, sensor, time."""
 
     exact: bool
-    """Whether a pattern is played as planned, but for noise. Only then do close aims and more trials pay."""
+    """Whether a pattern is played as planned, but for noise. Only then are small margins and more trials useful."""
 
     def new(self, count: int, random: np.random.Generator) -> Pattern: ...
 
@@ -67,7 +67,7 @@ class PatternTiming:
         history = min(max(_settling_samples(program, feature) for feature in program.features), _LONGEST_SETTLING)
         windows = math.ceil(_SHORTEST_PERIOD / window) if history else 1
         seconds, settling = windows * config.window_seconds, math.ceil(history / (windows * window))
-        counting = math.ceil(max(max(tree.end_counters) for tree in program.trees) / windows)
+        counting = math.ceil(program.longest_end_counter / windows)
         hold = max(settling + counting + 2, math.ceil(_SHORTEST_HOLD_SECONDS / seconds))
         return cls(windows * window, seconds, settling, counting, hold)
 

@@ -53,7 +53,7 @@ def _worth(goals: frozenset[SmallFault]) -> float:
 
 
 def _classes(program: Program, found: FoundPattern) -> set[tuple[int, Leaf | int]]:
-    """Each tree that the pattern decides beyond doubt, with the result."""
+    """Each tree that the pattern decides with certainty, with the result."""
     return {
         (goal.tree, sides(program.trees[goal.tree].nodes[goal.node])[goal.greater][1])
         for goal in found.sure

@@ -22,8 +22,8 @@ Rows = NDArray[np.intp]
 _SMALLEST_BATCH, _LARGEST_BATCH = 48, 384
 _CHILDREN_PER_NEW_PATTERN = 16
 _BATCHES_PER_ROUND = 2
-_MOST_ON_TRIAL = 96
-_ROUNDS_OFF_WHEN_CAUGHT = 8
+_MOST_TRIED = 96
+_WAIT_ROUNDS_WHEN_CAUGHT = 8
 """A goal whose fault would already be caught can wait, since only the proof of that is missing."""
 
 
@@ -47,7 +47,7 @@ class FoundPattern:
     met: frozenset[SmallFault]
     """The goals that it meets about as well as any other pattern."""
     sure: frozenset[SmallFault]
-    """Those of them that it met beyond doubt in every trial."""
+    """Those of them that it met with certainty in every trial."""
     marginal: bool
     """Whether no trial decided its class."""
 
@@ -57,11 +57,11 @@ def search(config: Config, source: PatternSource, effort: Effort, seed: int) -> 
     random = np.random.default_rng(seed)
     scorer = PatternScorer(config, source, random)
     state, patience = _Search(scorer, source, effort, random), effort.patience * len(scorer.goals)
-    while len(rows := state.next_round()) and scorer.work < effort.work and state.fruitless < patience:
+    while len(rows := state.next_round()) and scorer.work < effort.work and state.without_progress < patience:
         for _ in range(_BATCHES_PER_ROUND):
             state.breed(rows)
-        state.hold_trials(rows)
-    while state.hold_trials(np.flatnonzero(np.isinf(state.best_distance))):
+        state.run_trials(rows)
+    while state.run_trials(np.flatnonzero(np.isinf(state.best_distance))):
         pass
     return state.kept()
 
@@ -79,7 +79,7 @@ class _Search:
         self._best, self.best_distance = self._nearest.copy(), np.full(count, np.inf)
         self._once_best: list[tuple[Pattern, Floats]] = []
         self._due, self._round = np.zeros(count), 0.0
-        self._sure_per_round, self.fruitless = effort.sure_per_round, 0
+        self._sure_per_round, self.without_progress = effort.sure_per_round, 0
 
     def next_round(self) -> Rows:
         """The open goals whose turn it is."""
@@ -95,12 +95,12 @@ class _Search:
         winners, least = found.argmin(axis=1), found.min(axis=1)
         nearer = least <= self._nearest_distance[rows]
         self._nearest[rows[nearer]], self._nearest_distance[rows[nearer]] = patterns[winners[nearer]], least[nearer]
-        self.fruitless = 0 if (unmet & (least < MET)).any() else self.fruitless + size
+        self.without_progress = 0 if (unmet & (least < MET)).any() else self.without_progress + size
 
-    def hold_trials(self, rows: Rows) -> bool:
+    def run_trials(self, rows: Rows) -> bool:
         """Try the nearest patterns that meet these goals, those that waited longest first. False if there are none."""
         rows = rows[self._nearest_distance[rows] < MET]
-        if not len(rows := rows[np.argsort(self._due[rows], kind="stable")[:_MOST_ON_TRIAL]]):
+        if not len(rows := rows[np.argsort(self._due[rows], kind="stable")[:_MOST_TRIED]]):
             return False
         patterns, before = self._nearest[rows], self.best_distance.copy()
         met = self._scorer.emulate(patterns, range(len(before))) < MET
@@ -110,10 +110,10 @@ class _Search:
             if (better := found < self.best_distance).any():
                 self._best[better], self.best_distance[better] = pattern, found[better]
                 self._once_best.append((pattern, found))
-        self._due[rows] = self._round + self._rounds_off()[rows]
+        self._due[rows] = self._round + self._rounds_to_wait()[rows]
         self._nearest_distance[rows] = MET  # Any other pattern that meets the goal now takes its place.
         if any(((self.best_distance < step) & (before >= step)).any() for step in (MET, SURE, CAUGHT)):
-            self.fruitless = 0
+            self.without_progress = 0
         return True
 
     def kept(self) -> list[FoundPattern]:
@@ -129,10 +129,10 @@ class _Search:
             if (met := found < good_enough).any()
         ]
 
-    def _rounds_off(self) -> Floats:
+    def _rounds_to_wait(self) -> Floats:
         best = self.best_distance
-        when_sure = max(_ROUNDS_OFF_WHEN_CAUGHT, ((best >= MET) & (best < SURE)).sum() // self._sure_per_round)
-        return np.select([best < SURE, best < CAUGHT], [when_sure, _ROUNDS_OFF_WHEN_CAUGHT], 1.0)
+        when_sure = max(_WAIT_ROUNDS_WHEN_CAUGHT, ((best >= MET) & (best < SURE)).sum() // self._sure_per_round)
+        return np.select([best < SURE, best < CAUGHT], [when_sure, _WAIT_ROUNDS_WHEN_CAUGHT], 1.0)
 
     def _children(self, rows: Rows) -> Pattern:
         random, parents = self._random, self._nearest[rows]

@@ -1,6 +1,5 @@
 """Scores many patterns at once, through the emulator or through the limits. Each is judged by its last window."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -8,9 +7,8 @@ from numpy.typing import NDArray
 
 from rig.analysis.vectors.goals import MET, distances, goals_of
 from rig.analysis.vectors.patterns import Pattern, PatternSource, PatternTiming
-from rig.checks.compare.alignment import features_of
+from rig.checks.compare.alignment import feature_limits
 from rig.checks.compare.inputs import ComparisonInput
-from rig.checks.compare.probes import ProbeTally
 from rig.mlc.assumptions import Choices
 from rig.mlc.bounds.decisions import is_single, tree_results
 from rig.mlc.bounds.features import history_windows
@@ -48,7 +46,7 @@ class PatternScorer:
         program, timing = config.program, PatternTiming.of(config)
         self.goals, self.work = goals_of(program), 0
         self._config, self._source, self._random, self._periods = config, source, random, timing.settling + 1
-        self._doubts: dict[tuple[int | None, int | None], float] = {}
+        self._uncertainties: dict[tuple[int | None, int | None], float] = {}
         self._size = len(program.features) + len(program.signals)
         self._updates = self._periods * timing.period * self._size
 
@@ -61,7 +59,9 @@ class PatternScorer:
         # Rounding grows with the values, so of two patterns that meet a goal the smaller has the tighter limits.
         sizes = [np.abs(values[:, -program.window :]).sum(axis=(1, 2)) + 1e-9 for values in samples.values()]
         cost = _SIZE_COST * sum(np.sqrt(np.sqrt(size / size.max())) for size in sizes) + self._source.costs(patterns)
-        found: Floats = distances(program, [self.goals[row] for row in rows], features, features, self._doubts) + cost
+        found: Floats = (
+            distances(program, [self.goals[row] for row in rows], features, features, self._uncertainties) + cost
+        )
         return found
 
     def try_out(self, patterns: Pattern, to_beat: Floats) -> Floats:
@@ -98,22 +98,22 @@ class PatternScorer:
     def _trial(self, patterns: Pattern, **assumed: str) -> Floats:
         program, samples = self._config.program, self._source.disturbed(patterns, self._periods, self._random)
         self.work += len(patterns) * self._updates * _WORK_THROUGH_LIMITS + _WORK_PER_TRIAL * self._size
-        limits, values = _feature_limits(self._config, samples, assumed), _emulated_features(program, samples)
+        limits, values = _limits_by_pattern(self._config, samples, assumed), _emulated_features(program, samples)
         ends = np.array([bounds.low for bounds in limits]), np.array([bounds.high for bounds in limits])
         by_limits, by_values = distances(program, self.goals, *ends), distances(program, self.goals, values, values)
         if self._source.exact and not assumed:
-            self._note_doubts((ends[1] - ends[0]) / 2, by_values < MET)
+            self._note_uncertainties((ends[1] - ends[0]) / 2, by_values < MET)
         decided = np.array([is_single(tree_results(tree, limits)[0]) for tree in program.trees])
         caught = decided[[goal.tree or 0 for goal in self.goals]] & (by_values < MET)
         found: Floats = np.where(caught, np.minimum(by_limits, MET + by_limits / 1000), UNDECIDED + by_limits / 10)
         return found
 
-    def _note_doubts(self, doubts: Floats, met: NDArray[np.bool_]) -> None:
-        """Note how wide the limits are near each threshold. `doubts` has a row for each feature."""
+    def _note_uncertainties(self, uncertainties: Floats, met: NDArray[np.bool_]) -> None:
+        """Note how wide the limits are near each threshold. `uncertainties` has a row for each feature."""
         for goal, patterns in zip(self.goals, met, strict=True):
             if goal.value is not None and goal.tree is not None and goal.node is not None and patterns.any():
                 feature = self._config.program.trees[goal.tree].nodes[goal.node].feature
-                self._doubts[goal.tree, goal.node] = doubts[feature, patterns].min()
+                self._uncertainties[goal.tree, goal.node] = uncertainties[feature, patterns].min()
 
 
 def _emulated_features(program: Program, samples: Mapping[Sensor, Floats]) -> Floats:
@@ -123,7 +123,7 @@ def _emulated_features(program: Program, samples: Mapping[Sensor, Floats]) -> Fl
     return Emulator(program).feed(inputs).features[each - 1 :: each].T.astype(np.float64)
 
 
-def _feature_limits(config: Config, samples: Mapping[Sensor, Floats], assumed: Choices) -> list[Bounds]:
+def _limits_by_pattern(config: Config, samples: Mapping[Sensor, Floats], assumed: Choices) -> list[Bounds]:
     """The limits that a comparison would find: for each feature, with an entry for each pattern."""
     program = config.program
     each, lead = _windows_each(program, samples), history_windows(program)
@@ -136,7 +136,7 @@ def _feature_limits(config: Config, samples: Mapping[Sensor, Floats], assumed: C
         config, Recording(Origin("trial", assumed=assumed), held, {0: _NO_OUTPUTS}, row_ticks=config.sample_ticks)
     )
     windows = range(lead, inputs.recording.rows // program.window)
-    found = features_of(inputs, inputs.grid(program.window), windows, defaultdict(ProbeTally)).bounds
+    found = feature_limits(inputs, inputs.grid(program.window), windows)
     return [bounds[each - 1 :: each] for bounds in found]
 
 

@@ -1,7 +1,7 @@
 """Compares a part of the recording with the emulator, at one phase."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,8 +15,10 @@ from rig.checks.compare.probes import ProbeTally, ProbeWords
 from rig.mlc.bounds.decisions import ANY_CLASS, NO_LEAF, tree_results
 from rig.mlc.bounds.features import feature_bounds
 from rig.mlc.bounds.intervals import Bounds
-from rig.mlc.program import RECURSIVE_MOMENTS
+from rig.mlc.program import MAX_END_COUNTER, RECURSIVE_MOMENTS
 
+LEAD_WINDOWS = 2 * (MAX_END_COUNTER + 2)
+"""Enough for any meta-classifier to forget how it started."""
 _CHUNK_SAMPLES = 60_000
 """Keeps memory flat, however long the recording."""
 
@@ -46,7 +48,7 @@ class Alignment:
 
 
 @dataclass(frozen=True, eq=False)
-class FeatureLimits:
+class _CheckedFeatures:
     """Limits on every feature, for each window of a stretch."""
 
     bounds: list[Bounds]
@@ -56,6 +58,12 @@ class FeatureLimits:
 def all_windows(inputs: ComparisonInput, grid: WindowGrid) -> range:
     """The indexes of all windows, from the one whose output is valid when the recording starts."""
     return range(-1, grid.window_at(inputs.recording.rows) + 1)
+
+
+def chunks_of(inputs: ComparisonInput, windows: range) -> Iterator[slice]:
+    """The slices of `windows` to work on one at a time."""
+    step = max(_CHUNK_SAMPLES // inputs.program.window, inputs.history)
+    return (slice(offset, offset + step) for offset in range(0, len(windows), step))
 
 
 def align(inputs: ComparisonInput, grid: WindowGrid, windows: range) -> Alignment:
@@ -68,10 +76,8 @@ def align(inputs: ComparisonInput, grid: WindowGrid, windows: range) -> Alignmen
     results = {tree: np.empty(len(windows), np.int32) for tree in inputs.trees}
     leaves = {tree: np.empty(len(windows), np.int16) for tree in inputs.trees}
     probe_mismatch = np.empty(len(windows), np.bool_)
-    step = max(_CHUNK_SAMPLES // grid.window, inputs.history)
-    for offset in range(0, len(windows), step):
-        chunk = slice(offset, offset + step)
-        features = features_of(inputs, grid, windows[chunk], tallies)
+    for chunk in chunks_of(inputs, windows):
+        features = _checked_features(inputs, grid, windows[chunk], tallies)
         probe_mismatch[chunk] = features.probe_mismatch
         for tree in inputs.trees:
             results[tree][chunk], leaves[tree][chunk] = tree_results(inputs.program.trees[tree], features.bounds)
@@ -86,10 +92,15 @@ def align(inputs: ComparisonInput, grid: WindowGrid, windows: range) -> Alignmen
     return Alignment(grid, windows, judgements, leaves, dict(tallies), probe_mismatch)
 
 
-def features_of(
+def feature_limits(inputs: ComparisonInput, grid: WindowGrid, windows: range) -> list[Bounds]:
+    """Limits on each feature in these windows."""
+    return _checked_features(inputs, grid, windows, defaultdict(ProbeTally)).bounds
+
+
+def _checked_features(
     inputs: ComparisonInput, grid: WindowGrid, windows: range, tallies: defaultdict[int, ProbeTally]
-) -> FeatureLimits:
-    """Limits on the features in these windows.
+) -> _CheckedFeatures:
+    """Limits on the features, checked against the probed values.
 
     A probed value that lies within its limits replaces them, so each stage is judged on the chip's own input.
     """
@@ -116,4 +127,4 @@ def features_of(
     for index, feature in enumerate(program.features):
         limits, recursive = feature_bounds(feature, signals, grid.window), feature.kind in RECURSIVE_MOMENTS
         bounds.append(probed(layout.feature_address(index), limits, every_sample=recursive)[lead:])
-    return FeatureLimits(bounds, mismatch)
+    return _CheckedFeatures(bounds, mismatch)

@@ -18,7 +18,7 @@ from rig.text import counted
 
 _MOST_WINDOWS_LATE = 3
 _MISMATCHES_SAMPLED = 24
-_ENOUGH_TO_TELL = 3
+_FEWEST_MISMATCHES = 3
 """Fewer mismatches than this fit almost any cause."""
 
 
@@ -64,15 +64,19 @@ def _never_started(inputs: ComparisonInput) -> Cause | None:
     recording = inputs.recording
     if recording.probes or any(recording.outputs[tree].values.any() for tree in inputs.trees):
         return None
-    return Cause("never_started", "the MLC never started, since its output stayed at 0")
+    return Cause("never_started", "the MLC never started, because its output stayed at 0")
 
 
 def _foreign_class(inputs: ComparisonInput, alignment: Alignment, tree: int) -> Cause | None:
     if {0, *inputs.program.trees[tree].results}.issuperset(classes_of(alignment.trees[tree].seen)):
         return None
     if is_verified(inputs.recording):
-        return Cause("foreign_class", "the chip gives classes that this tree does not have, though it loaded correctly")
-    return Cause("other_config", "another config is loaded, since the chip gives classes that this tree does not have")
+        return Cause(
+            "foreign_class", "the chip gives classes that this tree does not have, although it loaded correctly"
+        )
+    return Cause(
+        "other_config", "another config is loaded, because the chip gives classes that this tree does not have"
+    )
 
 
 def _late(inputs: ComparisonInput, alignment: Alignment, tree: int) -> Cause | None:
@@ -92,24 +96,27 @@ def _longer_window(inputs: ComparisonInput, alignment: Alignment, tree: int) -> 
     Every change then stays on the grid, and is delayed as a late result would be.
     """
     windows = alignment.grid.windows_at(changes(inputs.recording.outputs[tree])[1])
-    if is_verified(inputs.recording) or len(windows) < _ENOUGH_TO_TELL:
+    if is_verified(inputs.recording) or len(windows) < _FEWEST_MISMATCHES:
         return None
     program, common = inputs.config.program, int(np.gcd.reduce(np.diff(windows)))
     for factor in range(min(common, MAX_WINDOW // program.window), 1, -1):
         config = replace(inputs.config, program=replace(program, window=factor * program.window))
         if common % factor == 0 and PhaseSearch().fit(replace(inputs, config=config)):
             text = f"the chip runs a longer window, of {config.program.window} samples and not {program.window}"
-            return Cause("other_window", f"{text}, since every change falls on a multiple of {factor} windows")
+            return Cause("other_window", f"{text}, because every change falls on a multiple of {factor} windows")
     return None
 
 
 def _frozen(inputs: ComparisonInput, alignment: Alignment, tree: int) -> Cause | None:
-    if _changes_after_first_mismatch(inputs, alignment, tree) or alignment.trees[tree].mismatch.sum() < _ENOUGH_TO_TELL:
+    if (
+        _changes_after_first_mismatch(inputs, alignment, tree)
+        or alignment.trees[tree].mismatch.sum() < _FEWEST_MISMATCHES
+    ):
         return None
     last_change = int(changes(inputs.recording.outputs[tree])[1].max(initial=0))
     text = f"the MLC is frozen: its output has not changed since {inputs.seconds(last_change):.2f} s"
     alternative = _one_node(inputs, alignment, tree)
-    return Cause("frozen", f"{text}, though samples kept coming" + (f"; or {alternative.text}" if alternative else ""))
+    return Cause("frozen", f"{text}, but the samples continued" + (f"; or {alternative.text}" if alternative else ""))
 
 
 def _other_window(inputs: ComparisonInput, alignment: Alignment, tree: int) -> Cause | None:
@@ -121,15 +128,15 @@ def _other_window(inputs: ComparisonInput, alignment: Alignment, tree: int) -> C
 
 def _one_node(inputs: ComparisonInput, alignment: Alignment, tree: int) -> Cause | None:
     offsets = np.flatnonzero(alignment.trees[tree].mismatch)
-    if len(offsets) < _ENOUGH_TO_TELL or any(inputs.program.trees[tree].end_counters):
+    if len(offsets) < _FEWEST_MISMATCHES or any(inputs.program.trees[tree].end_counters):
         return None
     sampled = offsets[:: -(-len(offsets) // _MISMATCHES_SAMPLED)]
     explanations = [explain(inputs, alignment, tree, int(offset)) for offset in sampled]
-    culprits = [
+    explaining_nodes = [
         {(step.node, step.greater) for step in explanation.path if [step.other_way] == explanation.chip}
         for explanation in explanations
     ]
-    common = set.intersection(*culprits)
+    common = set.intersection(*explaining_nodes)
     if len(common) != 1:
         return None
     step = next(step for step in explanations[0].path if (step.node, step.greater) in common)

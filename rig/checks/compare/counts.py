@@ -30,7 +30,7 @@ class Counts:
     marginal: Flags
     settling: int
     """Whole windows at the start whose output still depends on the time before the recording."""
-    resting_on_the_past: int
+    depend_on_history: int
     """The settling windows, and those that are decided only by an output from before the recording."""
     unobserved: int
     """Later windows into which no reading of the output fell."""
@@ -61,7 +61,7 @@ def count_windows(inputs: ComparisonInput, alignment: Alignment) -> Counts:
         compared=compared,
         marginal=compared & uncertain & ~alignment.mismatch,
         settling=settling,
-        resting_on_the_past=int(np.cumprod(open_by_samples).sum()),
+        depend_on_history=int(np.cumprod(open_by_samples).sum()),
         unobserved=int((settled & ~compared).sum()),
         longest_gap=max(_longest_gap(alignment, tree, settled) for tree in inputs.trees),
         changes_by_tree={tree: _count_changes(inputs, alignment, tree) for tree in inputs.trees},

@@ -15,7 +15,7 @@ from rig.mlc.program import Leaf, Tree
 class Coverage:
     """The nodes, leaves and classes of one tree that a recording confirmed.
 
-    Only windows count in which the path was beyond doubt, the meta-classifier let the result through, and the chip
+    Only windows count in which the path was certain, the meta-classifier let the result through, and the chip
     showed it.
     """
 

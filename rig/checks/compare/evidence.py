@@ -16,11 +16,11 @@ _ROUND_SECONDS = (5, 10, 20, 30)
 _READ_FASTER = "Read the output more often or over a faster bus, or use a longer window."
 
 
-def thin_evidence(findings: Findings) -> str | None:
+def too_little_evidence(findings: Findings) -> str | None:
     for tree, coverage in findings.coverage.items():
         if coverage.changes < _FEWEST_CHANGES:
             return _too_few_windows(findings) or _too_few_changes(findings, tree)
-    return _gross_fault_that_fits(findings)
+    return _large_fault_that_fits(findings)
 
 
 def _too_few_windows(findings: Findings) -> str | None:
@@ -30,7 +30,7 @@ def _too_few_windows(findings: Findings) -> str | None:
         unread = f"{counts.unobserved:,} of {counted(total, 'window')}"
         return f"No reading of the output could be assigned to {unread}. {_READ_FASTER}"
     longer = f"record for {_seconds_needed(findings)} s."
-    if (settling := min(counts.resting_on_the_past, total)) >= max(total / 2, 1):
+    if (settling := min(counts.depend_on_history, total)) >= max(total / 2, 1):
         return f"{settling:,} of {counted(total, 'window')} {_were(settling)} still settling; {longer}"
     if findings.windows <= _FEWEST_CHANGES + (slowest := _settling_windows(findings)):
         only = f"Only {counted(findings.decided, 'window')} {_were(findings.decided)} decided"
@@ -65,10 +65,12 @@ def _too_few_changes(findings: Findings, index: int) -> str:
     return f"{never}. {_more_changes(findings, 'Move the board')}"
 
 
-def _gross_fault_that_fits(findings: Findings) -> str | None:
+def _large_fault_that_fits(findings: Findings) -> str | None:
     inputs = findings.inputs
-    vague = findings.counts.unobserved > FEW_UNOBSERVED or inputs.late_rows >= inputs.rows_per_window / 2
-    remedy = _READ_FASTER if vague else _more_changes(findings, "Record more changes of class, at uneven times")
+    read_too_slowly = findings.counts.unobserved > FEW_UNOBSERVED or inputs.late_rows >= inputs.rows_per_window / 2
+    remedy = (
+        _READ_FASTER if read_too_slowly else _more_changes(findings, "Record more changes of class, at uneven times")
+    )
     for windows, word in ((1, "late"), (-1, "early")):
         if late_chip_fits_any_phase(inputs, windows):
             return f"A chip whose results come a window {word} would fit the recording too. {remedy}"
@@ -87,7 +89,7 @@ def _more_changes(findings: Findings, by_hand: str) -> str:
         return f"{by_hand}, or record with --stimulus auto."
     if auto.seconds > inputs.seconds(inputs.recording.rows):
         return f"Record for {_seconds_needed(findings)} s, so that the auto stimulus can play more of its patterns."
-    return f"The self-test can do no more where this board lies. {by_hand}, or lay the board another way."
+    return f"The self-test cannot reach more in this position. {by_hand}, or put the board in another position."
 
 
 def _seconds_needed(findings: Findings) -> int:
@@ -103,7 +105,7 @@ def _seconds_needed(findings: Findings) -> int:
 
 def _settling_windows(findings: Findings) -> int:
     """The windows that the filters and the slowest meta-classifier need to settle."""
-    return findings.inputs.history + max(max(tree.end_counters) for tree in findings.inputs.program.trees)
+    return findings.inputs.history + findings.inputs.program.longest_end_counter
 
 
 def _were(count: int) -> str:

@@ -1,4 +1,4 @@
-"""Checks the class that a stimulus step says it expects."""
+"""Checks that the chip gives the class that a stimulus step expects."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,6 @@ import numpy as np
 from rig.checks.compare.alignment import Alignment
 from rig.checks.compare.inputs import ComparisonInput
 from rig.mlc.bounds.decisions import classes_in
-from rig.recording.model import STEP_EVENT
 
 
 @dataclass(frozen=True)
@@ -23,13 +22,13 @@ class Expectation:
 
 
 def check_expectations(inputs: ComparisonInput, alignment: Alignment) -> list[Expectation]:
-    steps = [event for event in inputs.recording.events if event.kind == STEP_EVENT]
+    steps = inputs.recording.steps
     # The next step may show in the samples a little before the position that it was logged at.
     lags = [inputs.assumptions.lag(sensor) for sensor in inputs.program.used_sensors]
     stops = [step.position + min(0, *lags) - inputs.rows_per_sample for step in steps[1:]] + [inputs.recording.rows]
     found = []
     for step, stop in zip(steps, stops, strict=False):
-        tree, expect = step.details.get("tree", 0), step.details.get("expect")
+        tree, expect = step.tree, step.expect
         if expect is None or tree not in alignment.trees:
             continue
         # The window in which the step starts is mixed, and the meta-classifier then counts up.
@@ -41,7 +40,7 @@ def check_expectations(inputs: ComparisonInput, alignment: Alignment) -> list[Ex
         shown = classes_in(seen[np.flatnonzero(seen)[-1]])[0] if seen.any() else None
         found.append(
             Expectation(
-                step=str(step.details["name"]),
+                step=step.name,
                 seconds=inputs.seconds(step.position),
                 expected=inputs.config.label(tree, expect),
                 shown=None if shown is None else inputs.config.label(tree, shown),

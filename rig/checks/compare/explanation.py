@@ -1,15 +1,13 @@
-"""Why the emulator expected what it did, in a window where the chip said otherwise."""
+"""Why the emulator expected what it did, in a window where the chip gave another class."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from rig.checks.compare.alignment import Alignment, features_of
+from rig.checks.compare.alignment import Alignment, feature_limits
 from rig.checks.compare.inputs import ComparisonInput
 from rig.checks.compare.outputs import NOT_A_CLASS
-from rig.checks.compare.probes import ProbeTally
 from rig.configs.names import feature_names
 from rig.mlc.bounds.decisions import classes_in
 from rig.mlc.bounds.intervals import Bounds
@@ -78,9 +76,7 @@ def explain(inputs: ComparisonInput, alignment: Alignment, tree: int, offset: in
     judgement = alignment.trees[tree]
     chip, emulator = classes_in(judgement.seen[offset]), classes_in(judgement.allowed[offset])
     row = max(alignment.grid.end(alignment.windows[offset]), 0)
-    features = features_of(
-        inputs, alignment.grid, alignment.windows[offset : offset + 1], defaultdict(ProbeTally)
-    ).bounds
+    features = feature_limits(inputs, alignment.grid, alignment.windows[offset : offset + 1])
     return Explanation(
         tree=tree + 1,
         seconds=inputs.seconds(row),
@@ -95,7 +91,7 @@ def explain(inputs: ComparisonInput, alignment: Alignment, tree: int, offset: in
 
 def _path(tree: Tree, features: Sequence[Bounds], names: Sequence[str]) -> list[PathNode]:
     values = [float(feature.middle[0]) for feature in features]
-    steps = []
+    path = []
     position: Leaf | int = 0
     while not isinstance(position, Leaf):
         node = tree.nodes[position]
@@ -104,11 +100,11 @@ def _path(tree: Tree, features: Sequence[Bounds], names: Sequence[str]) -> list[
         taken, other = (node.greater, node.less_or_equal) if greater else (node.less_or_equal, node.greater)
         margin = float(low - node.threshold if greater else node.threshold - high)
         limits = (value, float(low), float(high), node.threshold)
-        steps.append(
+        path.append(
             PathNode(position, names[node.feature], *limits, greater, margin, _result_from(tree, other, values))
         )
         position = taken
-    return steps
+    return path
 
 
 def _result_from(tree: Tree, position: Leaf | int, values: Sequence[float]) -> int:

@@ -13,7 +13,7 @@ class WindowGrid:
 
     Window 0 is the first to end inside the recording, and may have begun before it.
 
-    The output that window `w` decides is in force from `end(w)` until `end(w + 1)`.
+    The output that window `w` decides is valid from `end(w)` until `end(w + 1)`.
     """
 
     phase: int
@@ -33,7 +33,7 @@ class WindowGrid:
         return self.phase + window * self.rows_per_window
 
     def window_at(self, position: int) -> int:
-        """The window whose output is in force."""
+        """The window whose output is valid."""
         return (position - self.phase) // self.rows_per_window
 
     def windows_at(self, positions: Positions) -> Positions:

@@ -15,7 +15,7 @@ from rig.mlc.choices import check_choices
 from rig.mlc.config import Config
 from rig.mlc.inferred import inferred_rate, inferred_rules
 from rig.recording.auto_plan import AutoPlan
-from rig.recording.model import Recording
+from rig.recording.model import RELOADED_EVENT, SWITCHED_OFF_EVENT, Recording
 from rig.text import counted
 
 
@@ -75,7 +75,7 @@ def _notes(findings: Findings) -> tuple[str, ...]:
     config, origin = findings.inputs.config, findings.inputs.recording.origin
     notes = []
     if (late := findings.inputs.late_rows) and not findings.mismatches:
-        notes.append(f"The log shows some outputs up to {counted(late, 'row')} late, which is ordinary for a logger.")
+        notes.append(f"The log shows some outputs up to {counted(late, 'row')} late, which is normal for a logger.")
     if not origin.finished:
         notes.append("The capture was interrupted, so it is shorter than planned.")
     if origin.config_digest not in (None, config.digest):
@@ -91,8 +91,8 @@ def _notes(findings: Findings) -> tuple[str, ...]:
         reach = f"On this board its patterns reach {auto.leaves} of {total} leaves."
         notes.append(f"The auto stimulus needs {auto.seconds:,} s for its full coverage. {reach}")
     for event in findings.inputs.recording.events:
-        if event.kind == "reloaded":
+        if event.kind == RELOADED_EVENT:
             notes.append("The program read back wrong once. After a reload it was correct.")
-        elif event.kind == "switched_off":
+        elif event.kind == SWITCHED_OFF_EVENT:
             notes.append(f"The config's {event.details.get('setting')} was switched off, to record what the MLC sees.")
     return (*notes, *inferred_rules(config.program))

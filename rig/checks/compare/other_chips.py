@@ -1,4 +1,4 @@
-"""Whether a recording that fits a healthy chip would also fit one with a gross fault.
+"""Whether a recording that fits a healthy chip would also fit one with a large fault.
 
 A faulty chip's recording always fits its own fault. So such a chip never passes if a pass must rule that fault out.
 """

@@ -51,7 +51,7 @@ def judge(tree: Tree, results: ClassSets, outputs: Outputs, grid: WindowGrid, fi
     classes = np.minimum(outputs.values[nearby], NOT_A_CLASS).astype(np.int32)
 
     pinned = first <= last
-    seen = _paint(first[pinned], last[pinned], classes[pinned], count)
+    seen = _classes_by_window(first[pinned], last[pinned], classes[pinned], count)
     allowed = possible_outputs(tree, results, seen)
     mismatch = (seen != 0) & (~is_single(seen) | (seen & allowed == 0))
 
@@ -65,7 +65,7 @@ def judge(tree: Tree, results: ClassSets, outputs: Outputs, grid: WindowGrid, fi
         unexplained = unexplained[~mismatch[unexplained]]
         mismatch[unexplained] = True
         seen[unexplained] |= 1 << value
-    read = _paint(np.minimum(first, last), np.maximum(first, last), np.zeros_like(classes), count) != 0
+    read = _classes_by_window(np.minimum(first, last), np.maximum(first, last), np.zeros_like(classes), count) != 0
     return TreeJudgement(results, possible_outputs(tree, results, np.zeros_like(seen)), allowed, seen, mismatch, read)
 
 
@@ -80,7 +80,7 @@ def changes(outputs: Outputs) -> tuple[Positions, Positions]:
     return outputs.held_until[changed], outputs.seen_by[changed + 1]
 
 
-def _paint(first: Positions, last: Positions, classes: ClassSets, count: int) -> ClassSets:
+def _classes_by_window(first: Positions, last: Positions, classes: ClassSets, count: int) -> ClassSets:
     seen = np.zeros(count, np.int32)
     for value in np.unique(classes):
         chosen = classes == value

@@ -8,20 +8,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rig.checks.compare.alignment import Alignment, align, all_windows
+from rig.checks.compare.alignment import LEAD_WINDOWS, Alignment, align, all_windows
 from rig.checks.compare.grid import WindowGrid
 from rig.checks.compare.inputs import ComparisonInput
 from rig.checks.compare.outputs import changes
 from rig.checks.compare.screening import screen_phases
-from rig.mlc.program import MAX_END_COUNTER
 from rig.recording.model import Positions
 
 _FIRST_STRETCH_SAMPLES = 4096
 _GROWTH = 8
 _FEW_PHASES = 8
 _MISMATCHES_KEPT = 8
-_LEAD_WINDOWS = 2 * (MAX_END_COUNTER + 2)
-"""Enough for any meta-classifier to forget how it started."""
 
 
 class PhaseSearch:
@@ -42,7 +39,7 @@ class PhaseSearch:
                 return inputs, alignment
         assert self._furthest is not None
         _, phase, inputs = self._furthest
-        alignment = _closest_to_probes(inputs, phase, _likeliest_phases(inputs))
+        alignment = _closest_to_probes(inputs, phase, _most_likely_phases(inputs))
         wrong = np.flatnonzero(alignment.mismatch)
         spread_out = wrong[:: -(-len(wrong) // _MISMATCHES_KEPT)]
         self._mismatch_rows += [alignment.grid.end(alignment.windows[offset]) for offset in spread_out.tolist()]
@@ -68,7 +65,7 @@ class PhaseSearch:
 
     def _open_phases(self, inputs: ComparisonInput) -> Iterator[WindowGrid]:
         """Each phase that has no mismatch at the rows known when its turn comes."""
-        phases, screened = np.array(_likeliest_phases(inputs)), 0
+        phases, screened = np.array(_most_likely_phases(inputs)), 0
         while len(phases):
             if len(phases) > _FEW_PHASES and screened < len(self._mismatch_rows):
                 phases, screened = screen_phases(inputs, phases, self._mismatch_rows[screened]), screened + 1
@@ -88,7 +85,7 @@ def changes_off_grid(inputs: ComparisonInput, grid: WindowGrid, tree: int) -> in
     return int(np.sum(grid.windows_at(after) == grid.windows_at(by)))
 
 
-def _likeliest_phases(inputs: ComparisonInput) -> list[int]:
+def _most_likely_phases(inputs: ComparisonInput) -> list[int]:
     """The phases at which most changes and feature words fall at a window's end. Any other phase must mismatch."""
     period = inputs.rows_per_window
     votes = np.zeros(2 * period + 1, np.int64)
@@ -127,7 +124,7 @@ def _window_ends(inputs: ComparisonInput) -> Iterator[tuple[Positions, Positions
 
 def _alignment_near(inputs: ComparisonInput, grid: WindowGrid, position: int) -> Alignment:
     whole, window = all_windows(inputs, grid), grid.window_at(position)
-    windows = range(max(window - _LEAD_WINDOWS, whole.start), min(window + 4, whole.stop))
+    windows = range(max(window - LEAD_WINDOWS, whole.start), min(window + 4, whole.stop))
     return align(inputs, grid, windows)
 
 

@@ -57,11 +57,11 @@ def first_stage(inputs: ComparisonInput, alignment: Alignment, points: list[Prob
             window = int(judgement.mismatch.argmax())
             # A meta-classifier can only pass on a result too soon, or hold the last output too long.
             results, outputs = judgement.results[: window + 1], judgement.seen[:window]
-            within_its_power = {*classes_of(results[-1:]), *classes_of(outputs[outputs != 0][-1:])}
+            possible = {*classes_of(results[-1:]), *classes_of(outputs[outputs != 0][-1:])}
             shown = classes_of(judgement.seen[window : window + 1])
-            if not end or not within_its_power.issuperset(shown):
+            if not end or not possible.issuperset(shown):
                 return "tree"
-            return "tree" if _never_gives_way(alignment, index, window, end) else "meta-classifier"
+            return "tree" if _stays_wrong(alignment, index, window, end) else "meta-classifier"
     return None
 
 
@@ -97,7 +97,7 @@ def _input_differs(wrong: list[ProbePoint]) -> bool:
     return len(readers) > len({sensor for sensor, _ in readers})
 
 
-def _never_gives_way(alignment: Alignment, tree: int, window: int, end: int) -> bool:
+def _stays_wrong(alignment: Alignment, tree: int, window: int, end: int) -> bool:
     """Whether the output stays wrong for longer than any end counter could hold it."""
     following = alignment.trees[tree].mismatch[window : window + MAX_END_COUNTER + 2 - end]
     return len(following) == MAX_END_COUNTER + 2 - end and bool(following.all())

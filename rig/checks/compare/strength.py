@@ -1,23 +1,19 @@
 """A recording's strength: the share of small faults that it would have caught."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from rig.checks.compare.alignment import Alignment, features_of
+from rig.checks.compare.alignment import LEAD_WINDOWS, Alignment, chunks_of, feature_limits
 from rig.checks.compare.inputs import ComparisonInput
 from rig.checks.compare.other_chips import window_fits
 from rig.checks.compare.outputs import Flags, TreeJudgement, changes
-from rig.checks.compare.probes import ProbeTally
 from rig.mlc.bounds.decisions import ANY_CLASS, ClassSets, open_branches, possible_outputs, tree_results
 from rig.mlc.bounds.intervals import Bounds
 from rig.mlc.program import Tree
 from rig.mlc.small_faults import SmallFault, SmallFaultKind, small_faults
-
-_CHUNK_SAMPLES = 60_000
 
 
 @dataclass(frozen=True)
@@ -55,12 +51,11 @@ def measure_strength(inputs: ComparisonInput, alignment: Alignment) -> Strength:
     hidden = {
         fault: fault.faulty_trees(inputs.program.trees[fault.tree]) for fault in faults if fault.tree in inputs.trees
     }
-    step = max(_CHUNK_SAMPLES // alignment.grid.window, inputs.history)
-    for start in range(0, len(alignment.windows), step):
+    for own in chunks_of(inputs, alignment.windows):
         if not any(hidden.values()):
             break
-        chunk = slice(start, start + step)
-        features = features_of(inputs, alignment.grid, alignment.windows[chunk], defaultdict(ProbeTally)).bounds
+        chunk = slice(max(own.start - LEAD_WINDOWS, 0), own.stop)
+        features = feature_limits(inputs, alignment.grid, alignment.windows[chunk])
         for index, judgement in alignment.trees.items():
             stretch = _Stretch(inputs.program.trees[index], features, judgement, chunk)
             for fault, trees in hidden.items():

@@ -1,7 +1,7 @@
 """Decides a comparison's verdict: first what fails it, then whether there was enough to pass it."""
 
 from rig.checks.compare.counts import FEW_UNOBSERVED
-from rig.checks.compare.evidence import thin_evidence
+from rig.checks.compare.evidence import too_little_evidence
 from rig.checks.compare.findings import Findings
 from rig.checks.compare.stages import describe_probe_mismatch, unreported
 from rig.checks.compare.unlogged import unlogged_change
@@ -22,9 +22,9 @@ def decide_verdict(findings: Findings, minimums: Minimums) -> tuple[Verdict, str
         return Verdict.INCONCLUSIVE, reason
     if reason := unlogged_change(findings):
         return Verdict.INCONCLUSIVE, reason
-    if reason := _step_too_short(findings) or thin_evidence(findings) or _below_minimums(findings, minimums):
+    if reason := _step_too_short(findings) or too_little_evidence(findings) or _below_minimums(findings, minimums):
         return Verdict.INCONCLUSIVE, reason
-    changes = counted(sum(coverage.changes for coverage in findings.coverage.values()), "change")
+    changes = counted(findings.counts.changes, "change")
     reason = f"Chip and emulator agree over {counted(findings.decided, 'window')}, with {changes} of output."
     return Verdict.PASS, reason + (
         f" Marginal windows, not judged: {findings.marginal:,}." if findings.marginal else ""

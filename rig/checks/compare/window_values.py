@@ -1,27 +1,24 @@
 """The emulator's features in every window of a comparison, for reports and export. The verdict does not use them."""
 
-from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rig.checks.compare.alignment import Alignment, features_of
+from rig.checks.compare.alignment import Alignment, chunks_of, feature_limits
 from rig.checks.compare.inputs import ComparisonInput
-from rig.checks.compare.probes import ProbeTally
 from rig.mlc.bounds.decisions import NO_LEAF, tree_results
 from rig.mlc.bounds.intervals import Bounds
 from rig.recording.model import Positions
 
-_CHUNK_SAMPLES = 60_000
 _UNSETTLED_WIDTH = 20
 """Early limits that are this many times wider than usual still depend on the time before the recording."""
 
 
 @dataclass(frozen=True, eq=False)
 class WindowValues:
-    """The arrays have a row for each window of the alignment."""
+    """The emulator's features and leaves. The arrays have a row for each window of the alignment."""
 
     edges: Positions
     """Where each window ends, and then where the next would."""
@@ -40,10 +37,8 @@ def window_values(inputs: ComparisonInput, alignment: Alignment) -> WindowValues
     features = {inputs.config.layout.feature_address(index) for index in range(len(program.features))}
     filters = {address: probe for address, probe in inputs.recording.probes.items() if address not in features}
     unprobed = replace(inputs, recording=replace(inputs.recording, probes=filters))
-    step = max(_CHUNK_SAMPLES // grid.window, inputs.history)
-    for offset in range(0, len(windows), step):
-        chunk = slice(offset, offset + step)
-        bounds = features_of(unprobed, grid, windows[chunk], defaultdict(ProbeTally)).bounds
+    for chunk in chunks_of(inputs, windows):
+        bounds = feature_limits(unprobed, grid, windows[chunk])
         low[chunk], high[chunk] = (
             np.transpose([each.low for each in bounds]),
             np.transpose([each.high for each in bounds]),

@@ -11,8 +11,8 @@ from rig.checks.timing.spans import Span
 USE_GPIOD = "wire the pin to a Linux GPIO line (type: gpiod), which timestamps every edge"
 MORE_CHANGES = "move the board more, use --stimulus, or record for longer"
 
-_CROWD = 4
-"""With more changes than this, the trouble is that they came too close together, not that they were too few."""
+_FEW_CHANGES = 4
+"""With more changes than this, the problem is that they came too close together, not that they were too few."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ def too_few(data: TimingData, name: CheckName, mode: str) -> Check:
     """The inconclusive result for a rule that found nothing to apply to."""
     changes = data.changes.inside(data.modes[mode])
     crowded = not any(burst.lone for burst in data.bursts.inside(data.modes[mode]))
-    if crowded and sum(change.most for change in changes) > _CROWD:
+    if crowded and sum(change.most for change in changes) > _FEW_CHANGES:
         reason = (
             f"In {mode} mode the changes of class came too close together to be separated; "
             "use a longer window, slower motion or a faster bus."

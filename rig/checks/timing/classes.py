@@ -1,4 +1,4 @@
-"""The classes behind the interrupts, against the emulator's.
+"""Compares the classes in a timing capture with the emulator's.
 
 Pins can follow the outputs perfectly while those are frozen, wrong or a window late, and no latency would show it.
 """
@@ -20,6 +20,5 @@ def check_classes(data: TimingData) -> tuple[Check, Choices]:
 
     result = judge_comparison(data.config, data.capture.recording, Minimums()).result
     verdict = result.verdict if result.mismatches or result.verdict is Verdict.FAIL else None
-    return Check(
-        CheckName.CLASSES, None, verdict, result.reason, excused=verdict is Verdict.INCONCLUSIVE
-    ), result.details.get("assumptions", {}) if verdict else {}
+    check = Check(CheckName.CLASSES, None, verdict, result.reason, excused=verdict is Verdict.INCONCLUSIVE)
+    return check, result.details.get("assumptions", {}) if verdict else {}

@@ -37,7 +37,7 @@ class Timing(Outcome):
     checks: list[Check] = field(default_factory=list)
     spreads: list[TimeStatistics] = field(default_factory=list)
     last_row: int | None = None
-    """A row at which a window ends, if the interrupts tell."""
+    """A row at which a window ends, if the interrupts show one."""
 
 
 def judge_timing(capture: Capture) -> Timing:
@@ -49,20 +49,18 @@ def judge_timing(capture: Capture) -> Timing:
     if choice := _explaining_choice(capture, checks):
         checks = [_excused(check, choice) if check.verdict is Verdict.FAIL else check for check in checks]
     checks += [classes, observe_latency(data, latencies)]
-    spreads = [
-        TimeStatistics.of("pulse width", expected_width(data), measure_widths(data).values()),
-        TimeStatistics.of("latency", None, latencies.seconds),
-        TimeStatistics.of("latch hold", data.setup.latch_delay, latch.measure_holds(data)),
-    ]
-    spreads = [spread for spread in spreads if spread.spans]
-    result = with_origin(_result(data, checks, spreads, {**needed, **choice}), capture.recording)
-    return Timing(result, data, checks, spreads, latencies.last_row)
+    width = TimeStatistics.of("pulse width", expected_width(data), measure_widths(data).values())
+    latency = TimeStatistics.of("latency", None, latencies.seconds)
+    hold = TimeStatistics.of("latch hold", data.setup.latch_delay, latch.measure_holds(data))
+    spreads = [spread for spread in (width, latency, hold) if spread.spans]
+    result = replace(_result(data, checks, spreads, {**needed, **choice}), measurements=_measurements(width, latency))
+    return Timing(with_origin(result, capture.recording), data, checks, spreads, latencies.last_row)
 
 
 def _early_result(capture: Capture) -> Result | None:
     origin = capture.recording.origin
     if not origin.fault and not origin.finished:
-        reason = "The recording is not whole: it was interrupted, and edges may be missing."
+        reason = "The recording is incomplete: it was interrupted, and edges may be missing."
         return Result(Verdict.ERROR, reason, origin.virtual)
     early = early_result(capture.config, capture.recording)
     if early is None and not (len(capture.readings.values) and len(capture.clock.pairs)):
@@ -134,7 +132,6 @@ def _result(data: TimingData, checks: list[Check], spreads: list[TimeStatistics]
     notes = setup.changed
     if setup.line == STATUS and "pulsed" in data.modes:
         notes += (INFERRED_PULSE,)
-    measurements = dict(figure for spread in spreads for figure in _figures(spread))
     verdict, reason = decide_verdict(data, checks)
     explained = bool(choice) and verdict is Verdict.INCONCLUSIVE
     return Result(
@@ -144,7 +141,6 @@ def _result(data: TimingData, checks: list[Check], spreads: list[TimeStatistics]
         windows=capture.grid.rows // rows_per_window(data.config),
         changes=sum(change.trees.bit_count() for change in data.watched_changes),
         notes=notes,
-        measurements=measurements,
         details={
             "pin": setup.line,
             "source": setup.sources[setup.line],
@@ -158,9 +154,12 @@ def _result(data: TimingData, checks: list[Check], spreads: list[TimeStatistics]
     )
 
 
-def _figures(spread: TimeStatistics) -> Iterator[tuple[str, float]]:
-    """The measurements for the history. Not the hold time, which the rig sets, nor a very uncertain width."""
-    median, key = spread.percentile(50), spread.name.replace(" ", "_")
-    if spread.name == "latency" or (spread.name == "pulse width" and median.length < median.middle):
-        yield f"{key}_median_s", median.middle
-        yield f"{key}_uncertainty_s", median.length / 2
+def _measurements(width: TimeStatistics, latency: TimeStatistics) -> dict[str, float]:
+    """The figures for the history. A very uncertain width is left out."""
+    medians = {"latency": latency.percentile(50)} if latency.spans else {}
+    if width.spans and (median := width.percentile(50)).length < median.middle:
+        medians = {"pulse_width": median, **medians}
+    figures: dict[str, float] = {}
+    for key, median in medians.items():
+        figures |= {f"{key}_median_s": median.middle, f"{key}_uncertainty_s": median.length / 2}
+    return figures

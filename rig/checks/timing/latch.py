@@ -1,4 +1,4 @@
-"""A latched pin: it holds until the status is read, and no longer."""
+"""Checks that a latched pin stays active until the status is read, and no longer."""
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -73,7 +73,7 @@ def nothing_read(data: TimingData, name: CheckName) -> Check:
 
 def check_clears(data: TimingData) -> Check:
     pulses = data.pulses.overlapping(data.modes[MODE])
-    if stuck := [read for pulse in pulses for read in _unexplained_survivals(data, pulse)]:
+    if stuck := [read for pulse in pulses for read in _reads_that_did_not_clear(data, pulse)]:
         reason = (
             f"Latch stuck: {data.name} stayed active through {counted(len(stuck), 'status read')}, "
             f"{first_at(data, stuck)}."
@@ -161,7 +161,7 @@ def _reads(data: TimingData, pulse: Pulse) -> list[TimedRead]:
     return data.reads.overlapping(Span(max(pulse.end.earliest - data.mlc_period, pulse.earliest), pulse.latest))
 
 
-def _unexplained_survivals(data: TimingData, pulse: Pulse) -> list[TimedRead]:
+def _reads_that_did_not_clear(data: TimingData, pulse: Pulse) -> list[TimedRead]:
     """The reads that should have cleared the latch and did not.
 
     Another change may set the line again, so n reads are explained by n + 1 changes.

@@ -17,7 +17,7 @@ from rig.checks.timing.rules import rows_per_window
 from rig.checks.timing.spans import Span
 from rig.text import short_time
 
-_VAGUEST_SECONDS = 1.0
+_MOST_UNCERTAINTY_SECONDS = 1.0
 
 
 class Latencies(NamedTuple):
@@ -25,13 +25,13 @@ class Latencies(NamedTuple):
 
     seconds: list[Span]
     last_row: int | None = None
-    """A row at which a window ends, as far as can be told."""
+    """A row at which a window ends, as far as is known."""
     assumed_periods: float = 0
 
 
 def measure_latencies(data: TimingData) -> Latencies:
     starts = [pulse.start for mode in data.modes for _, pulse in data.lone_pulses(mode)]
-    starts = [start for start in starts if start.length < _VAGUEST_SECONDS]
+    starts = [start for start in starts if start.length < _MOST_UNCERTAINTY_SECONDS]
     ticks = data.fit.ticks([start.earliest for start in starts], [start.latest for start in starts])
     grid, per_window = data.capture.grid, rows_per_window(data.config)
     assumed = data.capture.recording.origin.assumptions.latency

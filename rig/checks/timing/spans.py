@@ -1,4 +1,4 @@
-"""Stretches of time. A moment that is not known exactly is one too."""
+"""Time intervals. A moment that is not known exactly is also an interval."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator

@@ -1,4 +1,4 @@
-"""A set of measured times, summed up."""
+"""Statistics of a set of measured times."""
 
 import math
 from collections.abc import Iterable

@@ -1,4 +1,4 @@
-"""The latched status register, which shows each tree's interrupt once: to the read that clears it."""
+"""Checks the latched status register. It shows each tree's interrupt once, to the read that clears it."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -16,7 +16,7 @@ from rig.text import counted
 from rig_drivers.chips.common import MAX_TREES
 
 
-class _Run(NamedTuple):
+class _SetBit(NamedTuple):
     """Reads in a row that found one tree's bit set."""
 
     reads: list[TimedRead]
@@ -63,7 +63,7 @@ def check_register_latch(data: TimingData) -> Iterator[Check]:
     )
 
 
-def _clears(data: TimingData, runs: list[_Run]) -> Check:
+def _clears(data: TimingData, runs: list[_SetBit]) -> Check:
     unexplained = {read for run in runs for read in _beyond_its_changes(data, run)}
     if stuck := sorted(unexplained, key=lambda read: read.earliest):
         reason = (
@@ -76,14 +76,14 @@ def _clears(data: TimingData, runs: list[_Run]) -> Check:
     return Check(CheckName.LATCH_CLEARS, MODE, Verdict.PASS, f"A read cleared a status bit {counted(cleared, 'time')}.")
 
 
-def _beyond_its_changes(data: TimingData, run: _Run) -> list[TimedRead]:
+def _beyond_its_changes(data: TimingData, run: _SetBit) -> list[TimedRead]:
     for count, read in enumerate(run.reads[1:], start=2):
         if sum(change.most for change in run.changes if change.earliest <= read.latest + data.mlc_period) < count:
             return run.reads[count - 1 :]
     return []
 
 
-def _check_spurious(data: TimingData, runs: list[_Run]) -> Check:
+def _check_spurious(data: TimingData, runs: list[_SetBit]) -> Check:
     if spurious := [run.reads[0] for run in runs if not run.changes]:
         reason = (
             f"Spurious interrupt: a status bit was set {counted(len(spurious), 'time')} with no change of its tree, "
@@ -109,11 +109,11 @@ def _answered(data: TimingData) -> Iterator[tuple[ClassChange, TimedRead]]:
         yield from ((change, read) for change in data.changes.inside(between) if change.trees)
 
 
-def _runs(data: TimingData, bit: int) -> Iterator[_Run]:
+def _runs(data: TimingData, bit: int) -> Iterator[_SetBit]:
     reads = _reads(data)
     clear = [index for index, read in enumerate(reads) if not index or not read.value & bit]
     for before, after in pairwise([*clear, len(reads)]):
         if run := reads[before + 1 : after]:
             near = data.changes.overlapping(Span(reads[before].earliest, run[-1].latest).widened(data.mlc_period))
             own = [change for change in near if change.trees & bit or change.most > change.trees.bit_count()]
-            yield _Run(run, own, after < len(reads))
+            yield _SetBit(run, own, after < len(reads))

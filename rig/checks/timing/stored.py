@@ -7,7 +7,7 @@ from typing import TypeVar
 from rig.checks.timing.spans import Span
 from rig.recording.capture.file import damaged
 from rig.recording.capture.reader import Capture
-from rig.recording.pin_events import EdgeSeen, ModeWatched, PinEvent, StatusRead, TimingSetup
+from rig.recording.pin_events import EdgeSeen, ModeWatched, PinEvent, StatusRead, TimedEvent, TimingSetup
 
 EventT = TypeVar("EventT", bound=PinEvent)
 
@@ -27,15 +27,15 @@ class TimedRead(Span):
 
 
 def stored(capture: Capture, kind: type[EventT]) -> Iterator[tuple[EventT, float]]:
-    for event in capture.recording.events:
-        if event.kind == kind.kind:
-            try:
-                details = kind.model_validate(event.details)
-                if getattr(details, "since", event.host_time) > event.host_time:
-                    raise ValueError("it ends before it begins")
-            except ValueError as error:
-                raise damaged(capture.recording.origin.name, f"an event of kind {kind.kind} is malformed") from error
-            yield details, event.host_time
+    """Each event of this kind, with the time at which it ended."""
+    for event in capture.recording.events_of(kind.kind):
+        try:
+            details = kind.model_validate(event.details)
+            if isinstance(details, TimedEvent) and details.since > event.host_time:
+                raise ValueError("it ends before it begins")
+        except ValueError as error:
+            raise damaged(capture.recording.origin.name, f"an event of kind {kind.kind} is malformed") from error
+        yield details, event.host_time
 
 
 def stored_setup(capture: Capture) -> TimingSetup | None:

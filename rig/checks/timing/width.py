@@ -1,4 +1,4 @@
-"""The pulse's width against the expected one."""
+"""Compares the width of each pulse with the expected width."""
 
 import math
 
@@ -12,8 +12,8 @@ from rig.checks.timing.spans import Span
 from rig.text import counted, short_time
 
 _NAME, _MODE = CheckName.PULSE_WIDTH, "pulsed"
-_HOST_HICCUP_SECONDS = 1e-3
-"""A busy kernel may stamp an odd edge this late, which must not fail a chip."""
+_HOST_DELAY_SECONDS = 1e-3
+"""A busy kernel may stamp a few edges this late, which must not fail a chip."""
 
 
 def expected_width(data: TimingData) -> float:
@@ -56,7 +56,7 @@ def check_width(data: TimingData) -> Check:
     if wrong and not width_is_known(data.config):
         reason = _describe(data, widths, wrong) + " Another embedded function is on, and may set the width."
         return Check(_NAME, _MODE, None, reason)
-    if wrong and (data.setup.polled or 2 * len(wrong) > len(widths) or outside(_HOST_HICCUP_SECONDS)):
+    if wrong and (data.setup.polled or 2 * len(wrong) > len(widths) or outside(_HOST_DELAY_SECONDS)):
         return Check(_NAME, _MODE, Verdict.FAIL, _describe(data, widths, wrong), [pulse.start for pulse in wrong])
     if wrong:
         reason = (
@@ -68,12 +68,12 @@ def check_width(data: TimingData) -> Check:
         return Check(_NAME, _MODE, Verdict.INCONCLUSIVE, too_coarse(data))
     if not widths:
         return too_few(data, _NAME, _MODE)
-    if not (sharp := sum(width.length / 2 <= COARSEST_WIDTH * expected for width in widths.values())):
+    if not (precise := sum(width.length / 2 <= COARSEST_WIDTH * expected for width in widths.values())):
         best = short_time(min(width.length for width in widths.values()) / 2)
         remedy = USE_GPIOD if data.setup.polled else "lower the fastest data rate"
         reason = f"A pulse of {short_time(expected)} could be timed only to ±{best}; {remedy}."
         return Check(_NAME, _MODE, Verdict.INCONCLUSIVE, reason)
-    reason = f"{counted(sharp, 'pulse')} fitted the expected {short_time(expected)} ± {100 * WIDTH_TOLERANCE:g} %."
+    reason = f"{counted(precise, 'pulse')} fitted the expected {short_time(expected)} ± {100 * WIDTH_TOLERANCE:g} %."
     return Check(_NAME, _MODE, Verdict.PASS, reason)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from rig.configs.sequence import registers_with
 from rig.configs.spec.model import ExternalSpec, SensorSpec, Spec
 from rig.mlc.format import high_g_sensitivity
 from rig.mlc.program import Program
@@ -10,8 +11,6 @@ from rig.yamlfile import Document
 from rig_drivers.chips.common import EMBEDDED_TO_PIN, TREES_TO_PIN
 from rig_drivers.chips.hub import HubSetup, rate_for
 from rig_drivers.chips.model import Bank, Chip, Field, Rate, Sensor
-
-_MLC_RATE_RESERVED = 0x05
 
 
 def read_inputs(document: Document, spec: Spec, chip: Chip) -> Program:
@@ -50,10 +49,7 @@ def read_registers(document: Document, spec: Spec, chip: Chip) -> dict[tuple[Ban
         fields += _hub_fields(document, chip, spec.sensors.ext, chip.mlc_rates[mlc_code])
     if chip.fifo.mlc_probes:
         fields.append((chip.fifo.mlc_probes, 1))
-    registers = {chip.mlc_rate.register: _MLC_RATE_RESERVED}
-    for field, value in fields:
-        registers[field.register] = field.insert(registers.get(field.register, 0), value)
-    return registers
+    return registers_with(chip, fields)
 
 
 def _routing(spec: Spec) -> list[tuple[Field, int]]:

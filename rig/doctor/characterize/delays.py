@@ -21,7 +21,7 @@ from rig_drivers.imu.device import OutputReading
 _WINDOWS, _DECIMATED_WINDOWS = 100, 40
 _FEWEST_CHANGES = 30
 _CLOSE_STEP, _CLOSE_STRETCH = 0.03, 0.5
-_SHARP_ENOUGH = 0.2
+_NEGLIGIBLE_UNCERTAINTY = 0.2
 """These three are in MLC periods."""
 
 
@@ -52,7 +52,7 @@ def measure_delays(run: Experiments, accelerometer: Levels, gyroscope: Levels) -
     if count < _FEWEST_CHANGES:
         reason = f"Only {counted(count, 'change')} of class could be timed. Use a faster bus, and try again."
         raise CannotContinueError(Verdict.INCONCLUSIVE, reason)
-    margin = _vagueness(plain) if polled else 0.0
+    margin = _poll_uncertainty(plain) if polled else 0.0
     latency = next((value for value in latencies if fits(alignment, max(value - margin, 0.0))), latencies[-1])
     run.settle("alignment", alignment, f"The greatest lag that fits {counted(count, 'change')} of class.")
     allowance = f", with {margin:.1f} periods allowed for this slow bus" if margin else ""
@@ -80,10 +80,10 @@ def _unexplained(captures: tuple[Capture, ...]) -> CannotContinueError:
     return CannotContinueError(Verdict.INCONCLUSIVE, "No single lag and latency fit both with and without decimation.")
 
 
-def _vagueness(capture: Capture) -> float:
+def _poll_uncertainty(capture: Capture) -> float:
     """The MLC periods by which polls may have missed the latest result, unless that is too little to matter."""
     periods = float(np.min(capture.readings.latest[1:] - capture.readings.earliest[:-1])) / capture.config.sample_ticks
-    return periods if periods > _SHARP_ENOUGH else 0.0
+    return periods if periods > _NEGLIGIBLE_UNCERTAINTY else 0.0
 
 
 class LateResultWatcher:

@@ -15,6 +15,7 @@ from rig.mlc.assumptions import ASSUMPTIONS
 from rig.mlc.config import Config
 from rig_drivers.chips import common
 from rig_drivers.chips.model import Bank, Sensor
+from rig_drivers.cleanup import afterwards
 from rig_drivers.imu.device import Imu
 from rig_drivers.imu.routing import read_status, set_latched
 
@@ -38,11 +39,11 @@ def measure_pulse_width(run: Experiments, accelerometer: Levels) -> None:
     if board.pins:
         run.settle_if_one("pulse_width", fitting, f"the pulses on {data.name}")
     else:
-        said = (
+        reason = (
             "The status bit fits this value, but only a pin can settle it" if len(fitting) == 1 else "No pin is wired"
         )
         likely = fitting[0] if len(fitting) == 1 else None
-        run.leave_open("pulse_width", f"{said}: give the board `int1` or `int2`.", possible=False, value=likely)
+        run.leave_open("pulse_width", f"{reason}: give the board `int1` or `int2`.", possible=False, value=likely)
 
 
 def measure_latch_clear(run: Experiments, accelerometer: Levels) -> None:
@@ -50,7 +51,7 @@ def measure_latch_clear(run: Experiments, accelerometer: Levels) -> None:
     imu = run.board.imu
     config = build("latch", imu.chip, slow_rate(imu.chip), [accelerometer.counting_ladder()])
     load(imu, config.file.operations, run.settled)
-    try:
+    with afterwards(imu.quiet):
         set_latched(imu, True)
         _is_latched_after(imu, config, 0, read_outputs=False)  # The first result is a change too.
         trials = [
@@ -61,11 +62,9 @@ def measure_latch_clear(run: Experiments, accelerometer: Levels) -> None:
             for _ in range(_LATCH_TRIALS)
         ]
         clears = not read_status(imu)
-    finally:
-        imu.quiet()
     survived = {after_outputs for _, after_outputs in trials}
     if not clears or not all(untouched for untouched, _ in trials) or len(survived) > 1:
-        run.leave_open("latch_clear", "The status bit did not latch and clear reliably. `rig timing` tells more.")
+        run.leave_open("latch_clear", "The status bit did not latch and clear reliably. `rig timing` shows more.")
     elif survived.pop():
         run.settle(
             "latch_clear", "status", f"The latch stayed set after a read of the outputs in {_LATCH_TRIALS} trials."

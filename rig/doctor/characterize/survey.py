@@ -1,10 +1,9 @@
-"""Where the board lies and how far its self-test moves it. The later programs take their thresholds from this."""
+"""Measures the sensors at rest and with the self-test on. The later programs take their thresholds from this."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from rig.acquisition.acquire import afterwards
 from rig.acquisition.loading import load
 from rig.checks.result import Verdict
 from rig.doctor.characterize.experiment import CannotContinueError, Experiments
@@ -13,6 +12,7 @@ from rig.mlc.bounds.intervals import Floats
 from rig.mlc.config import Config
 from rig.mlc.inputs import to_mlc_units
 from rig_drivers.chips.model import Sensor
+from rig_drivers.cleanup import afterwards
 from rig_drivers.imu.selftest import SelfTestLevels, measure_levels
 
 _STILL = {Sensor.ACCELEROMETER: 25.0, Sensor.GYROSCOPE: 5.0}
@@ -63,7 +63,7 @@ def _checked(config: Config, sensor: Sensor, measured: SelfTestLevels) -> Levels
     moved, means = measured.variation, measured.by_direction
     if moved > _STILL[sensor]:
         reason = (
-            f"The board does not lie still: {sensor} varied by {moved:.0f} {sensor.unit}. Lay it down and try again."
+            f"The board does not lie still: {sensor} varied by {moved:.0f} {sensor.unit}. Put it down and try again."
         )
         raise CannotContinueError(Verdict.INCONCLUSIVE, reason)
     if np.abs(means[1] - means[0]).max() < _STILL[sensor]:

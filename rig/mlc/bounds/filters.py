@@ -2,7 +2,7 @@
 
 Intervals would grow without end in a feedback loop. So the filter runs exactly on the middle of its input, and each
 source of error (the input's width, every rounding, the time before the first sample) goes through the absolute value
-of its impulse response.
+of its impulse response. A radius is the distance from the middle of an interval to its limits.
 """
 
 from dataclasses import astuple
@@ -44,15 +44,15 @@ def filter_bounds(coefficients: Coefficients, source: Bounds, reach: float) -> B
     to_input, to_rounding = _responses(coefficients)
     if len(to_input) == LONGEST_MEMORY:
         return Bounds.unknown(len(source))
-    x, x_doubt = source.middle, (source.high - source.low) / 2
+    x, x_radius = source.middle, (source.high - source.low) / 2
     y = _run(coefficients, x)
-    unrounded_doubt = uncertainty = _spread(to_input, x_doubt, reach)
+    unrounded_radius = uncertainty = _spread(to_input, x_radius, reach)
     past_rounding = _rounding(coefficients, np.zeros(3), np.full(3, reach), np.zeros(3), reach * to_input.sum())[-1]
     if source.outward:  # A product may then be a whole last place out, not half of one.
         to_rounding = 2 * to_rounding
     for room in (1.0, 1.5):  # Rounding depends on the size of values that rounding has moved.
-        uncertainty = unrounded_doubt + _spread(
-            to_rounding, _rounding(coefficients, x, x_doubt, y, room * uncertainty), past_rounding
+        uncertainty = unrounded_radius + _spread(
+            to_rounding, _rounding(coefficients, x, x_radius, y, room * uncertainty), past_rounding
         )
     gain = coefficients.gain
     bounds = source.like(y * gain - uncertainty * abs(gain), y * gain + uncertainty * abs(gain)).rounded()
@@ -94,9 +94,11 @@ def _run(coefficients: Coefficients, x: Floats) -> Floats:
     return y
 
 
-def _rounding(coefficients: Coefficients, x: Floats, x_doubt: Floats, y: Floats, y_doubt: Floats | float) -> Floats:
+def _rounding(coefficients: Coefficients, x: Floats, x_radius: Floats, y: Floats, y_radius: Floats | float) -> Floats:
     errors = np.zeros(len(x) + 2)
-    _add_rounding_errors(np.array(astuple(coefficients), np.float64), x, x_doubt, y, y_doubt + np.zeros_like(y), errors)
+    _add_rounding_errors(
+        np.array(astuple(coefficients), np.float64), x, x_radius, y, y_radius + np.zeros_like(y), errors
+    )
     return errors[:-2]
 
 
@@ -111,34 +113,34 @@ def _run_exactly(coefficients: Floats, x: Floats, y: Floats) -> None:
 
 @compiled
 def _add_rounding_errors(
-    coefficients: Floats, x: Floats, x_doubt: Floats, y: Floats, y_doubt: Floats, errors: Floats
+    coefficients: Floats, x: Floats, x_radius: Floats, y: Floats, y_radius: Floats, errors: Floats
 ) -> None:
     """The worst that each sample's operations can add to the output, now and through the two delays."""
     b1, b2, b3, a2, a3 = coefficients[0], coefficients[1], coefficients[2], coefficients[3], coefficients[4]
-    second = second_doubt = 0.0
+    second = second_radius = 0.0
     for n in range(len(x)):
-        x_size, y_size = abs(x[n]) + x_doubt[n], abs(y[n]) + y_doubt[n]
+        x_size, y_size = abs(x[n]) + x_radius[n], abs(y[n]) + y_radius[n]
         errors[n] += _product_error(b1, x_size) + _sum_error(
-            b1 * x[n], abs(b1) * x_doubt[n], y[n] - b1 * x[n], _doubt(b1, 1.0, x_doubt[n], y_doubt[n])
+            b1 * x[n], abs(b1) * x_radius[n], y[n] - b1 * x[n], _radius(b1, 1.0, x_radius[n], y_radius[n])
         )
 
         # The order of the middle tap's additions is not known, so allow for the worse one.
-        forward, forward_doubt = b2 * x[n], abs(b2) * x_doubt[n]
-        back, back_doubt = -a2 * y[n], abs(a2) * y_doubt[n]
+        forward, forward_radius = b2 * x[n], abs(b2) * x_radius[n]
+        back, back_radius = -a2 * y[n], abs(a2) * y_radius[n]
         worst = max(
-            _two_sums_error(forward, forward_doubt, second, second_doubt, back, back_doubt),
-            _two_sums_error(forward, forward_doubt, back, back_doubt, second, second_doubt),
+            _two_sums_error(forward, forward_radius, second, second_radius, back, back_radius),
+            _two_sums_error(forward, forward_radius, back, back_radius, second, second_radius),
         )
         errors[n + 1] += _product_error(b2, x_size) + _product_error(a2, y_size) + worst
 
-        second, second_doubt = b3 * x[n] - a3 * y[n], _doubt(b3, a3, x_doubt[n], y_doubt[n])
+        second, second_radius = b3 * x[n] - a3 * y[n], _radius(b3, a3, x_radius[n], y_radius[n])
         errors[n + 2] += _product_error(b3, x_size) + _product_error(a3, y_size)
-        errors[n + 2] += _sum_error(b3 * x[n], abs(b3) * x_doubt[n], -a3 * y[n], abs(a3) * y_doubt[n])
+        errors[n + 2] += _sum_error(b3 * x[n], abs(b3) * x_radius[n], -a3 * y[n], abs(a3) * y_radius[n])
 
 
 @inner
-def _doubt(b: float, a: float, x_doubt: float, y_doubt: float) -> float:
-    return abs(b) * x_doubt + abs(a) * y_doubt
+def _radius(b: float, a: float, x_radius: float, y_radius: float) -> float:
+    return abs(b) * x_radius + abs(a) * y_radius
 
 
 @inner
@@ -149,22 +151,22 @@ def _product_error(coefficient: float, size: float) -> float:
 
 
 @inner
-def _two_sums_error(a: float, a_doubt: float, b: float, b_doubt: float, c: float, c_doubt: float) -> float:
-    return _sum_error(a, a_doubt, b, b_doubt) + _sum_error(a + b, a_doubt + b_doubt, c, c_doubt)
+def _two_sums_error(a: float, a_radius: float, b: float, b_radius: float, c: float, c_radius: float) -> float:
+    return _sum_error(a, a_radius, b, b_radius) + _sum_error(a + b, a_radius + b_radius, c, c_radius)
 
 
 @inner
-def _sum_error(a: float, a_doubt: float, b: float, b_doubt: float) -> float:
+def _sum_error(a: float, a_radius: float, b: float, b_radius: float) -> float:
     """The largest error of a sum.
 
     `half.add` rounds the smaller operand and then the sum. Often one of the two loses nothing.
     """
-    if abs(a) + a_doubt == 0 or abs(b) + b_doubt == 0:
+    if abs(a) + a_radius == 0 or abs(b) + b_radius == 0:
         return 0.0
-    own_rounding = 2 * half.last_place(max(abs(a) + a_doubt, abs(b) + b_doubt))
-    a_least, b_least = abs(a) - a_doubt - own_rounding, abs(b) - b_doubt - own_rounding
-    operand_step = half.last_place(max(abs(a) + a_doubt, abs(b) + b_doubt) + own_rounding)
-    sum_step = half.last_place(abs(a + b) + a_doubt + b_doubt + own_rounding)
+    own_rounding = 2 * half.last_place(max(abs(a) + a_radius, abs(b) + b_radius))
+    a_least, b_least = abs(a) - a_radius - own_rounding, abs(b) - b_radius - own_rounding
+    operand_step = half.last_place(max(abs(a) + a_radius, abs(b) + b_radius) + own_rounding)
+    sum_step = half.last_place(abs(a + b) + a_radius + b_radius + own_rounding)
     signs_differ = a * b < 0 and min(a_least, b_least) > 0
     if signs_differ and sum_step <= half.last_place(min(a_least, b_least)):
         return 0.0

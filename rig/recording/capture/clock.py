@@ -26,10 +26,12 @@ class ChipClock:
         """The clock rate, from the most exact pair near each end. None if there are too few pairs."""
         if len(self.pairs) < 2:
             return None
-        blur = self.pairs["ended"] - self.pairs["began"] + (self.pairs["high"] - self.pairs["low"]) / self.nominal_hz
-        reach = max(len(blur) // 8, 1)
-        first = TimeReading(*self.pairs[:reach][np.argmin(blur[:reach])].item())
-        last = TimeReading(*self.pairs[-reach:][np.argmin(blur[-reach:])].item())
+        uncertainty = (
+            self.pairs["ended"] - self.pairs["began"] + (self.pairs["high"] - self.pairs["low"]) / self.nominal_hz
+        )
+        count = max(len(uncertainty) // 8, 1)
+        first = TimeReading(*self.pairs[:count][np.argmin(uncertainty[:count])].item())
+        last = TimeReading(*self.pairs[-count:][np.argmin(uncertainty[-count:])].item())
         return tick_rate(first, last) if first.began <= first.ended < last.began <= last.ended else None
 
     @property
@@ -48,9 +50,9 @@ class ChipClock:
 
         A best guess from the pair before each time, so drift does not add up. Zero without pairs.
         """
-        sharp = self.pairs[self.pairs["high"] - self.pairs["low"] < 256]
-        if not len(sharp):
+        exact = self.pairs[self.pairs["high"] - self.pairs["low"] < 256]
+        if not len(exact):
             return np.zeros(len(host_times), np.int64)
-        near = sharp[np.maximum(np.searchsorted(sharp["ended"], host_times) - 1, 0)]
+        near = exact[np.maximum(np.searchsorted(exact["ended"], host_times) - 1, 0)]
         elapsed = host_times - (near["began"] + near["ended"]) / 2
         return np.asarray((near["low"] + near["high"]) / 2 + elapsed * self.tick_hz, np.int64)

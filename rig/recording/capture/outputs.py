@@ -1,4 +1,4 @@
-"""Places the chip's outputs among the rows: as tightly as the evidence allows, and no tighter."""
+"""Finds the rows between which each of the chip's outputs was valid."""
 
 from dataclasses import replace
 from functools import partial

@@ -79,7 +79,7 @@ class _Header(BaseModel):
 def read_capture(path: Path | str) -> Capture:
     """Read a capture.
 
-    The stream is checked afresh. If samples were lost, the rows end before the loss and `origin.fault` says so.
+    The stream is checked again. If samples were lost, the rows end before the loss and `origin.fault` says so.
     """
     with open_capture(path) as database:
         verify_checksums(database, path)

@@ -29,8 +29,8 @@ class CaptureWriter:
 
     Starts in a draft beside `path`, which takes the place of any older file once it holds samples.
 
-    Nothing waits for the disk until the end, since the FIFO would overrun meanwhile. What is committed survives the
-    death of the process, though not that of the machine.
+    Nothing waits for the disk until the end, since the FIFO would overrun meanwhile. What is committed survives if
+    the process is killed, but not if the computer crashes.
     """
 
     def __init__(self, path: Path, config: Config, origin: Origin) -> None:
@@ -136,7 +136,7 @@ class CaptureWriter:
                 if not self._path.exists():
                     self._publish()
                 self._database.executescript("PRAGMA synchronous = NORMAL; PRAGMA busy_timeout = 0;")
-            with suppress(sqlite3.OperationalError):  # A reader prevents it, and the file is whole all the same.
+            with suppress(sqlite3.OperationalError):  # A reader prevents it, and the file is still complete.
                 self._database.execute("PRAGMA journal_mode = DELETE")
         finally:
             self._database.close()

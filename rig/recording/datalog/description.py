@@ -45,6 +45,11 @@ class DatFile:
     packet_bytes: int | None
     """How many bytes follow each counter. None for the first logger, which writes no counters."""
 
+    @property
+    def polled(self) -> bool:
+        """Whether the logger polls the MLC's outputs, as the second does. The first writes them at each interrupt."""
+        return self.packet_bytes is not None
+
 
 def read_json(path: Path, model: type[_T]) -> _T:
     text = decode_text(read_bytes(path, MAX_JSON_BYTES).rstrip(b"\0"), path)  # The loggers pad with NUL bytes.

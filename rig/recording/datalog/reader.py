@@ -15,7 +15,7 @@ from rig.recording.datalog.description import DatFile
 from rig.recording.datalog.folder import dat_files_in, files_in
 from rig.recording.datalog.row_clock import RowClock, place_outputs
 from rig.recording.logs import LogOptions
-from rig.recording.logs.timestamps import assumed_rate_note, fitting_ticks, row_ticks
+from rig.recording.logs.timestamps import IGNORE_TIMESTAMPS, assumed_rate_note, fitting_ticks, row_ticks
 from rig.recording.model import Origin, Outputs, Recording, Samples
 from rig_drivers.chips import CHIPS
 from rig_drivers.chips.model import Sensor
@@ -37,7 +37,7 @@ def read_datalog(folder: Path, config: Config | None, options: LogOptions) -> Re
     """The sensors that `config` reads, or without one all that the part logged, with the MLC's outputs."""
     dat_files, stored = _choose_part(folder, config), None
     if None in dat_files:
-        with suppress(InputError):  # Its samples are of use even if the rig cannot read its config.
+        with suppress(InputError):  # Its samples are useful even if the rig cannot read its config.
             stored = datalog_config(folder)
     sensors = config.program.used_sensors if config else [sensor for sensor in Sensor if sensor in dat_files]
     for sensor in sensors or [Sensor.ACCELEROMETER]:
@@ -68,7 +68,7 @@ def _choose_part(folder: Path, config: Config | None) -> _DatFiles:
     if not parts:
         raise InputError("has no .dat file of an accelerometer, a gyroscope or an MLC", folder)
 
-    def merit(part: str) -> tuple[bool, ...]:
+    def priority(part: str) -> tuple[bool, ...]:
         return (
             None in parts[part],
             bool(config and config.runs_on(part)),
@@ -76,7 +76,7 @@ def _choose_part(folder: Path, config: Config | None) -> _DatFiles:
             Sensor.GYROSCOPE in parts[part],
         )
 
-    return parts[max(parts, key=merit)]
+    return parts[max(parts, key=priority)]
 
 
 def _with_stored_scale(dat: DatFile, stored: Config | None) -> DatFile:
@@ -105,11 +105,8 @@ def _samples(dat: DatFile, clock: RowClock, lead: RowClock) -> Samples:
 
 
 def _outputs(dat: DatFile, lead: RowClock, config: Config | None) -> dict[int, Outputs]:
-    """Each tree's outputs.
-
-    The first logger writes a record at each interrupt. The second polls, and adds a status byte to the outputs.
-    """
-    records, polled = read_rows(dat), dat.packet_bytes is not None
+    """Each tree's outputs. A logger that polls adds a status byte to them."""
+    records, polled = read_rows(dat), dat.polled
     positions, values = lead.positions_at(records.seconds), records.values.astype(np.uint8)
     trees = dat.width - polled if config is None else min(dat.width - polled, len(config.program.trees))
     outputs = {}
@@ -125,7 +122,7 @@ def _row_ticks(rate_hz: float, config: Config, options: LogOptions, folder: Path
     ticks = row_ticks(rate_hz, config, folder) if options.rate_hz else fitting_ticks(rate_hz, config)
     if ticks is None:
         cause = f"was recorded at {rate_hz:.4g} Hz, but the config samples at {config.row_rate.hz:g} Hz"
-        raise InputError(f"{cause}; --ignore-timestamps treats the rows as evenly spaced", folder)
+        raise InputError(f"{cause}; {IGNORE_TIMESTAMPS}", folder)
     return ticks
 
 
@@ -139,9 +136,9 @@ def _notes(
         yield assumed_rate_note(config)
     if len(samples) > 1:
         yield "The sensors were logged separately and are matched by time, which may be wrong by a sample."
-    if None in dat_files and dat_files[None].packet_bytes is not None:
+    if None in dat_files and dat_files[None].polled:
         yield "This logger polls the outputs, so each record counts as one reading."
     for sensor in samples if config else ():
         setting = config and config.settings.sensors.get(sensor)
         if setting and abs(dat_files[sensor].sensitivity / setting.scale.sensitivity - 1) > _SAME_SENSITIVITY:
-            yield f"The logger recorded {sensor} at another full scale than the config sets. Its own scale is used."
+            yield f"The logger recorded {sensor} at a full scale that is not the config's. Its own scale is used."

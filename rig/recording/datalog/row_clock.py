@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from rig.recording.datalog.dat_file import Rows
 from rig.recording.datalog.description import DatFile
+from rig.recording.logs.timestamps import IGNORE_TIMESTAMPS
 from rig.recording.model import Outputs, Positions
 from rig_drivers.errors import InputError
 
@@ -34,7 +35,7 @@ class RowClock:
         # Half a block late is far beyond any jitter, unless the blocks are as short as the clock's step.
         if check_gaps and (late := steps > 1.5 * usual + _SLACK_SECONDS).any():
             cause = f"the time jumps after {rows.seconds[late.argmax()]:.3f} s, so samples are missing"
-            raise InputError(f"{cause}; --ignore-timestamps treats the rows as evenly spaced", dat.path)
+            raise InputError(f"{cause}; {IGNORE_TIMESTAMPS}", dat.path)
         return cls(rows, float(dat.rows_per_time * len(steps) / steps.sum()))
 
     @property

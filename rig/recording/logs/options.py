@@ -1,4 +1,4 @@
-"""What a user can say about a log that does not say it itself."""
+"""The options for reading a log, where the file itself does not give the facts."""
 
 import math
 from dataclasses import dataclass

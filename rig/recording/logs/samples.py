@@ -21,7 +21,7 @@ def is_blank(table: Table, axes: Axes) -> bool:
     return bool(np.isnan(cells[0]).all() and np.isnan(cells).all())
 
 
-def without_empty_cells(table: Table, sensors: Mapping[Sensor, Axes], remedy: str | None) -> Table:
+def without_empty_cells(table: Table, sensors: Mapping[Sensor, Axes], empty_cells: str | None) -> Table:
     columns = [column for axes in sensors.values() for column in axes.columns]
     empty = {column: np.isnan(table.of(column)[:, 0]) for column in columns}
     incomplete = np.logical_or.reduce(list(empty.values()))
@@ -30,13 +30,13 @@ def without_empty_cells(table: Table, sensors: Mapping[Sensor, Axes], remedy: st
     for column in columns:
         if empty[column].all():
             raise table.error(f"column {column.title} is empty from here to the end", 0)
-    if remedy is None:
+    if empty_cells is None:
         row = incomplete.argmax()
         title = next(column.title for column in columns if empty[column][row])
         advice = "give --empty-cells repeat to use the value above, or --empty-cells skip to drop such rows"
         raise table.error(f"column {title} is empty; {advice}", row)
     rows = np.arange(len(incomplete))
-    if remedy == "repeat":
+    if empty_cells == "repeat":
         for column in columns:
             cells = table.of(column)
             cells[:] = cells[np.maximum.accumulate(np.where(empty[column], 0, rows))]

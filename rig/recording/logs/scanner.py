@@ -1,6 +1,6 @@
-"""The fast way through a block of plain rows.
+"""A compiled reader for a block of plain rows.
 
-It reads exactly what the cell-by-cell reader would, or gives the block up to that reader, which has the messages.
+It reads exactly what the cell-by-cell reader would, or leaves the block to that reader, which has the messages.
 """
 
 import re

@@ -14,7 +14,7 @@ from rig_drivers.errors import InputError
 
 # ST's own logs are up to 7 % off their nominal rate; 26 Hz and 30 Hz are 15 % apart.
 RATE_TOLERANCE = 0.10
-_IGNORE = "--ignore-timestamps treats the rows as evenly spaced"
+IGNORE_TIMESTAMPS = "--ignore-timestamps treats the rows as evenly spaced"
 _MAX_HALVINGS = 9
 
 
@@ -24,7 +24,7 @@ def measured_rate(table: Table, column: Column, config: Config | None, stated_hz
     if len(times) < 2 or np.isnan(times).all():
         return None
     if not (finite := np.isfinite(times)).all():
-        raise table.error(f"column {column.title} holds no time; {_IGNORE}", finite.argmin())
+        raise table.error(f"column {column.title} holds no time; {IGNORE_TIMESTAMPS}", finite.argmin())
     # The step across a dropped row, or into another recording, says nothing.
     breaks = table.rows_after([*table.torn_lines, *table.header_lines])
     rows = np.delete(np.arange(1, len(times)), np.array(breaks, np.intp) - 1) if breaks else None
@@ -106,9 +106,9 @@ def fitting_ticks(rate_hz: float, config: Config) -> int | None:
 def _check_spacing(table: Table, steps: Floats) -> float:
     """Refuses a step back, a repeat or a gap. Returns the share by which jitter may have moved the mean rate."""
     if (steps < 0).any():
-        raise table.error(f"the time goes backwards; {_IGNORE}", (steps < 0).argmax() + 1)
+        raise table.error(f"the time goes backwards; {IGNORE_TIMESTAMPS}", (steps < 0).argmax() + 1)
     if not steps.any():
-        raise table.error(f"the time never advances; {_IGNORE}", 1)
+        raise table.error(f"the time never advances; {IGNORE_TIMESTAMPS}", 1)
     short, long = np.quantile(steps, (0.05, 0.95), method="lower")
     tick, period = steps[steps > 0].min(), _period(steps)
     # Loggers stamp rows with a coarse or a polled clock, which spreads the steps but must not hide a doubled one.
@@ -117,12 +117,13 @@ def _check_spacing(table: Table, steps: Floats) -> float:
         longest = max(longest, 1.5 * tick)
     elif not steps.all():
         raise table.error(
-            f"the time is the same as in the row before, so a row may be doubled; {_IGNORE}", steps.argmin() + 1
+            f"the time is the same as in the row before, so a row may be doubled; {IGNORE_TIMESTAMPS}",
+            steps.argmin() + 1,
         )
     if (steps > longest).any():
         row = (steps > longest).argmax()
         cause = f"the time jumps by {steps[row] / period:.1f} sample periods, so rows are missing"
-        raise table.error(f"{cause}; split the log here, or {_IGNORE}", row + 1)
+        raise table.error(f"{cause}; split the log here, or {IGNORE_TIMESTAMPS}", row + 1)
     return float(np.ptp(steps) / steps.sum())
 
 
@@ -131,7 +132,7 @@ def contradiction(rate: float | None, title: str, config: Config | None, stated_
     if config and not stated_hz:
         expected = f"the config samples at {config.row_rate.hz:g} Hz"
     if rate is None:
-        return f"{expected}, which column {title} fits in none of s, ms, us and ns; {_IGNORE}"
+        return f"{expected}, which column {title} fits in none of s, ms, us and ns; {IGNORE_TIMESTAMPS}"
     usable = config and not stated_hz and fitting_ticks(rate, config)
     advice = f"--log-rate {rate:.4g} runs the MLC at its own rate on these rows, and " if usable else ""
-    return f"the timestamps show {rate:.4g} Hz, but {expected}; {advice}{_IGNORE}"
+    return f"the timestamps show {rate:.4g} Hz, but {expected}; {advice}{IGNORE_TIMESTAMPS}"

@@ -261,6 +261,13 @@ def test_a_step_must_reach_the_class_it_expects(tilt, second_starts, expect, ver
     assert rig.compare(tilt, replace(recording, events=events)).verdict == verdict
 
 
+def test_the_reason_gives_the_results_own_count_of_changes(tilt):
+    """The first change comes in a window that began before the recording."""
+    recording = record(tilt, steady((-700, 0, 700, 39), (0, 0, 1000, 65), (700, 0, 700, 65), (0, 0, 1000, 65)))
+    result = rig.compare(tilt, cut(recording, 45, recording.rows))
+    assert (result.passed, result.changes, "with 3 changes of output" in result.reason) == (True, 3, True)
+
+
 def test_lost_samples_are_an_error_whatever_the_rows_show(tilt, healthy):
     result = rig.compare(tilt, replace(healthy, origin=replace(healthy.origin, fault="the FIFO overran")))
     assert (result.verdict, result.windows) == ("error", 0)

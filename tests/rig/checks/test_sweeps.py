@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import rig
-from rig.checks.compare.alignment import features_of
+from rig.checks.compare.alignment import feature_limits
 from rig.checks.compare.inputs import ComparisonInput
 from rig.recording.model import Samples
 from rig.virtual.faults import Fault
@@ -62,7 +62,7 @@ def test_sts_own_feature_values_lie_within_the_limits_from_register_values(st_da
         log = rig.load_recording(path, config)
         registers = {sensor: Samples(np.round(held.values / 0.244) * 0.244) for sensor, held in log.samples.items()}
         inputs = ComparisonInput(config, rig.Recording(log.origin, registers, {0: row_by_row([0])}))
-        bounds = features_of(inputs, inputs.grid(60), range(2, log.rows // 60), {}).bounds
+        bounds = feature_limits(inputs, inputs.grid(60), range(2, log.rows // 60))
         lows.append(np.transpose([feature.low for feature in bounds]))
         highs.append(np.transpose([feature.high for feature in bounds]))
     assert ((np.concatenate(lows) <= expected) & (expected <= np.concatenate(highs))).all()

@@ -50,7 +50,7 @@ def test_a_faulty_chip_fails(validate, fault):
 
 def test_too_short_a_run_asks_for_time_and_a_tree_out_of_reach_for_motion(validate):
     assert "ecord for" in validate(fixture_config("activity", SOX), seconds=4)["reason"]
-    assert "The self-test can do no more" in validate(fixture_config("turn", SOX))["reason"]
+    assert "The self-test cannot reach more" in validate(fixture_config("turn", SOX))["reason"]
 
 
 def test_levels_are_measured_where_the_board_lies():

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from rig.analysis.score import Source
+from rig.analysis.score.classes import Classes
 from rig.analysis.score.latency import Latency
 from rig.recording.model import Event, Origin, Outputs
 from rig_drivers.errors import InputError
@@ -72,6 +73,12 @@ def test_a_step_lasts_until_the_next():
     events = [Event("step", 0, at, {"name": "", "expect": expect, "tree": tree}) for at, expect, tree in steps]
     log = recording([0] * 7, events=(*events, Event("other", 0, 6, {})))
     assert truth_of(log) == [-1, 4, 4, -1, -1, 8, 8]
+
+
+def test_an_accent_matches_in_either_unicode_form():
+    """macOS gives file names with each accent as a character of its own."""
+    classes = Classes(None, 0, {"arr\u00eat": 4})
+    assert (classes.number("arre\u0302t"), classes.in_file_name("arre\u0302t_2.csv")) == (4, 4)
 
 
 def test_a_given_label_comes_before_a_column_and_a_column_before_the_name():

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import pytest
 
+from rig.virtual.banks import EmbeddedBank
 from rig.virtual.chip import VirtualChip
 from rig.virtual.pins import Interrupts
 from tests.paths import FIXTURES
@@ -130,10 +131,10 @@ def test_a_latch_that_needs_two_reads_fails(measure, wrap):
 def test_a_latch_that_reading_the_outputs_clears_fails_no_board_since_that_rule_is_inferred(measure, wrap, pins):
     def read(original, self, address, now):
         if address == 0x70:
-            self._read_mlc_status()
+            self._state.read_mlc_status()
         return original(self, address, now)
 
-    wrap(VirtualChip, "_read_embedded", read)
+    wrap(EmbeddedBank, "read", read)
     measured = measure(SOX, pins=pins, mode="latched")
     assert measured.result.verdict == "inconclusive"
     assert any("only inferred" in check.reason for check in measured.timing.checks)
