@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -14,7 +13,6 @@ from rig.acquisition.loading import load
 from rig.acquisition.probing import batch_everything
 from rig.acquisition.progress import recording_listener
 from rig.acquisition.stream import Stream
-from rig.mlc.assumptions import DEFAULTS
 from rig.mlc.config import Config
 from rig.recording.batching import accelerometer_rate, hub_setup
 from rig.recording.capture.file import MAX_BYTES
@@ -51,8 +49,7 @@ def acquire(
     """
     check_output(Path(path), FileKind.CAPTURE)
     probed, patches = batch_everything(config) if probe else (None, {})
-    plan = plan_for_bus(imu, config, probed)
-    plan = replace(plan, drain_seconds=plan.drain_seconds * origin.assumptions.fifo_depth / DEFAULTS.fifo_depth)
+    plan = plan_for_bus(imu, config, probed, origin.assumptions)
     if seconds * plan.words_per_second * WORD_SIZE > MAX_BYTES / 2:
         raise InputError(f"would send over {MAX_BYTES // 2 >> 30} GB in {seconds:g} s; record for less", config.name)
     with CaptureWriter(Path(path), config, origin) as writer, noting_faults(writer), ExitStack() as stack:

@@ -38,9 +38,14 @@ class VirtualChip:
         tamper: Callable[[Program], Program] | None = None,
     ) -> None:
         self._state = state = ChipState(chip, clock, seed, motion, fault, traits, tamper)
-        self.chip, self.traits, self.tick_hz, self.hub = chip, traits, state.tick_hz, state.hub
+        self.chip, self.traits, self.hub = chip, traits, state.hub
         self._main, self._embedded, self._hub = MainBank(state), EmbeddedBank(state), HubBank(state)
         self._access = self._address = 0
+
+    @property
+    def tick_hz(self) -> float:
+        """The true rate of its oscillator."""
+        return self._state.tick_hz
 
     @property
     def i3c_only(self) -> bool:

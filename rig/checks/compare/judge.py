@@ -88,8 +88,8 @@ def _notes(findings: Findings) -> tuple[str, ...]:
     notes += inferred_rate(config)
     if auto := AutoPlan.of(findings.inputs.recording):
         total = sum(len(coverage.leaf_windows) for coverage in findings.coverage.values())
-        reach = f"On this board its patterns reach {auto.leaves} of {total} leaves."
-        notes.append(f"The auto stimulus needs {auto.seconds:,} s for its full coverage. {reach}")
+        reach = f"On this board they aim at {auto.leaves} of {total} leaves."
+        notes.append(f"The auto stimulus needs {auto.seconds:,} s to play each pattern once. {reach}")
     for event in findings.inputs.recording.events:
         if event.kind == RELOADED_EVENT:
             notes.append("The program read back wrong once. After a reload it was correct.")

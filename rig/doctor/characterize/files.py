@@ -11,7 +11,6 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
 from rig.bench.file import Bench
-from rig.bench.profile import FORMAT_VERSION, Profile
 from rig.board.board import open_board
 from rig.checks.preamble import REPLAY_NOTE
 from rig.checks.result import Result, Verdict
@@ -20,6 +19,7 @@ from rig.doctor.examine import for_diagnosis
 from rig.hardware_log import log_to_file
 from rig.results.names import HARDWARE_LOG_NAME
 from rig.results.output_guard import ARCHIVE_INDEX_NAME
+from rig.results.profile import FORMAT_VERSION, Profile
 from rig.version import code_digest, rig_version
 from rig_drivers.errors import BenchError, InputError
 from rig_drivers.textfile import atomic_write, write_text

@@ -124,7 +124,7 @@ def test_a_moving_board_neither_passes_nor_fails(doctor, monkeypatch, deflection
 def test_the_clock_error_is_measured_and_never_fails_a_board(doctor, monkeypatch, percent, exit_code):
     def detuned(chip, spec):
         link = simulate(chip, spec)
-        link.target.tick_hz = chip.tick_hz * (1 + percent / 100)
+        link.target._state.tick_hz = chip.tick_hz * (1 + percent / 100)
         return link
 
     monkeypatch.setattr("rig.board.board.simulate", detuned)
