@@ -34,6 +34,7 @@ class I2cDevBus(AdapterBus):
         self._address = address
         self._byte_seconds = 10 / frequency
         self._opened = False
+        self._smbus_only = False
         super().__init__(device, timeout)
 
     def _open(self) -> None:
@@ -45,16 +46,17 @@ class I2cDevBus(AdapterBus):
         self._bus.read_byte_data(self._address, WHO_AM_I)
         self._opened = True
         if self._bus.funcs & I2cFunc.I2C:
-            self._plan(min(_LONGEST_MESSAGE, int(_LONGEST_TRANSFER_SECONDS / self._byte_seconds)))
+            self._limit_reads(min(_LONGEST_MESSAGE, int(_LONGEST_TRANSFER_SECONDS / self._byte_seconds)))
         else:
-            self._plan_for_smbus()
+            self._use_smbus()
 
-    def _plan_for_smbus(self) -> None:
+    def _use_smbus(self) -> None:
         from smbus2 import I2cFunc
 
-        self._plan(_SMBUS_BLOCK if self._bus.funcs & I2cFunc.SMBUS_READ_I2C_BLOCK else 1)
+        self._smbus_only = True
+        self._limit_reads(_SMBUS_BLOCK if self._bus.funcs & I2cFunc.SMBUS_READ_I2C_BLOCK else 1)
 
-    def _plan(self, longest_read: int) -> None:
+    def _limit_reads(self, longest_read: int) -> None:
         self._longest_read = longest_read
         overhead = _SYSTEM_CALL_SECONDS + 3 * self._byte_seconds
         # Cutting at whole words can leave part of each transfer unused.
@@ -65,7 +67,7 @@ class I2cDevBus(AdapterBus):
 
         if self._longest_read == 1:
             return bytes([self._bus.read_byte_data(self._address, address)])
-        if self._longest_read == _SMBUS_BLOCK:
+        if self._smbus_only:
             return bytes(self._bus.read_i2c_block_data(self._address, address, count))
         reply = i2c_msg.read(self._address, count)
         try:
@@ -74,7 +76,10 @@ class I2cDevBus(AdapterBus):
             if error.errno != errno.EOPNOTSUPP:
                 raise
             # The kernel checks a controller's limits before it starts, so no FIFO word has been lost.
-            self._plan_for_smbus()
+            if count // 2 > _SMBUS_BLOCK:
+                self._limit_reads(count // 2)
+            else:
+                self._use_smbus()
             raise ReadTooLongError from error
         return bytes(reply)
 

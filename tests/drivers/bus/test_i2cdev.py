@@ -27,7 +27,8 @@ def opened(controller):
         ({"frequency": 1_000_000}, 9400, 17),  # past the kernel's limit, and past its 16-bit length
         ({"frequency": 10_000}, 512, 15),  # in one piece it would outlast the controller's time-out
         ({"plain_i2c": False}, 512, 128),
-        ({"longest_read": 255}, 512, 128),
+        ({"longest_read": 255}, 512, 24),
+        ({"longest_read": 32}, 512, 128),
         ({"plain_i2c": False, "block_reads": False}, 3, 21),
     ],
 )
