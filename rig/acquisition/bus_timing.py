@@ -8,8 +8,9 @@ from rig.acquisition.budget import BusTooSlowError, MeasuredRates, StreamPlan, p
 from rig.mlc.assumptions import DEFAULTS, Assumptions
 from rig.mlc.config import Config
 from rig.mlc.program import Program
+from rig_drivers.fifo.words import FifoStatus
 from rig_drivers.imu.device import Imu
-from rig_drivers.imu.fifo_port import FifoStatus, read_fifo_and_status, read_fifo_status
+from rig_drivers.imu.fifo_port import read_fifo_and_status, read_fifo_status
 
 _REPEATS = 3
 _SHORTEST_SECONDS = 1e-6
@@ -46,8 +47,7 @@ def _measure(imu: Imu, fifo_depth: int, trees: int) -> MeasuredRates:
     drain = _longest_seconds(imu, lambda: read_fifo_and_status(imu, FifoStatus(words, overrun=False)))
     poll = _longest_seconds(imu, lambda: (imu.read_outputs(trees), read_fifo_status(imu)))
     _log.info("plan: a drain of %d words takes %.2f ms, and a poll %.2f ms", words, 1000 * drain, 1000 * poll)
-    # Every recording polls, at least at its start and end. The rest of the FIFO must hold what comes until
-    # the next drain has started.
+    # Every recording polls, at least at its start and end. The rest of the FIFO must hold what comes meanwhile.
     words_per_second = min(words / drain, (fifo_depth - words) / poll)
     return MeasuredRates(words_per_second, _CLOCK_DRIFT * imu.trimmed_tick_hz() / imu.chip.tick_hz)
 

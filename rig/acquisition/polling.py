@@ -7,6 +7,7 @@ from rig_drivers.imu.device import OutputReading
 
 _GOLDEN_RATIO = 0.6180339887498949
 _SPREAD = 0.25
+"""The most by which a pause is shortened, as a share of it."""
 _CLOSE_POLLS_PER_SAMPLE = 4
 _CHANGES_WATCHED_CLOSELY = 3
 
@@ -14,9 +15,8 @@ _CHANGES_WATCHED_CLOSELY = 3
 class PollSchedule:
     """The times at which to read the MLC's outputs.
 
-    Polls a few times a window, and closely around the window's end until a change has shown just where that is.
-
-    Otherwise the comparison would have several phases to choose from, and a wrong one can excuse a fault.
+    There are a few polls in each window, and more around its end until a change has shown exactly where that is.
+    Otherwise the comparison would have several phases to choose from, and a wrong one can hide a fault.
     """
 
     def __init__(self, config: Config, pause_seconds: float | None, tick_hz: float) -> None:
@@ -25,6 +25,7 @@ class PollSchedule:
         self._window = self._sample * config.program.window
         self._previous: OutputReading | None = None
         self._change: tuple[int, int] | None = None
+        """The ticks between which the outputs last changed."""
         self._changes = 0
         self.polls = 0
 
@@ -34,7 +35,7 @@ class PollSchedule:
         if self._previous and self._previous.values != reading.values:
             self._change, self._changes = (self._previous.earliest, reading.latest), self._changes + 1
         self._previous = reading
-        # Uneven steps, or the polls could keep to one point of the sample period and learn no more than that.
+        # With equal pauses, every poll could fall at the same point of the sample period.
         pause = self._pause * (1 - _SPREAD * (self.polls * _GOLDEN_RATIO % 1))
         return pause if math.isinf(pause) else min(pause, self._ticks_to_close_poll(reading.latest) / self._tick_hz)
 

@@ -8,10 +8,11 @@ from rig.acquisition.budget import StreamPlan
 from rig.acquisition.hooks import AcquisitionHook, AcquisitionSession
 from rig.acquisition.polling import PollSchedule
 from rig.recording.capture.writer import CaptureWriter
+from rig.text import counted
 from rig_drivers.errors import BenchError, SamplesLostError
 from rig_drivers.fifo.decode import FifoDecoder
-from rig_drivers.fifo.words import WORD_SIZE, Drain, FifoWords
-from rig_drivers.imu.fifo_port import FifoStatus, read_fifo, read_fifo_and_status, read_fifo_status, start_fifo
+from rig_drivers.fifo.words import WORD_SIZE, Drain, FifoStatus, FifoWords
+from rig_drivers.imu.fifo_port import read_fifo, read_fifo_and_status, read_fifo_status, start_fifo
 from rig_drivers.timestamp import most_ticks
 
 _COMMIT_SECONDS = 0.25
@@ -20,12 +21,32 @@ _CATCH_UP_SECONDS = 0.02
 _TIMEOUT_SECONDS = 1.0
 _TIMEOUT_SLOTS = 4
 _SHORTEST_WAIT_SECONDS = 50e-6
-"""So that a simulated clock moves on even for a hook that always wants to run at once."""
+"""So that a simulated clock advances even for a hook that always wants to run at once."""
 _LOG_SECONDS = 10.0
-"""Drains are logged in sums, since a night has millions."""
+_BAD_TIMESTAMP_CAUSES = "it may have been reset, or the bus may be losing bits"
 _NO_WORDS = FifoWords()
 
 _log = logging.getLogger(__name__)
+
+
+class _DrainLog:
+    """Logs drains in sums, since a night has millions."""
+
+    def __init__(self) -> None:
+        self._sizes: list[int] = []
+        self._next_line = 0.0
+
+    def add(self, drain: Drain, now: float) -> None:
+        self._sizes.append(len(drain.data) // WORD_SIZE)
+        if now >= self._next_line:
+            self._next_line = now + _LOG_SECONDS
+            self.flush()
+
+    def flush(self) -> None:
+        if sizes := self._sizes:
+            words, reads = counted(sum(sizes), "word"), counted(len(sizes), "read")
+            _log.info("drain: %s in %s, at most %d in one", words, reads, max(sizes))
+        self._sizes = []
 
 
 class Stream:
@@ -44,20 +65,20 @@ class Stream:
         writer.note(start_ticks=first.high, tick_hz=tick_hz)
         self._schedule = PollSchedule(session.config, plan.poll_seconds, tick_hz)
         self._decoder = FifoDecoder(self._imu.chip, plan.batching.recorded, first.high, plan.batching.pace_ticks)
-        self._wakes = [0.0] * len(hooks)
-        self._surely_reached = first.low
-        self._drained: list[int] = []
-        """The words in each drain since the last log line."""
+        self._drain_log = _DrainLog()
+        self._wakes: list[float] = []
+        """When each hook wants to run next."""
+        self._lowest_ticks = first.low
+        """The chip's timestamp is known to have reached this."""
         self._next_status: FifoStatus | None = None
         """The status that came with the last drain, if the stream is behind."""
         self._status_after = 0.0
         """A time no later than the last read of the status."""
-        self._next_log = 0.0
-        self._next_poll = self._next_drain = self._next_commit = self._progressed = 0.0
+        self._next_poll = self._next_drain = self._next_commit = self._last_sample_at = 0.0
 
     def run(self, seconds: float) -> None:
         start_fifo(self._imu, self._plan.slots_per_timestamp)
-        now = self._progressed = self._session.started = self._clock.now()
+        now = self._last_sample_at = self._session.started = self._clock.now()
         self._session.ends = now + seconds
         self._wakes = [now] * len(self._hooks)
         self._next_drain = now + self._plan.drain_seconds
@@ -69,12 +90,7 @@ class Stream:
                 self._step()
             self._finish()
         finally:
-            self._log_drains()
-
-    def _log_drains(self) -> None:
-        if words := self._drained:
-            _log.info("drain: %d words in %d reads, at most %d in one", sum(words), len(words), max(words))
-        self._drained = []
+            self._drain_log.flush()
 
     def _step(self) -> None:
         due = min(self._next_poll, self._next_drain, self._session.ends, *self._wakes)
@@ -92,15 +108,13 @@ class Stream:
                 self._wakes[index] = math.inf if wake is None else max(wake, now + _SHORTEST_WAIT_SECONDS)
 
     def _poll(self) -> int:
-        """Return the chip's time after the reading."""
+        """Read the outputs, and return the chip's time after that."""
         began = self._clock.now()
         reading = self._imu.read_outputs(len(self._session.config.program.trees))
         self._next_poll = began + self._schedule.pause_after(reading)
-        if reading.latest < max(reading.earliest, self._surely_reached):
-            raise BenchError(
-                "the chip's timestamp ran backwards; it may have been reset, or the bus may be losing bits"
-            )
-        self._surely_reached = max(reading.earliest, self._surely_reached)
+        if reading.latest < max(reading.earliest, self._lowest_ticks):
+            raise BenchError(f"the chip's timestamp ran backwards; {_BAD_TIMESTAMP_CAUSES}")
+        self._lowest_ticks = max(reading.earliest, self._lowest_ticks)
         self._writer.add_reading(reading)
         self._session.outputs = reading.values
         return reading.latest
@@ -111,17 +125,14 @@ class Stream:
         drain, self._status_after = self._read_fifo(), began
         self._next_drain = began if self._next_status else began + self._plan.drain_seconds
         self._writer.add_drain(drain)
-        self._drained.append(len(drain.data) // WORD_SIZE)
-        if began >= self._next_log:
-            self._next_log = began + _LOG_SECONDS
-            self._log_drains()
+        self._drain_log.add(drain, began)
         drain.check()
         words = self._decoder.feed(drain.data)
         if self._decoder.slot > slot:
-            self._progressed = counted_after
-        elif began - self._progressed > _TIMEOUT_SECONDS + _TIMEOUT_SLOTS * self._slot_seconds:
+            self._last_sample_at = counted_after
+        elif began - self._last_sample_at > _TIMEOUT_SECONDS + _TIMEOUT_SLOTS * self._slot_seconds:
             raise SamplesLostError(
-                f"the FIFO gave no sample for {began - self._progressed:.1f} s; "
+                f"the FIFO gave no sample for {began - self._last_sample_at:.1f} s; "
                 "the chip may have lost power or been reset by something else"
             )
         self._follow_results(words)
@@ -151,22 +162,22 @@ class Stream:
             self._session.outputs = bytes(outputs)
 
     def _check_time(self) -> int:
-        """Return the timestamp register. It places the polls among the samples, so it must agree with the FIFO."""
+        """Read and return the timestamp. It places the polls among the samples, so it must agree with the FIFO."""
         reading = self._imu.read_time()
         self._writer.add_time(reading)
         continuity = self._decoder.continuity
         newest = continuity.ticks_at(self._decoder.slot)
-        lag = most_ticks(reading.ended - self._progressed, self._imu.chip.tick_hz)
+        lag = most_ticks(reading.ended - self._last_sample_at, self._imu.chip.tick_hz)
         lag += _TIMEOUT_SLOTS * continuity.slot_ticks + self._sample_ticks
         if newest is not None and not reading.low - lag <= newest <= reading.high + continuity.slot_ticks:
             raise BenchError(
                 f"the chip's timestamp reads {reading.high}, but its newest sample is stamped {newest}; "
-                "it may have been reset, or the bus may be losing bits"
+                + _BAD_TIMESTAMP_CAUSES
             )
         return reading.high
 
     def _finish(self) -> None:
-        """Read the outputs once more, and go on until timestamps prove the stream whole beyond that reading."""
+        """Read the outputs once more, and drain until timestamps show that no sample was lost up to that reading."""
         if not self._schedule.polls:
             self._clock.sleep(self._next_poll - self._clock.now())
         last_poll = self._poll()

@@ -9,14 +9,14 @@ from rig_drivers.clock import Clock
 
 @dataclass(frozen=True)
 class Connection:
-    """An open bus, with its clock and what is behind it."""
+    """An open bus, with its clock."""
 
     bus: Bus
     clock: Clock
-    """The only clock that may steer traffic on `bus`, since a trace records and replays its readings."""
+    """The only clock that may decide what is sent on `bus`, since a trace records and replays its readings."""
     virtual: bool
     replayed: bool = False
     link: Link | None = None
-    """The far end of a virtual board's bus, where its pins are."""
+    """The connection to a virtual board's chip and pins."""
     untraced: "Connection | None" = None
-    """What lies under the recorder, if there is one."""
+    """The same connection without the trace recorder, if there is one."""

@@ -12,6 +12,7 @@ from rig.buses.spec import VIRTUAL_TIMEOUT_SECONDS, BusSpec, I2cAddress
 from rig.virtual.link import Link
 from rig_drivers.bus.advice import NO_USB_PERMISSION
 from rig_drivers.bus.ftdi import FtdiI2cBus, FtdiSpiBus
+from rig_drivers.bus.ftdi_errors import pyftdi_errors
 from rig_drivers.bus.ftdi_url import find_device, socket_locator, split_url
 from rig_drivers.bus.protocol import Bus
 from rig_drivers.chips.model import Chip
@@ -42,10 +43,8 @@ class _FtdiSection(BusSpec):
         url = split_url(self.url)
         locator = url.locator
         if not url.has_serial_number:
-            from pyftdi.usbtools import UsbToolsError
-
-            with suppress(OSError, ValueError, NotImplementedError, UsbToolsError):  # Opening will say what is wrong.
-                locator = find_device(self.url).lasting_locator
+            with suppress(*pyftdi_errors()):  # Opening will say what is wrong.
+                locator = find_device(self.url).stable_locator
         return f"ftdi:{locator}/{url.interface}"
 
 
@@ -105,7 +104,7 @@ def _ftdi_interfaces(device: Any) -> Iterator[Adapter]:
     serial, problem = "", None
     try:
         serial = device.serial_number or ""
-    except (OSError, ValueError, NotImplementedError):
+    except pyftdi_errors():
         problem = NO_USB_PERMISSION
     finally:
         dispose_resources(device)

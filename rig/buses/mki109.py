@@ -44,7 +44,7 @@ def _burst(value: object) -> object:
     return value
 
 
-def lasting_name(port: str) -> str:
+def stable_name(port: str) -> str:
     """A name that the port keeps when it is replugged, where the system has one. Linux renumbers ttyACM0."""
     if "/" not in port:
         return port.upper()
@@ -72,12 +72,12 @@ class Mki109Spec(BusSpec):
 
     @property
     def adapter_id(self) -> str | None:
-        return self.port and f"serial:{lasting_name(self.port)}"
+        return self.port and f"serial:{stable_name(self.port)}"
 
     def open(self, chip: Chip) -> Bus:
         port = str(self.port)
-        lasting = lasting_name(port)  # An MKI109D may come back from `*setdb` under another number.
-        return self._open_port(lasting if Path(lasting).is_symlink() else port, chip, SystemClock(), TIMEOUT_SECONDS)
+        stable = stable_name(port)  # An MKI109D may come back from `*setdb` under another number.
+        return self._open_port(stable if Path(stable).is_symlink() else port, chip, SystemClock(), TIMEOUT_SECONDS)
 
     def open_virtual(self, chip: Chip, link: Link, stack: ExitStack) -> Bus:
         from rig.virtual.adapters.mki109 import VirtualMki109
@@ -107,6 +107,6 @@ def _serial_ports() -> Iterator[Adapter]:
         if (port.vid, port.pid) == _ST_SERIAL_PORT:
             yield Adapter(
                 f"{port.device}: an ST serial port, which may be an MKI109",
-                bus_line("mki109", "port", lasting_name(port.device)),
+                bus_line("mki109", "port", stable_name(port.device)),
                 access_problem(Path(port.device), "dialout"),
             )

@@ -28,4 +28,4 @@ class ReplaySpec(BusSpec):
             raise InputError(f"was recorded from {trace.header.chip}, but the board is {chip.name}", self.trace)
         with closing(TraceReplay(trace)) as replay:
             yield Connection(replay, replay, trace.header.virtual, replayed=True)
-            replay.check_used_up()
+            replay.check_finished()

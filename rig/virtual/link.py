@@ -9,18 +9,16 @@ from rig.virtual.faults import Fault
 
 
 class Target(Protocol):
-    """A chip as its I2C or SPI pins show it: a transaction names a register, then moves bytes in any portions."""
+    """A chip's I2C or SPI interface. A transaction selects a register, and then reads or writes bytes."""
+
+    i3c_only: bool
+    """Whether it ignores I2C, as an LSM6DSOX does after a reset with INT1 high."""
 
     def select(self, address: int) -> None: ...
 
     def read(self, count: int) -> bytes: ...
 
     def write(self, data: bytes) -> None: ...
-
-
-def answers_i2c(target: Target) -> bool:
-    """Whether the chip answers on I2C. An LSM6DSOX that was reset with INT1 high does not."""
-    return not getattr(target, "i3c_only", False)
 
 
 @dataclass

@@ -15,7 +15,7 @@ TIMEOUT_SECONDS = 3.0
 """How much longer than expected a call may take, in real time."""
 
 _OPENING_TIMEOUTS = 10
-"""An MKI109 may leave the USB while it is opened, and then needs another try."""
+"""An MKI109 may disconnect while it is opened, and then needs another try."""
 
 
 class ReadTooLongError(Exception):
@@ -23,7 +23,7 @@ class ReadTooLongError(Exception):
 
 
 class AdapterBus(ABC):
-    """A `Bus` over a library. Subclasses move bytes; all their methods run on the watchdog's thread."""
+    """The base of a `Bus` that uses a library. Subclasses move the bytes, and run on the watchdog's thread."""
 
     speed: BusSpeed
     _longest_read: int
@@ -31,9 +31,10 @@ class AdapterBus(ABC):
     def __init__(self, name: str, timeout: float) -> None:
         """Opens the adapter, so a subclass calls this last."""
         self.name = name
-        """What errors call this adapter."""
+        """The adapter's name in error messages."""
         self._timeout = timeout
         self._unusable: str | None = None
+        """Why no further call is allowed."""
         self._stuck = False
         self._closed = False
         self._watchdog = Watchdog(name)
@@ -48,7 +49,7 @@ class AdapterBus(ABC):
 
     def read_words(self, address: int, word_size: int, count: int) -> bytes:
         seconds = self._deadline_seconds(1, word_size * count)
-        return self._call(lambda: self._read_port(address, word_size, count), seconds)
+        return self._call(lambda: self._read_words(address, word_size, count), seconds)
 
     def write(self, writes: Sequence[tuple[int, int]]) -> None:
         self._call(lambda: self._write_all(writes), self._deadline_seconds(len(writes), len(writes)))
@@ -85,7 +86,7 @@ class AdapterBus(ABC):
 
     @abstractmethod
     def _explain(self, error: Exception) -> str | None:
-        """What the library's error means and what to do about it, or None if it is a bug of ours."""
+        """What the library's error means and what to do about it, or None if it is a bug in the rig."""
 
     def _error(self, problem: str) -> BusError:
         return BusError(f"{self.name}: {problem}")
@@ -118,7 +119,7 @@ class AdapterBus(ABC):
             data += self._read_piece(address + len(data), min(count - len(data), self._longest_read))
         return bytes(data)
 
-    def _read_port(self, address: int, word_size: int, count: int) -> bytes:
+    def _read_words(self, address: int, word_size: int, count: int) -> bytes:
         data = bytearray()
         while missing := word_size * count - len(data):
             if whole_words := self._longest_read // word_size:

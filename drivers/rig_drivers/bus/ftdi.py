@@ -39,7 +39,7 @@ class FtdiBus(AdapterBus):
     def read_words_then(self, address: int, word_size: int, count: int, then: RegisterRange) -> tuple[bytes, bytes]:
         def read_both() -> tuple[bytes, bytes]:
             in_last_piece = min(count, self._longest_read // word_size)
-            first = self._read_port(address, word_size, count - in_last_piece)
+            first = self._read_words(address, word_size, count - in_last_piece)
             last, registers = self._run(
                 self._commands.read(address, word_size * in_last_piece), self._commands.read(*then)
             )

@@ -17,16 +17,21 @@ _ADVICE_BY_WORDS = {
     "no such device": "the adapter was unplugged; check its cable and power",
     "mpsse": _NO_ENGINE,
     "no such ftdi port": _NO_ENGINE,
-    "no answer": _SILENT,
     "cannot read gpio": _SILENT,
     "timed out": _SILENT,
 }
 
 
-def explain_ftdi_error(error: Exception) -> str | None:
+def pyftdi_errors() -> tuple[type[Exception], ...]:
+    """The types that pyftdi and pyusb raise when an adapter is absent or fails."""
     from pyftdi.usbtools import UsbToolsError
 
-    if not isinstance(error, OSError | ValueError | UsbToolsError | NotImplementedError):
+    return OSError, ValueError, NotImplementedError, UsbToolsError
+
+
+def explain_ftdi_error(error: Exception) -> str | None:
+    """Advice with pyftdi's own words, or None for an error that is not pyftdi's."""
+    if not isinstance(error, pyftdi_errors()):
         return None
     said = str(error)
     advice = next((advice for words, advice in _ADVICE_BY_WORDS.items() if words in said.lower()), None)

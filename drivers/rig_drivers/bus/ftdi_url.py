@@ -37,15 +37,16 @@ class FtdiDevice(NamedTuple):
     """An attached adapter."""
 
     url: str
-    """Makes pyftdi open exactly this one, until it is replugged."""
-    lasting_locator: str
+    """The URL of exactly this adapter. It is valid until the adapter is replugged."""
+    stable_locator: str
     """Its serial number, or else its socket."""
 
 
 def split_url(url: str) -> FtdiUrl:
     device, _, interface = url.removeprefix("ftdi://").partition("/")
-    vendor, product, *locator = [*device.split(":"), *[""] * (1 - device.count(":"))]
-    return FtdiUrl(f"{vendor}:{product}", ":".join(locator), interface)
+    vendor, _, rest = device.partition(":")
+    product, _, locator = rest.partition(":")
+    return FtdiUrl(f"{vendor}:{product}", locator, interface)
 
 
 def socket_locator(device: Any) -> str:

@@ -80,7 +80,7 @@ class Mki109Bus(AdapterBus):
         usual_delay = _D_WRITE_DELAY if self._opening.is_mki109d else _V3_WRITE_DELAY
         self._write_delay = usual_delay if self._chosen_write_delay is None else self._chosen_write_delay
         if self._read_one(FUNC_CFG_ACCESS) in (Bank.EMBEDDED, Bank.SENSOR_HUB):
-            self._write(FUNC_CFG_ACCESS, Bank.MAIN)  # a killed run left a bank in which the probe means nothing
+            self._write(FUNC_CFG_ACCESS, Bank.MAIN)  # A killed run left it selected, and the probe needs MAIN.
         probe = BurstProbe(self._read, self._write, self._clock.sleep)
         self._longest_read = self._burst or probe.longest_read(self._chip)
         _log.info("open: firmware %s, reads of up to %d bytes", self._opening.firmware[:40], self._longest_read)
@@ -96,7 +96,7 @@ class Mki109Bus(AdapterBus):
         return bytes.fromhex(found[1].lower().replace(b"h", b"").decode("ascii"))
 
     def _write(self, address: int, value: int) -> None:
-        self._port.tell(f"*w{address:02X}{value:02X}", self._write_delay)
+        self._port.send(f"*w{address:02X}{value:02X}", self._write_delay)
 
     def _write_all(self, writes: Sequence[tuple[int, int]]) -> None:
         """Writes get no reply, so only a read shows that the firmware is running and has done them."""
@@ -106,13 +106,13 @@ class Mki109Bus(AdapterBus):
     def _release(self) -> None:
         try:
             for command in ("*stop", "*zon", "*dbreset"):
-                self._port.tell(command, SHORT_PAUSE)
+                self._port.send(command, SHORT_PAUSE)
         finally:
             self._port.close()
 
     def _explain(self, error: Exception) -> str | None:
         if isinstance(error, NoReplyError):
-            return f"{error}; {self._advice_on_silence()}"
+            return f"{error}; {self._advice_without_reply()}"
         if not isinstance(error, OSError):
             return None
         if error.errno == errno.ENOENT:
@@ -125,7 +125,7 @@ class Mki109Bus(AdapterBus):
             return f"the board was unplugged or has stopped; check its cable and press its reset button ({error})"
         return f"cannot be used as a serial port; check the cable, and see which ports `rig doctor` lists ({error})"
 
-    def _advice_on_silence(self) -> str:
+    def _advice_without_reply(self) -> str:
         if self._opened:
             return "press the board's reset button or replug it"
         if not self._opening.firmware:

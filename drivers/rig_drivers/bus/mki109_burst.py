@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from rig_drivers.bus.mki109_port import NoReplyError
 from rig_drivers.chips import common
 from rig_drivers.chips.model import Chip, Sensor
-from rig_drivers.fifo.words import SENSOR_TAGS, WORD_SIZE
+from rig_drivers.fifo.words import SENSOR_TAGS, WORD_SIZE, FifoStatus
 
 _WORDS = 3
 PROBED_BYTES = _WORDS * WORD_SIZE
 
-_STILL_REGISTERS = range(0x05, 0x05 + PROBED_BYTES)
+_CONSTANT_REGISTERS = range(0x05, 0x05 + PROBED_BYTES)
 """Control registers and WHO_AM_I."""
 _STOP_WHEN_FULL = 1
 _FILL_SECONDS = 0.2
@@ -19,7 +19,7 @@ _FILL_SECONDS = 0.2
 
 @dataclass(frozen=True)
 class BurstProbe:
-    """The test of burst reads, in terms of one transfer at a time."""
+    """The test of burst reads. `read` and `write` each do one transfer."""
 
     read: Callable[[int, int], bytes]
     write: Callable[[int, int], None]
@@ -27,12 +27,13 @@ class BurstProbe:
 
     def longest_read(self, chip: Chip | None) -> int:
         """The longest read that works, in bytes: several FIFO words, one word, or one byte."""
-        singly = self._singly(_STILL_REGISTERS)
-        # Equal bytes could not show that the address moves on.
-        if len(set(singly)) < 2 or self._burst(_STILL_REGISTERS.start) != singly:
+        one_by_one = self._read_each(_CONSTANT_REGISTERS)
+        # Equal bytes could not show that the address increments.
+        if len(set(one_by_one)) < 2 or self._burst(_CONSTANT_REGISTERS.start) != one_by_one:
             return 1
-        is_that_chip = chip and self.read(common.WHO_AM_I, 1)[0] == chip.who_am_i
-        return PROBED_BYTES if chip and is_that_chip and self._fifo_wraps(chip) else WORD_SIZE
+        if chip is None or self.read(common.WHO_AM_I, 1)[0] != chip.who_am_i:  # An unknown chip is not written to.
+            return WORD_SIZE
+        return PROBED_BYTES if self._fifo_wraps(chip) else WORD_SIZE
 
     def _fifo_wraps(self, chip: Chip) -> bool:
         """Whether a burst read wraps at the end of the FIFO's output registers.
@@ -41,7 +42,7 @@ class BurstProbe:
         """
         sensor = chip.sensors[Sensor.ACCELEROMETER]
         changed = (common.FIFO_RATES, sensor.rate.address, common.FIFO_OPTIONS, common.FIFO_CONTROL)
-        before = dict(zip(changed, self._singly(changed), strict=True))
+        before = dict(zip(changed, self._read_each(changed), strict=True))
         code = sensor.self_test.rate_code
         self.write(common.FIFO_CONTROL, 0)
         self.write(common.FIFO_OPTIONS, 0)
@@ -58,10 +59,10 @@ class BurstProbe:
         return taken == _WORDS and tags == [SENSOR_TAGS[Sensor.ACCELEROMETER][0]] * _WORDS
 
     def _level(self, chip: Chip) -> int:
-        status = self._singly((chip.fifo.status, chip.fifo.status + 1))
-        return int.from_bytes(status, "little") % (1 << chip.fifo.level_bits)
+        status = self._read_each((chip.fifo.status, chip.fifo.status + 1))
+        return FifoStatus.decode(chip, status).words
 
-    def _singly(self, addresses: range | tuple[int, ...]) -> bytes:
+    def _read_each(self, addresses: range | tuple[int, ...]) -> bytes:
         return b"".join(self.read(address, 1) for address in addresses)
 
     def _burst(self, address: int) -> bytes:

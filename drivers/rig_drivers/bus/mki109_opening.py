@@ -20,7 +20,7 @@ _log = logging.getLogger(__name__)
 
 
 class Opening:
-    """One run through the opening commands. The port may leave the USB and come back at any of them."""
+    """One attempt at the opening commands. The port may disconnect and come back at any of them."""
 
     def __init__(self, port: CommandPort) -> None:
         self.is_mki109d = False
@@ -44,18 +44,18 @@ class Opening:
         self._send("*echooff", pause=SHORT_PAUSE)  # An echo reads PAGE_VALUE back, which may move the page address.
 
     def reconnect(self) -> None:
-        _log.info("open: the port left the USB; waiting for it")
+        _log.info("open: the port disconnected; waiting for it")
         self.disconnected = True
         self._port.reconnect()
 
     def _send(self, *commands: str, pause: float = _LONG_PAUSE) -> str:
-        """Return the reply to the last command, if any."""
+        """Send the commands, and return the reply to the last one, if any."""
         reply = ""
         for command in commands:
             try:
-                reply = self._port.ask_freely(command, pause)
+                reply = self._port.send_and_collect(command, pause)
             except OSError:
                 self.reconnect()
-                if not command.startswith(_SELECT):  # That one may be why the port left, and would be again.
-                    reply = self._port.ask_freely(command, pause)
+                if not command.startswith(_SELECT):  # That one may have caused the disconnect, and would again.
+                    reply = self._port.send_and_collect(command, pause)
         return reply

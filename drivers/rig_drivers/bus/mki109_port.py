@@ -32,17 +32,17 @@ class CommandPort:
         self._reply_overdue = False
         self._connect()
 
-    def tell(self, command: str, pause: float = 0.0) -> None:
+    def send(self, command: str, pause: float = 0.0) -> None:
         self._serial.write(f"{command}\r\n".encode("ascii"))
         self._clock.sleep(pause)
 
-    def ask_freely(self, command: str, pause: float) -> str:
+    def send_and_collect(self, command: str, pause: float) -> str:
         """Send a command, and return what arrives within the pause.
 
         For a reply that is optional or has no known form.
         """
         self._discard_input()
-        self.tell(command, pause)
+        self.send(command, pause)
         return re.sub(rb"[^ -~]+", b" ", self._serial.read(_MOST_BYTES)).decode("ascii").strip()
 
     def ask(self, command: str, reply: re.Pattern[bytes]) -> re.Match[bytes]:
@@ -51,7 +51,7 @@ class CommandPort:
             self._clock.sleep(REPLY_SECONDS)  # wait for it, or it might be taken for this one
         self._discard_input()
         self._reply_overdue = True
-        self.tell(command)
+        self.send(command)
         deadline = self._clock.now() + REPLY_SECONDS
         received = b""
         while True:
@@ -69,7 +69,7 @@ class CommandPort:
                 self._clock.sleep(_POLL_SECONDS)
 
     def reconnect(self) -> None:
-        """Wait for a port that has left the USB to come back."""
+        """Wait for a port that has disconnected to come back."""
         self.close()
         deadline = self._clock.now() + _REAPPEAR_SECONDS
         while True:

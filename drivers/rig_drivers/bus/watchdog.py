@@ -16,9 +16,8 @@ class OverdueError(Exception):
 class Watchdog:
     """A deadline for calls into a library.
 
-    Runs calls one at a time on a thread of its own, which is left behind if it gets stuck.
-
-    A ThreadPoolExecutor would not do: the interpreter waits for its threads at exit.
+    Calls run one at a time on a separate thread, which is abandoned if it gets stuck.
+    A ThreadPoolExecutor cannot be used: the interpreter waits for its threads at exit.
     """
 
     def __init__(self, name: str) -> None:

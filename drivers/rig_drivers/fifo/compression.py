@@ -1,11 +1,11 @@
-"""Expands a sensor's words into samples, after the format that ST's st_fifo decoder reads."""
+"""Expands a sensor's words into samples, in the format that ST's st_fifo decoder reads."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rig_drivers.fifo.words import Numbers, Rows, SampleBlock, column
 
-# By form, in the order of `SENSOR_TAGS`.
+# For each form in `SENSOR_TAGS`: the samples in a word, and the age of the first one in sample periods.
 _SAMPLES = np.array([1, 1, 1, 2, 3])
 _FIRST_AGE = np.array([0, 2, 1, 2, 2])
 _TWO_DELTAS, _THREE_DELTAS = 3, 4

@@ -9,14 +9,14 @@ from rig_drivers.errors import SamplesLostError
 from rig_drivers.fifo.words import Numbers
 
 _LAG_SAMPLES = 3
-"""How long compression may hold a sample back."""
+"""The sample periods by which compression may delay a sample."""
 _LONGEST_TIMESTAMP_GAP = 32
 
 
 class Continuity:
     """The check that a FIFO stream has no gap.
 
-    TAG_CNT numbers the slots, and shows any loss but that of four slots at a time. Timestamps show that too.
+    TAG_CNT numbers the slots from 0 to 3, so it misses the loss of four slots at a time. The timestamps show that.
     """
 
     def __init__(self, periods: Mapping[Sensor, int], pace_ticks: int = 0) -> None:

@@ -1,4 +1,4 @@
-"""From the FIFO's bytes to checked samples, results and probes, a whole array at a time."""
+"""Decodes the FIFO's bytes into checked samples, results and probed values."""
 
 from collections.abc import Mapping
 
@@ -24,7 +24,7 @@ from rig_drivers.fifo.words import (
 )
 
 _TAGS = np.arange(256) >> 3
-"""By tag byte, like every table here."""
+"""The tag in each possible first byte. Every table here has that byte as its index."""
 _IS_PROBE = np.isin(_TAGS, (Tag.MLC_FILTER, Tag.MLC_FEATURE))
 
 
@@ -35,18 +35,18 @@ class FifoDecoder:
     """
 
     def __init__(self, chip: Chip, periods: Mapping[Sensor, int], start_ticks: int, pace_ticks: int = 0) -> None:
-        """`periods` has each batched sensor's, in ticks. `start_ticks` is the chip's time at about the first word.
+        """`periods` are those of the batched sensors, in ticks. `start_ticks` is about the time of the first word.
 
         `pace_ticks` is the period of the sensor that brings the timestamps, where that is not the fastest.
         """
         self.continuity = Continuity(periods, pace_ticks)
         self.slot = 0
-        """The newest so far."""
+        """The newest slot so far."""
         self._start_ticks = start_ticks
         self._counter: int | None = None
         self._last: dict[Sensor, NDArray[np.int16]] = {}
         self._forms = {sensor: _form_table(sensor) for sensor in periods}
-        self._paced = np.any([_TAGS == Tag.TIMESTAMP, *(forms >= 0 for forms in self._forms.values())], axis=0)
+        self._advances = np.any([_TAGS == Tag.TIMESTAMP, *(forms >= 0 for forms in self._forms.values())], axis=0)
         self._even = (np.bitwise_count(np.arange(256)) % 2 == 0) | (not chip.fifo.parity)
         self._valid = np.isin(_TAGS, list(chip.fifo.tags)) & self._even
 
@@ -81,29 +81,29 @@ class FifoDecoder:
 
         Only sensor and timestamp words advance the count. Any other word is placed within one slot of theirs.
         """
-        counters, paced = heads >> 1 & 3, self._paced[heads]
-        pace = counters[paced]
+        counters, advances = heads >> 1 & 3, self._advances[heads]
+        steps = counters[advances]
         if self._counter is None:
-            if not len(pace):
+            if not len(steps):
                 return np.zeros(len(heads), np.int64)
-            self._counter = int(pace[0])
-        pace = np.concatenate(((self._counter,), pace))
-        slots = np.concatenate(((self.slot,), (pace[1:] - pace[:-1]) & 3)).cumsum()
-        self._counter, self.slot = int(pace[-1]), int(slots[-1])
-        if len(slots) > len(heads):
+            self._counter = int(steps[0])
+        steps = np.concatenate(((self._counter,), steps))
+        slots = np.concatenate(((self.slot,), (steps[1:] - steps[:-1]) & 3)).cumsum()
+        self._counter, self.slot = int(steps[-1]), int(slots[-1])
+        if len(slots) > len(heads):  # Every word advances the count.
             return slots[1:]
-        latest = paced.cumsum()
-        return np.asarray(slots[latest] + ((counters - pace[latest] + 1) & 3) - 1, np.int64)
+        latest = advances.cumsum()
+        return np.asarray(slots[latest] + ((counters - steps[latest] + 1) & 3) - 1, np.int64)
 
     def _samples(self, sensor: Sensor, words: Rows, heads: NDArray[np.intp], slots: Numbers) -> SampleBlock:
         forms = self._forms[sensor][heads]
         own = np.flatnonzero(forms >= 0)
         stride = self.continuity.strides[sensor]
-        run = expand(words.take(own, axis=0), forms[own], slots[own], stride, self._last.get(sensor))
-        self.continuity.check_samples(sensor, run.slots)
-        if len(run.counts):
-            self._last[sensor] = run.counts[-1].copy()
-        return run
+        block = expand(words.take(own, axis=0), forms[own], slots[own], stride, self._last.get(sensor))
+        self.continuity.check_samples(sensor, block.slots)
+        if len(block.counts):
+            self._last[sensor] = block.counts[-1].copy()
+        return block
 
     def _ticks(self, words: Rows, first_byte: int, slots: Numbers) -> Numbers:
         """The full timestamps in these words. The slot count shows how often the 32-bit counter has wrapped."""

@@ -3,15 +3,16 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rig_drivers.chips.model import Sensor
+from rig_drivers.chips.model import Chip, Sensor
 from rig_drivers.errors import SamplesLostError
 
 WORD_SIZE = 7
+_OVERRUN_FLAGS = 0x48
 Rows = NDArray[np.uint8]
 """A row of bytes for each word."""
 Numbers = NDArray[np.int64]
@@ -36,9 +37,10 @@ SENSOR_TAGS = {
     Sensor.HIGH_G: (0x1D,),
     Sensor.EXTERNAL: (0x0E, 0x0F, 0x10, 0x11),
 }
-"""Each sensor's tag for: a plain sample; one from two samples ago; one from one ago; two compressed; three.
+"""Each sensor's tags, in the order of these forms: an uncompressed sample, the same from two periods ago, the same from
+one period ago, two compressed samples, and three compressed samples.
 
-An external sensor has a plain one for each of the hub's targets, of which only one may be batched.
+An external sensor has one uncompressed form for each of the hub's targets. Only one target may be batched.
 """
 
 RESULT = np.dtype([("ticks", np.int64), ("tree", np.uint8), ("value", np.uint8)])
@@ -62,6 +64,17 @@ class FifoWords:
     samples: Mapping[Sensor, SampleBlock] = field(default_factory=dict)
     results: NDArray[np.void] = field(default_factory=lambda: np.empty(0, RESULT))
     probes: NDArray[np.void] = field(default_factory=lambda: np.empty(0, PROBE))
+
+
+class FifoStatus(NamedTuple):
+    """What the FIFO's two status registers say."""
+
+    words: int
+    overrun: bool
+
+    @classmethod
+    def decode(cls, chip: Chip, status: bytes) -> Self:
+        return cls(int.from_bytes(status, "little") % (1 << chip.fifo.level_bits), bool(status[1] & _OVERRUN_FLAGS))
 
 
 class Drain(NamedTuple):

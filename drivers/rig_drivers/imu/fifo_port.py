@@ -1,35 +1,22 @@
 """Starts and drains the FIFO."""
 
 from collections.abc import Mapping
-from typing import NamedTuple, Self
 
 from rig_drivers.bus.protocol import RegisterRange, read_words_then
 from rig_drivers.chips import common
-from rig_drivers.chips.model import Chip, Field, Sensor
+from rig_drivers.chips.model import Field, Sensor
 from rig_drivers.errors import BusError
-from rig_drivers.fifo.words import WORD_SIZE, Drain
+from rig_drivers.fifo.words import WORD_SIZE, Drain, FifoStatus
 from rig_drivers.imu.device import Imu
 
 FIFO_MODE = Field(common.FIFO_CONTROL, 0, 3)
 """0 is bypass, which empties the FIFO."""
 _CONTINUOUS = 6
 _TIMESTAMP_CODES = {1: 1, 8: 2, 32: 3}
-_OVERRUN_FLAGS = 0x48
-
-
-class FifoStatus(NamedTuple):
-    """What the FIFO's two status registers say."""
-
-    words: int
-    overrun: bool
-
-    @classmethod
-    def decode(cls, chip: Chip, status: bytes) -> Self:
-        return cls(int.from_bytes(status, "little") % (1 << chip.fifo.level_bits), bool(status[1] & _OVERRUN_FLAGS))
 
 
 def prepare_fifo(imu: Imu, periods: Mapping[Sensor, int], probes: bool) -> None:
-    """Empty the FIFO and choose what it will batch, whatever a config chose. `periods` are in ticks."""
+    """Empty the FIFO and choose what it will batch, whatever the config set. `periods` are in ticks."""
     registers, fifo = imu.registers, imu.chip.fifo
     registers.write((common.FIFO_CONTROL, 0), (common.FIFO_OPTIONS, 0), (common.FIFO_RATES, 0))
     for sensor, fields in imu.chip.sensors.items():

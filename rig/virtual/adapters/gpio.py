@@ -1,4 +1,4 @@
-"""Wires from a virtual chip's interrupt pins: an ideal one, and one into the kernel's side of a gpiod request."""
+"""Connections to a virtual chip's interrupt pins: an ideal wire, and a simulated Linux GPIO line."""
 
 import errno
 import random
@@ -35,9 +35,9 @@ class VirtualGpio:
 
     Stands in for `gpiod.request_lines` and the request that it returns, since gpiod makes its ioctls from C.
 
-    It takes and gives the library's own types. Like the kernel, it stamps edges late, says nothing of the level that
-    it starts at, and drops the oldest events when its queue is full. It reads an event's level later still, and
-    stamps no other edge until then.
+    It uses the library's own types. Like the kernel, it timestamps edges late, gives no event for the first level,
+    and drops the oldest events when its queue is full. It reads an event's level later still, and timestamps no
+    other edge until then.
     """
 
     def __init__(self, chip: VirtualChip, pin: int) -> None:

@@ -6,7 +6,7 @@ from ctypes import memmove
 from dataclasses import dataclass
 from typing import Any
 
-from rig.virtual.link import Link, answers_i2c
+from rig.virtual.link import Link
 
 _SET_ADDRESS, _GET_FUNCTIONS, _TRANSFER, _SMBUS = 0x0703, 0x0705, 0x0707, 0x0720
 _PLAIN_I2C, _SMBUS_BYTES, _SMBUS_BLOCK_READ = 0x0000_0001, 0x0018_0000, 0x0400_0000
@@ -90,7 +90,7 @@ class I2cController:
 
     def _address(self, address: int) -> None:
         self._clock_out(1)
-        _refuse_if(address != self.address or self.link.unplugged or not answers_i2c(self.link.target), errno.ENXIO)
+        _refuse_if(address != self.address or self.link.unplugged or self.link.target.i3c_only, errno.ENXIO)
 
     def _clock_out(self, count: int) -> float:
         seconds = 9 * count / self.frequency

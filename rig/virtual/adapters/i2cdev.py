@@ -37,15 +37,15 @@ def virtual_i2c_device(controller: I2cController) -> Iterator[str]:
         with _lock:
             if not isinstance(library.ioctl, _IoctlRouter):
                 library.ioctl = _IoctlRouter(library.ioctl)
-            dispatcher = library.ioctl
-            dispatcher.controllers[identity] = controller
+            router = library.ioctl
+            router.controllers[identity] = controller
         try:
             yield str(device)
         finally:
             with _lock:
-                del dispatcher.controllers[identity]
-                if not dispatcher.controllers:
-                    library.ioctl = dispatcher.real_ioctl
+                del router.controllers[identity]
+                if not router.controllers:
+                    library.ioctl = router.real_ioctl
 
 
 def _smbus2() -> Any:

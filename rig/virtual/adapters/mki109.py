@@ -13,9 +13,8 @@ from rig_drivers.errors import BusError
 class VirtualMki109:
     """A simulated MKI109 on a pseudo-terminal.
 
-    Also the clock to hand to the driver: the firmware runs whenever the driver waits or looks at the time.
-
-    On a thread of its own it would race the driver for the simulated clock, and no two runs would be the same.
+    It is also the driver's clock: the firmware runs whenever the driver waits or reads the time. On a separate
+    thread it would race with the driver for the simulated clock, and no two runs would be the same.
     """
 
     def __init__(self, firmware: Firmware) -> None:

@@ -15,7 +15,7 @@ _V3_SUPPLY_SECONDS, _D_SUPPLY_SECONDS = 1.0, 0.1
 class Firmware:
     """The simulated firmware of an MKI109.
 
-    There is no error reply: what the firmware does not know, or is not ready for, it drops.
+    There is no error reply. The firmware ignores a command that it does not know, or is not ready for.
     """
 
     link: Link
@@ -26,9 +26,9 @@ class Firmware:
     burst_wraps: bool = True
     """False for firmware that counts the address up by itself, and so runs past the FIFO's port."""
     mki109d: bool = False
-    """Its first `*setdb` makes it leave the USB, and selects nothing."""
+    """Its first `*setdb` makes it disconnect, and selects nothing."""
     restarts_at: int | None = None
-    """The number of a command, from 0, at which it leaves the USB and forgets what it was told."""
+    """The number of a command, from 0, at which it disconnects and loses its settings."""
 
     selected: bool = False
     driving: bool = False

@@ -44,8 +44,8 @@ class Mpsse:
         self._levels = self._outputs = 0
         self._base_hz, self._divisor, self._phases = 6e6, 0, 2
         # I2C asks for each byte by itself; fetching a run of them at once keeps a long read cheap.
-        self._bytes_owed = 0
-        self._seconds_owed = 0.0
+        self._pending_bytes = 0
+        self._pending_seconds = 0.0
 
     def execute(self, data: bytes) -> None:
         """Run MPSSE commands. A command may be split between two calls."""
@@ -58,30 +58,30 @@ class Mpsse:
                 break
             self._run(data[start:end])
             start = end
-            if len(data) - start > _BUFFER_BYTES and len(self.replies) + self._bytes_owed > _BUFFER_BYTES:
+            if len(data) - start > _BUFFER_BYTES and len(self.replies) + self._pending_bytes > _BUFFER_BYTES:
                 raise MpsseStalledError
         self._unfinished = data[start:]
-        self._catch_up()
+        self._run_pending()
 
     def _run(self, command: bytes) -> None:
         opcode = command[0]
         if opcode == _SET_LOW_PINS:
             self._set_low_pins(command[1], command[2])
         elif opcode in _READ_BYTES:
-            self._bytes_owed += _count(command)
+            self._pending_bytes += _count(command)
             self._shift(8 * _count(command))
         elif opcode == _WRITE_BITS:
             self._shift(command[1] + 1)
         elif opcode in _WRITE_BYTES:
             self._shift(8 * _count(command))
-            self._catch_up()
+            self._run_pending()
             self._wires.write(command[3:])
         elif opcode == _READ_BITS:
             self._shift(command[1] + 1)
-            self._catch_up()
+            self._run_pending()
             self.replies.append(not self._wires.acknowledged())
         elif opcode in (_GET_LOW_PINS, _GET_HIGH_PINS):
-            self._catch_up()
+            self._run_pending()
             levels = self._levels & self._outputs | self._input_levels() & ~self._outputs
             self.replies.append(levels >> (8 if opcode == _GET_HIGH_PINS else 0) & 0xFF)
         else:
@@ -98,25 +98,25 @@ class Mpsse:
         elif opcode in (_THREE_PHASES, _TWO_PHASES):
             self._phases = 3 if opcode == _THREE_PHASES else 2
         elif opcode not in (_SET_HIGH_PINS, _LOOPBACK_OFF, _ADAPTIVE_OFF, _OPEN_DRAIN):
-            self._catch_up()
+            self._run_pending()
             self.replies += bytes([_BAD_COMMAND, opcode])
 
     def _set_low_pins(self, levels: int, outputs: int) -> None:
-        self._seconds_owed += _SET_PINS_SECONDS
+        self._pending_seconds += _SET_PINS_SECONDS
         if (levels, outputs) != (self._levels, self._outputs):
-            if self._bytes_owed:
-                self._catch_up()
+            if self._pending_bytes:
+                self._run_pending()
             self._levels, self._outputs = levels, outputs
             self._wires.set_levels(levels | ~outputs & 0xFF)  # pins that are not driven are pulled up
 
     def _shift(self, bits: int) -> None:
-        self._seconds_owed += bits * (self._divisor + 1) / self._base_hz * self._phases / 2
+        self._pending_seconds += bits * (self._divisor + 1) / self._base_hz * self._phases / 2
 
-    def _catch_up(self) -> None:
-        if self._bytes_owed:
-            self.replies += self._wires.read(self._bytes_owed)
-        self._clock.sleep(self._seconds_owed)
-        self._bytes_owed, self._seconds_owed = 0, 0.0
+    def _run_pending(self) -> None:
+        if self._pending_bytes:
+            self.replies += self._wires.read(self._pending_bytes)
+        self._clock.sleep(self._pending_seconds)
+        self._pending_bytes, self._pending_seconds = 0, 0.0
 
 
 def _count(command: bytes) -> int:

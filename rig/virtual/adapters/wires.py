@@ -3,7 +3,7 @@
 from enum import Enum, auto
 from typing import Protocol
 
-from rig.virtual.link import Target, answers_i2c
+from rig.virtual.link import Target
 
 _SCL, _SDA = 0x01, 0x02
 _FIRST_CHIP_SELECT = 0x08
@@ -43,7 +43,7 @@ class _Transaction:
 
 
 class I2cWires(_Transaction):
-    """The I2C side of a virtual chip, bit by bit."""
+    """The I2C side of a virtual chip."""
 
     def __init__(self, target: Target, address: int) -> None:
         super().__init__(target)
@@ -59,7 +59,7 @@ class I2cWires(_Transaction):
         for byte in data:
             if self._phase is _Phase.ADDRESS:
                 addressed = _Phase.READING if byte & 1 else _Phase.REGISTER
-                self._phase = addressed if byte >> 1 == self._address and answers_i2c(self._target) else _Phase.IDLE
+                self._phase = addressed if byte >> 1 == self._address and not self._target.i3c_only else _Phase.IDLE
             elif self._phase is _Phase.REGISTER:
                 self._target.select(byte)
                 self._phase = _Phase.WRITING
@@ -71,7 +71,7 @@ class I2cWires(_Transaction):
 
 
 class SpiWires(_Transaction):
-    """The SPI side of a virtual chip, bit by bit."""
+    """The SPI side of a virtual chip."""
 
     def __init__(self, target: Target, cs: int) -> None:
         super().__init__(target)

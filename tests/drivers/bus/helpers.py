@@ -13,6 +13,8 @@ FIFO = 0x78
 class Registers:
     """Plain memory with a FIFO port, which logs what reaches it."""
 
+    i3c_only = False
+
     def __init__(self):
         self.memory = bytearray(range(0x80))
         self.writes = []

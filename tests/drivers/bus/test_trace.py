@@ -3,6 +3,7 @@ import io
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from rig.bench.board_spec import BoardSpec
@@ -88,6 +89,13 @@ def test_a_run_steered_by_its_clock_replays(path):
         readings = poll(connection)
     assert len(readings) > 5
     assert play(path, [poll]) == [readings]
+
+
+def test_a_time_that_numpy_computed_is_stored_as_a_plain_number(path):
+    steps = [lambda connection: connection.clock.sleep(np.float64(0.25)), STEPS[2]]
+    with connect("direct", new_link(), path) as connection:
+        assert [step(connection) for step in steps] == [None, 0.25]
+    assert play(path, steps) == [None, 0.25]
 
 
 def test_the_trace_of_an_interrupted_run_is_kept(path):

@@ -2,6 +2,7 @@
 
 import pytest
 
+import rig
 from rig.acquisition.acquire import acquire
 from rig.acquisition.budget import BusTooSlowError
 from rig.acquisition.bus_timing import plan_for_bus
@@ -14,8 +15,9 @@ from rig.virtual.clock import SimulatedClock
 from rig.virtual.link import Link
 from rig_drivers.chips.model import Sensor
 from rig_drivers.errors import SamplesLostError
+from rig_drivers.fifo.words import FifoStatus
 from rig_drivers.imu.device import Imu
-from rig_drivers.imu.fifo_port import FifoStatus, prepare_fifo, read_fifo_and_status, start_fifo
+from rig_drivers.imu.fifo_port import prepare_fifo, read_fifo_and_status, start_fifo
 from tests.drivers.bus.helpers import bus_spec, replay
 from tests.rig.virtual.boards import HG, Board, extended, fixture_config
 
@@ -41,6 +43,7 @@ def test_a_stream_of_nine_tenths_of_the_wire_is_whole_and_replays(config, tmp_pa
     with connect(config, bus_type, tmp_path / "trace", frequency=frequency) as connection:
         live = record(connection, config, tmp_path / "live")
     assert (live.origin.fault, live.rows > 3840) == (None, True)
+    assert rig.load_recording(tmp_path / "trace").rows == live.rows
     with replay(tmp_path / "trace", config.chip) as connection:
         assert record(connection, config, tmp_path / "again").rows == live.rows
 

@@ -49,7 +49,7 @@ class TraceHeader:
 
     def lines(self) -> list[str]:
         source = "virtual" if self.virtual else "hardware"
-        speed = f"{self.speed.seconds_per_transfer!r} {self.speed.seconds_per_byte!r}"
+        speed = f"{float(self.speed.seconds_per_transfer)!r} {float(self.speed.seconds_per_byte)!r}"
         values = (FORMAT_VERSION, self.chip, source, self.bus, speed)
         return [f"{key} {value}" for key, value in zip(_HEADER, values, strict=True)]
 
@@ -79,7 +79,7 @@ def is_trace(start: bytes) -> bool:
 
 
 def is_trace_file(path: Path) -> bool:
-    """Whether the file is for `read_trace`. That may still refuse it."""
+    """Whether the file starts like a trace. `read_trace` may still refuse it."""
     with suppress(OSError):
         if path.is_file():  # Opening a pipe would block.
             with path.open("rb") as file:
@@ -119,7 +119,7 @@ def read_trace(path: Path) -> Trace:
 
 
 def read_trace_header(path: Path) -> TraceHeader:
-    """Reads only the start of the file."""
+    """The header, for which only the start of the file is read."""
     return _parse_header(list(islice(_lines(path), len(_HEADER))), path)
 
 

@@ -25,7 +25,7 @@ from rig_drivers.textfile import atomic_write
 
 
 class TraceRecorder:
-    """Both the bus and the clock of a traced run: what a driver does next depends on the time too."""
+    """The bus and the clock of a traced run. The clock is traced because a driver's next step depends on the time."""
 
     def __init__(self, bus: Bus, clock: Clock, header: TraceHeader, file: TextIO) -> None:
         self.speed = header.speed
@@ -78,7 +78,7 @@ class TraceRecorder:
 
     def now(self) -> float:
         time = self._clock.now()
-        self.note(f"{NOW} = {time!r}")
+        self.note(f"{NOW} = {float(time)!r}")
         return time
 
     def sleep(self, seconds: float) -> None:
@@ -111,6 +111,7 @@ class TraceRecorder:
 
 @contextmanager
 def recording(bus: Bus, clock: Clock, header: TraceHeader, path: Path) -> Iterator[TraceRecorder]:
+    """Trace the bus and the clock into a file, which is kept even if the run fails."""
     with ExitStack() as stack:
         recorder = TraceRecorder(bus, clock, header, stack.enter_context(atomic_write(path)))
         try:
@@ -119,4 +120,4 @@ def recording(bus: Bus, clock: Clock, header: TraceHeader, path: Path) -> Iterat
             recorder.note(END)
             if recorder.write_error:
                 raise recorder.write_error
-            stack.close()  # the trace of a failed run is the most useful one
+            stack.close()  # Here, so that `atomic_write` does not see the run's error and discard the file.

@@ -7,7 +7,7 @@ from rig_drivers.errors import BusError
 
 
 class TraceReplay:
-    """Both the bus and the clock of a replayed run. After one difference, every transfer fails."""
+    """The bus and the clock of a replayed run. After one difference, every transfer fails."""
 
     def __init__(self, trace: Trace) -> None:
         self.speed = trace.header.speed
@@ -18,10 +18,10 @@ class TraceReplay:
         self._closed = False
 
     def read(self, address: int, count: int = 1) -> bytes:
-        return self._read(read_call(address, count))
+        return bytes.fromhex(self.answer(read_call(address, count)))
 
     def read_words(self, address: int, word_size: int, count: int) -> bytes:
-        return self._read(read_words_call(address, word_size, count))
+        return bytes.fromhex(self.answer(read_words_call(address, word_size, count)))
 
     def write(self, writes: Sequence[tuple[int, int]]) -> None:
         for address, value in writes:
@@ -42,15 +42,14 @@ class TraceReplay:
         if self._problem:
             self._time += max(seconds, 0.0)
 
-    def check_used_up(self) -> None:
+    def check_finished(self) -> None:
+        """Raise `BusError` unless the run matched the whole trace."""
         self._take(END)
         if self._problem:
             raise BusError(self._problem)
 
-    def _read(self, call: str) -> bytes:
-        return bytes.fromhex(self.answer(call))
-
     def answer(self, call: str) -> str:
+        """The recorded answer to this call, which must be the trace's next."""
         answer = self._take(call)
         self._raise_any_failure()
         if answer is None:

@@ -1,4 +1,4 @@
-"""Finds the FIFO stream in a trace by what the registers mean, so it does not matter which driver made the trace."""
+"""Finds the FIFO stream in a trace. It uses the meaning of the registers, so a trace from any version works."""
 
 from dataclasses import dataclass, field
 
@@ -7,9 +7,9 @@ from rig_drivers.chips import common
 from rig_drivers.chips.model import Bank, Chip
 from rig_drivers.config.write_tracker import WriteTracker
 from rig_drivers.errors import InputError
-from rig_drivers.fifo.words import Drain
+from rig_drivers.fifo.words import Drain, FifoStatus
 from rig_drivers.imu.device import OutputReading, trimmed_tick_hz
-from rig_drivers.imu.fifo_port import FIFO_MODE, FifoStatus
+from rig_drivers.imu.fifo_port import FIFO_MODE
 from rig_drivers.imu.injection import SAMPLE_REGISTERS, sample_in
 from rig_drivers.timestamp import TimeReading, time_reading
 
@@ -49,6 +49,8 @@ def find_stream(trace: Trace, chip: Chip) -> TracedStream:
 
 
 class _TraceFollower:
+    """Follows the chip's state through the events of a trace, and collects its stream."""
+
     def __init__(self, chip: Chip) -> None:
         self.stream: TracedStream | None = None
         self.failure: str | None = None
@@ -60,7 +62,7 @@ class _TraceFollower:
         self._counts: list[bytes] = []
         """Reads of the timestamp that wait for the host's next time."""
         self._outputs: list[tuple[TimeReading, bytes, int]] = []
-        """Reads of the outputs that wait for a later timestamp: the one before, and how many to skip."""
+        """Output reads that wait for a later timestamp: the timestamp before, the values, and timestamps to skip."""
 
     @property
     def _running(self) -> TracedStream | None:
@@ -73,7 +75,7 @@ class _TraceFollower:
         elif action == "write":
             self._write(int(arguments[0], 16), int(arguments[1], 16), event.line)
         elif action == NOW and event.answer:
-            self._tell_time(float(event.answer))
+            self._note_host_time(float(event.answer))
         elif action == "read" and event.answer:
             self._read(self._tracker.register_at(int(arguments[0], 16)), bytes.fromhex(event.answer))
 
@@ -113,7 +115,7 @@ class _TraceFollower:
         elif stream and register == (Bank.EMBEDDED, common.MLC_SRC):
             self._outputs.append((stream.times[-1], data, len(self._counts)))
 
-    def _tell_time(self, now: float) -> None:
+    def _note_host_time(self, now: float) -> None:
         """Record a host time. The host times before and after a timestamp read are its limits."""
         for data in self._counts:
             last = self._time.high if self._time else 0
