@@ -25,9 +25,7 @@ class Selection:
         names = [case.name for case in bench.spec.cases]
         if not set(self.cases) <= set(names):
             names += [test.name for test in bench.load_tests().cases]
-            if not set(self.cases) <= set(names):
-                _refuse_for_missing_tests(bench)
-            _check_known(bench, "case", self.cases, names)
+            _check_known(bench, "case", self.cases, names, *bench.load_tests().problems)
 
     def choose_boards(self, bench: Bench) -> list[str]:
         self.check_names(bench)
@@ -48,7 +46,8 @@ class Selection:
         cases = [case for case in bench.load_all() if _matches(self.cases, [case.name])]
         pairs = [(board, case) for board in boards for case in cases if board in case.boards]
         if not pairs or not set(self.boards) <= {board for board, _ in pairs}:
-            _refuse_for_missing_tests(bench)
+            for problem in bench.load_tests().problems:  # The likely cause.
+                raise InputError(problem)
         if not pairs:
             raise InputError(f"no case runs on a board with {self}", bench.path)
         for name in self.boards:
@@ -79,18 +78,12 @@ class Selection:
         return " and ".join(f"{kind} {' or '.join(map(repr, words))}" for kind, words in kinds.items() if words)
 
 
-def _refuse_for_missing_tests(bench: Bench) -> None:
-    """Where a choice matches nothing, a test file that cannot be imported is the likely cause."""
-    for problem in bench.load_tests().problems:
-        raise InputError(problem)
-
-
 def _matches(wanted: Collection[str], present: Iterable[str]) -> bool:
     return not wanted or any(word in wanted for word in present)
 
 
-def _check_known(bench: Bench, kind: str, wanted: Iterable[str], known: Iterable[str]) -> None:
+def _check_known(bench: Bench, kind: str, wanted: Iterable[str], known: Iterable[str], *notes: str) -> None:
     words = dict.fromkeys(known)
     for word in wanted:
         if word not in words:
-            raise InputError(unknown_name(kind, word, words), bench.path)
+            raise InputError(" ".join([unknown_name(kind, word, words), *(f"({note})" for note in notes)]), bench.path)

@@ -4,7 +4,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
+import numpy as np
+
 from rig.analysis.score import Score, ScoreOptions, Source, make_track, score
+from rig.analysis.score.classes import NO_CLASS
 from rig.checks.preamble import early_result, with_origin
 from rig.checks.result import Outcome, Result, Verdict
 from rig.mlc.config import Config
@@ -13,8 +16,8 @@ from rig.report.score.tables import score_json
 from rig.text import counted, duration, percent
 
 _NO_BOARD_NOTE = "The emulator ran on the logs. No board was used."
-_ONLY_ZERO = (
-    "The limits are met, but the output stayed at 0, as it does when the MLC is not running. "
+_NO_CHANGE = (
+    "The limits are met, but the output stayed at one class, so a stuck MLC would meet them too. "
     "Add a step that gives another class, or raise the limits."
 )
 
@@ -62,8 +65,8 @@ def _result(scored: Score, limits: ScoreLimits, virtual: bool) -> Result:
         verdict, reason = Verdict.INCONCLUSIVE, "No row has both a true class and an output."
     elif missed := list(_missed_limits(scored, limits)):
         verdict, reason = Verdict.FAIL, " ".join(missed)
-    elif scored.options.source is Source.CHIP and not any((each.track.output > 0).any() for each in scored.tracks):
-        verdict, reason = Verdict.INCONCLUSIVE, _ONLY_ZERO
+    elif scored.options.source is Source.CHIP and _may_be_stuck(scored):
+        verdict, reason = Verdict.INCONCLUSIVE, _NO_CHANGE
     else:
         verdict = Verdict.PASS
         reason = (
@@ -75,6 +78,13 @@ def _result(scored: Score, limits: ScoreLimits, virtual: bool) -> Result:
     measurements = {name: value for name, value in figures.items() if value is not None}
     details = {"score": score_json(scored)}
     return Result(verdict, reason, virtual, notes=scored.notes, measurements=measurements, details=details)
+
+
+def _may_be_stuck(scored: Score) -> bool:
+    """Whether the output never left 0, its value after a reset, or left it once and then missed a true class."""
+    output = np.concatenate([each.track.output for each in scored.tracks])
+    changes = int(np.count_nonzero(np.diff(output[output != NO_CLASS], prepend=0)))
+    return changes == 0 or (changes == 1 and scored.latency.missed > 0)
 
 
 def _missed_limits(scored: Score, limits: ScoreLimits) -> Iterator[str]:

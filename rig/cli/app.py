@@ -15,6 +15,7 @@ from rig.checks.result import EXIT_BAD_INPUT, Verdict
 from rig.cli import commands
 from rig.cli.help import CommandHelp, GroupedHelp
 from rig.cli.shared import with_shared_behaviour
+from rig.text import plain
 from rig.version import rig_version
 from rig_drivers.errors import BenchError, ChipFaultError, InputError
 
@@ -72,5 +73,5 @@ def main(arguments: list[str] | None = None) -> None:
 
 
 def _stop(error: Exception, exit_code: int) -> NoReturn:
-    print(f"rig: {error}", file=sys.stderr)
+    print(*map(plain, f"rig: {error}".split("\n")), sep="\n", file=sys.stderr)
     sys.exit(exit_code)

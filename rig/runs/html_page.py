@@ -49,6 +49,7 @@ class RunPage:
         report.title = f"mlc-rig {'partial run' if self._plan.left_out else 'run'} {self._plan.run_id}"
 
     def pytest_html_results_table_header(self, cells: list[str]) -> None:
+        cells[0] = cells[0].replace(">Result<", ">In pytest<")  # It has no `inconclusive`.
         cells[1] = '<th class="sortable" data-column-type="testId">Board and case</th>'
         cells[2:2] = ['<th class="sortable" data-column-type="verdict">Verdict</th>', "<th>Reason</th>"]
 

@@ -71,10 +71,10 @@ def test_steps_score_the_chip_itself(tmp_path, fault, verdict):
     assert (result.verdict, result.virtual) == (verdict, True), result.reason
 
 
-@pytest.mark.parametrize("steps", [STEPS, STEPS[:1]])
-def test_a_dead_mlc_does_not_pass_limits_that_a_constant_zero_meets(tmp_path, steps):
+@pytest.mark.parametrize("steps", [STEPS, STEPS[:1], STEPS[::-1]])
+def test_a_dead_mlc_does_not_pass_limits_that_a_constant_output_meets(tmp_path, steps):
     result = result_of(tmp_path, {**STILL, "virtual": {"fault": "stuck_mlc"}}, stimulus=steps, min_accuracy=0.4)
-    assert (result.verdict, "stayed at 0" in result.reason) == ("inconclusive", True)
+    assert (result.verdict, "a stuck MLC" in result.reason) == ("inconclusive", True)
 
 
 @pytest.mark.parametrize(

@@ -154,3 +154,7 @@ def test_build_does_not_replace_a_header_of_the_firmware(cli, in_case, tmp_path)
     (tmp_path / "a.h").write_text("int main(void);")
     assert cli("build", "matlab.yaml", "-o", tmp_path / "a.h").exit_code == 2
     assert (tmp_path / "a.h").read_text() == "int main(void);"
+
+
+def test_a_control_character_in_a_file_name_is_shown_as_its_escape(cli):
+    assert cli("inspect", "a\x1b[2Jb.ucf").stderr.startswith("rig: a\\x1b[2Jb.ucf: ")
