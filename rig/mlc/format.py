@@ -144,6 +144,12 @@ def nearest_half(value: float) -> float:
     return float(struct.unpack("<e", struct.pack("<e", nudged))[0])
 
 
+def half_above(half: float) -> float:
+    """The next greater half. After the largest, that is infinity."""
+    (bits,) = struct.unpack("<h", struct.pack("<e", half + 0.0))  # Adding zero turns -0 into 0.
+    return float(struct.unpack("<e", struct.pack("<h", bits + 1 if bits >= 0 else bits - 1))[0])
+
+
 def high_g_sensitivity(scale: Scale) -> float:
     """What ST's tools store at HIGH_G_SENSITIVITY for a full scale."""
     return nearest_half((scale.mlc_sensitivity or scale.sensitivity) / MG_PER_HIGH_G_UNIT)

@@ -4,9 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-import numpy as np
-
-from rig.mlc.format import HALF_MAX
+from rig.mlc.format import HALF_MAX, half_above
 from rig.mlc.program import (
     CLASSES,
     CROSSING_COUNTS,
@@ -82,8 +80,7 @@ def narrowed(program: Program, region: Region, feature: int, threshold: float, g
     if is_count(program.features[feature]):
         below, above = float(math.floor(threshold)), math.floor(threshold) + 1.0
     else:
-        with np.errstate(over="ignore"):
-            below, above = threshold, float(np.nextafter(np.float16(threshold), np.float16(np.inf)))
+        below, above = threshold, half_above(threshold)
     low, high = (max(low, above), high) if greater else (low, min(high, below))
     part = {**region, feature: (low, high)}
     return part if low <= high and _absolute_values_agree(program, part, feature) else None

@@ -38,7 +38,7 @@ class VirtualChip:
         tamper: Callable[[Program], Program] | None = None,
     ) -> None:
         self._state = state = ChipState(chip, clock, seed, motion, fault, traits, tamper)
-        self.chip, self.traits, self.hub = chip, traits, state.hub
+        self.chip, self.hub = chip, state.hub
         self._main, self._embedded, self._hub = MainBank(state), EmbeddedBank(state), HubBank(state)
         self._access = self._address = 0
 

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rig.mlc import half
-from rig.mlc.format import nearest_half
+from rig.mlc.format import half_above, nearest_half
 
 POSITIVE_HALVES = np.arange(0x7C00, dtype=np.uint16).view(np.float16).astype(float)
 ULP = 2.0**-10
@@ -85,3 +85,9 @@ def test_configs_are_built_with_the_rounding_of_the_emulator(value):
     """`nearest_half` is a second implementation, so that building a config does not load numba."""
     tie = (float(np.float16(value)) + float(np.nextafter(np.float16(value), np.float16(0)))) / 2
     assert [nearest_half(value), nearest_half(tie)] == [half.round_half(value), half.round_half(tie)]
+
+
+def test_the_half_above_is_numpys():
+    halves = np.append(POSITIVE_HALVES, -POSITIVE_HALVES).astype(np.float16)
+    with np.errstate(over="ignore"):
+        assert list(map(half_above, halves.tolist())) == np.nextafter(halves, np.float16(np.inf)).tolist()
