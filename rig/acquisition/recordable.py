@@ -15,9 +15,6 @@ def check_can_be_recorded(config: Config) -> None:
         raise InputError("reads no sensor, so there is nothing to record", config.name)
     if off := [sensor for sensor in used if sensor not in running]:
         raise InputError(f"reads {off[0]} but never switches it on", config.name)
-    for mode in config.chip.unknown_timing:
-        if mode.is_set(config.snapshot.registers):
-            raise InputError(f"uses {mode.name}, where the rig does not know the sample timing", config.name)
 
 
 def _hub_obstacle(config: Config) -> str | None:

@@ -11,8 +11,9 @@ from rig.virtual.faults import Fault
 class Target(Protocol):
     """A chip's I2C or SPI interface. A transaction selects a register, and then reads or writes bytes."""
 
-    i3c_only: bool
-    """Whether it ignores I2C, as an LSM6DSOX does after a reset with INT1 high."""
+    @property
+    def i3c_only(self) -> bool:
+        """Whether it ignores I2C, as an LSM6DSOX does after a reset with INT1 high."""
 
     def select(self, address: int) -> None: ...
 
