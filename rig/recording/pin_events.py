@@ -8,6 +8,7 @@ STATUS = "status"
 """The name of the line that is high while a measured tree's status bit is set."""
 
 LineName = Literal["int1", "int2", "status"]
+InterruptMode = Literal["pulsed", "latched"]
 Source = Literal["gpiod", "ftdi", "direct", "status"]
 
 
@@ -64,7 +65,7 @@ class ModeWatched(TimedEvent):
 
     kind = "timing_mode"
 
-    mode: Literal["pulsed", "latched"]
+    mode: InterruptMode
 
 
 class EdgeSeen(TimedEvent):

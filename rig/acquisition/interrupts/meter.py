@@ -88,7 +88,7 @@ class InterruptMeter:
         set_latched(session.imu, mode == "latched")
         self._watcher.read_status()  # Whatever was pending belongs to no mode.
         self._outputs = session.outputs
-        self._mode = ModeWatched.model_validate({"mode": mode, "since": session.clock.now()})
+        self._mode = ModeWatched(mode=mode, since=session.clock.now())
 
     def _end_mode(self) -> None:
         if self._mode:

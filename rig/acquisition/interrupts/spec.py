@@ -10,6 +10,7 @@ from rig.buses.ftdi import FtdiI2cSpec, FtdiSpiSpec
 from rig.buses.replay import ReplaySpec
 from rig.buses.spec import BusSpec
 from rig.fields import DeviceName, beside_bench_file, lower_case
+from rig.recording.pin_events import InterruptMode
 from rig.yamlfile import Section
 
 MAX_TIMING_SECONDS = 3600
@@ -67,7 +68,7 @@ class TimingSpec(Section):
     """Seconds to leave each latched interrupt before its status is read."""
 
     @property
-    def modes(self) -> tuple[str, ...]:
+    def modes(self) -> tuple[InterruptMode, ...]:
         return ("pulsed", "latched") if self.mode == "both" else (self.mode,)
 
 

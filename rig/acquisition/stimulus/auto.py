@@ -56,6 +56,7 @@ class AutoPlayer:
     def prepare(self, session: AcquisitionSession) -> None:
         imu, config = session.imu, session.config
         if not (running := config.recorded_sensors):  # An external sensor has no self-test that the rig knows.
+            session.add_event(AUTO_EVENT, **asdict(AutoPlan(seconds=0, leaves=0)))
             return
         extend_deadline(_SEARCH_SECONDS)
         self._sample_seconds = config.sample_ticks / imu.trimmed_tick_hz()

@@ -86,7 +86,7 @@ def _notes(findings: Findings) -> tuple[str, ...]:
     if findings.counts.unobserved > FEW_UNOBSERVED:
         notes.append(f"{findings.counts.unobserved:,} windows were not compared: no reading could be assigned to them.")
     notes += inferred_rate(config)
-    if auto := AutoPlan.of(findings.inputs.recording):
+    if (auto := AutoPlan.of(findings.inputs.recording)) and auto.seconds:
         total = sum(len(coverage.leaf_windows) for coverage in findings.coverage.values())
         reach = f"On this board they aim at {auto.leaves} of {total} leaves."
         notes.append(f"The auto stimulus needs {auto.seconds:,} s to play each pattern once. {reach}")

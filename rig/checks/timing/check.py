@@ -7,6 +7,7 @@ from rig.checks.result import Verdict
 from rig.checks.timing.data import TimingData
 from rig.checks.timing.names import CheckName
 from rig.checks.timing.spans import Span
+from rig.recording.pin_events import InterruptMode
 
 USE_GPIOD = "wire the pin to a Linux GPIO line (type: gpiod), which timestamps every edge"
 MORE_CHANGES = "move the board more, use --stimulus, or record for longer"
@@ -20,7 +21,7 @@ class Check:
     """The verdict of one timing rule."""
 
     name: CheckName
-    mode: str | None
+    mode: InterruptMode | None
     verdict: Verdict | None
     """None for an observation, which has no published rule to be judged by."""
     reason: str
@@ -34,7 +35,7 @@ def first_at(data: TimingData, faults: Sequence[Span]) -> str:
     return f"the first {when}" if len(faults) > 1 else when
 
 
-def too_few(data: TimingData, name: CheckName, mode: str) -> Check:
+def too_few(data: TimingData, name: CheckName, mode: InterruptMode) -> Check:
     """The inconclusive result for a rule that found nothing to apply to."""
     changes = data.changes.inside(data.modes[mode])
     crowded = not any(burst.lone for burst in data.bursts.inside(data.modes[mode]))

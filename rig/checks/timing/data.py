@@ -11,7 +11,7 @@ from rig.checks.timing.rules import pulse_rule
 from rig.checks.timing.spans import Span, SpanIndex
 from rig.checks.timing.stored import TimedEdge, stored, stored_edges, stored_modes, stored_reads, stored_setup
 from rig.recording.capture.reader import Capture
-from rig.recording.pin_events import STATUS, Unwatched
+from rig.recording.pin_events import STATUS, InterruptMode, Unwatched
 from rig_drivers.errors import InputError
 
 
@@ -33,7 +33,7 @@ class TimingData:
             raise InputError("holds no timing data; `rig timing` records it", capture.recording.origin.name)
         self.capture, self.config, self.setup = capture, capture.config, setup
         self.fit = ClockFit(capture.clock)
-        self.modes: Mapping[str, Span] = stored_modes(capture)
+        self.modes: Mapping[InterruptMode, Span] = stored_modes(capture)
         self.edges: Mapping[str, list[TimedEdge]] = stored_edges(capture)
         self.reads = SpanIndex(stored_reads(capture))
         self.unwatched = SpanIndex(Span(gap.since, time) for gap, time in stored(capture, Unwatched))
@@ -63,7 +63,7 @@ class TimingData:
     def when(self, span: Span) -> str:
         return f"{(span.middle if span.latest < math.inf else span.earliest) - self.fit.start:.3f} s"
 
-    def lone_pulses(self, mode: str) -> list[tuple[Burst, Pulse]]:
+    def lone_pulses(self, mode: InterruptMode) -> list[tuple[Burst, Pulse]]:
         """The interrupts that belong to one window for certain."""
         found = []
         for burst in self.bursts.inside(self.modes[mode]):
@@ -75,7 +75,7 @@ class TimingData:
     def _pulses(self) -> Iterator[Pulse]:
         line = self.setup.line
         active = line == STATUS or not self.setup.active_low
-        last_mode = "latched" if line != STATUS and "latched" in self.modes else "pulsed"
+        last_mode: InterruptMode = "latched" if line != STATUS and "latched" in self.modes else "pulsed"
         last_watched = self.modes.get(last_mode)
         start = None
         for edge in self.edges.get(line, ()):

@@ -6,13 +6,14 @@ from rig.checks.timing.data import TimingData
 from rig.checks.timing.latch import outputs_may_clear, replays
 from rig.checks.timing.names import CheckName
 from rig.checks.timing.spans import Span
+from rig.recording.pin_events import InterruptMode
 from rig.text import counted, short_time
 
 _MOST_UNWATCHED = 0.5
 """The share of the time beyond which a source sees pulses only by luck."""
 
 
-def check_each_change(data: TimingData, mode: str) -> Check:
+def check_each_change(data: TimingData, mode: InterruptMode) -> Check:
     """Check for missed interrupts. A change that finds the line active already needs no edge of its own."""
     watched, mlc_period = data.modes[mode], data.mlc_period
     width = data.pulse.longest / data.fit.hz
@@ -33,7 +34,7 @@ def check_each_change(data: TimingData, mode: str) -> Check:
     return Check(CheckName.NONE_MISSED, mode, Verdict.PASS, reason)
 
 
-def check_spurious(data: TimingData, mode: str) -> Check:
+def check_spurious(data: TimingData, mode: InterruptMode) -> Check:
     watched = data.modes[mode]
     excused = set(replays(data)) if mode == "latched" else set()
     starts = [start for start in data.starts.inside(watched) if start not in excused]
@@ -60,7 +61,7 @@ def check_spurious(data: TimingData, mode: str) -> Check:
     )
 
 
-def is_too_coarse(data: TimingData, mode: str) -> bool:
+def is_too_coarse(data: TimingData, mode: InterruptMode) -> bool:
     watched = data.modes[mode]
     return _time_within(watched, data.unwatched.overlapping(watched)) > _MOST_UNWATCHED * watched.length
 
@@ -75,7 +76,7 @@ def _time_within(whole: Span, parts: list[Span]) -> float:
     return sum(min(part.latest, whole.latest) - max(part.earliest, whole.earliest) for part in parts)
 
 
-def _missed(data: TimingData, mode: str, missed: list[Span], changes: int) -> str:
+def _missed(data: TimingData, mode: InterruptMode, missed: list[Span], changes: int) -> str:
     reason = (
         f"Missed interrupt: in {mode} mode {data.name} stayed idle for {len(missed):,} of "
         f"{counted(changes, 'change')} of class, {first_at(data, missed)}"

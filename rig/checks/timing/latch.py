@@ -10,10 +10,10 @@ from rig.checks.timing.names import CheckName
 from rig.checks.timing.spans import Span
 from rig.checks.timing.stored import TimedRead
 from rig.mlc.choices import how_to_settle
-from rig.recording.pin_events import STATUS
+from rig.recording.pin_events import STATUS, InterruptMode
 from rig.text import counted, short_time
 
-MODE = "latched"
+MODE: InterruptMode = "latched"
 
 _SHORTEST_DELAY_PULSES = 1.5
 

@@ -7,7 +7,7 @@ from typing import TypeVar
 from rig.checks.timing.spans import Span
 from rig.recording.capture.file import damaged
 from rig.recording.capture.reader import Capture
-from rig.recording.pin_events import EdgeSeen, ModeWatched, PinEvent, StatusRead, TimedEvent, TimingSetup
+from rig.recording.pin_events import EdgeSeen, InterruptMode, ModeWatched, PinEvent, StatusRead, TimedEvent, TimingSetup
 
 EventT = TypeVar("EventT", bound=PinEvent)
 
@@ -56,5 +56,5 @@ def stored_reads(capture: Capture) -> list[TimedRead]:
     return [TimedRead(read.since, time, read.value) for read, time in stored(capture, StatusRead)]
 
 
-def stored_modes(capture: Capture) -> dict[str, Span]:
+def stored_modes(capture: Capture) -> dict[InterruptMode, Span]:
     return {watched.mode: Span(watched.since, time) for watched, time in stored(capture, ModeWatched)}

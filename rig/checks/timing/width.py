@@ -9,9 +9,11 @@ from rig.checks.timing.delivery import is_too_coarse, too_coarse
 from rig.checks.timing.names import CheckName
 from rig.checks.timing.rules import COARSEST_WIDTH, WIDTH_TOLERANCE, width_is_known
 from rig.checks.timing.spans import Span
+from rig.recording.pin_events import InterruptMode
 from rig.text import counted, short_time
 
-_NAME, _MODE = CheckName.PULSE_WIDTH, "pulsed"
+_NAME = CheckName.PULSE_WIDTH
+_MODE: InterruptMode = "pulsed"
 _HOST_DELAY_SECONDS = 1e-3
 """A busy kernel may stamp a few edges this late, which must not fail a chip."""
 

@@ -151,7 +151,7 @@ class TreeSpec(Section):
 class Spec(Section):
     """A whole build spec."""
 
-    version: int
+    version: Annotated[int, Field(ge=1, le=FORMAT_VERSION)]
     chip: Annotated[str, _Caseless]
     rate: float
     window: Annotated[int, Field(ge=1, le=MAX_WINDOW)]

@@ -19,7 +19,7 @@ MAX_TREE_BYTES = MEBIBYTE
 
 def read_design(document: Document) -> Design:
     """Check a build spec. The result can be emulated. It may still hold what no config can."""
-    _check_version(document)
+    document.refuse_newer("a build spec", FORMAT_VERSION)
     spec = document.parse(Spec)
     chip = _chip(document, spec)
     program, names = SignalReader(document, spec, chip).read(read_inputs(document, spec, chip))
@@ -33,14 +33,6 @@ def read_design(document: Document) -> Design:
         raise document.error(f"the trees have {nodes} nodes in all; the limit is {limits.max_nodes}", "trees")
     labels = {index: dict(sorted(tree.classes.items())) for index, tree in enumerate(spec.trees)}
     return Design(chip, registers, replace(program, trees=trees), names, labels, tuple(dict.fromkeys(notes)))
-
-
-def _check_version(document: Document) -> None:
-    """Check the version before the other keys, which a newer version may have changed."""
-    version = document.data.get("version", FORMAT_VERSION) if isinstance(document.data, dict) else FORMAT_VERSION
-    if str(version) != str(FORMAT_VERSION):
-        cause = f"this rig reads build specs of version {FORMAT_VERSION} only; a newer spec needs a newer mlc-rig"
-        raise document.error(cause, "version")
 
 
 def _chip(document: Document, spec: Spec) -> Chip:

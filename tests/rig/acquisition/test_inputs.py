@@ -9,6 +9,7 @@ import yaml
 from rich.console import Console
 
 import rig
+from rig.acquisition.stimulus.auto import AutoPlayer
 from rig.acquisition.stimulus.live import LiveView
 from rig.acquisition.stimulus.plan import Stimulus
 from rig.acquisition.stimulus.player import StimulusPlayer
@@ -169,6 +170,11 @@ def on_a_bench(cli, tmp_path):
 def test_the_self_test_drives_the_other_sensors_beside_an_external_one(on_a_bench, stimulus):
     result = on_a_bench("validate", "--seconds", 15, "--stimulus", stimulus)
     assert (result["verdict"], result["coverage"][0]["classes_missing"]) == ("pass", ["0"]), result["reason"]
+
+
+def test_auto_is_not_advised_again_for_an_external_sensor_alone(compass, tmp_path):
+    recording = Board(SOX).capture(compass(SOX), 5, tmp_path / "capture", hooks=[AutoPlayer()]).recording
+    assert "The self-test cannot reach more" in rig.compare(compass(SOX), recording).reason
 
 
 def test_prompts_follow_an_external_sensor(compass, tmp_path):
