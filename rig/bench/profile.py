@@ -4,8 +4,7 @@ from pathlib import Path
 
 from rig.mlc.assumptions import ASSUMPTIONS, Choices, Value
 from rig.mlc.choices import check_choices
-from rig.results.profile import FORMAT_VERSION as FORMAT_VERSION
-from rig.results.profile import Profile as Profile
+from rig.results.profile import FORMAT_VERSION, Profile
 from rig.yamlfile import read_yaml
 from rig_drivers.chips import CHIPS
 from rig_drivers.errors import InputError

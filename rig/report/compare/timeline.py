@@ -29,7 +29,7 @@ def comparison_timeline(inputs: ComparisonInput, alignment: Alignment) -> TimePl
         *_class_strips(inputs.config, alignment, edges),
         panels.flag_strip("Mismatch", panels.FAULT_COLOUR, edges, alignment.mismatch, behind_lines=True),
         panels.flag_strip("Marginal", panels.MARGINAL_COLOUR, edges, count_windows(inputs, alignment).marginal),
-        *panels.stimulus_strips(recording.events, recording.rows),
+        *panels.stimulus_strips(recording.steps, recording.rows),
         *panels.sensor_panels(recording.samples, inputs.program.used_sensors),
     ]
     features = list(_feature_panels(inputs, values, edges))

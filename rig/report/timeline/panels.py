@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rig.recording.model import STEP_EVENT, Event, Positions, Samples
+from rig.recording.model import Positions, RecordedStep, Samples
 from rig.report.plots import class_colour
 from rig.report.timeline.model import MAX_KEYS, Curve, Key, LinePanel, Strip
 from rig_drivers.chips.model import Sensor
@@ -59,12 +59,11 @@ def flag_strip(label: str, colour: str, edges: Positions, flags: NDArray[Any], *
     return replace(strip, is_flag=True)
 
 
-def stimulus_strips(events: Sequence[Event], rows: int) -> list[Strip]:
+def stimulus_strips(steps: Sequence[RecordedStep], rows: int) -> list[Strip]:
     """One strip, or none for a recording without stimulus steps."""
-    steps = [event for event in events if event.kind == STEP_EVENT]
     if not steps:
         return []
-    names = [str(step.details["name"]) for step in steps]
+    names = [step.name for step in steps]
     numbers = {name: number for number, name in enumerate(dict.fromkeys(names))}
     keys = dict(enumerate(map(Key, numbers, cycle(_STEP_COLOURS))))
     edges = np.array([*(step.position for step in steps), rows])

@@ -54,7 +54,8 @@ def sshd(folder):
     with reserved_port() as port:
         (folder / "sshd_config").write_text(
             f"ListenAddress 127.0.0.1:{port}\nHostKey {folder}/host_key\nAuthorizedKeysFile {folder}/user_key.pub\n"
-            f"PidFile none\nStrictModes no\nAuthenticationMethods publickey\nSetEnv {FOLDER_VARIABLE}={folder}/far\n"
+            f"PidFile none\nStrictModes no\nAuthenticationMethods publickey\n"
+            f'SetEnv {FOLDER_VARIABLE}={folder}/far "PYTHONPATH={ROOT}:{ROOT}/drivers"\n'  # The code under test.
         )
     log = folder / "sshd.log"
     log.touch()
