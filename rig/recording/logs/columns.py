@@ -50,6 +50,8 @@ _ROLES = {
     r"(?:seconds?|secs?|ms|millis|us|micros)(?:elapsed)?)(?P<number>)",
 }
 _BRACKETED_UNIT = re.compile(r"([^\[(]*)[\[(]([^\])]*)[\])]")
+_WIDE_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
+"""As Chinese and Japanese keyboards type them."""
 _TRAILING_UNIT = re.compile(r"(.*?(?:[xyz]|time|timestamp|^t))[ _]+(.+)", re.IGNORECASE)
 _LETTER = re.compile("[a-zA-Z]")
 _MAX_TITLE = 80
@@ -73,7 +75,7 @@ def recognise(index: int, title: str) -> Column | None:
 
 def _name_and_unit(title: str) -> tuple[str, str | None]:
     name, unit = title, None
-    if match := _BRACKETED_UNIT.fullmatch(title):
+    if match := _BRACKETED_UNIT.fullmatch(title.translate(_WIDE_BRACKETS)):
         name, unit = match[1], unit_name(match[2]) or None
     elif (match := _TRAILING_UNIT.fullmatch(title)) and is_unit(unit_name(match[2])):
         name, unit = match[1], unit_name(match[2])

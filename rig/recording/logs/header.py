@@ -114,10 +114,10 @@ def _named_in_lines(lines: Sequence[str], path: Path) -> LogHeader | None:
 def _named_in_line(
     line: str, number: int, suffices: Callable[[Sequence[Column]], bool], path: Path
 ) -> LogHeader | None:
-    readings = {delimiter: _titles(line, delimiter) for delimiter in _DELIMITERS}
-    delimiter = max(readings, key=lambda each: len(_recognised(readings[each])))
-    titles = readings[delimiter]
-    columns = _recognised(titles)
+    readings = {delimiter: _recognised(_titles(line, delimiter)) for delimiter in _DELIMITERS}
+    # A sensor's name counts first: split at spaces, `Acc X,Euler X,…` has many titles that look like bare axes.
+    delimiter = max(readings, key=lambda each: (_names_a_sensor(readings[each]), len(readings[each])))
+    titles, columns = _titles(line, delimiter), readings[delimiter]
     if not suffices(columns):
         return None
     if len(titles) > MAX_COLUMNS:

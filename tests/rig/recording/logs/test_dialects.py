@@ -188,3 +188,9 @@ def test_an_empty_column_is_no_output_and_no_truth(tmp_path):
 def test_label_columns_are_kept_as_written(tmp_path):
     truth = read(tmp_path, f"{HEADER},LABEL_1,LABEL_0\n1,2,3,4,Lying still\n1,2,3,8,\n").truth
     assert {tree: labels.tolist() for tree, labels in truth.items()} == {0: ["Lying still", ""], 1: ["4", "8"]}
+
+
+@pytest.mark.parametrize("title", ["{} {} (g)", "{}{} \uff08g\uff09", "{}_{}\uff3bg\uff3d"])
+def test_titles_with_spaces_or_wide_brackets_are_read_beside_unknown_columns(tmp_path, title):
+    header = ",".join(title.format(name, axis) for name in ("Euler", "Lin Acc", "Acc") for axis in "XYZ")
+    assert rows(read(tmp_path, f"{header}\n9,9,9,8,8,8,0.1,-1,0.2\n")) == [[100, -1000, 200]]
