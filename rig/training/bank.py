@@ -1,7 +1,7 @@
 """The filters and features that a search may choose from, and the chip's limits on a choice."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 
 from scipy.signal import butter
 
@@ -24,7 +24,8 @@ from rig.training.options import SEARCHED_FEATURES, TrainOptions
 _VERIFIED_FILTERS = (FilterKind.HIGH_PASS, FilterKind.BAND_PASS)
 _ONE_SIDED = (*CROSSING_COUNTS[1:], *PEAK_COUNTS[1:])
 _VERIFIED_FEATURES = tuple(kind for kind in SEARCHED_FEATURES if kind not in _ONE_SIDED)
-_FOR_SHORT_WINDOWS = (FeatureKind.MEAN, FeatureKind.ENERGY)
+_BASIC_FEATURES = (FeatureKind.MEAN, FeatureKind.ENERGY)
+"""With the filters, they give the level and the power in each band. Other kinds differ more from person to person."""
 _SHORT_WINDOW = 4
 _SIGNED = (FeatureKind.MEAN, FeatureKind.MINIMUM, FeatureKind.MAXIMUM)
 
@@ -37,6 +38,22 @@ _MORE_BANDS = ((0.002, 0.03), (0.003, 0.12), (0.007, 0.011), (0.014, 0.021))
 _LOW_PASSES = {FilterKind.IIR1: (1, (0.003, 0.015)), FilterKind.IIR2: (2, (0.06,))}
 _SLOW_MEMORY = 500
 """In samples."""
+
+
+@dataclass(frozen=True)
+class FeatureSet:
+    """The part of the candidate features that a tree may use."""
+
+    norms_only: bool
+    basic_only: bool
+
+    def indices(self, program: Program) -> list[int]:
+        return [
+            index
+            for index, feature in enumerate(program.features)
+            if not (self.norms_only and feature.signal.component in AXES)
+            and not (self.basic_only and feature.kind not in _BASIC_FEATURES)
+        ]
 
 
 def candidate_program(blank: Program, window: int, options: TrainOptions) -> Program:
@@ -53,7 +70,7 @@ def candidate_program(blank: Program, window: int, options: TrainOptions) -> Pro
         if options.slow_filters or not is_slow(coefficients)
     )
     program = replace(blank, window=window, filters=filters, trees=())
-    wanted = options.features or (_VERIFIED_FEATURES if window >= _SHORT_WINDOW else _FOR_SHORT_WINDOWS)
+    wanted = options.features or (_VERIFIED_FEATURES if window >= _SHORT_WINDOW else _BASIC_FEATURES)
     signals = [signal for signal in program.signals if signal.sensor in blank.used_sensors]
     features = [Feature(kind, signal) for signal in signals for kind in wanted]
     if options.allow_inferred:
@@ -73,11 +90,6 @@ def narrowed(program: Program, chosen: Iterable[int]) -> Program:
     places: dict[int | None, int] = {old: new for new, old in enumerate(kept)}
     moved = (replace(each, signal=replace(each.signal, filter=places.get(each.signal.filter))) for each in features)
     return replace(program, filters=tuple(program.filters[index] for index in kept), features=tuple(moved))
-
-
-def turning_changes(features: Sequence[Feature]) -> list[bool]:
-    """For each feature, whether it depends on the sensor's orientation. A norm does not."""
-    return [feature.signal.component in AXES for feature in features]
 
 
 def _designs(kind: FilterKind, window: int, on_axes: bool) -> Iterator[Coefficients]:

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
 from rig.analysis.score.classes import NO_CLASS
 from rig.mlc.program import Program
-from rig.training.bank import turning_changes
+from rig.training.bank import FeatureSet
 from rig.training.folds import Numbers, assign_folds, in_several_folds
 from rig.training.grow import GrownTree, Indices, grow
 from rig.training.meta import MetaLimits, ResultSequence
@@ -25,7 +26,7 @@ _TRIAL_NODES = 64
 _SIZES = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192)
 _COST_OF_A_NODE = 6e-5
 _CLEARLY_FEWER_ERRORS = 0.85
-"""A score on a few groups is noisy. A short window gives more to learn from, so a longer one must clearly beat it."""
+"""A score on few groups is noisy, so a longer window or more kinds of feature must clearly beat the simpler choice."""
 _COST_OF_AXES, _GOOD_ENOUGH = 0.005, 0.94
 """Logs of few people make axes look better than they are. Norms do not depend on how the sensor is mounted."""
 
@@ -46,12 +47,13 @@ def search(space: SearchSpace, logs: Numbers, seed: Sequence[int]) -> SearchResu
     folds = np.full(len(space.groups), -1)
     folds[logs] = assign_folds(space.groups[logs], space.dataset.class_rows[logs], _FOLDS, random)
     trials = [_Trial(space, table, folds, random) for table in space.tables]
-    best = trials[0]
-    norms_only = _norms_are_enough(space, trials)
-    for longer in trials[1:]:
-        if 1 - longer.quick_merit(norms_only) < _CLEARLY_FEWER_ERRORS * (1 - best.quick_merit(norms_only)):
-            best = longer
-    return best.result(norms_only)
+    basic_only = (False,) if space.keeps_features or space.options.features else (True, False)
+    feature_sets = [FeatureSet(_norms_are_enough(space, trials, each), each) for each in basic_only]
+    best, chosen = trials[0], feature_sets[0]
+    for features, trial in product(feature_sets, trials):
+        if 1 - trial.quick_merit(features) < _CLEARLY_FEWER_ERRORS * (1 - best.quick_merit(chosen)):
+            best, chosen = trial, features
+    return best.result(chosen)
 
 
 class _Trial:
@@ -62,24 +64,25 @@ class _Trial:
         self._folds = _window_folds(table, folds, space.dataset.class_rows)
         self._labelled = np.flatnonzero((self._folds >= 0) & (table.target != NO_CLASS))
         self._checked = np.flatnonzero((self._folds >= 0) & (table.copy < table.whole_copies))
-        self._merits: dict[bool, float] = {}
+        self._merits: dict[tuple[int, ...], float] = {}
         window, options = table.program.window, space.options
         highest = space.highest_counter(window)
         self._limits = MetaLimits(space.dataset.classes.fixed, options.end_counters, highest, window / space.rate_hz)
 
-    def quick_merit(self, norms_only: bool) -> float:
+    def quick_merit(self, allowed: FeatureSet) -> float:
         """A quick score, from small trees on few windows, with no limit on features."""
-        if norms_only not in self._merits:
+        table = self._table
+        features = tuple(allowed.indices(table.program))
+        if features not in self._merits:
             nodes = min(_TRIAL_NODES, self._space.most_nodes)
-            table, features = self._table, self._candidates(norms_only)
             samples = self._fold_windows(_TRIAL_WINDOWS)
-            trees = [grow(table.bins, table.target, each, features, nodes, rough=True) for each in samples]
-            self._merits[norms_only] = self._sequence(trees, nodes).best_setting(self._limits)[0]
-        return self._merits[norms_only]
+            trees = [grow(table.bins, table.target, each, np.array(features), nodes, rough=True) for each in samples]
+            self._merits[features] = self._sequence(trees, nodes).best_setting(self._limits)[0]
+        return self._merits[features]
 
-    def result(self, norms_only: bool) -> SearchResult:
+    def result(self, allowed: FeatureSet) -> SearchResult:
         space, table = self._space, self._table
-        windows, features = self._sample(self._labelled, _FINAL_WINDOWS), self._candidates(norms_only)
+        windows, features = self._sample(self._labelled, _FINAL_WINDOWS), np.array(allowed.indices(table.program))
         if not space.keeps_features:
             features = select_features(table, windows, features, space.most_nodes, space.target.chip)
         most = min(space.most_nodes, nodes_that_fit(table.program, features, space.target.chip))
@@ -99,9 +102,6 @@ class _Trial:
         program = tree_program(table, tree.cut_to(nodes), numbers, setting.end_counters, space.keeps_features)
         sizes = [SizeScore(size, each.accuracy(setting, self._limits)) for size, each in sequences.items()]
         return SearchResult(program, numbers, sizes)
-
-    def _candidates(self, norms_only: bool) -> Indices:
-        return np.flatnonzero(~(np.array(turning_changes(self._table.program.features)) & norms_only))
 
     def _fold_windows(self, most: int) -> list[Indices]:
         """For each fold, a sample of the windows of the others."""
@@ -130,11 +130,14 @@ class _Trial:
         return np.repeat(windows, (repeats + self._random.random(len(windows))).astype(int))
 
 
-def _norms_are_enough(space: SearchSpace, trials: Sequence[_Trial]) -> bool:
+def _norms_are_enough(space: SearchSpace, trials: Sequence[_Trial], basic_only: bool) -> bool:
     if space.keeps_features or space.options.signals:
         return space.options.signals is SignalChoice.NORMS
-    norms, axes = (max(trial.quick_merit(norms_only) for trial in trials) for norms_only in (True, False))
-    return norms > min(axes - _COST_OF_AXES, _GOOD_ENOUGH)
+
+    def merit(norms_only: bool) -> float:
+        return max(trial.quick_merit(FeatureSet(norms_only, basic_only)) for trial in trials)
+
+    return merit(True) > _GOOD_ENOUGH or merit(True) > merit(False) - _COST_OF_AXES
 
 
 def _window_folds(table: WindowTable, folds: Numbers, class_rows: Numbers) -> Numbers:

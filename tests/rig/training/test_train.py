@@ -137,6 +137,21 @@ def test_norms_are_preferred_unless_only_the_axes_tell_the_classes_apart(trainin
     assert not reads_axes(rig.train(logs, "lsm6dsox", signals="norms", **QUICK))
 
 
+def test_mean_and_energy_are_preferred_unless_they_cannot_tell_the_classes_apart(training, tmp_path):
+    def kinds(trained):
+        return {feature.kind.value for feature in trained.config.program.features}
+
+    assert kinds(training) <= {"mean", "energy"}
+    paths, taps = [], np.tile([700, *[-100] * 7], 40)  # Upside down, these have the same mean and the same spectrum.
+    for seed in range(4):
+        values = np.random.default_rng(seed).normal(0, 5, (2 * len(taps), 6))
+        values[:, 0] += np.concatenate([taps, -taps])
+        paths.append(write_log(tmp_path / f"{seed}.csv", values, np.repeat(["left", "right"], len(taps))))
+    trained = rig.train(paths, "lsm6dsox", **QUICK | {"filters": "none", "end_counters": 0})
+    assert kinds(trained) & {"minimum", "maximum"}
+    assert trained.accuracy > 0.9
+
+
 def test_labels_stay_text_in_the_report(tmp_path):
     paths = sessions(tmp_path, 2, names=("<b>x</b>", "a: b #1", "größe"))
     training = rig.train(paths, "lsm6dsox", **QUICK)
