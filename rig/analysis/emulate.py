@@ -17,7 +17,6 @@ from rig.recording.model import Recording
 from rig_drivers.errors import InputError
 
 _CHUNK_SAMPLES = 1 << 16
-_LARGEST_COUNT = 1 << 15
 _PRINTING_SLACK = 1.001
 """A clipped sample that was printed with few digits may seem to lie just beyond the full scale."""
 
@@ -114,7 +113,7 @@ def _range_notes(emulation: Emulation) -> Iterator[str]:
     for sensor in config.program.used_sensors:
         values, setting = emulation.recording.samples[sensor].values, config.settings.sensors.get(sensor)
         largest = max(values.max(initial=0), -values.min(initial=0))
-        if setting and largest > _LARGEST_COUNT * setting.scale.sensitivity * _PRINTING_SLACK:
+        if setting and largest > setting.scale.largest * _PRINTING_SLACK:
             scale = f"±{setting.scale.full_scale} {sensor.full_scale_unit}"
             yield f"Some {sensor} samples lie beyond the config's {scale}. A chip would clip them; here they are kept."
     if saturated := np.flatnonzero((np.abs(emulation.features) == LARGEST).any(axis=0)).tolist():

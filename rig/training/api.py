@@ -9,11 +9,7 @@ from rig.recording.model import Recording
 from rig.training.dataset import LogSource
 from rig.training.defaults import DEFAULT_FOLDS, DEFAULT_LATENCY, DEFAULT_NODES
 from rig.training.extra import require_extra
-from rig.training.files import check_outputs, write_outputs
-from rig.training.options import (
-    DataOptions,
-    TrainOptions,
-)
+from rig.training.options import DataOptions, TrainOptions
 from rig.training.result import Training
 from rig_drivers.errors import InputError
 
@@ -53,6 +49,7 @@ def train(
     With `output`, the config and its build spec are written.
     """
     require_extra()
+    from rig.training.files import train_to_files
     from rig.training.trainer import train_config
 
     labels = [str(each) for each in ([label] if isinstance(label, str | int) else label)]
@@ -77,13 +74,9 @@ def train(
         slow_filters=not no_slow_filters,
     )
     sources, tests = _listed(logs), _listed(test)
-    path = Path(output or "trained.json")
-    inputs = [Path(each) for each in (*sources, *tests, features_from) if isinstance(each, Path | str)]
-    spec = check_outputs(path, None, inputs) if output else None
-    training = train_config(sources, tests, data, options, path)
-    if spec:
-        write_outputs(training, path, spec)
-    return training
+    if output:
+        return train_to_files(sources, tests, data, options, Path(output))[0]
+    return train_config(sources, tests, data, options, Path("trained.json"))
 
 
 def _listed(logs: LogSource | Iterable[LogSource]) -> list[LogSource]:

@@ -10,7 +10,7 @@ from rig.analysis.score.classes import NO_CLASS, Classes, is_number, name_words
 from rig.analysis.score.truth import RowClasses, true_classes
 from rig.configs.spec.model import MAX_LABEL
 from rig.mlc.program import CLASSES
-from rig.recording.model import STEP_EVENT, Recording
+from rig.recording.model import Recording
 from rig_drivers.errors import InputError
 
 
@@ -82,8 +82,7 @@ def _labels_in(recording: Recording, label: str | None) -> Iterator[str]:
         column = recording.truth[0]
         yield from filter(None, np.unique(column[np.append(True, column[1:] != column[:-1])]).tolist())
     else:
-        steps = (event.details for event in recording.events if event.kind == STEP_EVENT)
-        yield from (str(step["expect"]) for step in steps if step.get("expect") is not None and not step.get("tree"))
+        yield from (str(step.expect) for step in recording.steps if step.expect is not None and not step.tree)
 
 
 def _number(text: str, recording: Recording) -> int:

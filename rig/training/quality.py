@@ -12,7 +12,6 @@ from rig_drivers.chips import CHIPS
 from rig_drivers.chips.model import Sensor
 
 FEW_GROUPS = 5
-_LARGEST_COUNT = 1 << 15
 _NEAR_FULL_SCALE = 0.03
 _CLIPPED_SAMPLES = 3
 _LISTED = 5
@@ -29,7 +28,7 @@ def clipped_rows(log: TrainingLog, sensor: Sensor) -> int:
         scale for chip in CHIPS.values() if sensor in chip.sensors for scale in chip.sensors[sensor].scales.values()
     )
     unit = 1000 if sensor.unit == "mg" else 1
-    limits = np.array([(_LARGEST_COUNT * scale.sensitivity, unit * scale.full_scale) for scale in scales])
+    limits = np.array([(scale.largest, unit * scale.full_scale) for scale in scales])
     rows = 0
     for extreme in {values.min(), values.max()}:
         if (np.abs(abs(extreme) / limits - 1) < _NEAR_FULL_SCALE).any():

@@ -25,7 +25,6 @@ from rig_drivers.errors import InputError
 
 SPEC_MARK = "# Written by rig train."
 
-_LARGEST_COUNT = 1 << 15
 _HEADROOM = 1.2
 
 
@@ -132,7 +131,7 @@ def _rate_and_step(chip: Chip, log_rate: float, wanted: float | None) -> tuple[f
 def _scales(chip: Chip, sensor: Sensor) -> dict[int, float]:
     """The largest value at each full scale, in rising order."""
     scales = sorted(chip.sensors[sensor].scales.values(), key=lambda scale: scale.full_scale)
-    return {scale.full_scale: _LARGEST_COUNT * scale.sensitivity for scale in scales}
+    return {scale.full_scale: scale.largest for scale in scales}
 
 
 def _full_scale(chip: Chip, sensor: Sensor, dataset: Dataset) -> int:

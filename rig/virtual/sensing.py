@@ -109,7 +109,7 @@ class Sensing:
 
 
 def _clipped(values: Values, channel: Channel) -> Values:
-    return np.clip(values, -32768 * channel.scale.sensitivity, 32767 * channel.scale.sensitivity)
+    return np.clip(values, -channel.scale.largest, channel.scale.largest - channel.scale.sensitivity)
 
 
 def sample_ticks(after: int, until: int, period: int, phase: int = 0) -> Numbers:

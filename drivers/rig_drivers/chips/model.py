@@ -94,6 +94,11 @@ class Scale:
     mlc_sensitivity: float | None = None
     """High-g only: the mg per LSB that ST's tools give the MLC at this full scale."""
 
+    @property
+    def largest(self) -> float:
+        """The largest magnitude that an output register holds, in mg or dps."""
+        return (1 << 15) * self.sensitivity
+
 
 @dataclass(frozen=True)
 class SelfTest:

@@ -6,24 +6,24 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from rig.cli import training_options as shared
 from rig.cli.log_options import with_log_options
 from rig.cli.options import ArrayOption, ChipOption, JsonOption, flag
 from rig.cli.progress import step_progress
 from rig.cli.remarks import print_remarks
+from rig.cli.training_options import LabelledLogs, TestOption, with_data_options
 from rig.results.output_guard import FileKind
-from rig.training.defaults import DEFAULT_FOLDS
 from rig.training.extra import require_extra
 from rig_drivers.textfile import write_text
 
 if TYPE_CHECKING:
-    from rig.recording.logs import LogOptions
+    from rig.training.options import DataOptions
 
 
 @with_log_options
+@with_data_options
 def command(
-    logs: shared.LabelledLogs,
-    tests: shared.TestOption = None,
+    logs: LabelledLogs,
+    tests: TestOption = None,
     config: Annotated[Path | None, flag("--config", "CONFIG", "Also score this config.")] = None,
     header: Annotated[
         Path | None, FileKind.TEXT, flag("--header", "FILE", "Write the LDA + SVM model as a C header.")
@@ -44,19 +44,11 @@ def command(
     null_class: Annotated[
         str | None, flag("--null-class", "CLASS", "The class in the logs that rejected rows are given.")
     ] = None,
-    labels: shared.LabelsOption = None,
-    classes: shared.ClassesOption = None,
-    group_by: shared.GroupByOption = None,
-    sensors: shared.SensorsOption = None,
-    folds: shared.FoldsOption = DEFAULT_FOLDS,
-    ignore_initial: shared.InitialOption = False,
-    seed: shared.SeedOption = 0,
-    jobs: shared.JobsOption = None,
     chip: ChipOption = None,
     array: ArrayOption = None,
     as_json: JsonOption = False,
     *,
-    log_options: "LogOptions",
+    data: "DataOptions",
 ) -> None:
     """Score classifiers that a microcontroller or host could run.
 
@@ -69,10 +61,8 @@ def command(
     from rig.training.baselines.options import BaselineOptions, Method
     from rig.training.dataset import read_dataset
     from rig.training.files import check_is_ours
-    from rig.training.options import DataOptions
     from rig.training.values import parse_words
 
-    data = DataOptions.parse(log_options, labels, classes, group_by, sensors, folds, seed, ignore_initial, jobs)
     chosen = parse_words("--methods", methods, Method) or tuple(Method)
     options = BaselineOptions(chosen, window, not raw, pca, best, reject, null_class, header is not None)
     if header:

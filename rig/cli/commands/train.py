@@ -6,24 +6,25 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from rig.cli import training_options as shared
 from rig.cli.log_options import with_log_options
 from rig.cli.options import ArrayOption, HtmlOption, JsonOption, flag
 from rig.cli.progress import step_progress
 from rig.cli.remarks import print_remarks
+from rig.cli.training_options import LabelledLogs, TestOption, with_data_options
 from rig.results.output_guard import FileKind
-from rig.training.defaults import DEFAULT_FOLDS, DEFAULT_LATENCY, DEFAULT_NODES
+from rig.training.defaults import DEFAULT_LATENCY, DEFAULT_NODES
 from rig.training.extra import require_extra
 from rig_drivers.chips import CHIPS
 from rig_drivers.textfile import write_text
 
 if TYPE_CHECKING:
-    from rig.recording.logs import LogOptions
+    from rig.training.options import DataOptions
 
 
 @with_log_options
+@with_data_options
 def command(
-    logs: shared.LabelledLogs,
+    logs: LabelledLogs,
     chip: Annotated[str, flag("--chip", "CHIP", f"The chip to train for: {', '.join(CHIPS)}.")],
     output: Annotated[
         Path,
@@ -34,11 +35,7 @@ def command(
         Path | None, FileKind.SPEC, flag("--spec", "FILE", "The build spec to write. By default beside CONFIG.")
     ] = None,
     html: HtmlOption = None,
-    tests: shared.TestOption = None,
-    labels: shared.LabelsOption = None,
-    classes: shared.ClassesOption = None,
-    group_by: shared.GroupByOption = None,
-    sensors: shared.SensorsOption = None,
+    tests: TestOption = None,
     rate: Annotated[
         float | None, flag("--rate", "HZ", "The MLC's rate. By default the highest that the logs allow.")
     ] = None,
@@ -73,13 +70,9 @@ def command(
         bool,
         typer.Option("--no-slow-filters", help="Use no slow filter, so that rig validate can judge more windows."),
     ] = False,
-    folds: shared.FoldsOption = DEFAULT_FOLDS,
-    ignore_initial: shared.InitialOption = False,
-    seed: shared.SeedOption = 0,
-    jobs: shared.JobsOption = None,
     as_json: JsonOption = False,
     *,
-    log_options: "LogOptions",
+    data: "DataOptions",
 ) -> None:
     """Train a config on labelled logs.
 
@@ -87,11 +80,9 @@ def command(
     """
     require_extra()
     from rig.report.training.text import notes, training_json, training_text
-    from rig.training.files import check_outputs, write_outputs
-    from rig.training.options import DataOptions, TrainOptions
-    from rig.training.trainer import train_config
+    from rig.training.files import train_to_files
+    from rig.training.options import TrainOptions
 
-    data = DataOptions.parse(log_options, labels, classes, group_by, sensors, folds, seed, ignore_initial, jobs)
     options = TrainOptions.parse(
         chip=chip,
         rate=rate,
@@ -109,10 +100,8 @@ def command(
         allow_inferred=allow_inferred,
         slow_filters=not no_slow_filters,
     )
-    spec = check_outputs(output, spec, [*logs, *(tests or ()), *filter(None, (features_from, html))])
     with step_progress() as progress:
-        training = train_config(logs, tests or (), data, options, output, progress)
-    write_outputs(training, output, spec)
+        training, spec = train_to_files(logs, tests or (), data, options, output, spec, progress, html)
     if html:
         from rig.report.training.page import training_page
 
