@@ -16,7 +16,7 @@ from rig.mlc.inputs import to_mlc_units, to_unico_units
 from rig.recording.model import Recording
 from rig_drivers.errors import InputError
 
-_CHUNK_SAMPLES = 1 << 16
+_CHUNK_SAMPLES = 1 << 15
 _PRINTING_SLACK = 1.001
 """A clipped sample that was printed with few digits may seem to lie just beyond the full scale."""
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rig.mlc.kernel.features import feature_table
-from rig.mlc.kernel.filters import filter_table
+from rig.mlc.kernel.filters import filter_table, filter_work
 from rig.mlc.kernel.loop import SLOTS_PER_SENSOR, run_samples
 from rig.mlc.kernel.trees import tree_tables
 from rig.mlc.kernel.windowed import HISTORY, TOTALS
@@ -48,7 +48,7 @@ class Emulator:
         self._trees, self._nodes = tree_tables(program)
         slots = np.arange(SLOTS_PER_SENSOR * len(program.sensors))
         self._every_slot = np.ones(len(slots), np.bool_)
-        self._read_slots = np.isin(slots, [*self._filters["source"], *self._features["source"]])
+        self._read_slots = np.isin(slots, [*self._filters["source"].flat, *self._features["source"]])
 
     def feed(self, inputs: Mapping[Sensor, NDArray[np.float32]], trace: bool = False) -> Windows:
         """Take rows of X, Y, Z from `to_mlc_units`, at the MLC's rate. A sensor that is left out reads zero.
@@ -64,7 +64,7 @@ class Emulator:
         recursive = np.zeros((count if trace else 0, len(program.features)), np.float32)
         wanted = self._every_slot if trace else self._read_slots
         tables = (self._filters, self._features, self._trees, self._nodes)
-        work = (np.empty((2, HISTORY + window, len(ends))), np.empty((TOTALS, len(ends))))
+        work = (filter_work(), np.empty((2, HISTORY + window, len(ends))), np.empty((TOTALS, len(ends))))
         run_samples(window, self._seen, wanted, signals, *tables, features, results, outputs, recursive, *work)
         self._seen += count
         self._kept = signals[:, len(ends) * window :].copy()

@@ -80,10 +80,10 @@ def multiply(a: float, b: float) -> float:
 @compiled
 def rsqrt(value: float) -> float:
     """1 / √value, roughly: a guess from the bit pattern, then two Newton steps. Not monotonic."""
-    if value < SMALLEST_NORMAL:
-        bits = np.int64(value / SMALLEST)
-    else:
-        bits = (np.float64(value).view(np.int64) >> _SPARE_BITS) - _REBIAS
+    # A subnormal has the fraction bits of its sum with the smallest normal. That is faster than converting it.
+    subnormal = value < SMALLEST_NORMAL
+    normal = np.float64(value + SMALLEST_NORMAL if subnormal else value)
+    bits = (normal.view(np.int64) >> _SPARE_BITS) - _REBIAS - (1 << 10 if subnormal else 0)
     root = float(np.int64((_RSQRT_SEED - (bits >> 1) + _REBIAS) << _SPARE_BITS).view(np.float64))
     halved = multiply(0.5, value)
     for _ in range(2):
@@ -119,4 +119,4 @@ def crosses(before: float, after: float, level: float) -> bool:
     """Judged by the sign of a product, so a step is missed where that underflows: below 2⁻²⁵."""
     if (before < level) == (after < level):
         return False
-    return multiply(subtract(before, level), subtract(after, level)) < 0
+    return subtract(before, level) * subtract(after, level) <= -SMALLEST / 2

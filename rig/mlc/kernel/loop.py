@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from rig.mlc import half
 from rig.mlc.jit import compiled, inner
 from rig.mlc.kernel.features import RECURSIVE_MEAN
-from rig.mlc.kernel.filters import filter_sample
+from rig.mlc.kernel.filters import run_filters
 from rig.mlc.kernel.recursive import recursive_value, take_sample
 from rig.mlc.kernel.trees import decide, meta_classify
 from rig.mlc.kernel.windowed import HISTORY, VALUE, Table, summarise, window_values
@@ -33,21 +33,19 @@ def run_samples(
     results: Bytes,
     outputs: Bytes,
     recursive_trace: Floats,
+    filter_work: Any,
     work: Table,
     totals: Table,
 ) -> None:
     """Complete `signals` (slot, sample), and fill the later arrays. `seen` counts the samples of earlier calls.
 
     `signals` holds `HISTORY` samples, those of the unfinished window, and then the axes of the new ones. `wanted`
-    covers the sensors' slots, and says which norms to compute. The trace is filled only if it has rows. `work` and
-    `totals` are working space.
+    covers the sensors' slots, and says which norms to compute. The trace is filled only if it has rows. The last
+    three arrays are working space.
     """
     first = HISTORY + seen % window
     _norms(signals, first, wanted)
-    for sample in range(np.uint64(first), np.uint64(signals.shape[1])):
-        for index in range(len(filters)):
-            stage = filters[index]
-            signals[stage.target, sample] = filter_sample(stage, np.float64(signals[stage.source, sample]))
+    run_filters(filters, signals, first, filter_work)
     for index in range(len(features)):
         if features[index].kind >= RECURSIVE_MEAN:
             _recursive_feature(features[index], index, window, signals, first, values, recursive_trace)

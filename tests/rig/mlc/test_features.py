@@ -115,6 +115,15 @@ def test_a_filter_follows_its_transfer_function_on_each_signal(kind, weights):
     assert windows.features[:, 0] == pytest.approx(expected[:, 3], abs=0.01)
 
 
+def test_many_filters_on_a_long_run_each_keep_their_own_coefficients_and_state():
+    designs = [Coefficients(0.5, -0.5), Coefficients(0.375, 0.25, a2=-0.5), Coefficients(1, 0, -1, -1.25, 0.5, 0.25)]
+    filters = tuple(Filter(FilterKind.IIR2, ACC, AXES, weights) for weights in designs)
+    samples = np.random.default_rng(0).uniform(-1, 1, (700, 3)).astype(np.float16).astype(np.float32)
+    emulator = Emulator(program(feature("maximum", Signal(ACC, Component.X, 0)), filters=filters))
+    expected = [w.gain * lfilter([w.b1, w.b2, w.b3], [1, w.a2, w.a3], samples, axis=0) for w in designs]
+    assert emulator.feed({ACC: samples}, trace=True).signals[:, 5:] == pytest.approx(np.hstack(expected), abs=0.01)
+
+
 def test_an_unstable_filter_saturates_and_stays_finite():
     runaway = Filter(FilterKind.IIR1, ACC, AXES, Coefficients(b1=1, a2=-2))
     emulator = Emulator(program(feature("maximum", Signal(ACC, Component.X, 0)), filters=(runaway,), window=50))
