@@ -4,7 +4,9 @@ Such a filter amplifies its own rounding, so worst-case limits are ten times as 
 has only a few possible values and its states are halves, so few states can be reached and all can be followed.
 """
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import astuple
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -45,18 +47,22 @@ class FilterPaths(NamedTuple):
 
 def follow_filter(coefficients: Coefficients, source: Bounds, worst_case: Bounds) -> list[FilterPaths]:
     """The paths for each order of the middle tap's additions, which is not known. The gain must be 1."""
-    count, found = len(source), []
+    orders = (True, False) if coefficients.b3 or coefficients.a3 else (True,)
+    with ThreadPoolExecutor(len(orders)) as pool:  # This is the slowest step of a comparison that needs it.
+        return list(pool.map(partial(_paths, coefficients, source, worst_case), orders))
+
+
+def _paths(coefficients: Coefficients, source: Bounds, worst_case: Bounds, feedback_last: bool) -> FilterPaths:
+    count = len(source)
     size = _STEPS_TO_START + _STEPS_PER_SAMPLE * count + 2
     weights, inputs = np.array(astuple(coefficients), np.float64), np.array([source.low, source.high])
-    for feedback_last in (True, False) if coefficients.b3 or coefficients.a3 else (True,):
-        ends = np.ones(count + 1, np.int64)  # State 0 stands for the time before a start.
-        limits = worst_case.low.copy(), worst_case.high.copy()
-        paths = FilterPaths(
-            np.zeros(size, _STATE), np.empty(size, _STEP), ends, ends - 1, np.zeros(count, np.int64), *limits
-        )
-        _follow(weights, feedback_last, inputs, np.zeros(_TABLE_SIZE, np.int32), *paths)
-        found.append(paths)
-    return found
+    ends = np.ones(count + 1, np.int64)  # State 0 stands for the time before a start.
+    limits = worst_case.low.copy(), worst_case.high.copy()
+    paths = FilterPaths(
+        np.zeros(size, _STATE), np.empty(size, _STEP), ends, ends - 1, np.zeros(count, np.int64), *limits
+    )
+    _follow(weights, feedback_last, inputs, np.zeros(_TABLE_SIZE, np.int32), *paths)
+    return paths
 
 
 @compiled
