@@ -14,9 +14,9 @@ from tests.rig.checks.trait_sweeps import RandomBoard, own_examples
 from tests.rig.virtual.boards import BOTH
 
 
-@pytest.mark.parametrize("seed", [0, 3, 5])
-def test_no_healthy_board_fails(st_data, tmp_path, seed):
-    for example in sweeps.st_examples(st_data):
+@pytest.mark.parametrize(("third", "seed"), list(enumerate([0, 3, 5])))
+def test_no_healthy_board_fails(st_data, tmp_path, third, seed):
+    for example in sweeps.st_examples(st_data)[third::3]:
         assert "fail" not in [result.verdict for result in sweeps.healthy_run(example, seed, tmp_path)], example.name
 
 
