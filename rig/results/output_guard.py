@@ -49,6 +49,14 @@ def check_output(path: Path, kind: FileKind, inputs: Iterable[Path] = ()) -> Non
             raise InputError(f"is {found}, not {kind}, so it is not replaced; name another file, or delete it", path)
 
 
+def check_is_ours(path: Path, mark: str, advice: str) -> None:
+    """Refuse to replace a file that does not begin with the mark of the command."""
+    if path.is_file():
+        with path.open("rb") as file:
+            if file.read(len(mark)) not in (b"", mark.encode()):
+                raise InputError(f"was not written by this command, so it is not replaced; {advice}", path)
+
+
 def _is_same_file(one: Path, other: Path) -> bool:
     return one.samefile(other) if one.exists() and other.exists() else one.resolve() == other.resolve()
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from rig.configs.source import is_spec
-from rig.results.output_guard import FileKind, check_output
+from rig.results.output_guard import FileKind, check_is_ours, check_output
 from rig.training.dataset import LogSource
 from rig.training.options import DataOptions, TrainOptions
 from rig.training.result import Training
@@ -35,14 +35,6 @@ def train_to_files(
     write_text(spec, training.spec)
     write_text(config, training.config.source.decode())
     return training, spec
-
-
-def check_is_ours(path: Path, mark: str, advice: str) -> None:
-    """Refuse to replace a file that does not begin with the mark of the command."""
-    if path.is_file():
-        with path.open("rb") as file:
-            if file.read(len(mark)) not in (b"", mark.encode()):
-                raise InputError(f"was not written by this command, so it is not replaced; {advice}", path)
 
 
 def _checked_spec(config: Path, spec: Path | None, inputs: Sequence[Path]) -> Path:

@@ -11,7 +11,7 @@ from rig.cli.options import ArrayOption, ChipOption, JsonOption, flag
 from rig.cli.progress import step_progress
 from rig.cli.remarks import print_remarks
 from rig.cli.training_options import LabelledLogs, TestOption, with_data_options
-from rig.results.output_guard import FileKind
+from rig.results.output_guard import FileKind, check_is_ours
 from rig.training.extra import require_extra
 from rig_drivers.textfile import write_text
 
@@ -60,7 +60,6 @@ def command(
     from rig.training.baselines.compare import compare_baselines
     from rig.training.baselines.options import BaselineOptions, Method
     from rig.training.dataset import read_dataset
-    from rig.training.files import check_is_ours
     from rig.training.values import parse_words
 
     chosen = parse_words("--methods", methods, Method) or tuple(Method)
