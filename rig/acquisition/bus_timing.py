@@ -27,7 +27,7 @@ def plan_for_bus(
     imu: Imu, config: Config, probed: Program | None = None, assumptions: Assumptions = DEFAULTS
 ) -> StreamPlan:
     """Plan a recording by the bus's estimated speed or, if that is too low, by its measured speed."""
-    depth = imu.chip.fifo.depth * assumptions.fifo_depth // DEFAULTS.fifo_depth
+    depth = assumptions.fifo_words(imu.chip.fifo.depth)
     try:
         return plan_stream(config, imu.bus.speed, probed, fifo_depth=depth)
     except BusTooSlowError:

@@ -126,6 +126,10 @@ class Assumptions:
         """The rows by which the MLC's input from this sensor lags the FIFO's."""
         return self.alignment + (0 if sensor is Sensor.ACCELEROMETER else self.sensor_skew)
 
+    def fifo_words(self, nominal: int) -> int:
+        """The words that a FIFO of this nominal depth holds. The default changes no chip's depth."""
+        return nominal if self.fifo_depth == DEFAULTS.fifo_depth else self.fifo_depth
+
     def as_run(self, program: Program) -> Program:
         """The program with the meaning that such a chip gives to its features."""
         return replace(program, features=tuple(map(self._feature_as_run, program.features)))

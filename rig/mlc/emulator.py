@@ -1,7 +1,9 @@
 """Runs a program on samples, as the chip would."""
 
 from collections.abc import Mapping
+from copy import deepcopy
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -49,6 +51,10 @@ class Emulator:
         slots = np.arange(SLOTS_PER_SENSOR * len(program.sensors))
         self._every_slot = np.ones(len(slots), np.bool_)
         self._read_slots = np.isin(slots, [*self._filters["source"].flat, *self._features["source"]])
+
+    def copy(self) -> Self:
+        """An emulator in the same state. That is much faster than making a new one."""
+        return deepcopy(self, {id(self.program): self.program})
 
     def feed(self, inputs: Mapping[Sensor, NDArray[np.float32]], trace: bool = False) -> Windows:
         """Take rows of X, Y, Z from `to_mlc_units`, at the MLC's rate. A sensor that is left out reads zero.

@@ -1,7 +1,7 @@
 """A virtual chip's running MLC: the emulator, with a real chip's unknown phases and delays, and its faults."""
 
 from collections.abc import Iterator
-from copy import copy, deepcopy
+from copy import copy
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -66,7 +66,7 @@ class VirtualMlc:
 
     def snapshot(self) -> Self:
         copied = copy(self)
-        copied._emulator = deepcopy(self._emulator, {id(self._emulator.program): self._emulator.program})
+        copied._emulator = self._emulator.copy()
         return copied
 
     def run(self, setup: Setup, after: int, until: int) -> tuple[list[OutputChange], list[Entries]]:

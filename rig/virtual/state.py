@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rig.mlc.assumptions import DEFAULTS, Assumptions
+from rig.mlc.assumptions import Assumptions
 from rig.mlc.program import Program
 from rig.recording.model import Recording
 from rig.virtual.clock import SimulatedClock
@@ -61,7 +61,7 @@ class ChipState:
             weak_byte if fault is Fault.BIT_FLIP_ON_LOAD else None,
             hides_program=traits.page_readback == "zeros",
         )
-        depth = traits.fifo_depth if traits.fifo_depth != DEFAULTS.fifo_depth else self.model.fifo_words
+        depth = traits.fifo_words(self.model.fifo_words)
         self._fifo = Fifo(replace(self.model, fifo_words=depth), second // 2 if fault is Fault.FIFO_OVERRUN else None)
         self.timeline = Timeline(self.sensing, self.memory, self._fifo, variation, tamper)
         self.main, self.embedded, self.hub = bytearray(128), bytearray(128), VirtualHub(self.model)
