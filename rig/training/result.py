@@ -38,6 +38,8 @@ class Training:
     dataset: Dataset
     folds: Folds
     target: TargetChip
+    close_copies_only: bool
+    """Whether the classes are so alike that the config learned only from copies that are close to the logs."""
 
     @property
     def accuracy(self) -> float | None:

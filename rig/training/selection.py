@@ -27,7 +27,7 @@ def select_features(table: WindowTable, windows: Indices, candidates: Indices, n
     """
     program = table.program
     filters = np.array([-1 if each.signal.filter is None else each.signal.filter for each in program.features])
-    gains = _gains(table, windows[:: -(-len(windows) // _FIRST_WINDOWS)], candidates, nodes)
+    gains = _gains(table, windows[:: 1 + len(windows) // _FIRST_WINDOWS], candidates, nodes)
     slots = [len(stage.components) for stage in program.filters]
     worth = [gains[filters == index].sum() / count for index, count in enumerate(slots)]
     kept, room = [-1], MAX_SLOTS - len(program.signals) + sum(slots)

@@ -8,10 +8,11 @@ import numpy as np
 from rig.configs.load import load_config
 from rig.mlc.program import MAX_END_COUNTER, MAX_WINDOW, Program
 from rig.training.bank import candidate_program
+from rig.training.copies import SampleRun
 from rig.training.dataset import Dataset
 from rig.training.folds import Numbers
 from rig.training.options import TrainOptions
-from rig.training.table import WindowTable
+from rig.training.table import WindowTable, window_table
 from rig.training.target import TargetChip
 from rig_drivers.errors import InputError
 
@@ -27,7 +28,9 @@ class SearchSpace:
     groups: Numbers
     target: TargetChip
     options: TrainOptions
+    runs: Sequence[SampleRun] = ()
     tables: Sequence[WindowTable] = ()
+    """For the trials: every candidate feature, for each length of window."""
 
     @property
     def rate_hz(self) -> float:
@@ -53,6 +56,9 @@ class SearchSpace:
     @property
     def keeps_features(self) -> bool:
         return self.options.features_from is not None
+
+    def table(self, program: Program, runs: Sequence[SampleRun], copy_windows: int) -> WindowTable:
+        return window_table(program, runs, len(self.dataset.classes.names), copy_windows)
 
     def programs(self) -> list[Program]:
         """The features to choose from, for each length of window."""

@@ -1,7 +1,6 @@
 """The features of every window, as the emulator computes them, sorted into bins."""
 
 from collections.abc import Sequence
-from copy import deepcopy
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,8 +16,6 @@ from rig.training.grow import BINS, Bins, Indices
 
 _SCORED_WINDOWS = 50_000
 """Copies are scored beside their logs, for as long as all of them have no more windows than this."""
-_COPY_WINDOWS = 100_000
-"""The most windows that are kept of the other copies."""
 _EDGE_WINDOWS = 4000
 _CHUNK_SAMPLES = 1 << 13
 
@@ -32,7 +29,7 @@ class WindowTable:
     edges: NDArray[np.float32]
     """For each feature, the highest value in each bin but the last. Half precision holds each exactly."""
     whole_copies: int
-    """Copies with a lower number have all their windows here, so their output can be scored."""
+    """Copies up to this number have all their windows here, so their output can be scored."""
     log: Indices
     copy: Indices
     position: Indices
@@ -45,11 +42,12 @@ class WindowTable:
     """How many true events are first seen in those rows."""
 
 
-def window_table(program: Program, runs: Sequence[SampleRun], classes: int) -> WindowTable:
+def window_table(program: Program, runs: Sequence[SampleRun], classes: int, copy_windows: int) -> WindowTable:
+    """Compute the table. Of the copies that are not scored, it keeps about `copy_windows` windows at most."""
     counts, copies = np.array([len(run.truth) // program.window for run in runs]), np.array([run.copy for run in runs])
-    whole = max(1, int((np.bincount(copies, counts).cumsum() <= _SCORED_WINDOWS).sum()))
-    stride = -(-counts[copies >= whole].sum() // _COPY_WINDOWS)
-    kept = [np.arange(0, count, 1 if copy < whole else stride) for count, copy in zip(counts, copies, strict=True)]
+    whole = int((np.bincount(copies, counts).cumsum()[1:] <= _SCORED_WINDOWS).sum())
+    stride = 1 + counts[copies > whole].sum() // copy_windows
+    kept = [np.arange(0, count, 1 if copy <= whole else stride) for count, copy in zip(counts, copies, strict=True)]
     lengths, fresh = np.array([len(each) for each in kept]), Emulator(program)
     # The edges come from the logs themselves, with no regard to labels. Copies are binned one at a time.
     first = [_features(fresh, run).astype(np.float16) for run in runs if not run.copy]
@@ -64,8 +62,7 @@ def window_table(program: Program, runs: Sequence[SampleRun], classes: int) -> W
 
 
 def _features(fresh: Emulator, run: SampleRun) -> NDArray[np.float32]:
-    program, parts = fresh.program, []
-    emulator = deepcopy(fresh, {id(program): program})  # Much faster than making its tables again.
+    program, emulator, parts = fresh.program, fresh.copy(), []
     for start in range(0, len(run.truth), _CHUNK_SAMPLES):
         chunk = {sensor: values[start : start + _CHUNK_SAMPLES] for sensor, values in run.samples.items()}
         inputs = {sensor: to_mlc_units(program, sensor, chunk[sensor]) for sensor in program.used_sensors}

@@ -12,20 +12,21 @@ from rig.configs.lint import find_warnings
 from rig.mlc.config import Config
 from rig.mlc.program import CLASSES
 from rig.text import counted
-from rig.training.copies import sample_runs
+from rig.training.copies import sample_runs, trial_runs
 from rig.training.dataset import Dataset, LogSource, TrainingLog, read_dataset
 from rig.training.folds import Folds, make_folds
 from rig.training.options import DataOptions, TrainOptions
 from rig.training.quality import data_warnings
 from rig.training.result import Training
-from rig.training.search import SearchResult, search
+from rig.training.search import search
 from rig.training.space import SearchSpace
-from rig.training.table import window_table
 from rig.training.target import TargetChip, config_for_counts
+from rig.training.trial import SearchResult
 from rig.training.workers import StepProgress, run_step
 from rig_drivers.errors import InputError
 
 _FEWEST_WINDOWS = 6
+_COPY_WINDOWS = 100_000
 
 
 def train_config(
@@ -65,6 +66,7 @@ def train_config(
         dataset,
         folds,
         target,
+        final.close_copies_only,
     )
 
 
@@ -78,10 +80,11 @@ def _with_tables(space: SearchSpace, data: DataOptions, progress: StepProgress |
     if max(part.stop - part.start for log in space.dataset.logs for part in log.parts) < programs[-1].window * step:
         raise InputError(f"no log is as long as a window of {programs[-1].window} samples")
     runs = sample_runs(space.dataset, list(space.target.full_scales), step, data.seed)
+    first = trial_runs(runs)
     tables = run_step(
-        "Computing features", lambda each: window_table(each, runs, len(names)), programs, data.jobs, progress
+        "Computing features", lambda each: space.table(each, first, _COPY_WINDOWS), programs, data.jobs, progress
     )
-    return replace(space, tables=tables)
+    return replace(space, runs=runs, tables=tables)
 
 
 def _config_warnings(config: Config) -> list[str]:

@@ -17,6 +17,9 @@ _SLOW_FILTERS_NOTE = (
     "The config has slow filters, so rig validate may find most windows marginal. Give it a higher --max-marginal, "
     "or train with --no-slow-filters, which can cost accuracy."
 )
+_CLOSE_COPIES_NOTE = (
+    "The classes differ only a little in angle, speed or size, so the config needs the same mounting as in the logs."
+)
 
 
 def event_ratio(score: Score) -> float | None:
@@ -75,6 +78,8 @@ def notes(training: Training) -> list[str]:
         found += [
             f"{percent(share)} of the rows come before a first decision; --ignore-initial leaves them out."
         ] * int(share >= 0.01)
+    if training.close_copies_only:
+        found.append(_CLOSE_COPIES_NOTE)
     if any(is_slow(stage.coefficients) for stage in training.config.program.filters):
         found.append(_SLOW_FILTERS_NOTE)
     return list(dict.fromkeys(found))

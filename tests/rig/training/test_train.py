@@ -7,6 +7,7 @@ import pytest
 import rig
 from rig.mlc.inferred import inferred_rules
 from rig.report.training.page import training_page
+from rig.report.training.text import notes
 from rig_drivers.chips import CHIPS
 from tests.rig.training.logs import MOVES, RATE, movement, session, sessions, write_log
 
@@ -150,6 +151,25 @@ def test_mean_and_energy_are_preferred_unless_they_cannot_tell_the_classes_apart
     trained = rig.train(paths, "lsm6dsox", **QUICK | {"filters": "none", "end_counters": 0})
     assert kinds(trained) & {"minimum", "maximum"}
     assert trained.accuracy > 0.9
+
+
+def test_classes_that_differ_less_than_copies_do_are_still_learned(training, tmp_path):
+    """Three speeds of a fan, 25 % apart. Many copies differ from their log by more."""
+    paths, random = [], np.random.default_rng(0)
+    for index in range(4):
+        speeds = np.repeat(random.permutation(3), 400)
+        values = movement("still", len(speeds), random)
+        values[:, 0] += 300 * np.sin(np.cumsum(0.5 * 1.25**speeds))
+        paths.append(write_log(tmp_path / f"{index}.csv", values, np.array(["low", "middle", "high"])[speeds]))
+    trained = rig.train(paths, "lsm6dsox", **QUICK | {"filters": "band_pass", "window": 24}, no_slow_filters=True)
+    assert trained.accuracy > 0.85
+    assert "same mounting" in " ".join(notes(trained))
+    assert not training.close_copies_only
+
+
+def test_a_fold_with_less_than_a_window_to_learn_from_is_scored(logs, tmp_path):
+    short = session(tmp_path / "short.csv", 1, rows=2)
+    assert rig.train([logs[0], short], "lsm6dsox", **QUICK).accuracy < 0.5
 
 
 def test_labels_stay_text_in_the_report(tmp_path):
