@@ -21,8 +21,8 @@ _FINAL_TIMES = 3
 """The final tree has only the chosen features, so it can afford this many times as many runs."""
 
 _TURN_DEGREES = 12
-_SIZE_SPREAD = 0.12
-_SPEED_SPREAD, _SPEED_STEPS = 0.2, 50
+_SIZE_SPREAD = 0.1
+_SPEED_SPREAD, _SPEED_STEPS = 0.15, 20
 _CLOSE_EVERY, _CLOSE_SHARE = 4, 0.15
 """Every fourth copy is close to its log: it has only this share of each change."""
 _GRAVITY_SECONDS = 2.0
@@ -51,7 +51,7 @@ def sample_runs(dataset: Dataset, sensors: Sequence[Sensor], step: int, seed: in
 
 
 def is_close(copy: int | NDArray[np.int64]) -> NDArray[np.bool_]:
-    """Whether a copy with this number is close to its log. The log itself is."""
+    """Whether a copy with this number is close to its log."""
     return np.asarray(copy % _CLOSE_EVERY == 0)
 
 

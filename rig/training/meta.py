@@ -21,7 +21,7 @@ _COUNTERS = np.dtype([("output", "i8"), ("ends", "i8", SUBGROUPS), ("counters", 
 
 # Row accuracy alone rewards an output that flickers, and one that is late costs nothing in a log of one class.
 _COST_OF_EXTRA_EVENTS = 0.01
-_TOO_MANY_EVENTS, _COST_OF_TOO_MANY = 2.6, 0.05
+_TOO_MANY_EVENTS, _COST_OF_TOO_MANY = 2.6, 0.02
 _COST_OF_A_SECOND = 0.0001
 _FULL_WEIGHT = 64
 """Of a row. One that comes while the chip must still wait for its first decision has the weight 1."""

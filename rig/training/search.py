@@ -26,9 +26,9 @@ def search(space: SearchSpace, logs: Numbers, seed: Sequence[int]) -> SearchResu
     folds = np.full(len(space.groups), -1)
     folds[logs] = assign_folds(space.groups[logs], space.dataset.class_rows[logs], FOLDS, random)
     basic_only = (False,) if space.keeps_features or space.options.features else (True, False)
-    close_only = _copies_mix_classes(space, folds, basic_only[0], random)
+    close = _copies_mix_classes(space, folds, basic_only[0], random)
     # Copies are harder than their logs, so all trials are scored on the same ones.
-    copies = CopyUse(close_only, min(_SCORED_COPIES, *(table.whole_copies for table in space.tables)))
+    copies = CopyUse(close, min(_SCORED_COPIES, *(table.whole_copies for table in space.tables)))
     trials = [Trial(space, table, folds, copies, random) for table in space.tables]
     feature_sets = [FeatureSet(_norms_are_enough(space, trials, each), each) for each in basic_only]
     best, chosen = trials[0], feature_sets[0]
@@ -38,7 +38,7 @@ def search(space: SearchSpace, logs: Numbers, seed: Sequence[int]) -> SearchResu
     # Every log gives thresholds, as in the trials. Copies that are not learned would only take time.
     runs = [run for run in space.runs if not run.copy or (folds[run.log] >= 0 and copies.includes(run.copy))]
     table = space.table(best.chosen_program(chosen), runs, FINAL_WINDOWS)
-    return Trial(space, table, folds, CopyUse(close_only, table.whole_copies), random).result()
+    return Trial(space, table, folds, CopyUse(close, table.whole_copies), random).result()
 
 
 def _copies_mix_classes(space: SearchSpace, folds: Numbers, basic_only: bool, random: np.random.Generator) -> bool:
@@ -46,8 +46,8 @@ def _copies_mix_classes(space: SearchSpace, folds: Numbers, basic_only: bool, ra
     features = FeatureSet(space.options.signals is SignalChoice.NORMS and not space.keeps_features, basic_only)
     tables = dict.fromkeys([space.tables[0], space.tables[-1]])
 
-    def accuracy(close_only: bool) -> float:
-        copies = CopyUse(close_only, scored=0)
+    def accuracy(close: bool) -> float:
+        copies = CopyUse(close, scored=0)
         return max(Trial(space, table, folds, copies, random).window_accuracy(features) for table in tables)
 
     return accuracy(True) - accuracy(False) > _MOST_LOST_TO_COPIES

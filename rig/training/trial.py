@@ -33,12 +33,13 @@ _COST_OF_A_NODE = 6e-5
 class CopyUse:
     """How a trial uses the changed copies of the logs."""
 
-    close_only: bool
+    close: bool
+    """Whether it uses the close copies, or else the others. It always uses the logs."""
     scored: int
     """The highest number of a copy that is scored beside its log."""
 
     def includes(self, copy: int | Indices) -> NDArray[np.bool_]:
-        return is_close(copy) | (not self.close_only)
+        return np.asarray((is_close(copy) == self.close) | (copy == 0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,7 +110,7 @@ class Trial:
         numbers = setting.numbers(self._limits.fixed_numbers)
         program = tree_program(table, tree.cut_to(nodes), numbers, setting.end_counters, space.keeps_features)
         sizes = [SizeScore(size, each.accuracy(setting, self._limits)) for size, each in sequences.items()]
-        return SearchResult(program, numbers, sizes, self._copies.close_only)
+        return SearchResult(program, numbers, sizes, self._copies.close)
 
     def _fold_windows(self, most: int) -> list[Indices]:
         """For each fold, a sample of the windows of the others."""
