@@ -17,7 +17,7 @@ _CLEARLY_FEWER_ERRORS = 0.85
 _COST_OF_AXES, _GOOD_ENOUGH = 0.005, 0.94
 """Logs of few people make axes look better than they are. Norms do not depend on how the sensor is mounted."""
 _MOST_LOST_TO_COPIES = 0.08
-"""Of the windows. With logs of people, the loss is within about half of this."""
+"""Of the windows. With logs of people, chance alone gives up to about 0.05."""
 
 
 def search(space: SearchSpace, logs: Numbers, seed: Sequence[int]) -> SearchResult:
