@@ -43,7 +43,7 @@ def search(space: SearchSpace, logs: Numbers, seed: Sequence[int]) -> SearchResu
 
 def _copies_mix_classes(space: SearchSpace, folds: Numbers, basic_only: bool, random: np.random.Generator) -> bool:
     """Whether classes differ by less than copies do, as the speeds of a fan may."""
-    features = FeatureSet(space.options.signals is SignalChoice.NORMS and not space.keeps_features, basic_only)
+    features = FeatureSet(space.options.signals is SignalChoice.NORMS, basic_only)
     tables = dict.fromkeys([space.tables[0], space.tables[-1]])
 
     def accuracy(close: bool) -> float:
