@@ -43,6 +43,8 @@ def search(space: SearchSpace, logs: Numbers, seed: Sequence[int]) -> SearchResu
 
 def _copies_mix_classes(space: SearchSpace, folds: Numbers, basic_only: bool, random: np.random.Generator) -> bool:
     """Whether classes differ by less than copies do, as the speeds of a fan may."""
+    if not space.tables[0].copy.any():
+        return False
     features = FeatureSet(space.options.signals is SignalChoice.NORMS, basic_only)
     tables = dict.fromkeys([space.tables[0], space.tables[-1]])
 
