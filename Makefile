@@ -6,7 +6,9 @@ BIN := .venv/bin
 run: .venv/installed
 	$(BIN)/rig run
 
+# The tests start many processes. Where Python may not write bytecode, each would compile the source again.
 test: .venv/installed
+	$(BIN)/python -m compileall -q rig drivers
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lint: .venv/installed

@@ -1,18 +1,37 @@
+import gc
 import importlib
 import json
 import os
 import pkgutil
 from dataclasses import dataclass
+from functools import cache
 
 import pytest
 from hypothesis import settings
 
 import rig
+from rig.board import simulation
 from rig.cli.app import main
-from tests.paths import SHARED
+from tests.paths import FIXTURES, SHARED
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _modules_frozen():
+    """Each pytest session inside a test ends with full garbage collections. They can skip what is loaded by now."""
+    gc.freeze()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _fixture_motions_read_once():
+    """Hundreds of virtual boards play the same file, which no test changes."""
+    read = simulation.read_motion
+    read_once = cache(read)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(simulation, "read_motion", lambda path: (read_once if FIXTURES in path.parents else read)(path))
+        yield
 
 
 def shared_folder(name):

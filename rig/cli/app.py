@@ -48,6 +48,10 @@ def _rig(
     """Test the machine learning core (MLC) of ST's LSM6DSOX and ISM6HG256X against an emulator."""
 
 
+# Calling `app` itself would build every command again each time.
+_parse_and_run = typer.main.get_command(app)
+
+
 def main(arguments: list[str] | None = None) -> None:
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -55,7 +59,7 @@ def main(arguments: list[str] | None = None) -> None:
     # Unwind on SIGTERM as on Ctrl-C, so that the chip is stopped and the adapter released.
     earlier_handler = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(_KILLED_BY + number))
     try:
-        app(arguments, prog_name="rig")
+        _parse_and_run(arguments, prog_name="rig")
     except InputError as error:
         _stop(error, EXIT_BAD_INPUT)
     except ChipFaultError as error:
