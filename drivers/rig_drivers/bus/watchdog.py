@@ -2,11 +2,12 @@
 
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future
-from queue import SimpleQueue
-from typing import Any, TypeVar
+from queue import Empty, SimpleQueue
+from typing import Any, TypeVar, cast
 
 T = TypeVar("T")
+_Reply = SimpleQueue[tuple[Any, BaseException | None]]
+"""Gets a call's value or its error. Every transfer waits on one, and a Future is slower."""
 
 
 class OverdueError(Exception):
@@ -21,25 +22,27 @@ class Watchdog:
     """
 
     def __init__(self, name: str) -> None:
-        self._calls: SimpleQueue[tuple[Callable[[], Any], Future[Any]] | None] = SimpleQueue()
+        self._calls: SimpleQueue[tuple[Callable[[], Any], _Reply] | None] = SimpleQueue()
         threading.Thread(target=self._serve, name=name, daemon=True).start()
 
     def run(self, call: Callable[[], T], seconds: float) -> T:
-        outcome: Future[T] = Future()
-        self._calls.put((call, outcome))
+        reply: _Reply = SimpleQueue()
+        self._calls.put((call, reply))
         try:
-            outcome.exception(seconds)
-        except TimeoutError:
+            value, error = reply.get(timeout=seconds)
+        except Empty:
             raise OverdueError from None
-        return outcome.result()
+        if error is not None:
+            raise error
+        return cast(T, value)
 
     def stop(self) -> None:
         """End the thread once it has run the calls that it already has."""
         self._calls.put(None)
 
     def _serve(self) -> None:
-        for call, outcome in iter(self._calls.get, None):
+        for call, reply in iter(self._calls.get, None):
             try:
-                outcome.set_result(call())
+                reply.put((call(), None))
             except BaseException as error:  # noqa: BLE001  (raised again in the caller's thread)
-                outcome.set_exception(error)
+                reply.put((None, error))
