@@ -10,17 +10,16 @@ import shlex
 from pathlib import Path
 
 import pytest
-import typer
 import yaml
 
 import rig
 from rig.bench.file import load_bench
 from rig.bench.schema import bench_schema
-from rig.cli.app import app
+from rig.cli.app import command_group
 from tests.paths import ROOT
 
 PAGES = [ROOT / "README.md", ROOT / "rig/starter/files/README.md", *sorted(ROOT.glob("docs/**/*.md"))]
-COMMANDS = typer.main.get_command(app).commands
+COMMANDS = command_group.commands
 OTHER_FLAGS = {"--help", "--junitxml", "--rig-bench", "--rig-board", "--rig-chip", "--rig-tag"}
 # A YAML block that starts with a file's name, which the reader is to save; or a command and the output below it.
 STEP = re.compile(

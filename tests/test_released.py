@@ -5,11 +5,10 @@ import shutil
 import stat
 
 import pytest
-import typer
 from starlette.testclient import TestClient
 
 import rig
-from rig.cli.app import app
+from rig.cli.app import command_group
 from rig.results.progress import read_progress
 from rig.results.record import read_run
 from rig.service.app import make_app
@@ -34,7 +33,7 @@ def test_its_program_passes(release, pytester):
 
 
 def test_its_flags_exist(release):
-    commands = typer.main.get_command(app).commands
+    commands = command_group.commands
     for name, flags in json.loads((release / "flags.json").read_text()).items():
         assert set(flags) <= {flag for option in commands[name].params for flag in option.opts}, name
 

@@ -49,7 +49,7 @@ def _rig(
 
 
 # Calling `app` itself would build every command again each time.
-_parse_and_run = typer.main.get_command(app)
+command_group = typer.main.get_command(app)
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -59,7 +59,7 @@ def main(arguments: list[str] | None = None) -> None:
     # Unwind on SIGTERM as on Ctrl-C, so that the chip is stopped and the adapter released.
     earlier_handler = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(_KILLED_BY + number))
     try:
-        _parse_and_run(arguments, prog_name="rig")
+        command_group(arguments, prog_name="rig")
     except InputError as error:
         _stop(error, EXIT_BAD_INPUT)
     except ChipFaultError as error:

@@ -3,9 +3,8 @@
 from pathlib import Path
 
 import pytest
-import typer
 
-from rig.cli.app import app
+from rig.cli.app import command_group
 from tests.rig.runs.helpers import SOX_TILT, moving, write_bench
 
 CONFIG = SOX_TILT["config"]
@@ -20,7 +19,7 @@ def folder(tmp_path, monkeypatch):
 
 
 def test_every_command_with_a_config_has_the_flag():
-    commands = typer.main.get_command(app).commands
+    commands = command_group.commands
     names = {name: {parameter.name for parameter in command.params} for name, command in commands.items()}
     assert [name for name, own in names.items() if "config" in own and "classes" not in own] == []
 

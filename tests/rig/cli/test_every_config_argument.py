@@ -1,11 +1,10 @@
 """Every command that takes a config also takes a build spec, and one array of a C header."""
 
 import pytest
-import typer
 
 from rig.bench.file import load_bench
 from rig.bench.selection import Selection
-from rig.cli.app import app
+from rig.cli.app import command_group
 from rig.configs.build import build_config
 from rig.configs.load import load_config
 from rig.recording.capture.reader import read_capture
@@ -59,7 +58,7 @@ def test_a_config_that_names_no_part_runs_on_a_sibling_s_board(cli, tmp_path):
 
 
 def test_every_command_with_a_config_has_the_array_flag():
-    for name, command in typer.main.get_command(app).commands.items():
+    for name, command in command_group.commands.items():
         takes_config = any(it.name in ("config", "a", "features_from") for it in command.params)
         assert any("--array" in it.opts for it in command.params) == takes_config, name
 

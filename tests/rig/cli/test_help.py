@@ -2,12 +2,11 @@ import re
 import shlex
 
 import pytest
-import typer
 
-from rig.cli.app import app
+from rig.cli.app import command_group
 from rig.cli.overview import EXAMPLES, GROUPS
 
-COMMANDS = typer.main.get_command(app).commands
+COMMANDS = command_group.commands
 
 
 def test_every_command_is_in_exactly_one_group():

@@ -6,9 +6,8 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
-import typer
 
-from rig.cli.app import app, main
+from rig.cli.app import app, command_group, main
 from rig.results.output_guard import FileKind
 from tests.paths import FIXTURES
 from tests.rig.history.helpers import Past
@@ -117,7 +116,7 @@ def test_a_replay_does_not_record_over_its_own_trace(files, cli):
 
 
 def test_every_output_option_names_its_kind():
-    commands = typer.main.get_command(app).commands
+    commands = command_group.commands
     for command in app.registered_commands:
         for option in commands[command.name].params:
             if {"--output", "--html", "--trace", "--spec", "--reports"} & set(option.opts):
